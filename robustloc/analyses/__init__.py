@@ -1,0 +1,1 @@
+"""The questions that users ask, each answered through weighted sums of the two costs."""

@@ -1,0 +1,48 @@
+"""What can go wrong, as exceptions and warnings."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+FAULTS_SHOWN = 8
+
+
+class InputError(ValueError):
+    """The data or an option cannot be used. The message names the cause."""
+
+
+class SolverError(RuntimeError):
+    """A solver failed and left no site at all."""
+
+
+class AccuracyWarning(UserWarning):
+    """An answer was returned, but it is not proven to the tolerance that was asked for."""
+
+
+class InputWarning(UserWarning):
+    """The data were read, but perhaps not as their author meant."""
+
+
+class Fault(NamedTuple):
+    """One bad value: `argument[row]` is `value`, and `reason` completes the sentence "…, which"."""
+
+    argument: str
+    row: int
+    value: float
+    reason: str
+
+
+class RowError(InputError):
+    """Bad values in particular rows. File readers catch it to speak of lines and headers instead."""
+
+    def __init__(self, faults: Sequence[Fault], count: int) -> None:
+        super().__init__(faults, count)
+        self.faults = list(faults)
+        self.count = count
+
+    def __str__(self) -> str:
+        lines = [f"{f.argument}[{f.row}] is {f.value:.15g}, which {f.reason}" for f in self.faults]
+        if self.count > len(lines):
+            lines.append(f"and {self.count - len(lines)} more")
+        return "; ".join(lines)

@@ -1,0 +1,98 @@
+"""Turns what callers pass into checked, private, read-only arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from robustloc.errors import FAULTS_SHOWN, Fault, InputError, RowError
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+EPS = float(np.finfo(float).eps)
+LARGEST = 1e100
+"""Squares and products of larger numbers would overflow."""
+
+
+def frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def floats(name: str, value: ArrayLike) -> Array:
+    """A copy of `value`, column by column in memory so that a pass over one coordinate is contiguous."""
+    try:
+        if np.ma.is_masked(value):
+            raise ValueError("some values are masked")
+        raw = np.asarray(value)
+        if raw.dtype.kind in "cmM":
+            raise TypeError(f"got {raw.dtype}")
+        return frozen(np.array(raw, dtype=float, order="F"))
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be real numbers, in rows of equal length: {error}") from None
+
+
+def finite(name: str, value: ArrayLike) -> Array:
+    array = floats(name, value)
+    reject(out_of_range(name, array))
+    return array
+
+
+def number(name: str, value: Any) -> float:
+    array = floats(name, value)
+    if array.ndim or np.isnan(array):
+        raise InputError(f"{name} must be one number, not {value!r}")
+    return float(array)
+
+
+def rows(name: str, value: ArrayLike) -> Array:
+    """A non-empty (k, n) array. A flat list is k places on a line."""
+    array = floats(name, value)
+    if array.size == 0:
+        raise InputError(f"{name} is empty: give at least one point")
+    if array.ndim not in (1, 2):
+        raise InputError(f"{name} must have shape (m, n), or (m,) on a line, not {array.shape}")
+    return array.reshape(len(array), -1, order="F")
+
+
+def column(name: str, value: ArrayLike, m: int) -> Array:
+    """An (m,) array from one number for all points or one for each."""
+    array = floats(name, value)
+    if array.ndim == 0:
+        return frozen(np.full(m, array) if array else np.zeros(m))
+    if array.shape != (m,):
+        raise InputError(f"{name} has shape {array.shape}: give one number, or one for each of the {m} points")
+    return array
+
+
+Finding = tuple[str, Array, Mask, str]
+"""An argument's name, its values, which of them are bad, and why."""
+
+
+def out_of_range(name: str, array: Array, *, signed: bool = True) -> list[Finding]:
+    if not array.size or (array.min() >= (-LARGEST if signed else 0) and array.max() <= LARGEST):
+        return []
+    array = np.atleast_1d(array)
+    real = np.isfinite(array)
+    return [
+        (name, array, ~real, "is not a finite number"),
+        (name, array, real & (np.abs(array) > LARGEST), f"is beyond the limit of {LARGEST:g}"),
+        (name, array, real & (array < 0) & (not signed), "is negative"),
+    ]
+
+
+def reject(findings: Iterable[Finding]) -> None:
+    """Raises one error that lists the first bad values of all findings, in row order."""
+    faults: list[Fault] = []
+    count = 0
+    for name, values, bad, reason in findings:
+        if bad.any():
+            places = np.argwhere(bad)
+            count += len(places)
+            faults += [Fault(name, int(at[0]), float(values[tuple(at)]), reason) for at in places[:FAULTS_SHOWN]]
+    if faults:
+        raise RowError(sorted(faults, key=lambda fault: fault.row)[:FAULTS_SHOWN], count)

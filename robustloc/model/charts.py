@@ -1,0 +1,103 @@
+"""Geodesics on the WGS84 ellipsoid, and the azimuthal equidistant chart built from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robustloc.model.arrays import Array
+
+if TYPE_CHECKING:
+    from pyproj import Geod
+
+METRES = {"km": 1000.0, "mi": 1609.344, "m": 1.0}
+POLAR_RADIUS = 6_356_752.314245
+"""The semi-minor axis b in metres. The ellipsoid's curvature is nowhere above 1/b²."""
+RESOLUTION = 2e-8
+"""Metres to which a place in degrees, and a geodesic from it, are known in double precision."""
+
+
+@cache
+def _wgs84() -> Geod:
+    from pyproj import Geod
+
+    return Geod(ellps="WGS84")
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The map on which a geographic answer was computed. It stretches no length by more than `distortion`."""
+
+    name: str
+    distortion: float
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """East and north coordinates in `unit` that keep every distance and direction from `centre` (lon, lat)."""
+
+    centre: Array
+    unit: str
+
+    def _polar(self, lonlat: Array) -> tuple[Array, Array]:
+        lon, lat = (np.full(len(lonlat), degrees) for degrees in self.centre)
+        azimuth, _, metres = _wgs84().inv(*_arguments(lon, lat, lonlat[:, 0], lonlat[:, 1]))
+        return np.atleast_1d(azimuth), np.atleast_1d(metres) / METRES[self.unit]
+
+    def distances(self, lonlat: Array) -> Array:
+        return self._polar(lonlat)[1]
+
+    def flatten(self, lonlat: Array) -> Array:
+        """Rows of (lon, lat) as rows of (east, north)."""
+        azimuth, distance = self._polar(lonlat)
+        angle = np.radians(azimuth)
+        return np.array([distance * np.sin(angle), distance * np.cos(angle)]).T
+
+    def lift(self, flat: Array) -> Array:
+        """Rows of (east, north) as rows of (lon, lat), with longitudes from −180 to 180."""
+        lon, lat = (np.full(len(flat), degrees) for degrees in self.centre)
+        azimuth, metres = np.degrees(np.arctan2(*flat.T)), np.hypot(*flat.T) * METRES[self.unit]
+        return np.column_stack(_wgs84().fwd(*_arguments(lon, lat, azimuth, metres))[:2])
+
+    def angle(self, distance: float) -> float:
+        """A distance as an angle on the sphere of radius b."""
+        return distance * METRES[self.unit] / POLAR_RADIUS
+
+    def projection(self, farthest: float) -> Projection:
+        """At an angle θ from the centre, lengths across the radius grow by θ / sin θ."""
+        lon, lat = self.centre
+        name = f"azimuthal equidistant (WGS84) centred on lat {lat:.5f}, lon {lon:.5f}"
+        return Projection(name, float(1 / np.sinc(min(self.angle(farthest) / np.pi, 0.999)) - 1))
+
+
+def _arguments(*columns: Array) -> list:
+    """pyproj first tries each argument as a scalar, which NumPy deprecates for an array of one."""
+    return [float(values[0]) if len(values) == 1 else values for values in columns]
+
+
+def wrapped(lonlat: Array) -> Array:
+    """The same places with longitudes from −180 to 180."""
+    lon = lonlat[..., 0]
+    return np.stack([np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lonlat[..., 1]], axis=-1)
+
+
+def verticals(lonlat: Array) -> Array:
+    """The unit vectors that point straight up at these places."""
+    lon, lat = np.radians(lonlat).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def middle(lonlat: Array, weight: Array | None = None) -> Array:
+    """The place under the weighted mean of the verticals."""
+    x, y, z = np.average(verticals(lonlat), axis=0, weights=weight)
+    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+
+
+def cartesian(lonlat: Array, unit: str) -> Array:
+    """Earth-centred coordinates. A straight line between two of them is no longer than the geodesic."""
+    up, earth = verticals(lonlat), _wgs84()
+    normal_radius = earth.a / np.sqrt(1 - earth.es * up[:, 2:] ** 2)
+    return normal_radius * up * [1, 1, 1 - earth.es] / METRES[unit]
