@@ -70,7 +70,9 @@ class Instance:
             yield self.coords[:, part], self.low[part], self.high[part], self.radius[part]
 
     def subset(self, index: Any) -> Instance:
-        columns = (np.ascontiguousarray(values[..., index]) for values in (self.coords, self.low, self.high, self.radius))
+        columns = (
+            np.ascontiguousarray(values[..., index]) for values in (self.coords, self.low, self.high, self.radius)
+        )
         coords, low, high, radius = columns
         return Instance(coords, low, high, radius, self.norm, self.feasible)
 

@@ -36,7 +36,7 @@ class Plane:
         """The inverse of `inward`. One site on a demand point comes back as exactly that point."""
         if not self.chart:
             return sites + 0.0
-        if sites.ndim == 1 and (same := (self.instance.coords.T == sites).all(axis=1)).any():
+        if sites.ndim == 1 and (same := (sites == self.instance.coords.T).all(axis=1)).any():
             return charts.wrapped(self.points[same.argmax()])
         return self.chart.lift(np.atleast_2d(sites)).reshape(sites.shape)
 
@@ -51,7 +51,12 @@ class Plane:
     def polyhedral(self) -> bool:
         return self.instance.polyhedral
 
+    @property
+    def weights(self) -> Array:
+        return self.instance.weights
+
     def flat(self, centre: Array) -> Plane:
+        """A plane in which costs and directions from `centre` are right."""
         return self
 
     def certain(self, weight: Array) -> Plane:
@@ -62,6 +67,10 @@ class Plane:
 
     def costs(self, x: Array) -> Array:
         return self.instance.costs(self.inward(x))
+
+    def violation(self, x: Array) -> float:
+        """How far x is outside the region."""
+        return self.instance.feasible.violation(self.inward(x))
 
     def between(self, x: Array, y: Array, share: float) -> Array:
         return self.outward((1 - share) * self.inward(x) + share * self.inward(y))
@@ -81,10 +90,14 @@ class Globe:
     projection = None
     polyhedral = False
 
+    @property
+    def weights(self) -> Array:
+        return np.array([self.low.sum(), self.high.sum()])
+
     def flat(self, centre: Array, norm: Norm = L2) -> Plane:
         """The problem on the chart around `centre`, where costs and subgradients are the geodesic ones."""
         chart = Chart(centre, self.unit)
-        feasible = Feasible.intersection([regions.constraints(_drawn(part, chart)) for part in self.region], 2)
+        feasible = Feasible.intersection(self._parts(chart), 2)
         instance = Instance(chart.flatten(self.points).T, self.low, self.high, self.radius, norm, feasible)
         return Plane(instance, self.points, chart)
 
@@ -98,6 +111,12 @@ class Globe:
     def costs(self, x: Array) -> Array:
         d = self.distances(x)
         return np.array([self.low @ np.maximum(d - self.radius, 0.0), self.high @ (d + self.radius)])
+
+    def violation(self, x: Array) -> float:
+        return Feasible.intersection(self._parts(Chart(x, self.unit)), 2).violation(np.zeros(2))
+
+    def _parts(self, chart: Chart) -> list[Feasible]:
+        return [regions.constraints(_drawn(part, chart)) for part in self.region]
 
     def between(self, x: Array, y: Array, share: float) -> Array:
         chart = Chart(x, self.unit)
@@ -115,7 +134,7 @@ class Globe:
         for x in (*middles, charts.middle(middles)):
             for _ in range(30):
                 chart = Chart(x, self.unit)
-                parts = [regions.constraints(_drawn(part, chart)) for part in self.region]
+                parts = self._parts(chart)
                 step = Feasible.intersection(parts, 2).nearby(np.zeros(2))
                 if step is None:
                     # Move towards the overlap, which a distant chart may have squeezed out.

@@ -1,0 +1,119 @@
+"""The CVXPY solvers: their options, and the one place where their statuses are read."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from robustloc.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+AUTO = "auto"
+_SCS_INTERRUPTED = -5
+
+
+@dataclass(frozen=True)
+class Backend:
+    """How to ask one solver for an accuracy, and for a time limit.
+
+    `powers` are tried in turn: the power of each point's weight that goes inside its norm. First-order solvers
+    converge far better with all of it inside, and the simplex method with none.
+    """
+
+    accuracy: Callable[[float], dict[str, Any]] = lambda eps: {}
+    time_option: str | None = None
+    powers: tuple[float, ...] = (0.0, 1.0)
+
+
+BACKENDS = {
+    "CLARABEL": Backend(
+        lambda eps: dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), eps), "time_limit", (0.0, 0.0, 0.5, 1.0)
+    ),
+    "SCS": Backend(
+        lambda eps: {"eps_abs": eps, "eps_rel": eps, "max_iters": 50_000}, "time_limit_secs", (1.0, 1.0, 0.5, 0.0)
+    ),
+    "HIGHS": Backend(
+        lambda eps: dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), max(eps, 1e-10)),
+        "time_limit",
+        (0.0, 0.0, 0.5),
+    ),
+}
+
+
+def backend(name: str) -> Backend:
+    return BACKENDS.get(name, Backend())
+
+
+@cache
+def installed() -> tuple[str, ...]:
+    import cvxpy as cp
+
+    return tuple(cp.installed_solvers())
+
+
+def canonical(solver: str) -> str:
+    """A user's `solver` argument as "auto" or the name of an installed solver."""
+    if isinstance(solver, str) and solver.lower() == AUTO:
+        return AUTO
+    if not isinstance(solver, str) or solver.upper() not in installed():
+        raise InputError(f"solver {solver!r} is not installed; use 'auto' or one of {', '.join(installed())}")
+    return solver.upper()
+
+
+@cache
+def fits(name: str, polyhedral: bool) -> bool:
+    """Whether the solver takes a linear program or, if the model is not polyhedral, second-order cones."""
+    import cvxpy as cp
+
+    x = cp.Variable(2)
+    try:
+        cp.Problem(cp.Minimize(cp.norm(x, 1 if polyhedral else 2))).get_problem_data(name)
+    except cp.SolverError:
+        return False
+    return True
+
+
+def require_fit(name: str, polyhedral: bool) -> None:
+    if name != AUTO and not fits(name, polyhedral):
+        others = ", ".join(other for other in installed() if fits(other, polyhedral))
+        why = "" if polyhedral else ": with the Euclidean norm or a Ball region it is not a linear program"
+        raise InputError(f"solver {name} cannot take this model{why}; use 'auto' or one of {others}")
+
+
+@cache
+def program_class() -> type[cp.Problem]:
+    import cvxpy as cp
+
+    class Program(cp.Problem):
+        """SCS swallows Ctrl-C and reports it as a status, which CVXPY would turn into an ordinary failure."""
+
+        def unpack_results(self, solution: Any, *args: Any, **kwargs: Any) -> None:
+            info = solution.get("info") if isinstance(solution, dict) else None
+            if isinstance(info, dict) and info.get("status_val") == _SCS_INTERRUPTED:
+                raise KeyboardInterrupt
+            super().unpack_results(solution, *args, **kwargs)
+
+    return Program
+
+
+def run(program: cp.Problem, name: str, eps: float, seconds: float) -> None:
+    """Solves, or raises `SolverError`. Any status with a point will do: the certificate judges the point."""
+    import cvxpy as cp
+
+    options = backend(name).accuracy(eps)
+    if (key := backend(name).time_option) and math.isfinite(seconds):
+        options[key] = max(seconds, 1e-6)  # SCS reads 0 as no limit
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            program.solve(solver=name, warm_start=False, **options)
+    except (cp.SolverError, ValueError) as error:  # CVXPY raises ValueError for a HiGHS status that it lacks
+        raise SolverError(f"{name} failed: {error}") from error
+    if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE, cp.USER_LIMIT):
+        raise SolverError(f"{name} ended with the status {program.status!r} on a model that has an optimum")

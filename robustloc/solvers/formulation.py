@@ -1,0 +1,38 @@
+"""The costs and the region as CVXPY expressions, for the package's own model and for users'."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robustloc.model.arrays import Array
+from robustloc.model.feasible import Feasible
+
+if TYPE_CHECKING:
+    from cvxpy import Constraint, Expression
+
+
+def weighted(weight: Array, terms: Expression) -> Expression:
+    """Σ weight_i terms_i. Not `weight @ terms`, whose zeros would corrupt the bounds that CVXPY gives HiGHS."""
+    import cvxpy as cp
+
+    used = np.flatnonzero(weight)
+    if not len(used):
+        return cp.Constant(0.0)
+    return cp.sum(cp.multiply(weight[used], terms if len(used) == len(weight) else terms[used]))
+
+
+def best_case(low: Array, distances: Expression, radius: Array) -> Expression:
+    """f^L = Σ low_i max(d_i − r_i, 0), which becomes Σ low_i e_i with e_i ≥ d_i − r_i and e_i ≥ 0."""
+    import cvxpy as cp
+
+    return weighted(low, cp.pos(distances - radius))
+
+
+def within(region: Feasible, x: Expression) -> tuple[list[Constraint], list[Constraint]]:
+    """The half-spaces as at most one constraint, and one constraint for each ball."""
+    import cvxpy as cp
+
+    flat = [region.normals @ x <= region.offsets] if len(region.offsets) else []
+    return flat, [cp.norm(x - centre) <= radius for centre, radius in zip(region.centres, region.radii, strict=True)]

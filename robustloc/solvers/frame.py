@@ -1,0 +1,43 @@
+"""The one place where a problem is centred and scaled for a solver."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustloc.errors import InputError
+from robustloc.model.arrays import Array
+from robustloc.model.instance import Instance
+from robustloc.model.regions import EMPTY
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Solvers see (x − origin) / length. A distance in the norm is divided by `distance`."""
+
+    origin: Array
+    length: float
+    distance: float
+
+
+def frame_of(instance: Instance) -> Frame:
+    """A feasible site near the centre of demand, and the mean distance from there to the demand."""
+    weight = instance.weights[1]
+    first = instance.coords[:, 0]
+    centre = first + sum((coords - first[:, None]) @ high for coords, _, high, _ in instance.blocks()) / weight
+    origin = feasible_near(instance, centre)
+    worst = instance.costs(origin)[1]
+    distance = float(worst - instance.allowances[1] * (1 - 1e-3)) / weight or 1.0
+    return Frame(origin, distance / float(instance.norm.value(np.eye(instance.n)).mean()), distance)
+
+
+def feasible_near(instance: Instance, x: Array) -> Array:
+    site = instance.feasible.nearby(x)
+    # From far away, a sliver of a region can be missed. Its balls' centres are better places to look from.
+    for centre in [*instance.feasible.centres, np.zeros(instance.n)]:
+        if site is None:
+            site = instance.feasible.nearby(centre)
+    if site is None:
+        raise InputError(EMPTY)
+    return site

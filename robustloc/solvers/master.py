@@ -1,0 +1,95 @@
+"""The small subproblem of the cutting-plane method, in n + 1 variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from robustloc.model.arrays import Array
+from robustloc.model.feasible import Feasible
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A step `s`, with multipliers for the cuts, the half-spaces and the balls."""
+
+    s: Array
+    shares: Array
+    prices: Array
+    pulls: Array
+
+
+@cache
+def _settings() -> Any:
+    import clarabel
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose = settings.presolve_enable = settings.equilibrate_enable = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-13
+    settings.static_regularization_constant = 1e-11
+    settings.max_iter, settings.max_threads = 50, 1
+    return settings
+
+
+def _sparse(dense: Array) -> Any:
+    from scipy.sparse import csc_array
+
+    column, row = dense.T.nonzero()
+    starts = np.searchsorted(column, np.arange(dense.shape[1] + 1))
+    return csc_array((dense[row, column], row, starts), shape=dense.shape)
+
+
+def _newton(slope: Array, curvature: Array, region: Feasible, delta: float) -> Step | None:
+    """With one cut and nothing in the way, the step is Newton's."""
+    levels, axes = np.linalg.eigh(curvature)
+    if not levels[0] > 1e-14 * levels[-1]:
+        return None
+    s = -axes @ (slope @ axes / levels)
+    if np.abs(s).max() > delta or not region.contains(s):
+        return None
+    return Step(s, np.ones(1), np.zeros(len(region.offsets)), np.zeros_like(region.centres))
+
+
+def solve(values: Array, slopes: Array, curvature: Array | None, region: Feasible, delta: float) -> Step | None:
+    """minimise θ + ½ sᵀHs  subject to  θ ≥ values_k + slopes_k·s,  |s_i| ≤ δ,  s in the region.
+
+    Clarabel sees y = s/δ and costs of size 1, so its accuracy grows as δ shrinks. It is called directly, since
+    compiling would take many times longer than solving.
+    """
+    import clarabel
+
+    k, n = slopes.shape
+    if k == 1 and curvature is not None and (step := _newton(slopes[0], curvature, region, delta)):
+        return step
+    hessian = np.zeros((n + 1, n + 1))
+    if curvature is not None:
+        hessian[:n, :n] = np.triu(curvature) * delta
+    force = max(np.abs(slopes).max(), hessian.max(), 1e-300)
+
+    linear = k + len(region.offsets) + 2 * n
+    matrix = np.zeros((linear + len(region.radii) * (n + 2), n + 1))
+    matrix[:linear, :n] = np.vstack([slopes / force, region.normals, np.eye(n), -np.eye(n)])
+    matrix[:k, n] = -1.0
+    limits = np.zeros(len(matrix))
+    limits[:linear] = np.concatenate([-values / (force * delta), region.offsets / delta, np.ones(2 * n)])
+    cones = [clarabel.NonnegativeConeT(linear)]
+    for ball, (centre, radius) in enumerate(zip(region.centres, region.radii, strict=True)):
+        # ‖δy − c‖ ≤ R  ⇔  q²‖y‖² ≤ w  ⇔  ‖(w − q, 2 q^{3/2} y)‖ ≤ w + q,  with q² = δ/2R and
+        # w = (R² − ‖c‖²)/2Rδ + c·y/R. Unlike the first form, this one stays well scaled for δ ≪ R.
+        top, away = linear + ball * (n + 2), np.linalg.norm(centre)
+        q = np.sqrt(delta / (2 * radius))
+        matrix[top : top + 2, :n] = -centre / radius
+        matrix[top + 2 : top + 2 + n, :n] = -2 * q**1.5 * np.eye(n)
+        limits[top : top + 2] = (radius - away) * (radius + away) / (2 * radius * delta) + np.array([q, -q])
+        cones.append(clarabel.SecondOrderConeT(n + 2))
+
+    cost = np.eye(n + 1)[n]
+    answer = clarabel.DefaultSolver(_sparse(hessian / force), cost, _sparse(matrix), limits, cones, _settings()).solve()
+    y, duals = np.array(answer.x[:n]), np.array(answer.z)
+    if not (np.isfinite(y).all() and np.isfinite(duals).all()):
+        return None
+    pulls = (duals[linear:, None] * matrix[linear:, :n]).reshape(-1, n + 2, n).sum(axis=1)
+    return Step(delta * y.clip(-1, 1), duals[:k], force * duals[k : linear - 2 * n], force * pulls)

@@ -1,0 +1,83 @@
+"""One pass over the data: a reduction, block by block, to a small model of the cost near a site."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustloc.model.arrays import Array
+from robustloc.model.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class LocalModel:
+    """The cost for steps s from a site, with |s_i| ≤ δ:
+
+        cost + gradient·s + ½ sᵀ curvature s + (the change in the cost of the points in `near`)
+
+    `near` holds the points that have a kink within δ. All others are smooth there, and are summed into the
+    gradient and curvature. Under a polyhedral norm the model is exact within δ. Without its curvature it is
+    below the cost everywhere.
+    """
+
+    costs: Array
+    gradient: Array
+    curvature: Array | None
+    near: Instance
+
+
+def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel:
+    norm, (alpha, beta) = instance.norm, mix
+    rim = delta * norm.stretch(instance.n)
+    best = worst = 0.0
+    gradient, curvatures, near, start = np.zeros(instance.n), [], [], 0
+    for coords, low, high, radius in instance.blocks():
+        z = x[:, None] - coords
+        d = norm.value(z)
+        excess = d - radius
+        kinked = norm.kinked(z, d, delta)
+        weight = beta * high
+        if alpha:
+            kinked |= np.abs(excess) <= rim
+            weight += alpha * low * (excess > 0)
+        best += low @ np.maximum(excess, 0.0, out=excess)
+        worst += high @ d
+        index = kinked.nonzero()[0]
+        weight[index] = 0.0
+        slope, curvature = norm.derivatives(z, d, weight)
+        gradient += slope
+        if curvature is not None:
+            curvatures.append(curvature)
+        near.append(index + start)
+        start += len(d)
+    return LocalModel(
+        costs=np.array([best, worst + instance.allowances[1]]),
+        gradient=gradient,
+        curvature=np.sum(curvatures, axis=0) if curvatures else None,
+        near=instance.subset(np.concatenate(near)),
+    )
+
+
+def tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
+    """A mix's cost at x, without its constant β Σ high r, and a subgradient there."""
+    norm, (alpha, beta) = instance.norm, mix
+    value, slope = 0.0, np.zeros(instance.n)
+    for coords, low, high, radius in instance.blocks():
+        z = x[:, None] - coords
+        d = norm.value(z)
+        weight = beta * high
+        value += weight @ d
+        if alpha:
+            excess = d - radius
+            active = alpha * low * (excess > 0)
+            value += active @ excess
+            weight += active
+        slope += norm.subgradient(z, d) @ weight
+    return float(value), slope
+
+
+def weight_at(instance: Instance, mix: Array, x: Array) -> float:
+    """The weight c of the terms whose tip is x. They add any vector of dual norm up to c to a subgradient."""
+    here = (instance.coords == x[:, None]).all(axis=0)
+    return float((mix[1] * instance.high[here] + mix[0] * instance.low[here] * (instance.radius[here] == 0)).sum())
