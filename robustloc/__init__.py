@@ -4,6 +4,13 @@ The model is that of M. Kon, "A single facility minisum location problem with un
 and equations throughout the package refer to that paper. The names in `__all__` are the public interface.
 """
 
+from robustloc.analyses.criteria import best_case, minimax, nominal, scalarize
+from robustloc.analyses.formulate import Formulation, formulate
+from robustloc.analyses.assess import assess
+from robustloc.analyses.frontier import frontier
+from robustloc.analyses.maximin import maximin
+from robustloc.analyses.scenarios import best_scenario, worst_scenario
+from robustloc.analyses.sets import efficient_set
 from robustloc.analyses.results import Assessment, Choice, EfficientSet, Frontier, Maximin, Scenario, Solution
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 from robustloc.model.norms import BlockNorm

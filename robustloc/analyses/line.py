@@ -1,0 +1,69 @@
+"""Section 6: the efficient sets on a line, by sorting, with no solver."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robustloc.model.arrays import EPS, Array
+from robustloc.model.instance import Instance
+
+Span = tuple[float, float]
+
+
+class LineSets(NamedTuple):
+    """E, WE, S^L and S^R as (left, right). None is every feasible site."""
+
+    efficient: Span
+    weakly_efficient: Span | None
+    best_case: Span | None
+    worst_case: Span
+
+
+def flat_bottom(centres: Array, halves: Array, weights: Array) -> Span:
+    """The minimisers of Σ w_i max(|x − a_i| − r_i, 0), for weights that are not all 0.
+
+    By (6.4) the slope at x is the weight of the intervals [a − r, a + r] that lie to its left, less the weight of
+    those to its right. It changes only at their ends. The paper also breaks at each a_i and so, in (6.12), cuts
+    the flat bottom short; here the bottom runs from the first slope that is not negative to the first positive one.
+    """
+    used = weights > 0
+    ends = np.concatenate([centres[used] + halves[used], centres[used] - halves[used]])
+    order = np.argsort(ends, kind="stable")
+    is_right_end, steps = order < used.sum(), np.tile(weights[used], 2)[order]
+    left = _running_sum(steps * is_right_end)
+    right = np.append(_running_sum((steps * ~is_right_end)[::-1])[-2::-1], 0.0)
+    # Weights such as 0.1 + 0.2 and 0.3 are meant to tie, and differ only by their own rounding.
+    slope, tie = left - right, 4 * EPS * (left + right)
+    return float(ends[order[(slope >= -tie).argmax()]]), float(ends[order[(slope > tie).argmax()]])
+
+
+def _running_sum(terms: Array) -> Array:
+    """Cumulative sums with each addition's rounding error, which Knuth's two-sum recovers, added back."""
+    total = np.cumsum(terms)
+    before = np.append(0.0, total[:-1])
+    added = total - before
+    return total + np.cumsum((before - (total - added)) + (terms - added))
+
+
+def line_sets(instance: Instance) -> LineSets:
+    """Cases (i) to (iv) in one rule: E joins the facing ends of S^L and S^R, or is their overlap, and WE spans both.
+
+    A convex cost's minimisers within a region are its free ones clipped to the region.
+    """
+    centres, region = instance.coords[0], instance.feasible
+    halves = instance.radius / instance.norm.value(np.ones((1, 1)))
+    sides = region.normals[:, 0]
+    first, last = (-region.offsets[sides < 0]).max(initial=-np.inf), region.offsets[sides > 0].min(initial=np.inf)
+
+    def bottom(halves: Array, weights: Array) -> Span:
+        left, right = np.clip(flat_bottom(centres, halves, weights), first, last)
+        return float(left), float(right)
+
+    worst = bottom(np.zeros(instance.m), instance.high)
+    if not instance.low.any():
+        return LineSets(worst, None, None, worst)
+    best = bottom(halves, instance.low)
+    inner = max(best[0], worst[0]), min(best[1], worst[1])
+    return LineSets((min(inner), max(inner)), (min(best[0], worst[0]), max(best[1], worst[1])), best, worst)

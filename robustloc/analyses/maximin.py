@@ -1,0 +1,90 @@
+"""Problem (2.5): the highest cost that a scenario can force, even on a site chosen with it in view."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from robustloc.analyses.adversary import WORST, Adversary
+from robustloc.analyses.branching import Search, ceiling
+from robustloc.analyses.controls import checked, status_of
+from robustloc.analyses.results import Maximin, Scenario
+from robustloc.model.arrays import Array
+from robustloc.model.instance import Instance
+from robustloc.model.problem import Problem, space_of
+from robustloc.solvers import passes
+from robustloc.solvers.minimiser import flattened
+from robustloc.solvers.outcome import Outcome, gap_scale
+
+DEFAULT_SECONDS = 30.0
+_RANDOM_STARTS = 3
+
+
+def maximin(problem: Problem, *, solver: str = "auto", tol: float = 1e-6, time_limit: float | None = None) -> Maximin:
+    """max over scenarios of min over sites of Σ w_i ‖x − b_i‖, with the scenario and a proven upper bound.
+
+    When Theorem 3.3 applies this takes one solve. Otherwise the problem is NP-hard in general, so without a
+    `time_limit` the search stops after 30 seconds; `math.inf` lifts that.
+    """
+    space = space_of(problem)
+    solver, tol, clock = checked(solver, tol, time_limit)
+    plane, convex = flattened(space, solver, clock)
+    instance = plane.instance
+    adversary = Adversary(instance, solver, tol, clock)
+    root = adversary.root
+    if time_limit is None:
+        clock.allow(DEFAULT_SECONDS)
+
+    if not adversary.reaches(root.value) and (x := _tie_off_the_points(instance, root)) is not None:
+        adversary.points, adversary.reply = adversary.answered(x)
+    theorem_applies = adversary.reaches(root.value)
+    bound = ceiling(instance, root.x, root.value)
+    if not theorem_applies:
+        adversary.climb(adversary.points, bound)
+        random = np.random.default_rng(0)
+        for _ in range(_RANDOM_STARTS):
+            if not adversary.reaches(bound) and not clock.expired:
+                offsets = instance.norm.extreme(random.normal(size=instance.coords.shape))
+                adversary.climb(instance.coords + instance.radius * offsets, bound)
+        bound = Search(adversary).bound()
+
+    reply = adversary.reply
+    value = reply.value if reply.meets(tol) else reply.bound
+    bound = max(bound, value)
+    scale = gap_scale(value, float(instance.costs(reply.x)[1]))
+    gap = (bound - value) / scale
+    shortfall = f"maximin lies between {value:.9g} and {bound:.9g}, a gap of {gap:.2g}, and tol is {tol:.2g}"
+    return Maximin(
+        x=plane.outward(reply.x),
+        value=float(value),
+        bound=float(bound),
+        gap=float(gap),
+        minimax_value=root.value,
+        theorem_applies=bool(theorem_applies),
+        scenario=Scenario(points=plane.outward(adversary.points.T), weights=problem.weight_high),
+        status=status_of(gap <= tol and convex, clock, shortfall, convex=convex),
+        seconds=clock.elapsed,
+        projection=plane.projection,
+    )
+
+
+def _tie_off_the_points(instance: Instance, root: Outcome) -> Array | None:
+    """A minimax site off the demand points, when the solver's is a corner of a larger optimal set.
+
+    Looks along the pull of the other points, along each axis, and towards the nearest points.
+    """
+    norm, x = instance.norm, root.x
+    d = instance.distances(x)
+    others = np.flatnonzero(d > 1e-6 * instance.extent)
+    if not len(others):
+        return None
+    others = others[np.argsort(d[others])[:8]]
+    pull = -passes.tangent(instance, WORST, x)[1][:, None]
+    axes = np.eye(instance.n)
+    ways = np.hstack(
+        [instance.coords[:, others] - x[:, None], norm.extreme(np.hstack([pull, axes, -axes])), axes, -axes]
+    )
+    for share in (1 / 2, 1 / 64):
+        for step in (ways * (share * d[others[0]] / norm.value(ways))).T:
+            if instance.feasible.contains(x + step) and instance.costs(x + step)[1] <= root.value + root.noise:
+                return x + step
+    return None

@@ -1,0 +1,92 @@
+"""A polytope inscribed in the intersection of a polytope with balls, to a proven distance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from robustloc.analyses import faces
+from robustloc.model import hulls
+from robustloc.model.arrays import Array
+from robustloc.model.feasible import Feasible
+from robustloc.solvers.outcome import Clock
+
+_MOST_PLANES = 400_000
+_PAIRS_AT_ONCE = 2_000_000
+
+
+def outline(polytope: Array, centres: Array, radii: Array, tol: float, clock: Clock) -> tuple[Array, float]:
+    """The vertices, none if the intersection is empty, and the farthest that any site of it is from their hull.
+
+    An outer polytope is kept as tangent planes. The ray from an inner point to each of its vertices leaves the set
+    somewhere, and those exits are the inscribed vertices. The longest stretch from an exit to its outer vertex
+    bounds the distance between the two polytopes, and the set lies between them.
+    """
+    from scipy.spatial import HalfspaceIntersection
+
+    cutting = np.max([np.linalg.norm(vertex - centres, axis=1) for vertex in polytope], axis=0) > radii * (1 + 1e-12)
+    if not cutting.any():
+        return polytope, 0.0
+    thin = hulls.thinness(polytope)
+    origin, along, across = hulls.affine_hull(polytope, thin)
+    squares = radii[cutting] ** 2 - np.square((centres[cutting] - origin) @ across.T).sum(axis=1)
+    if not len(along) or squares.min() < 0:
+        return polytope[:0], 0.0
+    # From here on, work within the polytope's own line, plane or space.
+    vertices = (polytope - origin) @ along.T
+    shape = Feasible(*hulls.facets(vertices), (centres[cutting] - origin) @ along.T, np.sqrt(squares))
+    inner = _deep_point(shape, float(np.ptp(vertices, axis=0).max()), thin)
+    if inner is None:
+        touch = shape.nearby(np.zeros(len(along)))
+        return (polytope[:0] if touch is None else origin + touch[None] @ along), 0.0
+
+    shape = shape.seen_from(inner)
+    planes = np.column_stack([shape.normals, -shape.offsets])
+    outer = vertices - inner
+    while True:
+        share, ball = _exits(outer, shape)
+        exits = share[:, None] * outer
+        stretch = np.linalg.norm(outer - exits, axis=1) * (len(along) > 1)
+        far = stretch > tol
+        if not far.any() or clock.expired or len(planes) > _MOST_PLANES:
+            return origin + (inner + hulls.extreme_points(exits, thin)) @ along, float(stretch.max())
+        normals = (exits[far] - shape.centres[ball[far]]) / shape.radii[ball[far], None]
+        planes = np.vstack([planes, np.column_stack([normals, -(normals * exits[far]).sum(axis=1)])])
+        outer = HalfspaceIntersection(planes, np.zeros(len(along)), qhull_options="Q12").intersections
+        if len(outer) < 200:
+            shape = _without_idle_balls(shape, outer)
+
+
+def box_around(centres: Array, radii: Array, region: Feasible, give: float) -> Array:
+    """A polytope within the region's half-spaces that holds all of the balls' intersection that they allow."""
+    low, high = (centres - radii[:, None]).max(axis=0), (centres + radii[:, None]).min(axis=0)
+    middle = (low + high) / 2
+    box = faces.corners(len(low)) * np.maximum(high - low, 0.0) / 2
+    return middle + faces.clip_to(box, region.seen_from(middle), give)
+
+
+def _deep_point(shape: Feasible, margin: float, thin: float) -> Array | None:
+    """A point at least half as deep inside as any, or None if the set has no inside."""
+    while (margin := margin / 2) > thin:
+        if margin < shape.radii.min() and (x := shape.shrunk(margin).nearby(shape.centres[0])) is not None:
+            return x
+    return None
+
+
+def _exits(targets: Array, shape: Feasible) -> tuple[Array, Array]:
+    """For each ray s·target from 0: the largest s ≤ 1 that is inside all balls, and the ball that sets it."""
+    shares, balls = [], []
+    room = shape.radii**2 - np.square(shape.centres).sum(axis=1)
+    for part in np.array_split(targets, len(targets) * len(room) // _PAIRS_AT_ONCE + 1):
+        # ‖s·v − c‖ = R has the positive root s = (v·c + √((v·c)² + ‖v‖² (R² − ‖c‖²))) / ‖v‖².
+        toward, length = part @ shape.centres.T, np.square(part).sum(axis=1, keepdims=True)
+        roots = (toward + np.sqrt(toward**2 + length * room)) / length
+        shares.append(roots.min(axis=1, initial=1.0))
+        balls.append(roots.argmin(axis=1))
+    return np.concatenate(shares), np.concatenate(balls)
+
+
+def _without_idle_balls(shape: Feasible, outer: Array) -> Feasible:
+    """Drops the balls that hold the whole outer polytope with room to spare, but keeps at least one."""
+    spare = shape.radii - np.max([np.linalg.norm(vertex - shape.centres, axis=1) for vertex in outer], axis=0)
+    keep = spare <= max(spare.min(), 0.0)
+    return Feasible.of_balls(shape.centres[keep], shape.radii[keep])
