@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -83,19 +84,30 @@ class Feasible:
 
         Each step goes to the nearest point of the constraints linearised at x, which hold the whole set.
         """
-        travelled = 0.0
+        if not len(self):
+            return x
+        blur = 0.0
         for _ in range(_MOST_STEPS):
-            if self.contains(x):
+            x = x.clip(*self._bounds)
+            slack, give = self.slack(x), self.rounding(x) + blur
+            if (slack >= -give).all():
                 return x
-            slack, outward = self.slack(x), self.outward(x)
             tight = np.argsort(slack)[:_ROWS_PER_STEP]
-            step = _shortest_step(outward[tight], slack[tight])
+            outward = self.outward(x)[tight]
+            step = _shortest_step(outward, slack[tight])
             if step is None:  # a flat set's two sides can miss each other by rounding
-                step = _shortest_step(outward[tight], (slack + self.rounding(x) / 2)[tight] + 4 * EPS * travelled)
+                step = _shortest_step(outward, (slack + give / 2)[tight])
             if step is None:
                 break
-            x, travelled = x + step, float(np.abs(step).sum())
+            x, blur = x + step, 4 * EPS * float(np.abs(step).sum())
         return x if (self.slack(x) >= -1e3 * self.rounding(x)).all() else None
+
+    @cached_property
+    def _bounds(self) -> tuple[Array, Array]:
+        """The limits that bind one coordinate alone. Clipping meets these without any rounding."""
+        offsets, upright = self.offsets[:, None], np.count_nonzero(self.normals, axis=1, keepdims=True) == 1
+        low = np.where(upright & (self.normals == -1), -offsets, -np.inf).max(axis=0, initial=-np.inf)
+        return low, np.where(upright & (self.normals == 1), offsets, np.inf).min(axis=0, initial=np.inf)
 
 
 def _shortest_step(normals: Array, slack: Array) -> Array | None:
@@ -105,7 +117,7 @@ def _shortest_step(normals: Array, slack: Array) -> Array | None:
     size = -slack.min()
     if size <= 0:
         return None
-    system = -np.vstack([normals.T, slack / size])
+    system = -np.vstack([normals.T, np.minimum(slack, 1e12 * size) / size])
     system /= np.linalg.norm(system, axis=0)
     target = np.eye(len(system))[-1]
     residual = system @ nnls(system, target, maxiter=30 * system.shape[1] + 100)[0] - target
