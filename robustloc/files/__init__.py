@@ -1,0 +1,5 @@
+"""Reads problems from tables and model files. `robustloc.files.output` writes results."""
+
+from robustloc.files.reading import Loaded, load, read
+
+__all__ = ["Loaded", "load", "read"]

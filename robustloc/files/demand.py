@@ -1,0 +1,68 @@
+"""Demand points as a file gave them, and the step from there to a `Problem`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from robustloc.errors import Fault, InputError, RowError
+from robustloc.files import roles
+from robustloc.files.messages import Journal, itemised, quoted
+from robustloc.files.options import Options
+from robustloc.model.arrays import Array
+from robustloc.model.problem import Problem
+from robustloc.model.regions import Ball, Region
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Unchecked values by role. `describe` words the model's faults in the terms of the file.
+
+    `metres` is the length of the coordinates' unit, and `radius_metres` that of the radii's, where the file says.
+    """
+
+    points: Array
+    geographic: bool
+    values: Mapping[str, Any]
+    names: Sequence[str] | None
+    describe: Callable[[Sequence[Fault]], list[str]]
+    metres: float | None = None
+    radius_metres: float | None = None
+
+
+def build(demand: Demand, options: Options, journal: Journal, region: Sequence[Region] = ()) -> Problem:
+    values, unit = dict(demand.values), options.unit or "km"
+    if options.unit and not demand.geographic:
+        journal.warn(f"The unit {quoted(unit)} has no effect: only latitude and longitude need one")
+    metres = roles.metres(str(unit)) if demand.geographic else demand.metres
+    if options.radius is not None:
+        values["radius"] = options.radius
+    elif "radius" in values and metres and demand.radius_metres and metres != demand.radius_metres:
+        values["radius"] = values["radius"] * (factor := demand.radius_metres / metres)
+        journal.note(f"Multiplied the radii by {factor:.7g} to give them the unit of the distances")
+
+    def problem(**keywords: Any) -> Problem:
+        if demand.geographic:
+            return Problem.from_lonlat(*demand.points.T, unit=unit, **keywords)
+        return Problem(demand.points, **keywords)
+
+    try:
+        if (spread := options.weight_spread) is not None:
+            weight = problem(**values).weight
+            if "weight_low" in values or "weight_high" in values:
+                journal.note("The weight spread that was given overrides the bounds in the file")
+            values.update(weight=weight, weight_low=weight * (1 - spread), weight_high=weight * (1 + spread))
+        return problem(**values, norm="l2" if options.norm is None else options.norm, region=region, names=demand.names)
+    except RowError as error:
+        for fault in error.faults:
+            if fault.argument == "radius" and options.radius is not None:
+                raise InputError(f"the radius (--radius, radius=) is {fault.value:g}, which {fault.reason}") from None
+            if fault.argument in roles.WEIGHTS and fault.argument not in demand.values:
+                raise InputError(f"with the weight spread, {error}") from None
+        raise InputError(itemised(demand.describe(error.faults), error.count)) from None
+
+
+def rescaled(region: Sequence[Region], factor: float) -> list[Region]:
+    """A region on the globe with its radii in another unit."""
+    return [Ball(part.center, part.radius * factor) if isinstance(part, Ball) else part for part in region]

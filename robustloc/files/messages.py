@@ -1,0 +1,65 @@
+"""How the readers speak: notes, warnings, and the phrases that their messages share."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any
+
+from robustloc.errors import FAULTS_SHOWN
+
+
+@dataclass
+class Journal:
+    """Notes are logged at once, since they help to explain an error. Warnings wait until the reading succeeds."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+        logging.getLogger("robustloc").info("%s", text)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+
+def option(name: str, value: str) -> str:
+    """An option as the command and as Python spell it."""
+    return f"--{name.replace('_', '-')} {value if value.isalnum() else repr(value)} (in Python, {name}={value!r})"
+
+
+def column_option(**headers: str) -> str:
+    flags = (f"{role}={header}" for role, header in headers.items())
+    command = " ".join(f"--column {flag if flag.replace('=', '_').isidentifier() else repr(flag)}" for flag in flags)
+    return f"{command} (in Python, columns={headers!r})"
+
+
+def quoted(value: Any) -> str:
+    """A value from a file, short and free of control characters."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:56]}...{text[-1]}"
+
+
+def listed(items: Sequence[Any], most: int = 12) -> str:
+    shown = ", ".join(map(str, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def itemised(faults: Sequence[str], count: int) -> str:
+    """The first faults of `count`, one to a line if there are several."""
+    if count == 1:
+        return faults[0]
+    shown = list(faults[:FAULTS_SHOWN])
+    rest = [f"and {count - len(shown):,} more"] if count > len(shown) else []
+    return "\n  ".join([f"{count:,} faults:", *shown, *rest])
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the closest known word if there is one, and all of them."""
+    folded = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.5)
+    guess = f"did you mean {quoted(folded[close[0]])}? " if close else ""
+    return f"{guess}The choices are {listed([quoted(name) for name in folded.values()], 24)}"

@@ -1,0 +1,154 @@
+"""Finds the rows under the header that are not points: blanks, remarks, repeated headers and totals.
+
+Only a row that shows itself to be one of these is skipped, and each is reported. Any other stays, and if its cells
+are faulty it becomes an error.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from robustloc.files import roles
+from robustloc.files.escaping import MEAN, SUMMARY, TOTAL
+from robustloc.files.grid import Grid, Rows
+from robustloc.files.messages import Journal, quoted
+from robustloc.model.arrays import Array, Mask
+
+_REMARK = re.compile(r"# |#$|```|\* |(sources?|notes?|quelle|exported|generated|created)\b.*[:\d]|\(\d+ rows?\b", re.I)
+_LABEL = re.compile(SUMMARY, re.I)
+_PART_LABEL = re.compile(rf"\b({TOTAL}|{MEAN})\b", re.I)
+_MEAN_LABEL = re.compile(rf"\b({MEAN})\b", re.I)
+_EXAMINED = 20_000
+"""A table with more odd rows than this is faulty anyway."""
+_ROUNDING = 2e-3
+"""Totals are often computed from more digits than the file shows."""
+
+
+def points(
+    grid: Grid, axes: Sequence[str], used: Mapping[str, int], values: Mapping[str, Array], journal: Journal
+) -> Rows:
+    """The rows that are points."""
+    placeless = np.logical_and.reduce([np.isnan(values[axis]) for axis in axes])
+    blank = np.zeros(len(placeless), dtype=bool)
+    if placeless.any():
+        empty = pl.all_horizontal(pl.all().str.strip_chars().fill_null("") == "")
+        blank[placeless] = grid.text.filter(pl.Series(placeless)).select(empty).to_series().to_numpy()
+    odd = (placeless & ~blank) | _labelled(grid, {used[role] for role in values if not np.isnan(values[role]).any()})
+    plain = np.flatnonzero(~odd & ~blank)
+    last = plain[-1] if len(plain) else len(odd)
+    sums = _Sums(values, ~odd & ~blank, odd) if odd.any() else None
+
+    skipped: dict[str, list[int]] = {"blank": np.flatnonzero(blank).tolist()}
+    for row in np.flatnonzero(odd)[:_EXAMINED].tolist():
+        cells = grid.cells(row)
+        kind = None
+        if all(np.isnan(column[row]) for column in values.values()):
+            kind = _wordy(grid, cells, used, axes)
+            if not kind and row > last and sum(map(bool, cells)) == 1 and _set_apart(blank, plain, row):
+                journal.warn(f"Took {grid.where(row)} for a footnote, not a point: {quoted(''.join(cells))}")
+                kind = "a footnote"
+        if not kind and sums and _is_summary(grid, row, used, sums, bool(placeless[row]), row > last, journal):
+            kind = "a total or average"
+        if kind:
+            skipped.setdefault(kind, []).append(row)
+
+    keep = np.ones(len(odd), dtype=bool)
+    for kind, rows in skipped.items():
+        if rows:
+            keep[rows] = False
+            journal.note(f"Skipped {grid.where_all(rows)}: {kind}")
+    kept = np.flatnonzero(keep)
+    if len(kept) > 3 and len(values) > 1 and all(_ends_in_sum(column, kept) for column in values.values()):
+        journal.warn(
+            f"Read {grid.where(kept[-1])} as a point, though it is the sum of the others; if a total, delete it"
+        )
+    return kept
+
+
+def _labelled(grid: Grid, numeric: set[int]) -> Mask:
+    """The rows in which a text cell says "Total" or the like, and no more."""
+    found = np.zeros(grid.text.height, dtype=bool)
+    for j, cells in enumerate(grid.text):
+        if j not in numeric and cells.count():
+            found |= cells.str.contains(rf"(?i)^\s*{SUMMARY}\s*$").fill_null(False).to_numpy()
+    return found
+
+
+def _wordy(grid: Grid, cells: list[str], used: Mapping[str, int], axes: Sequence[str]) -> str | None:
+    """What a row without any number is, if it can be told from the row alone."""
+    if all(roles.key(cells[used[axis]]) == roles.key(grid.headers[used[axis]]) for axis in axes):
+        return "the header again"
+    if _REMARK.match(next(filter(None, cells), "")) or all(re.fullmatch(r"([-=_+:]{3,})?", cell) for cell in cells):
+        return "a remark"
+    return None
+
+
+def _set_apart(blank: Mask, plain: Rows, row: int) -> bool:
+    """Whether a gap parts this row from the points, which have fewer gaps than rows among themselves."""
+    return bool(blank[plain[-1] : row].any() and 2 * blank[plain[0] : plain[-1]].sum() < len(plain))
+
+
+def _ends_in_sum(column: Array, rows: Rows) -> bool:
+    last = column[rows[-1]]
+    with np.errstate(all="ignore"):
+        return bool(last and abs(column[rows[:-1]].sum() - last) <= 1e-9 * abs(last))
+
+
+class _Sums:
+    """Tests a row against the plain rows: all of them, or its own group, which ends at the odd rows around it."""
+
+    def __init__(self, values: Mapping[str, Array], plain: Mask, odd: Mask) -> None:
+        self._values = values
+        self._counts = np.append(0, plain.cumsum())
+        self._breaks = np.concatenate([[-1], np.flatnonzero(odd), [len(odd)]])
+        self._running = {
+            role: np.append(0, np.where(plain & (np.abs(column) < 1e200), column, 0).cumsum())
+            for role, column in values.items()
+        }
+
+    def filled(self, row: int) -> list[str]:
+        return [role for role, column in self._values.items() if not np.isnan(column[row])]
+
+    def match(self, row: int, role: str, *, mean: bool, least: int) -> bool:
+        """Whether the cell is the sum, or the mean, of `least` or more rows."""
+        at = np.searchsorted(self._breaks, row)
+        spans = ((0, self._breaks[-1]), (self._breaks[at - 1] + 1, row), (row, self._breaks[at + 1]))
+        for start, stop in spans:
+            count = self._counts[stop] - self._counts[start]
+            if count >= least:
+                expected = (self._running[role][stop] - self._running[role][start]) / (count if mean else 1)
+                if abs(self._values[role][row] - expected) <= _ROUNDING * abs(expected):
+                    return True
+        return False
+
+
+def _is_summary(
+    grid: Grid, row: int, used: Mapping[str, int], sums: _Sums, placeless: bool, at_end: bool, journal: Journal
+) -> bool:
+    """A customer may be called Total, so the label is never enough: the numbers or the lack of a place must agree."""
+    cells, filled = grid.cells(row), sums.filled(row)
+    label = next((cell for cell in cells if _LABEL.fullmatch(cell)), None)
+    mean = any(map(_MEAN_LABEL.search, cells))
+    weights = [role for role in filled if role in roles.WEIGHTS]
+    least = 1 if placeless and any(map(_PART_LABEL.search, cells)) else 2
+    adds_up = bool(filled) and all(sums.match(row, role, mean=mean, least=least) for role in weights or filled)
+    if placeless:
+        nameless = "name" not in used or not cells[used["name"]]
+        if adds_up and (least == 1 or (nameless and at_end)):
+            return True
+        if label and at_end and weights:
+            journal.warn(f"Took {grid.where(row)} ({quoted(label)}) for a total, but it is not that of the rows above")
+        return bool(label) and at_end
+    others = [role for role in filled if role not in weights]
+    if adds_up and all(any(sums.match(row, role, mean=m, least=2) for m in (False, True)) for role in others):
+        return True
+    if adds_up:
+        journal.warn(
+            f"Read {grid.where(row)} ({quoted(label)}) as a point, since it has a place of its own, "
+            "but its weight is the sum of others; if it is a total, delete it"
+        )
+    return False

@@ -1,0 +1,116 @@
+"""Takes a table of any format from its content to its demand points."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from robustloc.errors import Fault, InputError
+from robustloc.files import columns, delimited, frames, geojson, numbers, roles, rows
+from robustloc.files.demand import Demand
+from robustloc.files.escaping import ESCAPED
+from robustloc.files.grid import Grid, Rows, with_header
+from robustloc.files.messages import Journal, column_option, quoted
+from robustloc.files.options import Options
+from robustloc.files.sources import Content
+from robustloc.model.arrays import LARGEST, Array
+
+
+def read(source: Content | Any, options: Options, journal: Journal) -> Demand:
+    """`source` is a file's content or a data frame."""
+    grid = _grid(source, options, journal)
+    axes, used = columns.assign(grid, options, journal) if grid.text.height else ([], {})
+    values = numbers.parse(grid, {role: j for role, j in used.items() if role != "name"}, options.decimal, journal)
+    kept = rows.points(grid, axes, used, values, journal) if axes else np.arange(0)
+    if not len(kept):
+        raise InputError("the table has no rows of data")
+    if len(kept) < grid.text.height:
+        values = {role: column[kept] for role, column in values.items()}
+    points = np.array([values[axis] for axis in axes]).T
+    units = {role: roles.metres(grid.headers[j]) for role, j in used.items()}
+    if len({units[axis] for axis in axes} - {None}) > 1:
+        raise InputError(f"the coordinates {', '.join(grid.label(used[axis]) for axis in axes)} differ in their units")
+    if axes == ["x", "y"] and not units["x"] and "x" not in options.columns and _like_degrees(points):
+        swap = column_option(lon=grid.headers[used["x"]], lat=grid.headers[used["y"]])
+        journal.warn(f"x and y are read as a flat plane, but they look like degrees. If they are, use {swap}")
+    return Demand(
+        points=points,
+        geographic="lat" in axes,
+        values={role: column for role, column in values.items() if role not in axes},
+        names=_names(grid, used["name"], kept) if "name" in used else None,
+        describe=partial(_describe, grid, axes, used, values, kept),
+        metres=units[axes[0]],
+        radius_metres=units.get("radius"),
+    )
+
+
+def _grid(source: Content | Any, options: Options, journal: Journal) -> Grid:
+    kind = source.format if isinstance(source, Content) else "frame"
+    if options.sheet is not None and kind != "workbook":
+        raise InputError("a sheet was given (--sheet, sheet=), but this is not a workbook")
+    match kind:
+        case "frame":
+            return frames.from_frame(source)
+        case "parquet":
+            return frames.from_parquet(source.data)
+        case "geojson":
+            return geojson.parse(source.text, set(map(roles.key, options.columns.values())), journal)
+        case "workbook":
+            from robustloc.files import workbook
+
+            return with_header(workbook.parse(source.data, options, journal), options.columns, journal)
+        case "delimited":
+            return with_header(delimited.parse(source.text, options.columns), options.columns, journal)
+    raise InputError("this is a model file, where a table is needed")
+
+
+def _like_degrees(points: Array) -> bool:
+    """Finely given, in range, and far from the origin for their extent, as the X and Y of a GIS export are."""
+    if not (np.abs(points) <= [180, 90]).all():
+        return False
+    fine = np.abs(points[: numbers.SAMPLE] - points[: numbers.SAMPLE].round(2)) > 1e-9
+    return bool(fine.mean() > 0.6 and np.abs(points).min(axis=0).max() > max(10, np.ptp(points, axis=0).max()))
+
+
+def _names(grid: Grid, column: int, kept: Rows) -> list[str]:
+    names = grid.text.to_series(column).gather(kept).fill_null("").str.strip_chars()
+    if names.str.len_bytes().sum() > names.str.len_chars().sum():
+        names = names.str.normalize("NFC")
+    if grid.separator and names.str.starts_with("'").any():
+        names = names.str.replace(ESCAPED, "${1}")
+    return names.to_list()
+
+
+def _describe(
+    grid: Grid,
+    axes: Sequence[str],
+    used: Mapping[str, int],
+    values: Mapping[str, Array],
+    kept: Rows,
+    faults: Sequence[Fault],
+) -> list[str]:
+    """A cell that is no number reaches the model as NaN, so that one error lists the faults of every kind."""
+    lines: list[str] = []
+    seen: set[tuple[str, int]] = set()
+    for argument, index, value, reason in faults:
+        role = argument
+        if argument == "points":
+            bad = [axis for axis in axes if not abs(values[axis][index]) <= LARGEST and (axis, index) not in seen]
+            role = next((axis for axis in bad if np.array_equal(values[axis][index], value, equal_nan=True)), bad[0])
+            seen.add((role, index))
+        cells = grid.cells(int(kept[index]))
+        cell = cells[used[role]]
+        if not cell:
+            what = f"the cell is {grid.nothing}"
+        elif np.isnan(value):
+            what = f"{quoted(cell)} {reason if role in ('lat', 'lon') else numbers.complaint(cell)}"
+        elif (other := reason.removeprefix("is above ")) in used:
+            what = f"{quoted(cell)} {reason}, {quoted(cells[used[other]])} in column {grid.label(used[other])}"
+        else:
+            what = f"{quoted(cell)} {reason}"
+        alias = "" if roles.key(grid.headers[used[role]]) == roles.key(role) else f" ({role})"
+        lines.append(f"{grid.where(int(kept[index]))}, column {grid.label(used[role])}{alias}: {what}")
+    return lines

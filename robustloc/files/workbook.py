@@ -1,0 +1,94 @@
+"""Parses one sheet of a workbook."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from dataclasses import replace
+
+import fastexcel
+import numpy as np
+import polars as pl
+
+from robustloc.errors import InputError
+from robustloc.files.grid import Grid, header_row
+from robustloc.files.limits import require_shape, require_within
+from robustloc.files.messages import Journal, listed, nearest, option, quoted
+from robustloc.files.options import Options
+
+
+def parse(data: bytes, options: Options, journal: Journal) -> Grid:
+    try:
+        _require_modest(data)
+        book = fastexcel.read_excel(data)
+        name, grid = _chosen(book, options)
+        if len(book.sheet_names) > 1:
+            journal.note(f"Read the sheet {quoted(name)}")
+        nothing = "empty, an error such as #N/A, or a formula that was never calculated"
+        return replace(grid, stored=_stored(book, name, grid.text), nothing=nothing)
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, NotImplementedError, RuntimeError, EOFError) as error:
+        raise InputError(
+            "cannot be opened as a workbook: it may be damaged, protected by a password, or an archive of other files "
+            f"({str(error).splitlines()[0] if str(error) else type(error).__name__})"
+        ) from None
+
+
+def _require_modest(data: bytes) -> None:
+    """The parser unpacks a whole sheet, and reserves memory for every cell of its rectangle."""
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        require_within("bytes", sum(member.file_size for member in archive.infolist()), " when unpacked")
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+                with archive.open(name) as sheet:
+                    corner = re.search(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4096))
+                if corner:
+                    width = sum(26**place * (letter - 64) for place, letter in enumerate(reversed(corner[1])))
+                    advice = f"; delete the unused rows and columns up to cell {(corner[1] + corner[2]).decode()}"
+                    require_shape(int(corner[2]), width, advice)
+
+
+def _chosen(book: fastexcel.ExcelReader, options: Options) -> tuple[str, Grid]:
+    """The sheet that was asked for, or else the only visible one with coordinates."""
+    names = book.sheet_names if options.sheet is None else [_named(book.sheet_names, str(options.sheet))]
+    grids = {}
+    for name in names:
+        sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+        if sheet.width and (sheet.visible == "visible" or len(names) == 1):
+            text = sheet.to_polars()
+            grids[name] = Grid(text, np.arange(1, text.height + 1), "row")
+    if not grids:
+        raise InputError(f"the sheet{'s are' if len(names) > 1 else ' is'} empty")
+    fitting = [name for name, grid in grids.items() if header_row(grid.top(), options.columns)[1]] or list(grids)
+    if len(fitting) > 1:
+        raise InputError(
+            f"the points could be on any of the sheets {listed([quoted(name) for name in fitting])}; "
+            f"choose one, as in {option('sheet', fitting[0])}"
+        )
+    return fitting[0], grids[fitting[0]]
+
+
+def _named(names: list[str], wanted: str) -> str:
+    for name in sorted(names, key=lambda name: name != wanted):
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"there is no sheet {quoted(wanted)} (--sheet, sheet=); {nearest(wanted, names)}")
+
+
+def _stored(book: fastexcel.ExcelReader, name: str, text: pl.DataFrame) -> pl.DataFrame:
+    """The cells that are numbers, at full precision, which their text lacks.
+
+    Read as floats, text such as "1.234" would pass for a number. Read as booleans, only text is null.
+    """
+    floats = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
+    flags = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
+    return pl.DataFrame(
+        [
+            number.set(flag.is_null() | cell.is_in(["true", "false"]), None)
+            for number, flag, cell in zip(floats, flags, text, strict=True)
+        ]
+    )
