@@ -8,6 +8,7 @@ import numpy as np
 
 from robustloc.model.arrays import EPS, Array
 from robustloc.model.instance import Instance
+from robustloc.solvers.outcome import mix_of
 
 Span = tuple[float, float]
 
@@ -47,23 +48,27 @@ def _running_sum(terms: Array) -> Array:
     return total + np.cumsum((before - (total - added)) + (terms - added))
 
 
-def line_sets(instance: Instance) -> LineSets:
-    """Cases (i) to (iv) in one rule: E joins the facing ends of S^L and S^R, or is their overlap, and WE spans both.
-
-    A convex cost's minimisers within a region are its free ones clipped to the region.
-    """
-    centres, region = instance.coords[0], instance.feasible
-    halves = instance.radius / instance.norm.value(np.ones((1, 1)))
+def minimisers(instance: Instance, mix: Array) -> Span:
+    """Where a mix is least. A convex cost's minimisers within a region are its free ones clipped to the region."""
+    centres, region = np.tile(instance.coords[0], 2), instance.feasible
+    halves = np.append(instance.radius / instance.norm.value(np.ones((1, 1))), np.zeros(instance.m))
+    weights = np.append(mix[0] * instance.low, mix[1] * instance.high)
     sides = region.normals[:, 0]
     first, last = (-region.offsets[sides < 0]).max(initial=-np.inf), region.offsets[sides > 0].min(initial=np.inf)
+    left, right = np.clip(flat_bottom(centres, halves, weights), first, last)
+    return float(left), float(right)
 
-    def bottom(halves: Array, weights: Array) -> Span:
-        left, right = np.clip(flat_bottom(centres, halves, weights), first, last)
-        return float(left), float(right)
 
-    worst = bottom(np.zeros(instance.m), instance.high)
+def least_cost(instance: Instance, mix: Array) -> float:
+    """The oracle against which solvers are measured."""
+    return float(mix @ instance.costs(np.array(minimisers(instance, mix)[:1]))) if mix @ instance.weights else 0.0
+
+
+def line_sets(instance: Instance) -> LineSets:
+    """Cases (i) to (iv) in one rule: E joins the facing ends of S^L and S^R or is their overlap, and WE spans both."""
+    worst = minimisers(instance, mix_of(0.0))
     if not instance.low.any():
         return LineSets(worst, None, None, worst)
-    best = bottom(halves, instance.low)
+    best = minimisers(instance, mix_of(1.0))
     inner = max(best[0], worst[0]), min(best[1], worst[1])
     return LineSets((min(inner), max(inner)), (min(best[0], worst[0]), max(best[1], worst[1])), best, worst)

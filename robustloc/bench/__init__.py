@@ -1,0 +1,1 @@
+"""Times solvers against each other, for `robustloc bench`."""

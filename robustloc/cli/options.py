@@ -1,0 +1,113 @@
+"""The options that commands share, as groups that a command takes whole."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from robustloc import files
+from robustloc.errors import InputError
+from robustloc.model.problem import Problem
+
+FILE_HELP = "A table (CSV, TSV, Excel, Parquet, GeoJSON), a TOML model file, or - for standard input."
+File = Annotated[str, Argument(metavar="FILE", help=FILE_HELP, show_default=False)]
+
+
+def _option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
+    return Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+@dataclass(frozen=True)
+class Reading:
+    norm: Annotated[str | None, _option("Model", "NAME", "l2 (the default), l1 or linf.", "--norm")] = None
+    radius: Annotated[
+        float | None, _option("Model", "R", "Each customer may be anywhere within R of its place.", "--radius")
+    ] = None
+    weight_spread: Annotated[
+        float | None, _option("Model", "SHARE", "Each weight may be off by this share: 0.2 is ±20%.")
+    ] = None
+    unit: Annotated[
+        str | None, _option("Model", "NAME", "For latitude and longitude: km (the default), mi or m.", "--unit")
+    ] = None
+    column: Annotated[
+        list[str] | None, _option("Reading", "ROLE=HEADER", "Which column to use, as in weight=Pallets. Repeatable.")
+    ] = None
+    sheet: Annotated[str | None, _option("Reading", "NAME", "The workbook's sheet.", "--sheet")] = None
+    decimal: Annotated[str | None, _option("Reading", "MARK", "The decimal mark: . or ,", "--decimal")] = None
+    encoding: Annotated[str | None, _option("Reading", "NAME", "The text encoding, as in cp1250.", "--encoding")] = None
+
+    def load(self, file: str) -> files.Loaded:
+        columns: dict[str, str] = {}
+        for pair in self.column or ():
+            role, equals, header = pair.partition("=")
+            if not equals or columns.setdefault(role.strip(), header) != header:
+                raise InputError(f"--column takes ROLE=HEADER, once for each role, as in weight=Pallets; got {pair!r}")
+        options = {name: value for name, value in vars(self).items() if name != "column"}
+        return files.load(file, columns=columns or None, **options)
+
+
+@dataclass(frozen=True)
+class Solving:
+    solver: Annotated[
+        str, _option("Solving", "NAME", "auto (the default), CLARABEL, SCS, HIGHS or another of CVXPY's.", "--solver")
+    ] = "auto"
+    tol: Annotated[float | None, _option("Solving", "GAP", "The relative gap or error to prove.", "--tol")] = None
+    time_limit: Annotated[float | None, _option("Solving", "SECONDS", "Stop then, with the best answer so far.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Only those that were given, so that each call keeps its own defaults."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Writing:
+    json: Annotated[bool, _option("Output", None, "Print one JSON object in place of the summary.", "--json")] = False
+    output: Annotated[
+        Path | None, _option("Output", "FILE", "Write the result: .json, .csv or .geojson.", "--output", "-o")
+    ] = None
+    plot: Annotated[Path | None, _option("Output", "FILE", "Draw the result: .png, .svg or .pdf.", "--plot")] = None
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer the fields of each dataclass parameter as options, and hands the command the dataclasses."""
+    declared = inspect.signature(command, eval_str=True).parameters.values()
+    groups = {p.name: p.annotation for p in declared if is_dataclass(p.annotation)}
+    flat = [p for p in declared if p.name not in groups]
+    for group in groups.values():
+        flat += inspect.signature(group.__init__, eval_str=True).parameters.values()
+    flat = [p.replace(kind=p.KEYWORD_ONLY) for p in flat if p.name != "self"]
+
+    @wraps(command)
+    def spread(**values: Any) -> None:
+        built = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+        command(**values, **built)
+
+    spread.__annotations__ = {p.name: p.annotation for p in flat}
+    vars(spread)["__signature__"] = inspect.Signature(flat)
+    return spread
+
+
+def numbers(option: str, text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} takes numbers separated by commas, not {text!r}") from None
+
+
+def site(text: str, problem: Problem, axes: list[str]) -> list[float]:
+    """`--at` as coordinates in the problem's order. Degrees must be labelled, so that their order cannot mislead."""
+    form = "lat=…,lon=…" if problem.unit else ",".join(axes).upper()
+    if "=" not in text and not problem.unit:
+        return numbers("--at", text)
+    aliases = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
+    pairs = [(label.strip().lower(), value) for label, _, value in (part.partition("=") for part in text.split(","))]
+    pairs = [(aliases.get(label, label), value) for label, value in pairs]
+    if sorted(label for label, _ in pairs) != sorted(axes):
+        raise InputError(f"--at takes {form} for these points, not {text!r}")
+    return numbers("--at", ",".join(dict(pairs)[axis] for axis in axes))

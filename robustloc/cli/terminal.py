@@ -1,0 +1,78 @@
+"""The two streams, the progress bar and the exit status. Nothing that a user wrote is ever read as markup."""
+
+from __future__ import annotations
+
+import logging
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+from rich.console import Console, RenderableType
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
+
+SOLVER_FAILED, BAD_INPUT, NOT_PROVEN, INTERRUPTED = 1, 2, 3, 130
+
+_out = Console(markup=False, emoji=False, highlight=False)
+_err = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Text without control characters, which a terminal would obey, or any that the stream cannot encode."""
+    shown = "".join(" " if unicodedata.category(c) == "Cc" and c != "\n" else c for c in text)
+    return Text(shown.encode(_out.encoding, "replace").decode(_out.encoding), style)
+
+
+def show(renderable: RenderableType) -> None:
+    _out.print(renderable)
+
+
+def tell(label: str, message: str, style: str = "dim") -> None:
+    _err.print(Text.assemble((f"{label}: ", style), plain(message)))
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("note", record.getMessage())
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Sends notes and warnings to standard error, and turns the package's errors into exit statuses."""
+
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        tell("warning", str(message), "yellow")
+
+    logger, handler = logging.getLogger("robustloc"), _Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", AccuracyWarning)
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show_warning
+            yield
+    except (InputError, SolverError) as error:
+        tell("error", str(error), "bold red")
+        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED) from None
+    except KeyboardInterrupt:
+        tell("stopped", "interrupted")
+        raise typer.Exit(INTERRUPTED) from None
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+@contextmanager
+def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, str], None]]:
+    """A bar on a terminal, and nothing otherwise. Call what it yields with a count and a remark."""
+    columns = TextColumn(label), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=_err, transient=True, disable=not _err.is_terminal) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda done, remark: bar.update(task, completed=done, description=remark)
