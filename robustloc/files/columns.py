@@ -26,6 +26,8 @@ def assign(grid: Grid, options: Options, journal: Journal) -> tuple[list[str], d
         role = roles.role_of(header)
         if not role or role in options.columns or j in chosen.values():
             continue
+        if roles.may_count(header) and numbers.is_numeric(grid, j):
+            continue
         if role not in _MAY_BE_EMPTY or _is_filled(grid, j):
             candidates[role].append(j)
         elif role != "name":
@@ -136,8 +138,14 @@ def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], options: 
     if unused:
         journal.note("Columns not used: " + listed([grid.label(j) for j in unused]))
     if any(role in used for role in roles.WEIGHTS):
+        hints = [j for j in unused if roles.hints_at_uncertainty(grid.headers[j]) and numbers.is_numeric(grid, j)]
+        if hints and not used.keys() >= {"weight_low", "weight_high"} and options.weight_spread is None:
+            journal.warn(
+                f"The numbers in column {listed([grid.label(j) for j in hints])} go unused. If they are bounds or "
+                f"radii, give them their roles, as in {column_option(ROLE=grid.headers[hints[0]])}"
+            )
         return
-    amounts = [j for j in unused if not _only_counts_rows(grid, j) and numbers.is_numeric(grid, j)]
+    amounts = [j for j in unused if not _is_no_amount(grid.headers[j], j) and numbers.is_numeric(grid, j)]
     if amounts and "weight" not in options.columns:
         journal.warn(
             f"Every weight is 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
@@ -147,10 +155,10 @@ def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], options: 
         journal.note("There is no weight column, so every weight is 1")
 
 
-def _only_counts_rows(grid: Grid, column: int) -> bool:
-    header = roles.key(grid.headers[column])
+def _is_no_amount(header: str, column: int) -> bool:
+    """Whether a column's numbers are known to be row numbers, identifiers or other coordinates."""
     if not header:
         return column == 0
-    return header in ("index", "unnamed0", "#", "no", "nr", "row", "fid", "objectid") or (
-        roles.role_of(grid.headers[column]) == "name"
-    )
+    if role := roles.role_of(header):
+        return bool(roles.family(role)) or (role == "name" and not roles.may_count(header))
+    return roles.key(header) in ("index", "unnamed0", "#", "nr", "row", "fid", "objectid")

@@ -32,7 +32,7 @@ class Demand:
 
 
 def build(demand: Demand, options: Options, journal: Journal, region: Sequence[Region] = ()) -> Problem:
-    values, unit = dict(demand.values), options.unit or "km"
+    values, unit = dict(demand.values), "km" if options.unit is None else options.unit
     if options.unit and not demand.geographic:
         journal.warn(f"The unit {quoted(unit)} has no effect: only latitude and longitude need one")
     metres = roles.metres(str(unit)) if demand.geographic else demand.metres

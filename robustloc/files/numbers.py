@@ -51,7 +51,7 @@ class Readings:
     @cached_property
     def doubtful(self) -> int | None:
         """The first row whose value depends on the mark."""
-        differ = np.abs(self.values["."] / 2 - self.values[","] / 2) > 0
+        differ = (self.values["."] < self.values[","]) | (self.values["."] > self.values[","])
         return int(differ.argmax()) if differ.any() else None
 
 

@@ -24,10 +24,11 @@ _UNIT = re.compile(
     "|".join(_LENGTHS) + r"|deg|degrees?|decimal|dd|wgs|wgs84|84|kg|t|tons?|tonnes?|lbs?|m3|l|pcs|pieces|units?|pallets"
     r"|people|persons|eur|usd|gbp|in|per|a|yr|year|month|week|day|(19|20)\d\d"
 )
+_NUMBER = re.compile(r"(?!(19|20)\d\d$)[+-]?\d[\d.,]*")
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
-_LOW = "(low|lower|lowest|lo|min|minimum|minimal|lb|lowerbound)"
-_HIGH = "(high|higher|highest|hi|upper|max|maximum|maximal|ub|upperbound)"
+_LOW = "(low|lower|lowest|lo|min|minimum|minimal|lowerbound)"
+_HIGH = "(high|higher|highest|hi|upper|max|maximum|maximal|upperbound)"
 _KIND = "(annual|yearly|monthly|weekly|daily|total|nominal|expected|forecast|estimated|mean|average|avg|base|customer)*"
 _AMOUNT = (
     f"{_KIND}(weights?|w|wt|demands?|volumes?|population|pop|inhabitants|quantity|qty|amount|orders|sales|shipments"
@@ -41,7 +42,7 @@ _PATTERNS = {
     "y": _AXIS.format("(y|northings?|north|hochwert)"),
     "z": _AXIS.format("z"),
     "weight": _AMOUNT,
-    "weight_low": f"{_LOW}{_AMOUNT}|{_AMOUNT}{_LOW}",
+    "weight_low": f"(?!low$){_LOW}{_AMOUNT}|{_AMOUNT}{_LOW}",
     "weight_high": f"{_HIGH}{_AMOUNT}|{_AMOUNT}{_HIGH}",
     "radius": "(location|position)?(uncertainty|error)?(radius|radii)|r|rayon|(location|position)(uncertainty|error)",
 }
@@ -95,10 +96,23 @@ def family(role: str) -> str | None:
 
 
 def header_score(cells: Sequence[str], columns: Mapping[str, str]) -> int:
-    """How many roles a row would give as the header; 0 if none of them is a coordinate."""
+    """How many roles a row would give as the header; 0 if none of them is a coordinate.
+
+    Among numbers other than years, one coordinate is not enough: that is a customer in the region "East".
+    """
     chosen = {key(header): role for role, header in columns.items() if header}
     found = {role for cell in cells if cell and (role := chosen.get(key(cell)) or role_of(cell))}
-    return len(found) if any(map(family, found)) else 0
+    numbers = any(_NUMBER.fullmatch(cell) and key(cell) not in chosen for cell in cells)
+    return len(found) if sum(map(bool, map(family, found))) > numbers else 0
+
+
+def may_count(header: str) -> bool:
+    """Whether a header such as "Stores" may stand over counts as well as over names."""
+    return bool(re.fullmatch(f"{_PLACE}s", key(header)))
+
+
+def hints_at_uncertainty(header: str) -> bool:
+    return any(re.fullmatch(f"{_LOW}|{_HIGH}|radius|uncertainty", word) for word in words(header))
 
 
 def metres(text: str) -> float | None:

@@ -62,7 +62,7 @@ def points(
             keep[rows] = False
             journal.note(f"Skipped {grid.where_all(rows)}: {kind}")
     kept = np.flatnonzero(keep)
-    if len(kept) > 3 and len(values) > 1 and all(_ends_in_sum(column, kept) for column in values.values()):
+    if len(kept) > 3 and len(values) > 1 and _ends_in_sum(values, kept):
         journal.warn(
             f"Read {grid.where(kept[-1])} as a point, though it is the sum of the others; if a total, delete it"
         )
@@ -92,10 +92,12 @@ def _set_apart(blank: Mask, plain: Rows, row: int) -> bool:
     return bool(blank[plain[-1] : row].any() and 2 * blank[plain[0] : plain[-1]].sum() < len(plain))
 
 
-def _ends_in_sum(column: Array, rows: Rows) -> bool:
-    last = column[rows[-1]]
+def _ends_in_sum(values: Mapping[str, Array], rows: Rows) -> bool:
     with np.errstate(all="ignore"):
-        return bool(last and abs(column[rows[:-1]].sum() - last) <= 1e-9 * abs(last))
+        return sum(column[rows[-1]] != 0 for column in values.values()) > 1 and all(
+            abs(column[rows[:-1]].sum() - column[rows[-1]]) <= _ROUNDING * abs(column[rows[-1]])
+            for column in values.values()
+        )
 
 
 class _Sums:

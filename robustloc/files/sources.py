@@ -130,9 +130,12 @@ def _decoded(data: bytes, encoding: str | None, journal: Journal) -> str:
     remedy = f"name the encoding, as in {option('encoding', 'cp1251')}"
     if encoding:
         raise InputError(f"line {line} is not {encoding} text; {remedy}")
-    journal.note(f"Line {line} is not UTF-8, so Windows-1252 is assumed. If names look wrong, {remedy}")
     # Only the bytes that are not UTF-8 change, which also serves a file that was edited in both encodings.
-    return re.sub("[\udc80-\udcff]", lambda byte: _WINDOWS[ord(byte[0])], data.decode("utf-8", "surrogateescape"))
+    text = re.sub("[\udc80-\udcff]", lambda byte: _WINDOWS[ord(byte[0])], data.decode("utf-8", "surrogateescape"))
+    # Western European words have accents here and there. Long runs of them betray another script.
+    report = journal.warn if re.search("[^\0-\x7f]{3}|\ufffd", text[:100_000]) else journal.note
+    report(f"Line {line} is not UTF-8, so Windows-1252 is assumed. If names look wrong, {remedy}")
+    return text
 
 
 def _text_format(start: str, suffix: str) -> Format:

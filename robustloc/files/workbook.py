@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+import zlib
 from dataclasses import replace
 
 import fastexcel
@@ -17,6 +18,8 @@ from robustloc.files.limits import require_shape, require_within
 from robustloc.files.messages import Journal, listed, nearest, option, quoted
 from robustloc.files.options import Options
 
+_DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError)
+
 
 def parse(data: bytes, options: Options, journal: Journal) -> Grid:
     try:
@@ -27,7 +30,9 @@ def parse(data: bytes, options: Options, journal: Journal) -> Grid:
             journal.note(f"Read the sheet {quoted(name)}")
         nothing = "empty, an error such as #N/A, or a formula that was never calculated"
         return replace(grid, stored=_stored(book, name, grid.text), nothing=nothing)
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, NotImplementedError, RuntimeError, EOFError) as error:
+    except InputError:
+        raise
+    except _DAMAGED as error:
         raise InputError(
             "cannot be opened as a workbook: it may be damaged, protected by a password, or an archive of other files "
             f"({str(error).splitlines()[0] if str(error) else type(error).__name__})"

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+from robustloc import InputWarning
+from robustloc.files.roles import role_of
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+HEADERS = {
+    "name": ["Customer", "Store name", "City", "ID"],
+    "x": [" X ", "Easting (m)", "x_km", "POINT_X", "X coordinate"],
+    "lat": ["Latitude", "LAT", "customer_lat", "Y (lat)", "Latitude (°N)", "decimalLatitude"],
+    "lon": ["lng", "Long.", "Längengrad", "lon_deg"],
+    "weight": ["Demand", "Annual volume (t)", "population_2020", "QTY", "Weight (lb)", "Demand per year"],
+    "weight_low": ["weightLow", "Min. demand", "Demand (min)", "lower weight"],
+    "weight_high": ["WEIGHT-HIGH", "max_volume", "Demand upper bound"],
+    "radius": ["Radius [km]", "uncertainty radius", "r"],
+    "x12": ["X_12"],
+    None: ["population density", "long name of road", "max", "demand std", "price", ""],
+}
+
+
+@pytest.mark.parametrize("role", HEADERS)
+def test_common_words(role):
+    assert [role_of(header) for header in HEADERS[role]] == [role] * len(HEADERS[role])
+
+
+@pytest.mark.parametrize(
+    ("text", "point"),
+    [("x\n1\n", [1]), ("z,y,x\n3,2,1\n", [1, 2, 3]), ("x0,x1\n1,2\n", [1, 2]), ("x,y,z\n1,2,\n", None)],
+)
+def test_dimensions(text, point, loaded):
+    if point:
+        assert loaded(text).problem.points.tolist() == [point]
+    else:
+        with pytest.warns(InputWarning, match="'z' is empty"):
+            assert loaded(text).problem.points.tolist() == [[1, 2]]
+
+
+def test_fifty_dimensions_in_any_order(loaded):
+    order = np.random.default_rng(0).permutation(50) + 1
+    text = ",".join(f"x{j}" for j in order) + "\n" + ",".join(map(str, order))
+    assert loaded(text).problem.points.tolist() == [list(range(1, 51))]
+
+
+@pytest.mark.parametrize(("header", "missing"), [("x,z", "y"), ("x1,x3", "x2"), ("lat,other", "lon"), ("y,w", "x")])
+def test_a_missing_coordinate_is_named(header, missing, refusal):
+    assert f"none for {missing}" in refusal(f"{header}\n1,2\n")
+
+
+def test_two_candidates_need_a_choice(loaded, refusal):
+    text = "x,Demand,Volume\n1,2,3\n"
+    assert "--column weight=Demand (in Python, columns={'weight': 'Demand'})" in refusal(text)
+    assert loaded(text, columns={"weight": "volume"}).problem.weight[0] == 3
+    assert loaded(text, columns={"weight": ""}).problem.weight[0] == 1
+    assert "rename" in refusal("x,weight,weight\n1,2,3\n")
+
+
+def test_the_roles_own_name_wins_with_a_warning(loaded):
+    with pytest.warns(InputWarning, match="--column weight=population"):
+        assert loaded("x,population,weight\n1,2,3\n").problem.weight[0] == 3
+
+
+def test_two_kinds_of_coordinates_need_a_choice(loaded, refusal):
+    text = "x,y,lat,lon\n1,2,3,4\n"
+    assert "--column lat=lat" in refusal(text)
+    assert loaded(text, columns={"lat": "lat"}).problem.points.tolist() == [[4, 3]]
+    assert loaded(text, columns={"x": "x"}).problem.points.tolist() == [[1, 2]]
+
+
+def test_bad_choices(refusal):
+    text = "x,y,Crates\n1,2,3\n"
+    assert "did you mean 'Crates'" in refusal(text, columns={"weight": "crate"})
+    assert "did you mean 'weight'" in refusal(text, columns={"wieght": "Crates"})
+    assert "two roles" in refusal(text, columns={"x": "y", "y": "y"})
+
+
+def test_unused_numbers_are_reported_when_weights_default(loaded):
+    with pytest.warns(InputWarning, match="--column weight=crates"):
+        loaded("x,crates\n1,5\n")
+    with pytest.warns(InputWarning, match="--column weight=Customers"):
+        loaded("x,Customers\n1,5\n")
+    with pytest.warns(InputWarning, match="'low', 'high' go unused"):
+        loaded("x,weight,low,high\n1,5,4,6\n")
+    notes = loaded(",name,id,x,opened\n0,A,7,1,2020-01-02\n").notes
+    assert "Columns used: name = 'name', x = 'x'" in notes
+    assert "Columns not used: number 1, 'id', 'opened'" in notes
+
+
+@pytest.mark.parametrize("header", [",,Demand,,Radius\nx,y,min,max,\n", "x,y,Demand,,Radius\n,,min,max,\n"])
+def test_a_header_of_two_rows(header, loaded):
+    problem = loaded(header + "1,2,3,5,7\n").problem
+    assert (problem.weight_low[0], problem.weight_high[0], problem.radius[0]) == (3, 5, 7)
+
+
+def test_a_radius_is_converted_from_the_unit_in_its_header(loaded):
+    text = "lat,lon,Radius (miles)\n1,2,10\n"
+    assert loaded(text).problem.radius[0] == pytest.approx(16.09344)
+    assert loaded(text, unit="mi").problem.radius[0] == 10
+    assert loaded("x,radius\nm,km\n5,2\n").problem.radius[0] == 2000
+
+
+def test_x_and_y_that_look_like_degrees(loaded):
+    text = "X,Y\n11.5755,48.1374\n13.4105,52.5244\n"
+    with pytest.warns(InputWarning, match="--column lon=X --column lat=Y"):
+        loaded(text)
+    assert loaded(text, columns={"lon": "X", "lat": "Y"}).problem.unit == "km"

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from pyproj import Geod
+
+from robustloc.files import geometry
+
+
+def area(ring):
+    return Geod(ellps="WGS84").polygon_area_perimeter(*np.array(ring).T)[0]
+
+
+def test_a_line_is_cut_at_the_antimeridian():
+    assert geometry.line(np.array([[179.75, 0], [-179.75, 0.5]])) == {
+        "type": "MultiLineString",
+        "coordinates": [[[179.75, 0], [180, 0.25]], [[-180, 0.25], [-179.75, 0.5]]],
+    }
+
+
+def test_a_line_that_only_touches_it_is_whole():
+    assert geometry.line(np.array([[180, 0], [-179.5, 0]]))["coordinates"] == [[-180, 0], [-179.5, 0]]
+
+
+def test_a_long_edge_follows_the_geodesic():
+    path = np.array(geometry.line(np.array([[-30.0, 50], [30, 50]]))["coordinates"])
+    assert path[[0, -1]].tolist() == [[-30, 50], [30, 50]]
+    assert path[:, 1].max() == pytest.approx(54, abs=0.05)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(
+    ("vertices", "parts"),
+    [
+        ([[10, 50], [12, 50], [11, 51]], 1),
+        ([[179, -17], [-179, -17], [-179, -16], [179, -16]], 2),
+        ([[180, 0], [-179, 0], [-179, 1], [180, 1]], 1),
+        ([[180, 0], [179, 0], [179, 1]], 1),
+        ([[10, 88], [130, 88], [-110, 87]], 1),
+        ([[0, -88], [90, -88], [180, -88], [-90, -88]], 1),
+    ],
+)
+def test_polygons_are_closed_anticlockwise_and_keep_their_area(vertices, parts, direction):
+    shape = geometry.piece(np.array(vertices, dtype=float)[::direction])
+    polygons = [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
+    rings = [np.array(ring) for [ring] in polygons]
+    assert len(rings) == parts
+    for ring in rings:
+        assert (ring[0] == ring[-1]).all()
+        assert (np.abs(ring) <= [180, 90]).all()
+        assert ring[:-1, 0] @ ring[1:, 1] > ring[1:, 0] @ ring[:-1, 1]
+        assert (np.abs(ring[1:, 1][np.abs(np.diff(ring[:, 0])) > 2]) == 90).all()
+    assert sum(map(area, rings)) == pytest.approx(abs(area(vertices)), rel=1e-3)

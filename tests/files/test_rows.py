@@ -1,0 +1,78 @@
+import pytest
+
+from robustloc import InputWarning
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+TABLE = "name,x,y,weight\nA,1,2,10\nB,3,8,30\n"
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Total,,,40",
+        "GRAND TOTAL:,4,10,40",
+        "Sum,2,5,40",
+        ",,,40",
+        "Total (2 shops),,,40",
+        "Average,2,5,20",
+        ",Total,,40",
+    ],
+)
+def test_a_total_is_skipped_and_reported(row, loaded):
+    result = loaded(f"{TABLE}\n{row}\n")
+    assert result.problem.names == ("A", "B")
+    assert {"Skipped line 4: blank", "Skipped line 5: a total or average"} <= set(result.notes)
+
+
+def test_subtotals_and_a_total_on_top(loaded):
+    text = "name,x,weight\nTotal,,47\nA,1,10\nB,3,30\nNorth total,,40\nC,5,7\nSubtotal,,7\n"
+    assert loaded(text).problem.names == ("A", "B", "C")
+
+
+def test_a_label_in_a_number_column(loaded):
+    assert len(loaded("x,y,weight\n1,2,10\n3,8,30\nTotal,10,40\n").problem.points) == 2
+
+
+def test_a_customer_called_total_stays(loaded):
+    assert loaded(TABLE + "Total,7,7,5\n").problem.names == ("A", "B", "Total")
+
+
+@pytest.mark.parametrize(("row", "count"), [("Total,7,7,40", 3), ("Total,,,99", 2), ("\nAll figures are rough", 2)])
+def test_a_doubtful_row_gives_a_warning(row, count, loaded):
+    with pytest.warns(InputWarning, match="line [45]"):
+        assert len(loaded(f"{TABLE}{row}\n").problem.points) == count
+
+
+def test_an_unlabelled_sum_of_every_column_gives_a_warning(loaded):
+    with pytest.warns(InputWarning, match="line 5 as a point"):
+        loaded(TABLE + "C,1,1,1\n,5,11,41\n")
+
+
+def test_points_above_the_header_give_a_warning(loaded):
+    with pytest.warns(InputWarning, match="line 1 stand above"):
+        loaded("Z,5,5,5\n" + TABLE)
+
+
+@pytest.mark.parametrize("row", ["C,,,40", "C,,,", "C", "Total Wine,,,5", "Total,,,5\nD,1,1,1", "#7,,,", "C,-,-,-"])
+def test_a_customer_without_a_place_is_an_error(row, refusal):
+    assert "line 4, column 'x'" in refusal(f"{TABLE}{row}\n")
+
+
+def test_faults_of_every_kind_are_listed_together(refusal):
+    message = refusal("Shops\nx,y,Min demand,Max demand,radius\n,?,1,2,0\n\n1,1,5,2,0\n1,1,1,2,-3\n")
+    assert message.splitlines() == [
+        "input: 4 faults:",
+        "  line 3, column 'x': the cell is empty",
+        "  line 3, column 'y': '?' is not a number",
+        "  line 5, column 'Min demand' (weight_low): '5' is above weight_high, '2' in column 'Max demand'",
+        "  line 6, column 'radius': '-3' is negative",
+    ]
+
+
+def test_many_faults_are_counted(refusal):
+    assert refusal("x,y\n" + "1,?\n" * 50).endswith("line 9, column 'y': '?' is not a number\n  and 42 more")
+
+
+def test_swapped_degrees(refusal):
+    assert "swapped" in refusal("lat,lon\n151.2,-33.9\n")
