@@ -11,9 +11,10 @@ from robustloc.analyses.results import Maximin, Scenario
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
 from robustloc.model.problem import Problem, space_of
+from robustloc.model.spaces import Plane, Space
 from robustloc.solvers import passes
-from robustloc.solvers.minimiser import flattened
-from robustloc.solvers.outcome import Outcome, gap_scale
+from robustloc.solvers.minimiser import Minimiser
+from robustloc.solvers.outcome import Clock, Outcome, gap_scale
 
 DEFAULT_SECONDS = 30.0
 _RANDOM_STARTS = 3
@@ -27,7 +28,7 @@ def maximin(problem: Problem, *, solver: str = "auto", tol: float = 1e-6, time_l
     """
     space = space_of(problem)
     solver, tol, clock = checked(solver, tol, time_limit)
-    plane, convex = flattened(space, solver, clock)
+    plane, convex = _flattened(space, solver, clock)
     instance = plane.instance
     adversary = Adversary(instance, solver, tol, clock)
     root = adversary.root
@@ -65,6 +66,14 @@ def maximin(problem: Problem, *, solver: str = "auto", tol: float = 1e-6, time_l
         seconds=clock.elapsed,
         projection=plane.projection,
     )
+
+
+def _flattened(space: Space, solver: str, clock: Clock) -> tuple[Plane, bool]:
+    """A plane, and whether the problem is convex. The globe is drawn around its minimax site, where it is exact."""
+    if isinstance(space, Plane):
+        return space, True
+    minimiser = Minimiser(space, solver, clock, finish=True)
+    return space.flat(minimiser.minimise(WORST, 1e-9, polish=True).x), minimiser.convex
 
 
 def _tie_off_the_points(instance: Instance, root: Outcome) -> Array | None:

@@ -23,6 +23,8 @@ def outline(polytope: Array, centres: Array, radii: Array, tol: float, clock: Cl
     """
     from scipy.spatial import HalfspaceIntersection
 
+    if not len(polytope):
+        return polytope, 0.0
     cutting = np.max([np.linalg.norm(vertex - centres, axis=1) for vertex in polytope], axis=0) > radii * (1 + 1e-12)
     if not cutting.any():
         return polytope, 0.0

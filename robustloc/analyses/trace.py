@@ -72,20 +72,24 @@ class Trace:
         """Breaks the tie among one cost's minimisers by the other cost.
 
         Any positive share of the other cost gives an efficient site. The share is cut until that site either
-        minimises the first cost too, or is no better in the other cost than the site that we had.
+        minimises the first cost too, or gains nothing in the other cost over the site that we had. At the round
+        bottom of a curved cost the gain never quite ends, but it falls in proportion to the share.
         """
         weights, other, end = self.minimiser.space.weights, 1 - own, pure
+        gains: list[float] = []
         for nudge in _NUDGES if weights[0] else ():
-            if self.minimiser.clock.expired:
-                break
+            if self._late:
+                return pure
             mix = np.zeros(2)
             mix[own], mix[other] = 1 / weights[own], nudge / weights[other]
             end = self.solve(mix / mix.sum(), (end, end), polish=True)
-            if pure.costs[other] - end.costs[other] <= self.zero:
+            gains.append(pure.costs[other] - end.costs[other])
+            if gains[-1] <= self.zero:
                 return pure
             if end.costs[own] - pure.costs[own] <= self._noise:
                 break
-        return replace(end, mix=pure.mix) if end.costs[own] - pure.costs[own] <= self.zero or not self._late else pure
+        fading = len(gains) > 1 and gains[-1] <= min(gains[-2] / 50, 100 * COARSE * self._size)
+        return pure if fading and not self._polyhedral else replace(end, mix=pure.mix)
 
     @property
     def _late(self) -> bool:
@@ -111,7 +115,7 @@ class Trace:
     def _redundant(self, hull: list[Outcome], point: Outcome) -> bool:
         if point.costs[0] <= hull[-1].costs[0] + self._noise / 16:
             return True
-        return len(hull) > 1 and normal(hull[-2], point) @ (point.costs - hull[-1].costs) <= self._flat
+        return len(hull) > 1 and float(normal(hull[-2], point) @ (point.costs - hull[-1].costs)) <= self._flat
 
     @property
     def _flat(self) -> float:

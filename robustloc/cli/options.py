@@ -77,7 +77,7 @@ class Writing:
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Shows Typer the fields of each dataclass parameter as options, and hands the command the dataclasses."""
     declared = inspect.signature(command, eval_str=True).parameters.values()
-    groups = {p.name: p.annotation for p in declared if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {p.name: p.annotation for p in declared if is_dataclass(p.annotation)}
     flat = [p for p in declared if p.name not in groups]
     for group in groups.values():
         flat += inspect.signature(group.__init__, eval_str=True).parameters.values()

@@ -24,8 +24,8 @@ _STRIDE = 23
 _SMALLEST_SAMPLE = 500
 _MOST_ROUNDS = 200
 _MOST_IDLE_ROUNDS = 8
-_SITE_TOL = 1e-8
-"""A polished site's last step is below this share of the mean distance."""
+_SITE_TOL = 1e-7
+"""A polished site's last step is below this share of the mean distance, and of the data's extent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def minimise(
     start = start or _first_start(instance, mix, clock)
     x, delta = feasible_near(instance, start.x), start.delta
     best: Outcome | None = None
-    idle = 0
+    idle, growth = 0, 0.5
     for _ in range(_MOST_ROUNDS):
         delta = max(delta, 64 * EPS * np.abs(x).max(), 1e-150)
         model = passes.expand(instance, mix, x, delta)
@@ -85,21 +85,29 @@ def minimise(
             break
 
         enough = best.noise / 4 if polish else best.allowance(tol) / 8
-        target, gain, bound = _descend(instance, model, best, delta, enough, min(delta / length, 0.3) ** 2, clock)
+        # A model is not worth minimising more finely than it is accurate.
+        slack = 1e-9 if instance.norm.polyhedral else min(delta / length, 0.3) ** 2
+        target, gain, bound = _descend(instance, model, best, delta, enough, slack, clock)
         best = best.raised(bound)
         step = float(np.abs(target - x).max())
         inside = step < 0.99 * delta
-        if rough and inside and gain <= best.allowance(tol):
+        if rough and inside and (gain <= best.allowance(tol) or instance.norm.polyhedral):
             return certificate.evaluated(instance, mix, target, NAME, best.costs)
         onto_point = step > 0 and passes.weight_at(model.near, mix, target) > 0
-        settled = step <= _SITE_TOL * length and (inside or gain <= best.noise)
+        size = min(length, instance.extent) if len(instance.feasible) else length
+        settled = step <= _SITE_TOL * size and (inside or gain <= best.noise)
         if best.meets(tol) and not onto_point and (settled or not polish):
             break
         idle = 0 if best.value - best.bound < 0.7 * before or gain > 4 * best.noise else idle + 1
         if idle >= _MOST_IDLE_ROUNDS:
             break
-        x = target
-        delta = 4 * delta if not inside and gain > best.noise else max(step / 2, delta / 100)
+        if not polish and best.value - gain - best.bound <= best.allowance(tol) / 2:
+            # The target should already be proven, and its costs alone are cheaper than a model.
+            arrived = best.merged(certificate.evaluated(instance, mix, target, NAME))
+            if arrived.meets(tol):
+                return arrived
+        x, growth = target, min(2 * growth, 8.0) if not inside and gain > best.noise else 0.5
+        delta = max(growth * step, delta / 100)
     assert best is not None
     return best
 
@@ -116,14 +124,15 @@ def _descend(
     if len(region):
         region = region.select(region.slack(x) <= 2 * delta * n**0.5).seen_from(x)
     base, slope = passes.tangent(near, mix, x)
+    tangents, target = passes.Tangents(near, mix, delta), x
 
     def probe(site: Array) -> tuple[float, float, Array]:
         """The model's change at a site, and the cut there as its value at x and its slope."""
         s = site - x
-        value, slope = passes.tangent(near, mix, site)
-        change = value - base + model.gradient @ s
+        value, slope = tangents.at(site, target)
+        change = float(value - base + model.gradient @ s)
         slope += model.gradient
-        return change + bend(s), change - slope @ s, slope
+        return change + bend(s), change - float(slope @ s), slope
 
     def bend(s: Array) -> float:
         return 0.0 if curvature is None else float(s @ curvature @ s / 2)
@@ -135,7 +144,7 @@ def _descend(
         return x, 0.0, at.value
 
     values, slopes = np.zeros(1), slope[None]
-    target, lowest, cuts = x, 0.0, None
+    lowest, cuts = 0.0, None
     for _ in range(20 + 30 * n):
         step = master.solve(values, slopes, curvature, region, delta)
         if step is None:

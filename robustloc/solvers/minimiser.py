@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.model.arrays import Array
-from robustloc.model.spaces import Globe, Plane, Space
+from robustloc.model.spaces import Globe, Space
 from robustloc.solvers.globe import GlobeMinimiser
 from robustloc.solvers.local import Start
-from robustloc.solvers.outcome import Clock, Outcome, mix_of
+from robustloc.solvers.outcome import Clock, Outcome
 from robustloc.solvers.plane import PlaneMinimiser
 
 
@@ -51,14 +51,3 @@ class Minimiser:
             start = Start((x + y) / 2, float(np.abs(x - y).max()) / 4 or 1e-4 * space.instance.extent)
         found = self._inner.minimise(mix, tol, start, polish=polish)
         return replace(found, x=space.outward(found.x))
-
-
-def flattened(space: Space, solver: str, clock: Clock) -> tuple[Plane, bool]:
-    """A plane for analyses that need one, and whether the problem is convex.
-
-    The globe is drawn around its minimax site, where the chart is exact and near which those analyses look.
-    """
-    if isinstance(space, Plane):
-        return space, True
-    minimiser = Minimiser(space, solver, clock, finish=True)
-    return space.flat(minimiser.minimise(mix_of(0.0), 1e-9, polish=True).x), minimiser.convex

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import dataclass
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
+
+_WORTH_SCREENING = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +80,49 @@ def tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
             weight += active
         slope += norm.subgradient(z, d) @ weight
     return float(value), slope
+
+
+class _Box(NamedTuple):
+    """Within `delta` of `centre`, the cost is `value` + `slope`·(x − centre) + the cost of `near`."""
+
+    centre: Array
+    delta: float
+    value: float
+    slope: Array
+    near: Instance
+
+
+class Tangents:
+    """`tangent` for a series of sites that close in on a point, at a falling price.
+
+    A piecewise linear cost's local model is exact within its box. So once the recent sites lie close together, the
+    points are screened again around them, and later sites in that box touch only what is left.
+    """
+
+    def __init__(self, instance: Instance, mix: Array, delta: float) -> None:
+        self._mix, self._widest = mix, delta
+        self._recent: deque[Array] = deque(maxlen=instance.n)
+        self._boxes = [_Box(np.zeros(instance.n), np.inf, 0.0, np.zeros(instance.n), instance)]
+
+    def at(self, x: Array, best: Array) -> tuple[float, Array]:
+        """`best` is the site that the series is thought to be closing in on."""
+        self._boxes = list(takewhile(lambda box: np.abs(x - box.centre).max() <= box.delta, self._boxes))
+        box = self._boxes[-1]
+        if box.near.m >= _WORTH_SCREENING and box.near.norm.polyhedral:
+            self._recent.append(x)
+            delta = 1.5 * float(np.abs(np.array(self._recent) - best).max())
+            if len(self._recent) == len(x) and 0 < delta < min(box.delta, self._widest) / 2:
+                self._boxes.append(box := self._screened(box, best, delta))
+        value, slope = tangent(box.near, self._mix, x)
+        return value + box.value + box.slope @ (x - box.centre), slope + box.slope
+
+    def _screened(self, box: _Box, centre: Array, delta: float) -> _Box:
+        model = expand(box.near, self._mix, centre, delta)
+        far = (
+            self._mix @ model.costs - self._mix[1] * box.near.allowances[1] - tangent(model.near, self._mix, centre)[0]
+        )
+        value = box.value + box.slope @ (centre - box.centre) + far
+        return _Box(centre, delta, value, box.slope + model.gradient, model.near)
 
 
 def weight_at(instance: Instance, mix: Array, x: Array) -> float:

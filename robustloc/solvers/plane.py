@@ -17,11 +17,20 @@ from robustloc.solvers.outcome import Clock, Outcome
 
 _WORTH_A_FALLBACK = 1e-10
 """A conic solver is unlikely to improve on a gap below this."""
+_FEWEST = 100
+"""Below this many points either way takes milliseconds, and the full model lands exactly on vertices."""
+
+
+def crossover(instance: Instance) -> float:
+    """The number of points from which the local method is the quicker. `benchmarks/crossover.py` measures it.
+
+    Newton's method hardly feels the dimension. On a piecewise linear cost the number of cuts grows with it.
+    """
+    return instance.n**3 if instance.norm.polyhedral and instance.n > 5 else 0
 
 
 def many_points(instance: Instance) -> bool:
-    """Whether the local method is the quicker one. `benchmarks/crossover.py` measures the boundary."""
-    return instance.m >= 100 and instance.n <= 4
+    return instance.m >= max(_FEWEST, crossover(instance))
 
 
 class PlaneMinimiser:
@@ -38,7 +47,7 @@ class PlaneMinimiser:
         backends.require_fit(solver, instance.polyhedral)
         self.instance, self._solver, self._clock = instance, solver, clock
         self._finish = finish or solver == AUTO
-        self._local_first = solver == AUTO and (many_points(instance) or (passing and instance.n <= 4))
+        self._local_first = solver == AUTO and (many_points(instance) or (passing and not crossover(instance)))
 
     @cached_property
     def _full(self) -> FullModel:

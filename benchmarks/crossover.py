@@ -1,0 +1,41 @@
+"""Where "auto" should leave the full CVXPY model for the local method, in points and in dimensions."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from unittest.mock import patch
+
+from common import describe, table, timed
+
+import robustloc as rl
+from robustloc.bench.families import made_up
+from robustloc.solvers import plane
+
+SIZES = (10, 30, 100, 300, 1000, 10_000)
+DIMENSIONS = (2, 3, 5, 8, 12, 20)
+
+
+def seconds(problem: rl.Problem, local: bool) -> float:
+    with patch.object(plane, "many_points", return_value=local), warnings.catch_warnings(action="ignore"):
+        took, answer = timed(partial(rl.scalarize, problem, 0.5, time_limit=20), budget=0.3)
+    return took if answer.status == "optimal" else math.inf
+
+
+def rows() -> Iterator[list[str]]:
+    for norm in ("l2", "l1", "linf"):
+        for n in DIMENSIONS:
+            cells = []
+            for m in SIZES:
+                problem = made_up(m, n, norm, 0)
+                ratio = f"{seconds(problem, False) / seconds(problem, True):.2f}"
+                cells.append(
+                    f"**{ratio}**" if plane.many_points(problem._space.flat(problem.points[0]).instance) else ratio
+                )
+            yield [norm, str(n), *cells]
+
+
+if __name__ == "__main__":
+    describe()
+    title = "Time of the full model over that of the local method, at optimism 0.5. Bold: auto takes the local method."
+    table(title, ["Norm", "n", *(f"m = {m:,}" for m in SIZES)], rows())
