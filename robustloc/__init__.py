@@ -4,17 +4,52 @@ The model is that of M. Kon, "A single facility minisum location problem with un
 and equations throughout the package refer to that paper. The names in `__all__` are the public interface.
 """
 
+from robustloc.analyses.assess import assess
 from robustloc.analyses.criteria import best_case, minimax, nominal, scalarize
 from robustloc.analyses.formulate import Formulation, formulate
-from robustloc.analyses.assess import assess
 from robustloc.analyses.frontier import frontier
 from robustloc.analyses.maximin import maximin
+from robustloc.analyses.results import Assessment, Choice, EfficientSet, Frontier, Maximin, Scenario, Solution
 from robustloc.analyses.scenarios import best_scenario, worst_scenario
 from robustloc.analyses.sets import efficient_set
-from robustloc.analyses.results import Assessment, Choice, EfficientSet, Frontier, Maximin, Scenario, Solution
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
+from robustloc.files import read
 from robustloc.model.norms import BlockNorm
 from robustloc.model.problem import Problem
 from robustloc.model.regions import Ball, Box, Polytope
+from robustloc.plots import plot_frontier, plot_map
 
 __version__ = "0.1.0"
+__all__ = [
+    "AccuracyWarning",
+    "Assessment",
+    "Ball",
+    "BlockNorm",
+    "Box",
+    "Choice",
+    "EfficientSet",
+    "Formulation",
+    "Frontier",
+    "InputError",
+    "InputWarning",
+    "Maximin",
+    "Polytope",
+    "Problem",
+    "Scenario",
+    "Solution",
+    "SolverError",
+    "assess",
+    "best_case",
+    "best_scenario",
+    "efficient_set",
+    "formulate",
+    "frontier",
+    "maximin",
+    "minimax",
+    "nominal",
+    "plot_frontier",
+    "plot_map",
+    "read",
+    "scalarize",
+    "worst_scenario",
+]

@@ -1,0 +1,78 @@
+"""Whole figures for files and for the report, made without pyplot and whatever the user's Matplotlib settings."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from robustloc.model.arrays import Array
+from robustloc.plots import style
+from robustloc.plots.line import LineMap
+from robustloc.plots.plane import PlaneMap
+from robustloc.plots.scene import Scene
+from robustloc.plots.solid import SolidMap
+
+_DPI = 170
+_UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Map(Protocol):
+    def locate(self, x: Array) -> list[tuple[Axes, Array]]:
+        """Each place where the site x appears, in its axes' 2-D data coordinates."""
+
+
+def draw_map(ax: Axes, scene: Scene) -> Map:
+    kinds: dict[int, Any] = {1: LineMap, 2: PlaneMap, 3: SolidMap}
+    return kinds[scene.problem.points.shape[1]](ax, scene)
+
+
+@contextmanager
+def own_settings() -> Iterator[None]:
+    """Matplotlib's defaults, and fixed ids in SVG, so that the same input gives the same file."""
+    with matplotlib.style.context(["default", {"svg.hashsalt": "robustloc", "hatch.linewidth": 0.6}]):
+        yield
+
+
+class Sheet:
+    """Panels of given sizes in inches, side by side. The file is cut to what they hold, so nothing is clipped."""
+
+    def __init__(self, height: float) -> None:
+        self._figure = Figure(figsize=(1, 1), dpi=_DPI)
+        FigureCanvasAgg(self._figure)
+        self._height = height
+
+    def panel(self, width: float, *, solid: bool = False) -> Axes:
+        left = self.bounds().x1 + 1.3 if self._figure.axes else 0.0
+        return self._figure.add_axes((left, 0.0, width, self._height), projection="3d" if solid else None)
+
+    def entitle(self, title: str) -> None:
+        box = self.bounds()
+        lines = textwrap.wrap(style.lettering(title, 200), int(box.width * 9))
+        look: dict[str, Any] = {"fontsize": style.FONT + 3, "fontweight": "bold", "color": style.INK, **style.LITERAL}
+        self._figure.text((box.x0 + box.x1) / 2, box.y1, "\n".join(lines), ha="center", va="bottom", **look)
+
+    def bounds(self) -> Bbox:
+        """In inches. The labels of 3-D axes find their places only when drawn."""
+        if any(ax.name == "3d" for ax in self._figure.axes):
+            self._figure.draw_without_rendering()
+        return self._figure.get_tightbbox().padded(0.1)
+
+    def save(self, kind: str, bounds: Bbox | None = None) -> bytes:
+        buffer = io.BytesIO()
+        self._figure.savefig(buffer, format=kind, bbox_inches=bounds or self.bounds(), metadata=_UNDATED[kind])
+        return buffer.getvalue()
+
+    def share(self, ax: Axes, at: Array, bounds: Bbox) -> Array:
+        """A place in a panel's data coordinates, as shares of the file's width and height from its top left."""
+        x, y = ax.transData.transform(at) / _DPI
+        return np.array([(x - bounds.x0) / bounds.width, (bounds.y1 - y) / bounds.height])

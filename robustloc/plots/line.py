@@ -1,0 +1,100 @@
+"""A problem on a line, as in the paper's Figures 1 and 2: both costs against the site, above the demand."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from robustloc.model.arrays import Array
+from robustloc.model.problem import space_of
+from robustloc.plots import framing, style
+from robustloc.plots.labels import Labels
+from robustloc.plots.scene import Scene
+
+_BALLS = 100
+# Heights of the rows under the curves, as shares of the costs' range.
+_ROWS = {"efficient": 0.08, "weak": 0.15, "demand": 0.25, "floor": 0.36}
+
+
+class LineMap:
+    def __init__(self, ax: Axes, scene: Scene) -> None:
+        self._ax, self._scene = ax, scene
+        self._instance = instance = space_of(scene.problem).flat(scene.minimax).instance
+        centres, halves = instance.coords[0], instance.radius / instance.norm.value(np.ones((1, 1)))
+        rows = style.heaviest(instance.high, _BALLS)
+        ends = np.array([centres - halves, centres + halves])
+        content = framing.box(np.append(ends, scene.answers)[:, None], 0.1)
+        self._left, self._right = framing.fitted(content, np.ones(1))[:, 0]
+        kinks = [centres[rows], ends[:, rows].ravel(), scene.answers[:, 0]]
+        xs = np.unique(np.concatenate([np.linspace(self._left, self._right, 200), *kinks]))
+        best, worst = np.array([instance.costs(x) for x in xs[:, None]]).T
+        self._heights = {row: -share * worst.max() for row, share in _ROWS.items()}
+        ax.set(xlim=(self._left, self._right), ylim=(self._heights["floor"], 1.04 * worst.max()))
+
+        ax.plot(xs, worst, color=style.BLUE, lw=1.8, zorder=4, label="Worst case, $f^R$", gid="worst")
+        ax.plot(xs, best, color=style.GREEN, lw=1.8, ls="--", zorder=4, label="Best case, $f^L$", gid="best")
+        ax.fill_between(xs, best, worst, color=style.DEMAND, alpha=0.18, lw=0, zorder=2, label="Possible costs")
+        ax.axhline(0, color=style.GREY, lw=0.6)
+        at = self._draw_demand(ends, rows[halves[rows] > 0])
+        self._draw_region()
+        self._draw_sets()
+        for mark in scene.marks:
+            curves = {"best_case": slice(0, 1), "minimax": slice(1, 2)}.get(mark.kind, slice(2))
+            style.symbol(ax, mark.kind, np.array([spot for _, spot in self.locate(mark.x)])[curves], mark.label)
+
+        style.dress(ax.xaxis, "Site, x", style.ticks_that_fit(ax))
+        style.dress(ax.yaxis, "Cost", 7)
+        ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= ax.get_ylim()[1]])
+        Labels(ax, np.stack([ends[:, rows].T, at[rows][:, [1, 1]]], axis=-1)).names(scene.problem, at)
+        style.legend(ax, 3)
+
+    def locate(self, x: Array) -> list[tuple[Axes, Array]]:
+        """The site on the best-case curve and on the worst-case curve."""
+        return [(self._ax, np.array([x[0], cost])) for cost in self._instance.costs(x)]
+
+    def _draw_demand(self, ends: Array, rows: Any) -> Array:
+        ax, height, scenario = self._ax, self._heights["demand"], self._scene.scenario
+        centres, weight = self._instance.coords[0], style.dot_weights(self._scene.problem)
+        at = np.column_stack([centres, np.full(len(centres), height)])
+        style.demand(ax, at, weight, weight.max(), len(weight))
+        style.key(ax, style.BY_WEIGHT, **style.DOT)
+        if not len(rows):
+            return at
+        which = f" ({len(rows)} heaviest)" if len(rows) < np.count_nonzero(self._instance.radius) else ""
+        look: dict[str, Any] = {"color": style.DEMAND, "lw": 1.0, "marker": "|", "ms": 8}
+        ax.plot(ends[:, rows], np.full((2, len(rows)), height), zorder=2, **look)
+        style.key(ax, f"Where it may lie{which}", **look)
+        if scenario:
+            steps = scenario.points[rows, 0] - centres[rows]
+            ax.quiver(*at[rows].T, steps, 0 * steps, **style.QUIVER)
+            style.key(ax, f"Maximin scenario{which}", **style.ARROW)
+        return at
+
+    def _allowed(self) -> tuple[float, float]:
+        """The part of the axis that lies in the region."""
+        region = self._instance.feasible
+        sides = region.normals[:, 0]
+        return (-region.offsets[sides < 0]).max(initial=self._left), region.offsets[sides > 0].min(initial=self._right)
+
+    def _draw_region(self) -> None:
+        for edge, limit in zip((self._left, self._right), self._allowed(), strict=True):
+            if edge != limit:
+                self._ax.axvspan(edge, limit, color=style.BARRED, lw=0, zorder=1)
+                self._ax.axvline(limit, gid="region", **style.REGION)
+        if self._scene.problem.region:
+            style.key(self._ax, "Allowed region (white)", **style.REGION)
+
+    def _draw_sets(self) -> None:
+        ax = self._ax
+        for name, pieces, label in self._scene.layers:
+            span = pieces[0][[0, -1], 0] if pieces else np.array(self._allowed())
+            stroke, height = style.STROKES[name], self._heights[name]
+            ax.plot(span, [height] * 2, solid_capstyle="butt", label=label, gid=name, **stroke)
+            ax.plot(span, [height] * 2, "|", ms=10, mew=2, **stroke)
+            if pieces:
+                tops = [self._instance.costs(x)[1] for x in span[:, None]]
+                ax.vlines(span, height, tops, color=style.GREY, lw=0.7, linestyles=":", zorder=3)
+            look: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": style.FONT - 0.5, "color": style.INK}
+            ax.text(-0.015, height, "WE" if name == "weak" else "E", transform=ax.get_yaxis_transform(), **look)

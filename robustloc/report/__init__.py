@@ -1,0 +1,43 @@
+"""One self-contained HTML page that states the decision and its evidence. Its libraries load on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from robustloc.analyses.results import Solution
+from robustloc.model.problem import Problem
+
+__all__ = ["Report", "render"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Report:
+    """`proven` says that the `recommended` site, the nominal site and the frontier all met their tolerances."""
+
+    html: str = field(repr=False)
+    proven: bool
+    recommended: Solution
+
+
+def render(
+    problem: Problem,
+    *,
+    title: str = "",
+    description: str = "",
+    notes: Iterable[str] = (),
+    optimism: float | None = None,
+    solver: str = "auto",
+    tol: float | None = None,
+    time_limit: float | None = None,
+) -> Report:
+    """Recommends the minimax site or, given an `optimism`, the best compromise for it.
+
+    `notes` are remarks on the input. `tol` is the frontier's (1e-3), and `time_limit` covers all the solving.
+    """
+    from robustloc.report.page import page
+    from robustloc.report.study import study_of
+
+    study = study_of(problem, optimism, solver, tol, time_limit)
+    html = page(study, title, description, [notes] if isinstance(notes, str) else list(notes))
+    return Report(html=html, proven=study.proven, recommended=study.recommended)
