@@ -56,7 +56,7 @@ class Instance:
     @cached_property
     def allowances(self) -> Array:
         """(Σ low r, Σ high r)."""
-        return np.sum([(low @ radius, high @ radius) for _, low, high, radius in self.blocks()] or [(0.0, 0.0)], axis=0)
+        return sum((np.array([low @ radius, high @ radius]) for _, low, high, radius in self.blocks()), np.zeros(2))
 
     @cached_property
     def extent(self) -> float:
@@ -89,9 +89,9 @@ class Instance:
         best = worst = 0.0
         for coords, low, high, radius in self.blocks():
             d = self.norm.value(x[:, None] - coords)
-            worst += high @ d
+            worst += float(high @ d)
             d -= radius
-            best += low @ np.maximum(d, 0.0, out=d)
+            best += float(low @ np.maximum(d, 0.0, out=d))
         return np.array([best, worst + self.allowances[1]])
 
     def reach(self, mix: Array, cost: float) -> float:

@@ -199,7 +199,7 @@ class BlockNorm(Norm):
 
         angles = np.atleast_1d(finite("angles", degrees))
         if angles.ndim != 1 or len(np.unique(angles % 180)) < 2:
-            raise InputError(f"a block norm needs a list of angles with two different directions, not {degrees}")
+            raise InputError(f"a block norm needs a list of angles with two different directions, not {degrees!r}")
         return cls(np.column_stack([cosdg(angles), sindg(angles)]) + 0.0)
 
     @property

@@ -46,8 +46,8 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel
         if alpha:
             kinked |= np.abs(excess) <= rim
             weight += alpha * low * (excess > 0)
-        best += low @ np.maximum(excess, 0.0, out=excess)
-        worst += high @ d
+        best += float(low @ np.maximum(excess, 0.0, out=excess))
+        worst += float(high @ d)
         index = kinked.nonzero()[0]
         weight[index] = 0.0
         slope, curvature = norm.derivatives(z, d, weight)
@@ -114,7 +114,7 @@ class Tangents:
             if len(self._recent) == len(x) and 0 < delta < min(box.delta, self._widest) / 2:
                 self._boxes.append(box := self._screened(box, best, delta))
         value, slope = tangent(box.near, self._mix, x)
-        return value + box.value + box.slope @ (x - box.centre), slope + box.slope
+        return value + box.value + float(box.slope @ (x - box.centre)), slope + box.slope
 
     def _screened(self, box: _Box, centre: Array, delta: float) -> _Box:
         model = expand(box.near, self._mix, centre, delta)
