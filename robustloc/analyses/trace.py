@@ -40,8 +40,9 @@ class Trace:
         self.minimiser, self._progress = minimiser, progress
         self.solved: list[Outcome] = []
         self._polyhedral = minimiser.space.polyhedral
-        self.cautious = self.solve(mix_of(0.0), polish=True)
+        # This end goes first, since the model that it compiles holds both costs and serves every later solve.
         self.optimistic = self.solve(mix_of(1.0), polish=True)
+        self.cautious = self.solve(mix_of(0.0), polish=True)
         self._noise = 16 * max(self.cautious.noise, self.optimistic.noise)
         self._resolution = resolution
 

@@ -168,7 +168,7 @@ def report(
         made = reports.render(loaded.problem, optimism=optimism, **about)
     save(page, made.html.encode())
     site = wording.place(loaded.problem, made.recommended.x)
-    terminal.show(terminal.plain(f"The report recommends {site}. Open {page} in a browser."))
+    terminal.show(terminal.plain(f"The report recommends {site}.\nOpen {page} in a browser."))
     if not made.proven:
         raise typer.Exit(terminal.NOT_PROVEN)
 

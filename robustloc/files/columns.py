@@ -132,7 +132,8 @@ def _one(grid: Grid, role: str, candidates: list[int], journal: Journal) -> int:
 
 
 def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], options: Options, journal: Journal) -> None:
-    journal.note("Columns used: " + listed([f"{role} = {grid.label(j)}" for role, j in used.items()]))
+    pairs = [role if grid.headers[j] == role else f"{role} = {grid.label(j)}" for role, j in used.items()]
+    journal.note("Columns used: " + listed(pairs))
     spoken_for = {*used.values(), *overridden}
     unused = [j for j in range(grid.text.width) if j not in spoken_for and _is_filled(grid, j)]
     if unused:

@@ -50,8 +50,8 @@ class Norm(ABC):
     def expression(self, z: Sequence[Expression]) -> Expression:
         """‖z‖ in CVXPY, from one (k,) expression for each coordinate.
 
-        No constant that holds a zero may multiply an unbounded expression: CVXPY's bound propagation reads
-        0·∞ as 0 and hands HiGHS a wrong model.
+        It must hold no matrix product or broadcast: there CVXPY's bound propagation meets 0·∞, reads it as 0, and
+        hands HiGHS a wrong model.
         """
 
     @abstractmethod
@@ -225,8 +225,13 @@ class BlockNorm(Norm):
         return LINF.kinked(self._forms @ z, d, delta * self._stretch)
 
     def expression(self, z: Sequence[Expression]) -> Expression:
-        parts = [[f * row for f, row in zip(form, z, strict=True) if f] for form in self._forms]
-        return LINF.expression([sum(terms[1:], terms[0]) for terms in parts])
+        import cvxpy as cp
+
+        # max ±Fz, with the product spelt out over one copy of z for each form.
+        forms, k = np.vstack([self._forms, -self._forms]), z[0].size
+        copies = np.tile(np.arange(k), len(forms))
+        terms = [cp.multiply(np.repeat(column, k), row[copies]) for column, row in zip(forms.T, z, strict=True)]
+        return cp.max(cp.reshape(sum(terms[1:], terms[0]), (len(forms), k), order="C"), axis=0)
 
     def cells(self, n: int) -> Iterator[Array]:
         return (corner[None] for corner in self._corners)

@@ -140,6 +140,6 @@ def lettering(text: str, most: int) -> str:
     """A user's text on one line of at most `most` characters; empty if the fonts in use cannot draw it."""
     text = " ".join(text.split())
     families = font_manager.FontProperties().get_family()
-    fonts = [font_manager.get_font(font_manager.findfont(font_manager.FontProperties([f]))) for f in families]
+    fonts = [font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[f]))) for f in families]
     text = text if len(text) <= most else text[: most - 1] + "…"
     return text if all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in text) else ""

@@ -123,7 +123,7 @@ class Words:
             ("Total demand", f"{amount(problem.weight.sum())} as estimated; {demand}"),
             ("Positions", f"Each within {reach} of its stated place" if radius.any() else "Taken as certain"),
             ("Distance", _distance(problem)),
-            ("Allowed sites", "; and ".join(self._part(part) for part in problem.region) or "Anywhere"),
+            ("Allowed sites", ". ".join(self._part(part) for part in problem.region) or "Anywhere"),
         ]
 
     def proofs(self) -> list[tuple[str, str, str]]:
