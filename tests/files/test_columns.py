@@ -82,8 +82,8 @@ def test_unused_numbers_are_reported_when_weights_default(loaded):
         loaded("x,Customers\n1,5\n")
     with pytest.warns(InputWarning, match="'low', 'high' go unused"):
         loaded("x,weight,low,high\n1,5,4,6\n")
-    notes = loaded(",name,id,x,opened\n0,A,7,1,2020-01-02\n").notes
-    assert "Columns used: name = 'name', x = 'x'" in notes
+    notes = loaded(",Name,id,x,opened\n0,A,7,1,2020-01-02\n").notes
+    assert "Columns used: name = 'Name', x" in notes
     assert "Columns not used: number 1, 'id', 'opened'" in notes
 
 

@@ -1,0 +1,17 @@
+import pytest
+
+from robustloc.solvers.outcome import Clock
+
+
+@pytest.fixture
+def stop_after(monkeypatch):
+    """A `progress` callback that makes every clock run out after so many solves, whatever the machine's speed."""
+
+    def callback(solves):
+        def progress(count, error):
+            if count >= solves:
+                monkeypatch.setattr(Clock, "left", 0.0)
+
+        return progress
+
+    return callback

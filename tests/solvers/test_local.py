@@ -1,0 +1,76 @@
+"""The method for many points, against the full model and the 1-D oracle."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import robustloc as rl
+from robustloc.analyses.line import least_cost
+from robustloc.bench.families import towns
+from robustloc.model.problem import space_of
+from robustloc.solvers import passes
+from robustloc.solvers.outcome import mix_of
+from tests import support
+
+
+@pytest.mark.parametrize("norm", support.NORMS)
+@pytest.mark.parametrize("shape", support.SHAPES)
+def test_it_agrees_with_the_full_model(norm, shape):
+    seed = support.SHAPES.index(shape) + 7 * support.NORMS.index(norm)
+    problem = support.made_up(seed, 300, 2 + seed % 2, norm, shape, support.REGIONS[seed % 6])
+    for t in (0, 0.6, 1):
+        found, full = rl.scalarize(problem, t), rl.scalarize(problem, t, solver="CLARABEL")
+        assert (found.solver, found.status) == ("cuts", "optimal")
+        assert max(found.bound, full.bound) <= min(found.value, full.value) + 1e-13 * found.cost_interval[1]
+        assert support.outside(problem, found.x) < 1e-12
+
+
+@pytest.mark.parametrize("shape", support.SHAPES)
+@pytest.mark.parametrize("t", [0, 0.5, 1])
+def test_it_agrees_with_the_oracle_through_two_levels_of_samples(shape, t):
+    problem = support.made_up(5, 300_000, 1, shape=shape)
+    found, least = rl.scalarize(problem, t), least_cost(space_of(problem).instance, mix_of(t))
+    assert (found.solver, found.status) == ("cuts", "optimal")
+    assert found.bound * (1 - 1e-13) <= least <= found.value * (1 + 1e-13)
+
+
+def test_l1_splits_into_one_line_for_each_coordinate():
+    data = towns(200_000, 3, 0)
+    lines = [rl.Problem(column, data["weight_high"]) for column in data["points"].T]
+    least = sum(least_cost(space_of(line).instance, mix_of(0)) for line in lines)
+    found = rl.nominal(rl.Problem(data["points"], data["weight_high"], norm="l1"))
+    assert found.bound * (1 - 1e-13) <= least <= found.value * (1 + 1e-13)
+    assert found.gap <= 1e-8
+
+
+def test_a_dominant_customer_that_the_sample_misses_is_found_exactly():
+    problem = support.made_up(6, 50_001, shape="dominant")
+    assert rl.minimax(problem).x.tolist() == problem.points[-1].tolist()
+
+
+@pytest.mark.parametrize("norm", support.POLYHEDRAL)
+def test_screened_tangents_equal_plain_ones(norm):
+    instance, mix = space_of(support.made_up(7, 20_000, norm=norm)).instance, mix_of(0.5)
+    tangents, best = passes.Tangents(instance, mix, 10.0), np.array([0.3, -0.2])
+    sizes = [*np.geomspace(5, 1e-4, 20), 3.0]
+    for x in best + np.random.default_rng(0).normal(size=(21, 2)) * np.c_[sizes]:
+        np.testing.assert_allclose(np.hstack(tangents.at(x, best)), np.hstack(passes.tangent(instance, mix, x)), 1e-9)
+
+
+@pytest.mark.parametrize("norm", ["l1", "l2"])
+def test_a_solve_needs_less_memory_than_its_input(norm):
+    data = towns(500_000, 2, 0)
+    problem = rl.Problem(**data, norm=norm)
+    rl.minimax(support.made_up(0, 200, norm=norm))  # imports
+    tracemalloc.start()
+    rl.scalarize(problem, 0.5)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < sum(array.nbytes for array in data.values()) / 2
+
+
+def test_small_instances_and_named_solvers_take_the_full_model():
+    assert rl.minimax(support.made_up(0)).solver == "CLARABEL"
+    assert rl.minimax(support.made_up(0, norm="l1")).solver == "HIGHS"
+    assert rl.minimax(support.made_up(0, 500), solver="scs").solver == "SCS"
