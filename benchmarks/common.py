@@ -4,7 +4,12 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import robustloc as rl
+from robustloc.bench.families import made_up
 from robustloc.bench.machine import machine
+from robustloc.model.arrays import Array
+
+Data = dict[str, Array]
 
 
 def timed(call: Callable[[], Any], repeats: int = 3, budget: float = 1.5) -> tuple[float, Any]:
@@ -29,4 +34,7 @@ def duration(seconds: float) -> str:
 
 
 def describe() -> None:
+    """Prints the hardware and the versions, and loads the solvers so that no timing pays for that."""
+    for m in (10, 1000):
+        rl.minimax(made_up(m, 2, "l1", 0))
     print(", ".join(f"{name} {value}" for name, value in machine().items()))

@@ -10,6 +10,7 @@ from common import describe, table, timed
 
 import robustloc as rl
 from robustloc.bench.families import made_up
+from robustloc.model.problem import space_of
 from robustloc.solvers import plane
 
 SIZES = (10, 30, 100, 300, 1000, 10_000)
@@ -29,9 +30,7 @@ def rows() -> Iterator[list[str]]:
             for m in SIZES:
                 problem = made_up(m, n, norm, 0)
                 ratio = f"{seconds(problem, False) / seconds(problem, True):.2f}"
-                cells.append(
-                    f"**{ratio}**" if plane.many_points(problem._space.flat(problem.points[0]).instance) else ratio
-                )
+                cells.append(f"**{ratio}**" if plane.many_points(space_of(problem).instance) else ratio)
             yield [norm, str(n), *cells]
 
 
