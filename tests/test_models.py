@@ -1,0 +1,31 @@
+import runpy
+
+import numpy as np
+import pytest
+
+import robustloc as rl
+from tests import lines
+from tests.support import ROOT
+
+MODELS = ROOT / "models"
+
+
+@pytest.mark.parametrize("path", sorted(MODELS.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_model_is_solved_and_described(path):
+    problem = rl.read(path)
+    assert {call(problem).status for call in (rl.nominal, rl.minimax, rl.best_case, rl.maximin)} == {"optimal"}
+    assert path.name in (MODELS / "README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["example_4_1", "example_4_2", "section_7"])
+def test_the_papers_examples(name):
+    sites = np.arange(-2, 11)
+    expected = getattr(lines, name.upper()).cost_interval(sites)
+    np.testing.assert_array_equal(rl.read(MODELS / f"{name}.toml").cost_interval(sites), expected)
+
+
+def test_the_extended_model_moves_east_up_to_its_cap():
+    names = runpy.run_path(str(MODELS / "land_price.py"))
+    problem, x = names["problem"], names["model"].x.value
+    assert problem.cost_interval(x)[1] <= names["cap"] * (1 + 1e-7)
+    assert x[0] > rl.minimax(problem).x[0]
