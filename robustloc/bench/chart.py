@@ -11,8 +11,8 @@ import numpy as np
 
 from robustloc.bench.runner import Run
 
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_MARKERS = "osD^vP*"
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#808080")
+_MARKERS = "osD^vP*Xh"
 _LINES = ("-", "--", "-.", ":")
 
 
