@@ -163,9 +163,9 @@ def report(
     """Write one self-contained web page that recommends a site and shows why."""
     loaded = reading.load(file)
     output.check_destination(page, loaded.inputs, (".html", ".htm"))
-    about = {"title": loaded.title, "description": loaded.description, "notes": loaded.notes, **solving.keywords()}
+    about = {name: getattr(loaded, name) for name in ("title", "description", "notes", "warnings")}
     with terminal.progress("Reporting"):
-        made = reports.render(loaded.problem, optimism=optimism, **about)
+        made = reports.render(loaded.problem, optimism=optimism, **about, **solving.keywords())
     save(page, made.html.encode())
     site = wording.place(loaded.problem, made.recommended.x)
     terminal.show(terminal.plain(f"The report recommends {site}.\nOpen {page} in a browser."))

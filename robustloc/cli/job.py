@@ -18,7 +18,7 @@ from robustloc.plots import render
 PICTURES = (".png", ".svg", ".pdf")
 
 
-def check_destinations(writing: Writing, inputs: Sequence[Path], suffixes: Sequence[str]) -> None:
+def check_destinations(writing: Writing, inputs: Sequence[Path | int], suffixes: Sequence[str]) -> None:
     for path, allowed in ((writing.output, suffixes), (writing.plot, PICTURES)):
         if path:
             output.check_destination(path, inputs, allowed)

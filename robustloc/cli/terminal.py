@@ -45,8 +45,12 @@ class _Notes(logging.Handler):
 def reporting() -> Iterator[None]:
     """Sends notes and warnings to standard error, and turns the package's errors into exit statuses."""
 
+    shown: set[str] = set()
+
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-        tell("warning", str(message), "yellow")
+        if str(message) not in shown:
+            shown.add(str(message))
+            tell("warning", str(message), "yellow")
 
     logger, handler = logging.getLogger("robustloc"), _Notes()
     level = logger.level

@@ -31,7 +31,7 @@ def assign(grid: Grid, options: Options, journal: Journal) -> tuple[list[str], d
         if role not in _MAY_BE_EMPTY or _is_filled(grid, j):
             candidates[role].append(j)
         elif role != "name":
-            journal.warn(f"The column {grid.label(j)} is empty, and is not used")
+            journal.warn(f"The column {grid.label(j)} is not used, since every cell is {grid.nothing}")
 
     axes = _axes(grid, candidates, chosen)
     overridden = ["radius"] if options.radius is not None else []
@@ -143,7 +143,8 @@ def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], options: 
         if hints and not used.keys() >= {"weight_low", "weight_high"} and options.weight_spread is None:
             journal.warn(
                 f"The numbers in column {listed([grid.label(j) for j in hints])} go unused. If they are bounds or "
-                f"radii, give them their roles, as in {column_option(ROLE=grid.headers[hints[0]])}"
+                "radii, give them the roles weight_low, weight_high or radius, as in "
+                + column_option(weight_low=grid.headers[hints[0]])
             )
         return
     amounts = [j for j in unused if not _is_no_amount(grid.headers[j], j) and numbers.is_numeric(grid, j)]

@@ -57,6 +57,8 @@ def _dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> tup
         except csv.Error:
             pass  # the full parse reports it
         at, score = header_row(rows, columns)
+        if separator == " " and score and re.search("[,;|]", "".join(rows[at])) and len(separators) > 1:
+            continue  # these are the words of a header that another mark separates
         width = len(rows[at]) if score else max(map(len, rows), default=1)
         found.append((score, separator, ends[at] if score else 0, width))
     score, separator, line, width = max(found, key=lambda f: (f[0], f[1] != " ", f[3]))

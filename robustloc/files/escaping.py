@@ -7,7 +7,10 @@ from __future__ import annotations
 
 import re
 
-TOTAL = r"(?:grand |sub[ -]?)?(?:totals?|sum)|summe|gesamt(?:summe|ergebnis)?|totaal|totale|somme|suma|合計|合计|итого"
+TOTAL = (
+    r"(?:grand |sub[ -]?)?(?:totals?|sum)|(?:over)?all"
+    r"|summe|gesamt(?:summe|ergebnis)?|totaal|totale|somme|suma|合計|合计|итого"
+)
 MEAN = r"average|mean|avg|mittelwert|moyenne"
 SUMMARY = rf"(?:{TOTAL}|{MEAN}) ?:?"
 """The whole label of a row that sums up others."""

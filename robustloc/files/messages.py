@@ -23,7 +23,8 @@ class Journal:
         logging.getLogger("robustloc").info("%s", text)
 
     def warn(self, text: str) -> None:
-        self.warnings.append(text)
+        if text not in self.warnings:
+            self.warnings.append(text)
 
 
 def option(name: str, value: str) -> str:
@@ -61,5 +62,5 @@ def nearest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the closest known word if there is one, and all of them."""
     folded = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.5)
-    guess = f"did you mean {quoted(folded[close[0]])}? " if close else ""
-    return f"{guess}The choices are {listed([quoted(name) for name in folded.values()], 24)}"
+    guess = f"did you mean {quoted(folded[close[0]])}? The" if close else "the"
+    return f"{guess} choices are {listed([quoted(name) for name in folded.values()], 24)}"

@@ -48,7 +48,7 @@ def result_suffixes(problem: Problem) -> tuple[str, ...]:
     return (".json", ".csv", ".geojson") if problem.unit else (".json", ".csv")
 
 
-def check_destination(path: PathLike, inputs: Iterable[PathLike], suffixes: Sequence[str]) -> None:
+def check_destination(path: PathLike, inputs: Iterable[PathLike | int], suffixes: Sequence[str]) -> None:
     """Refuses, before any long solve, a path that cannot be written or that would replace an input."""
     path = Path(path)
     try:
@@ -62,7 +62,7 @@ def check_destination(path: PathLike, inputs: Iterable[PathLike], suffixes: Sequ
         folder = Path(os.path.realpath(path)).parent
         if not folder.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {folder}")
-        if path.exists() and any(os.path.exists(source) and path.samefile(source) for source in inputs):
+        if path.exists() and any(os.path.exists(source) and os.path.samefile(path, source) for source in inputs):
             raise InputError(f"cannot write {path}: it is an input, and would be overwritten")
         if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             raise InputError(f"cannot write {path}: permission denied")

@@ -26,18 +26,20 @@ class DataFrame(Protocol):
     def columns(self) -> Any: ...
 
 
+_STANDARD_INPUT = 0
 Source = str | os.PathLike[str] | IO[bytes] | IO[str] | DataFrame
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """A problem with what is known of its origin. `inputs` are the files that were read."""
+    """A problem with what is known of its origin. `inputs` are the paths or descriptors that were read."""
 
     problem: Problem
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
     title: str
     description: str
-    inputs: tuple[Path, ...]
+    inputs: tuple[Path | int, ...]
 
 
 def read(
@@ -88,7 +90,8 @@ def _load(source: Source, options: Options) -> Loaded:
     journal, name, path = Journal(), sources.name_of(source), sources.path_of(source)
     if path is None and hasattr(source, "fileno") and os.path.isfile(name):
         path = Path(name)
-    title, description, inputs = Path(name).name, "", [path] if path else []
+    title, description = Path(name).name, ""
+    inputs: list[Path | int] = [path] if path else [_STANDARD_INPUT] if isinstance(source, str) else []
     with _about(name):
         # An encoding is meant for the table, so it is not applied to a model file.
         encoding = None if name.lower().endswith(".toml") else options.encoding
@@ -103,7 +106,7 @@ def _load(source: Source, options: Options) -> Loaded:
             problem = build(_from_table(content, options, journal), options, journal)
     for warning in journal.warnings:
         warnings.warn(warning, InputWarning, stacklevel=3)
-    return Loaded(problem, tuple(journal.notes), title, description, tuple(inputs))
+    return Loaded(problem, tuple(journal.notes), tuple(journal.warnings), title, description, tuple(inputs))
 
 
 @contextmanager

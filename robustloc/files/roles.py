@@ -17,6 +17,8 @@ _LENGTHS = {
     **dict.fromkeys(("mi", "mile", "miles"), METRES["mi"]),
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), METRES["m"]),
     **dict.fromkeys(("ft", "feet"), 0.3048),
+    **dict.fromkeys(("yd", "yard", "yards"), 0.9144),
+    "nmi": 1852.0,
     "cm": 0.01,
     "mm": 0.001,
 }
@@ -29,7 +31,10 @@ _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
 _LOW = "(low|lower|lowest|lo|min|minimum|minimal|lowerbound)"
 _HIGH = "(high|higher|highest|hi|upper|max|maximum|maximal|upperbound)"
-_KIND = "(annual|yearly|monthly|weekly|daily|total|nominal|expected|forecast|estimated|mean|average|avg|base|customer)*"
+_KIND = (
+    "(annual|yearly|monthly|weekly|daily|total|sum|of|nominal|expected|forecast|estimated|mean|average|avg|base"
+    "|most|likely|mid|typical|customer)*"
+)
 _AMOUNT = (
     f"{_KIND}(weights?|w|wt|demands?|volumes?|population|pop|inhabitants|quantity|qty|amount|orders|sales|shipments"
     f"|deliveries|trips|tonnage|tonnes|tons|pallets|units|gewicht|bedarf|menge|einwohner|poids|demande|demanda|peso){_KIND}"
@@ -47,7 +52,14 @@ _PATTERNS = {
     "radius": "(location|position)?(uncertainty|error)?(radius|radii)|r|rayon|(location|position)(uncertainty|error)",
 }
 _PLACE = "(customer|client|store|shop|site|facility|company|location|place|point|city|town|kunde|ort|stadt|ville)"
-_NAMES = ("names?|nom|nombre", f"{_PLACE}name|label", _PLACE + "s?", f"{_PLACE}?(id|code|no|number)", ".*name")
+_AFTER_DEGREES = f"{_PLACE}|[xynsew]|north|south|east|west|geo|gps|value|coord|coordinate"
+_NAMES = (
+    "names?|nom|nombre",
+    f"{_PLACE}name|label|rowlabels",
+    _PLACE + "s?",
+    f"{_PLACE}?(id|code|no|number)",
+    ".*name",
+)
 """Any of these columns can name the points. The first kind that a table has is used."""
 
 
@@ -68,8 +80,9 @@ def role_of(header: str) -> str | None:
     every = words(header)
     if len(every) > 1:
         for role, marks in (("lat", {"lat", "latitude"}), ("lon", {"lon", "lng", "long", "longitude"})):
-            others = {word for word in every if word not in marks and not _UNIT.fullmatch(word)}
-            if marks.intersection(every) and all(re.fullmatch(f"{_PLACE}|[xynsew]|geo|gps", w) for w in others):
+            # Any words may lead up to it, as in "Ship to lat", but few may follow.
+            telling = [w for w in every if not (_UNIT.fullmatch(w) or re.fullmatch(_AFTER_DEGREES, w))]
+            if telling and telling[-1] in marks:
                 return role
     for parts in (every, words(_BRACKETS.sub(" ", header))):
         for text in ("".join(parts), "".join(word for word in parts if not _UNIT.fullmatch(word))):
@@ -112,7 +125,20 @@ def may_count(header: str) -> bool:
 
 
 def hints_at_uncertainty(header: str) -> bool:
-    return any(re.fullmatch(f"{_LOW}|{_HIGH}|radius|uncertainty", word) for word in words(header))
+    return any(re.fullmatch(rf"{_LOW}|{_HIGH}|best|worst|p\d\d?|radius|uncertainty", word) for word in words(header))
+
+
+def counts_backwards(role: str, header: str) -> bool:
+    """Whether a header says that its degrees run west or south."""
+    sides = {"lon": ("w", "west", "e", "east"), "lat": ("s", "south", "n", "north")}[role]
+    found = set(words(header))
+    return bool(found & set(sides[:2])) and not found & set(sides[2:])
+
+
+def stated_unit(header: str) -> str:
+    """What a header's brackets hold, unless that only says which bound it is."""
+    inside = (word for part in _BRACKETS.findall(header) for word in words(part) or [part[1:-1].strip()])
+    return " ".join(word for word in inside if not re.fullmatch(f"{_LOW}|{_HIGH}|{_KIND}", word))
 
 
 def metres(text: str) -> float | None:

@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
+from robustloc.errors import InputError
 from robustloc.files import roles
 from robustloc.files.escaping import MEAN, SUMMARY, TOTAL
 from robustloc.files.grid import Grid, Rows
@@ -26,6 +27,8 @@ _EXAMINED = 20_000
 """A table with more odd rows than this is faulty anyway."""
 _ROUNDING = 2e-3
 """Totals are often computed from more digits than the file shows."""
+_ROUGHLY = 5e-3
+"""A warning loses nothing, so it may be given for a looser match."""
 
 
 def points(
@@ -47,7 +50,7 @@ def points(
         cells = grid.cells(row)
         kind = None
         if all(np.isnan(column[row]) for column in values.values()):
-            kind = _wordy(grid, cells, used, axes)
+            kind = _wordy(grid, row, used, axes)
             if not kind and row > last and sum(map(bool, cells)) == 1 and _set_apart(blank, plain, row):
                 journal.warn(f"Took {grid.where(row)} for a footnote, not a point: {quoted(''.join(cells))}")
                 kind = "a footnote"
@@ -62,11 +65,14 @@ def points(
             keep[rows] = False
             journal.note(f"Skipped {grid.where_all(rows)}: {kind}")
     kept = np.flatnonzero(keep)
-    if len(kept) > 3 and len(values) > 1 and _ends_in_sum(values, kept):
-        journal.warn(
-            f"Read {grid.where(kept[-1])} as a point, though it is the sum of the others; if a total, delete it"
-        )
+    for row in kept[[0, -1]] if len(kept) > 3 else ():
+        if _is_sum_of_rest(values, kept, row):
+            journal.warn(_kept_sum(grid, row))
     return kept
+
+
+def _kept_sum(grid: Grid, row: int) -> str:
+    return f"Read {grid.where(row)} as a point, though it is the sum of other rows; if it is a total, delete it"
 
 
 def _labelled(grid: Grid, numeric: set[int]) -> Mask:
@@ -78,9 +84,17 @@ def _labelled(grid: Grid, numeric: set[int]) -> Mask:
     return found
 
 
-def _wordy(grid: Grid, cells: list[str], used: Mapping[str, int], axes: Sequence[str]) -> str | None:
+def _wordy(grid: Grid, row: int, used: Mapping[str, int], axes: Sequence[str]) -> str | None:
     """What a row without any number is, if it can be told from the row alone."""
-    if all(roles.key(cells[used[axis]]) == roles.key(grid.headers[used[axis]]) for axis in axes):
+    cells = grid.cells(row)
+    differing = [j for j in used.values() if roles.key(cells[j]) != roles.key(grid.headers[j])]
+    if not any(used[axis] in differing for axis in axes):
+        for j in differing:
+            if cells[j]:
+                raise InputError(
+                    f"{grid.where(row)} starts another table, with {quoted(cells[j])} in place of {grid.label(j)}; "
+                    "move it to a sheet or file of its own"
+                )
         return "the header again"
     if _REMARK.match(next(filter(None, cells), "")) or all(re.fullmatch(r"([-=_+:]{3,})?", cell) for cell in cells):
         return "a remark"
@@ -92,12 +106,13 @@ def _set_apart(blank: Mask, plain: Rows, row: int) -> bool:
     return bool(blank[plain[-1] : row].any() and 2 * blank[plain[0] : plain[-1]].sum() < len(plain))
 
 
-def _ends_in_sum(values: Mapping[str, Array], rows: Rows) -> bool:
+def _is_sum_of_rest(values: Mapping[str, Array], rows: Rows, row: int) -> bool:
+    """Whether a row's weights, or with no weights its several coordinates, are about those of all others together."""
+    columns = [column for role, column in values.items() if role in roles.WEIGHTS]
+    if not columns and len(columns := list(values.values())) < 2:
+        return False
     with np.errstate(all="ignore"):
-        return sum(column[rows[-1]] != 0 for column in values.values()) > 1 and all(
-            abs(column[rows[:-1]].sum() - column[rows[-1]]) <= _ROUNDING * abs(column[rows[-1]])
-            for column in values.values()
-        )
+        return all(abs(column[rows].sum() - 2 * column[row]) < _ROUGHLY * abs(column[row]) for column in columns)
 
 
 class _Sums:
@@ -149,8 +164,5 @@ def _is_summary(
     if adds_up and all(any(sums.match(row, role, mean=m, least=2) for m in (False, True)) for role in others):
         return True
     if adds_up:
-        journal.warn(
-            f"Read {grid.where(row)} ({quoted(label)}) as a point, since it has a place of its own, "
-            "but its weight is the sum of others; if it is a total, delete it"
-        )
+        journal.warn(_kept_sum(grid, row))
     return False

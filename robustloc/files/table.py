@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from robustloc.errors import Fault, InputError
-from robustloc.files import columns, delimited, frames, geojson, numbers, roles, rows
+from robustloc.files import columns, delimited, frames, geojson, measures, numbers, roles, rows
 from robustloc.files.demand import Demand
 from robustloc.files.escaping import ESCAPED
 from robustloc.files.grid import Grid, Rows, with_header
-from robustloc.files.messages import Journal, column_option, quoted
+from robustloc.files.messages import Journal, quoted
 from robustloc.files.options import Options
 from robustloc.files.sources import Content
 from robustloc.model.arrays import LARGEST, Array
@@ -29,21 +29,16 @@ def read(source: Content | Any, options: Options, journal: Journal) -> Demand:
         raise InputError("the table has no rows of data")
     if len(kept) < grid.text.height:
         values = {role: column[kept] for role, column in values.items()}
-    points = np.array([values[axis] for axis in axes]).T
-    units = {role: roles.metres(grid.headers[j]) for role, j in used.items()}
-    if len({units[axis] for axis in axes} - {None}) > 1:
-        raise InputError(f"the coordinates {', '.join(grid.label(used[axis]) for axis in axes)} differ in their units")
-    if axes == ["x", "y"] and not units["x"] and "x" not in options.columns and _like_degrees(points):
-        swap = column_option(lon=grid.headers[used["x"]], lat=grid.headers[used["y"]])
-        journal.warn(f"x and y are read as a flat plane, but they look like degrees. If they are, use {swap}")
+    points = measures.coordinates(grid, {axis: used[axis] for axis in axes}, values, kept, options, journal)
+    metres, radius_metres = measures.units(grid, axes, used, journal)
     return Demand(
         points=points,
         geographic="lat" in axes,
         values={role: column for role, column in values.items() if role not in axes},
         names=_names(grid, used["name"], kept) if "name" in used else None,
         describe=partial(_describe, grid, axes, used, values, kept),
-        metres=units[axes[0]],
-        radius_metres=units.get("radius"),
+        metres=metres,
+        radius_metres=radius_metres,
     )
 
 
@@ -65,14 +60,6 @@ def _grid(source: Content | Any, options: Options, journal: Journal) -> Grid:
         case "delimited":
             return with_header(delimited.parse(source.text, options.columns), options.columns, journal)
     raise InputError("this is a model file, where a table is needed")
-
-
-def _like_degrees(points: Array) -> bool:
-    """Finely given, in range, and far from the origin for their extent, as the X and Y of a GIS export are."""
-    if not (np.abs(points) <= [180, 90]).all():
-        return False
-    fine = np.abs(points[: numbers.SAMPLE] - points[: numbers.SAMPLE].round(2)) > 1e-9
-    return bool(fine.mean() > 0.6 and np.abs(points).min(axis=0).max() > max(10, np.ptp(points, axis=0).max()))
 
 
 def _names(grid: Grid, column: int, kept: Rows) -> list[str]:

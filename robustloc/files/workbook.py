@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import io
+import posixpath
 import re
 import zipfile
 import zlib
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import fastexcel
 import numpy as np
@@ -18,6 +20,7 @@ from robustloc.files.limits import require_shape, require_within
 from robustloc.files.messages import Journal, listed, nearest, option, quoted
 from robustloc.files.options import Options
 
+_DIRECTORY = ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
 _DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError)
 
 
@@ -27,9 +30,11 @@ def parse(data: bytes, options: Options, journal: Journal) -> Grid:
         book = fastexcel.read_excel(data)
         name, grid = _chosen(book, options)
         if len(book.sheet_names) > 1:
-            journal.note(f"Read the sheet {quoted(name)}")
+            others = [quoted(other) for other in book.sheet_names if other != name]
+            journal.note(f"Read the sheet {quoted(name)}, and not {listed(others)}")
         nothing = "empty, an error such as #N/A, or a formula that was never calculated"
-        return replace(grid, stored=_stored(book, name, grid.text), nothing=nothing)
+        stored = _stored(book, name, grid.text)
+        return replace(grid, text=_with_failed_rows(grid.text, data, name), stored=stored, nothing=nothing)
     except InputError:
         raise
     except _DAMAGED as error:
@@ -82,6 +87,25 @@ def _named(names: list[str], wanted: str) -> str:
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     raise InputError(f"there is no sheet {quoted(wanted)} (--sheet, sheet=); {nearest(wanted, names)}")
+
+
+def _with_failed_rows(text: pl.DataFrame, data: bytes, name: str) -> pl.DataFrame:
+    """The parser gives an error such as #N/A as an empty cell. A row of nothing else must not pass for blank."""
+    blank = text.select(pl.all_horizontal(pl.all().is_null())).to_series()
+    if not blank.any() or not data.startswith(b"PK"):
+        return text
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        try:
+            sheets, links = (ElementTree.fromstring(archive.read(part)) for part in _DIRECTORY)
+            sheet = next(node for node in sheets.iterfind(".//{*}sheet") if node.get("name") == name)
+            link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
+            target = next(node.attrib["Target"] for node in links if node.get("Id") == link)
+            cells = archive.read(posixpath.join("/xl", target)[1:])
+        except (KeyError, StopIteration, ElementTree.ParseError):  # not an .xlsx file
+            return text
+    failed = [int(row) - 1 for row in re.findall(rb'<c r="[A-Z]+(\d+)"[^>]* t="e"', cells)]
+    marked = blank & pl.Series(np.isin(np.arange(text.height), failed))
+    return pl.DataFrame([column.set(marked, "#ERROR") for column in text])
 
 
 def _stored(book: fastexcel.ExcelReader, name: str, text: pl.DataFrame) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.errors import InputError
+from robustloc.errors import InputError, InputWarning
 from robustloc.model import charts, norms, regions
 from robustloc.model.arrays import Array, Finding, column, finite, floats, frozen, out_of_range, reject, rows
 from robustloc.model.feasible import Feasible
@@ -19,6 +20,7 @@ from robustloc.model.norms import BlockNorm
 from robustloc.model.regions import Polytope, Region
 from robustloc.model.spaces import Globe, Plane, Space
 
+_WILD_DISTORTION = 0.5
 _UNITS = {
     **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), "km"),
     **dict.fromkeys(("mi", "mile", "miles"), "mi"),
@@ -104,6 +106,13 @@ class Problem:
         globe = Globe(points, self.weight_low, self.weight_high, self.radius, self.region, unit)
         anchor, measure = globe.anchor, norms.resolve(norm, 2)
         space = globe.flat(anchor, measure) if measure.polyhedral else globe
+        if space.projection and space.projection.distortion > _WILD_DISTORTION:
+            warnings.warn(
+                f"This norm needs one flat map, and the data are so wide that it stretches lengths by up to "
+                f"{space.projection.distortion:.0%}. Answers hold on that map only; 'l2' uses true distances",
+                InputWarning,
+                stacklevel=2,
+            )
         vars(self).update(unit=unit, _space=space)
         return self
 

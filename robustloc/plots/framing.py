@@ -17,6 +17,8 @@ _MARGIN = 0.015
 _MOST_OUTLIERS = 10
 _TINY = 0.1
 """Answers that fill less of the map than this get a zoomed view."""
+_ONE_SITE = 2e-4
+"""Answers closer together than this differ in cost by about 1e-8, which the frontier does not resolve."""
 
 
 def box(places: Array, margin: float = 0.0) -> Array:
@@ -45,7 +47,7 @@ def fitted(content: Array, shape: Array) -> Array:
 def zoomed(answers: Array, window: Array) -> Array | None:
     """The window of the zoomed view, or None if the map shows the answers well or they are all one site."""
     size = np.ptp(window, axis=0)
-    if not 1e-6 < (np.ptp(answers, axis=0) / size).max() < _TINY:
+    if not _ONE_SITE < (np.ptp(answers, axis=0) / size).max() < _TINY:
         return None
     return fitted(box(answers, 0.3), size * _INSET)
 

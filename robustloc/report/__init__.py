@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from robustloc.analyses.results import Solution
@@ -25,7 +25,8 @@ def render(
     *,
     title: str = "",
     description: str = "",
-    notes: Iterable[str] = (),
+    notes: Sequence[str] = (),
+    warnings: Sequence[str] = (),
     optimism: float | None = None,
     solver: str = "auto",
     tol: float | None = None,
@@ -33,11 +34,11 @@ def render(
 ) -> Report:
     """Recommends the minimax site or, given an `optimism`, the best compromise for it.
 
-    `notes` are remarks on the input. `tol` is the frontier's (1e-3), and `time_limit` covers all the solving.
+    `notes` and `warnings` are about the input. `tol` is the frontier's (1e-3). `time_limit` covers all the solving.
     """
     from robustloc.report.page import page
     from robustloc.report.study import study_of
 
     study = study_of(problem, optimism, solver, tol, time_limit)
-    html = page(study, title, description, [notes] if isinstance(notes, str) else list(notes))
+    html = page(study, title, description, notes, warnings)
     return Report(html=html, proven=study.proven, recommended=study.recommended)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from importlib import resources
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -14,7 +15,7 @@ from robustloc.report.words import Words
 from robustloc.wording import amount
 
 
-def page(study: Study, title: str, description: str, notes: list[str]) -> str:
+def page(study: Study, title: str, description: str, notes: Sequence[str], warnings: Sequence[str]) -> str:
     environment = Environment(
         loader=PackageLoader("robustloc.report", "assets"),
         autoescape=True,
@@ -28,6 +29,7 @@ def page(study: Study, title: str, description: str, notes: list[str]) -> str:
         title=title or "Where to put the facility",
         description=description,
         notes=notes,
+        warnings=warnings,
         study=study,
         weights=[amount(100 * share, 4) for share in (study.optimism, 1 - study.optimism)],
         unit=problem.unit,

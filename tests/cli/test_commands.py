@@ -118,3 +118,16 @@ def test_ctrl_c_stops_a_search(tmp_path):
         assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     assert not (tmp_path / "scenario.csv").exists()
+
+
+def test_a_redirected_input_is_not_overwritten(tmp_path):
+    (path := tmp_path / "own.csv").write_text(table := "x,y\n0,0\n")
+    with path.open() as file:
+        done = subprocess.run([sys.executable, "-m", "robustloc", "solve", "-", "-o", path], stdin=file)
+    assert (done.returncode, path.read_text()) == (2, table)
+
+
+def test_the_report_repeats_warnings_about_the_input(run):
+    Path("own.csv").write_text("x,crates\n0,5\n4,7\n")
+    run("report own.csv")
+    assert "Check the input.</strong> Every weight is 1" in Path("report.html").read_text(encoding="utf-8")

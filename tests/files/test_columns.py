@@ -9,9 +9,17 @@ pytestmark = pytest.mark.filterwarnings("error")
 HEADERS = {
     "name": ["Customer", "Store name", "City", "ID"],
     "x": [" X ", "Easting (m)", "x_km", "POINT_X", "X coordinate"],
-    "lat": ["Latitude", "LAT", "customer_lat", "Y (lat)", "Latitude (°N)", "decimalLatitude"],
-    "lon": ["lng", "Long.", "Längengrad", "lon_deg"],
-    "weight": ["Demand", "Annual volume (t)", "population_2020", "QTY", "Weight (lb)", "Demand per year"],
+    "lat": ["Latitude", "LAT", "customer_lat", "Y (lat)", "Latitude (°N)", "decimalLatitude", "Ship To Lat"],
+    "lon": ["lng", "Long.", "Längengrad", "lon_deg", "Average of Lon", "GPS Lon Value"],
+    "weight": [
+        "Demand",
+        "Annual volume (t)",
+        "population_2020",
+        "QTY",
+        "Weight (lb)",
+        "Demand per year",
+        "Sum of Demand",
+    ],
     "weight_low": ["weightLow", "Min. demand", "Demand (min)", "lower weight"],
     "weight_high": ["WEIGHT-HIGH", "max_volume", "Demand upper bound"],
     "radius": ["Radius [km]", "uncertainty radius", "r"],
@@ -33,7 +41,7 @@ def test_dimensions(text, point, loaded):
     if point:
         assert loaded(text).problem.points.tolist() == [point]
     else:
-        with pytest.warns(InputWarning, match="'z' is empty"):
+        with pytest.warns(InputWarning, match="'z' is not used, since every cell is empty"):
             assert loaded(text).problem.points.tolist() == [[1, 2]]
 
 
@@ -105,3 +113,30 @@ def test_x_and_y_that_look_like_degrees(loaded):
     with pytest.warns(InputWarning, match="--column lon=X --column lat=Y"):
         loaded(text)
     assert loaded(text, columns={"lon": "X", "lat": "Y"}).problem.unit == "km"
+
+
+def test_a_hemisphere_in_the_header_gives_the_sign(loaded):
+    for row in ("33.4,70.7", "-33.4,-70.7"):
+        assert loaded(f"Lat S,Longitude (°W)\n{row}\n").problem.points.tolist() == [[-70.7, -33.4]]
+    assert loaded("Lat (N/S),Lon (E/W)\n33.4,70.7\n").problem.points.tolist() == [[70.7, 33.4]]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("lat,Long W\n1,5\n2,-7\n", "both signs"),
+        ("lat,lon\n53,-1\n0,0\n52,-2\n51,0\n", "line 3 is 0, 0"),
+        ("Easting,Northing,Radius (km)\n430000,433000,5\n", "unit of the coordinates"),
+        ("lat,lon,Radius (%)\n1,2,5\n", "not a known length"),
+        ("x,Min demand (t),Max demand (kg)\n1,2,3000\n", "differ in unit"),
+        ("x,Demand,Worst case demand\n1,2,3\n", "go unused"),
+    ],
+)
+def test_what_a_header_says_and_is_not_applied_gives_a_warning(text, doubt, loaded):
+    with pytest.warns(InputWarning, match=doubt):
+        loaded(text)
+
+
+def test_a_header_with_spaces_is_still_split_at_its_commas(refusal):
+    assert "'Origin Lon', 'Dest Lon'" in refusal("Origin Lat,Origin Lon,Dest Lat,Dest Lon\n1,2,3,4\n")
+    assert "'The Lat Field', 'The Lon Field'" in refusal("The Lat Field,The Lon Field\n1,2\n")

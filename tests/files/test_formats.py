@@ -139,7 +139,7 @@ def test_paths_files_and_standard_input(tmp_path, monkeypatch):
             result = load(source)
             check(result.problem)
             assert (result.title, result.description, result.inputs) == (path.name, "", (path,))
-    assert (load("-").inputs, sys.stdin.closed) == ((), False)
+    assert (load("-").inputs, sys.stdin.closed) == ((0,), False)
 
 
 def test_sources_that_cannot_be_read(tmp_path):

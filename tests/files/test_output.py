@@ -126,7 +126,8 @@ def test_a_scenario_reads_back_exactly(n, tmp_path):
     points[0, 0] = 0.1 + 0.2 if n == 3 else -1.234
     problem = rl.Problem.from_lonlat(*points.T, names=names) if n == "globe" else rl.Problem(points, names=names)
     output.write_result(tmp_path / "s.csv", maximin(points, weights), problem)
-    back = rl.read(tmp_path / "s.csv")
+    with pytest.warns(rl.InputWarning, match="line 14 as a point"):
+        back = rl.read(tmp_path / "s.csv")
     assert (back.points.tolist(), back.weight.tolist()) == (points.tolist(), weights.tolist())
     assert (back.names, back.unit) == (tuple(names), problem.unit)
 

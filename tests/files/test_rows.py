@@ -17,6 +17,7 @@ TABLE = "name,x,y,weight\nA,1,2,10\nB,3,8,30\n"
         "Total (2 shops),,,40",
         "Average,2,5,20",
         ",Total,,40",
+        "All,2,5,40",
     ],
 )
 def test_a_total_is_skipped_and_reported(row, loaded):
@@ -44,9 +45,21 @@ def test_a_doubtful_row_gives_a_warning(row, count, loaded):
         assert len(loaded(f"{TABLE}{row}\n").problem.points) == count
 
 
-def test_an_unlabelled_sum_of_every_column_gives_a_warning(loaded):
+@pytest.mark.parametrize("row", [",5,11,41", "TOTAL UK,2,3,41", "Centre of gravity,2.4,6.4,41.1"])
+def test_a_sum_under_any_label_gives_a_warning(row, loaded):
     with pytest.warns(InputWarning, match="line 5 as a point"):
-        loaded(TABLE + "C,1,1,1\n,5,11,41\n")
+        loaded(f"{TABLE}C,1,1,1\n{row}\n")
+
+
+def test_a_second_table_is_not_a_repeated_header(loaded, refusal):
+    assert len(loaded(TABLE + TABLE).problem.points) == 4
+    assert "line 5 starts another table, with 'capacity'" in refusal(TABLE + "\nname,x,y,capacity\nDC,1,1,5000\n")
+
+
+def test_a_row_of_failed_formulas_is_not_blank(workbook, refusal):
+    rows = [[], [None, "x", "y"], [None, 1, 2], [], [None, "#N/A", "#N/A"], [None, 3, 4]]
+    message = refusal(workbook(Notes=[["Made up"]], Shops=rows))
+    assert "row 5, column 'x'" in message and "row 4" not in message
 
 
 def test_points_above_the_header_give_a_warning(loaded):

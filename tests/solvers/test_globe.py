@@ -118,3 +118,8 @@ def test_what_uses_one_map_names_it():
 def test_bad_input(keywords, cause):
     with pytest.raises(rl.InputError, match=cause):
         rl.Problem.from_lonlat(**{"lon": [0, 1], "lat": [0, 1], **keywords})
+
+
+def test_a_wildly_distorted_map_is_warned_of():
+    with pytest.warns(rl.InputWarning, match="one flat map"):
+        rl.Problem.from_lonlat([-74, 0, 140, 151], [41, 51, 36, -34], norm="l1")
