@@ -9,12 +9,14 @@ import numpy as np
 from robustloc.analyses.scenarios import pushed
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
+from robustloc.solvers.backends import AUTO
 from robustloc.solvers.local import Start
 from robustloc.solvers.outcome import Clock, Outcome, mix_of
 from robustloc.solvers.plane import PlaneMinimiser
 
 WORST = mix_of(0.0)
 _MOST_TURNS = 200
+_GRACE = 0.5
 
 
 class Adversary:
@@ -26,7 +28,7 @@ class Adversary:
     def __init__(self, instance: Instance, solver: str, tol: float, clock: Clock) -> None:
         self.instance, self.tol, self.clock, self._solver = instance, tol, clock, solver
         self._certain = instance.certain(instance.high)
-        self._delta = float(instance.radius.max()) * instance.norm.circumradius(instance.n)
+        self._delta = float(instance.radius.max()) / instance.norm.stretch(instance.n)
         self.root = PlaneMinimiser(instance, solver, clock, finish=True).minimise(WORST, tol / 1e4, polish=True)
         self.points, self.reply = self.answered(self.root.x)
 
@@ -49,6 +51,13 @@ class Adversary:
         """The minimax site of a variant of the instance, starting from x."""
         minimiser = PlaneMinimiser(instance, self._solver, self.clock, finish=True, passing=True)
         return minimiser.minimise(WORST, self.tol / 100, Start(x, self._delta))
+
+    def settled(self) -> Outcome:
+        """The best scenario's reply. If time ran out before that was solved, it gets a moment of its own."""
+        if self.reply.meets(self.tol):
+            return self.reply
+        minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Clock(_GRACE), passing=True)
+        return self.reply.merged(minimiser.minimise(WORST, self.tol / 100, Start(self.reply.x, self._delta)))
 
     def reaches(self, bound: float) -> bool:
         """Whether the best scenario is within the tolerance of an upper bound."""

@@ -48,9 +48,9 @@ def maximin(problem: Problem, *, solver: str = "auto", tol: float = 1e-6, time_l
                 adversary.climb(instance.coords + instance.radius * offsets, bound)
         bound = Search(adversary).bound()
 
-    reply = adversary.reply
-    value = reply.value if reply.meets(tol) else reply.bound
-    bound = max(bound, value)
+    reply = adversary.settled()
+    bound = max(bound, reply.bound)
+    value = min(reply.value, bound) if reply.meets(tol) else reply.bound
     scale = gap_scale(value, float(instance.costs(reply.x)[1]))
     gap = (bound - value) / scale
     shortfall = f"maximin lies between {value:.9g} and {bound:.9g}, a gap of {gap:.2g}, and tol is {tol:.2g}"

@@ -150,6 +150,8 @@ class _Search:
         """
         trace = self.trace
         trace.refine(1e-3, polish=True)
+        if not trace.minimiser.convex:  # the sites may jump between local minima, and no split would close that
+            return [np.array([p.x, q.x]) for p, q in pairwise(trace.points)]
         pending, segments = list(pairwise(trace.points))[::-1], []
         while pending:
             p, q = pending.pop()

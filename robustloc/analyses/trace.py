@@ -120,7 +120,7 @@ class Trace:
 
     @property
     def _flat(self) -> float:
-        return min(self.zero, max(FINE * self._size, self._noise)) / 4
+        return min(self.zero, max(FINE * self._size, 4 * self._noise)) / 4
 
     def errors(self, *, proven: bool = True) -> Array:
         """How far the frontier may be below each chord and then beyond each end, with costs scaled by their ranges.

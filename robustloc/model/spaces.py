@@ -22,11 +22,15 @@ from robustloc.model.regions import Ball, Box, Polytope, Region
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """Flat space of any dimension. With a `chart`, users see it as longitude and latitude."""
+    """Flat space of any dimension. With a `chart`, users see it as longitude and latitude.
+
+    `region_reach` is how far from the chart's centre the places that define the region lie.
+    """
 
     instance: Instance
     points: Array
     chart: Chart | None = None
+    region_reach: float = 0.0
 
     def inward(self, sites: Array) -> Array:
         """Users' coordinates as the instance's, for one site or rows of them."""
@@ -44,8 +48,8 @@ class Plane:
     def projection(self) -> Projection | None:
         if not self.chart:
             return None
-        weighted = self.instance.high > 0
-        return self.chart.projection(float((L2.value(self.instance.coords) + self.instance.radius)[weighted].max()))
+        reaches = (L2.value(self.instance.coords) + self.instance.radius)[self.instance.high > 0]
+        return self.chart.projection(float(reaches.max(initial=self.region_reach)))
 
     @property
     def polyhedral(self) -> bool:
@@ -99,7 +103,8 @@ class Globe:
         chart = Chart(centre, self.unit)
         feasible = Feasible.intersection(self._parts(chart), 2)
         instance = Instance(chart.flatten(self.points).T, self.low, self.high, self.radius, norm, feasible)
-        return Plane(instance, self.points, chart)
+        reaches = (float(chart.distances(regions.landmarks(part)).max()) for part in self.region)
+        return Plane(instance, self.points, chart, max(reaches, default=0.0))
 
     def certain(self, weight: Array) -> Globe:
         zero = np.zeros(len(weight))

@@ -10,6 +10,8 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from robustloc.errors import InputError, SolverError
+from robustloc.solvers.interrupts import interruptibly
+from robustloc.solvers.outcome import Clock
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -91,9 +93,17 @@ def program_class() -> type[cp.Problem]:
     import cvxpy as cp
 
     class Program(cp.Problem):
-        """SCS swallows Ctrl-C and reports it as a status, which CVXPY would turn into an ordinary failure."""
+        clock = Clock()
+
+        def get_problem_data(self, *args: Any, **kwargs: Any) -> Any:
+            """Compiling may use up the time that the solver was promised."""
+            data = super().get_problem_data(*args, **kwargs)
+            if self.clock.expired:
+                raise cp.SolverError("no time was left after compiling")
+            return data
 
         def unpack_results(self, solution: Any, *args: Any, **kwargs: Any) -> None:
+            """SCS reports Ctrl-C as a status, which CVXPY would turn into an ordinary failure."""
             info = solution.get("info") if isinstance(solution, dict) else None
             if isinstance(info, dict) and info.get("status_val") == _SCS_INTERRUPTED:
                 raise KeyboardInterrupt
@@ -102,17 +112,17 @@ def program_class() -> type[cp.Problem]:
     return Program
 
 
-def run(program: cp.Problem, name: str, eps: float, seconds: float) -> None:
+def run(program: cp.Problem, name: str, eps: float, clock: Clock) -> None:
     """Solves, or raises `SolverError`. Any status with a point will do: the certificate judges the point."""
     import cvxpy as cp
 
-    options = backend(name).accuracy(eps)
-    if (key := backend(name).time_option) and math.isfinite(seconds):
-        options[key] = max(seconds, 1e-6)  # SCS reads 0 as no limit
+    program.clock, options = clock, backend(name).accuracy(eps)
+    if (key := backend(name).time_option) and math.isfinite(clock.left):
+        options[key] = max(clock.left, 1e-6)  # SCS reads 0 as no limit
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            program.solve(solver=name, warm_start=False, **options)
+            interruptibly(lambda: program.solve(solver=name, warm_start=False, **options))
     except (cp.SolverError, ValueError) as error:  # CVXPY raises ValueError for a HiGHS status that it lacks
         raise SolverError(f"{name} failed: {error}") from error
     if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE, cp.USER_LIMIT):

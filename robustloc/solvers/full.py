@@ -56,7 +56,7 @@ class _Program:
         share = mix @ instance.weights / instance.weights[1]
         for parameter, value in zip(self._mix, mix / share, strict=True):
             parameter.value = value
-        backends.run(self.program, solver, eps, clock.left)
+        backends.run(self.program, solver, eps, clock)
         if self._x.value is None or not (np.abs(self._x.value) < 1e30).all():
             raise SolverError(f"{solver} returned no site")
         x = feasible_near(instance, frame.origin + frame.length * self._x.value)

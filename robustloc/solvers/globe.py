@@ -34,6 +34,7 @@ CONVEX_METRES = 9.9e6
 """Just under a quarter circle on the sphere of radius b, which is 9,985 km."""
 _MOST_CHARTS = 200
 _STARTS = 8
+_UNPROVEN_TOL = 1e-6
 _CENTRE = np.zeros(2)
 
 
@@ -49,6 +50,8 @@ class GlobeMinimiser:
         self.compile_seconds = 0.0
 
     def minimise(self, mix: Array, tol: float, start: Start | None = None, *, polish: bool = False) -> Outcome:
+        if start and not self.convex:  # nothing will be proven, so a long series need not be precise
+            tol, polish = max(tol, _UNPROVEN_TOL), False
         best, proven = self._descend(mix, tol, start.x if start else self._globe.anchor, polish, cold=not start)
         if proven:
             return best
@@ -57,8 +60,10 @@ class GlobeMinimiser:
             if not self._clock.expired:
                 rival = self._descend(mix, tol, x, polish, cold=False)[0]
                 best = rival if rival.value < best.value - best.noise else best
-        chords = PlaneMinimiser(self._chords, backends.AUTO, self._clock, passing=True).minimise(mix, 1e-4)
-        return replace(best, bound=min(chords.bound, best.value))
+        bound = float(mix[1] * self._globe.high @ self._globe.radius)
+        if not self._clock.expired:
+            bound = PlaneMinimiser(self._chords, backends.AUTO, self._clock, passing=True).minimise(mix, 1e-4).bound
+        return replace(best, bound=min(bound, best.value))
 
     def _descend(self, mix: Array, tol: float, x: Array, polish: bool, cold: bool) -> tuple[Outcome, bool]:
         """A local minimum, and whether its bound holds for the whole globe."""

@@ -8,6 +8,7 @@ first site comes from the same method on a sample.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,17 +37,17 @@ class Start:
     delta: float
 
 
-def _first_start(instance: Instance, mix: Array, clock: Clock) -> Start:
+def _first_start(instance: Instance, mix: Array, clock: Clock, patience: float) -> Start:
     if instance.m >= _STRIDE * _SMALLEST_SAMPLE:
         sample = instance.subset(slice(None, None, _STRIDE))
         if mix @ sample.weights > 0:
             # A sample of effective size k misplaces the optimum by about the mean distance over √k.
             size = sample.weights[1] ** 2 / np.square(sample.high).sum()
-            found = minimise(sample, mix, 0.3 / size, clock, rough=True)
+            found = minimise(sample, mix, 0.3 / size, clock, rough=True, patience=patience)
             if length := _length(sample, found):
                 return Start(found.x, 2.5 * length / np.sqrt(size))
     frame = frame_of(instance)
-    return Start(frame.origin, frame.length / 4)
+    return Start(frame.origin, frame.distance / (4 * instance.norm.stretch(instance.n)))
 
 
 def _length(instance: Instance, at: Outcome) -> float:
@@ -63,12 +64,14 @@ def minimise(
     *,
     polish: bool = False,
     rough: bool = False,
+    patience: float = math.inf,
 ) -> Outcome:
     """Minimises a mix until the proven gap is within `tol`, progress stops or time runs out.
 
     `polish` goes on until the site too has settled. `rough` stops once a round gains less than `tol`.
+    It gives up after `patience` cuts.
     """
-    start = start or _first_start(instance, mix, clock)
+    start = start or _first_start(instance, mix, clock, patience)
     x, delta = feasible_near(instance, start.x), start.delta
     best: Outcome | None = None
     idle, growth = 0, 0.5
@@ -81,14 +84,16 @@ def minimise(
             continue
         before = best.value - best.bound if best else np.inf
         best = best.merged(here) if best else here
-        if (best.meets(tol) and not polish) or clock.expired or not (length := _length(instance, best)):
+        length = _length(instance, best)
+        if (best.meets(tol) and not polish) or clock.expired or patience < 1 or not length:
             break
 
         enough = best.noise / 4 if polish else best.allowance(tol) / 8
         # A model is not worth minimising more finely than it is accurate.
         slack = 1e-9 if instance.norm.polyhedral else min(delta / length, 0.3) ** 2
-        target, gain, bound = _descend(instance, model, best, delta, enough, slack, clock)
-        best = best.raised(bound)
+        most = int(min(20 + 30 * (instance.n if instance.norm.polyhedral else 1), patience))
+        target, gain, bound, used = _descend(instance, model, best, delta, enough, slack, most, clock)
+        best, patience = best.raised(bound), patience - used
         step = float(np.abs(target - x).max())
         inside = step < 0.99 * delta
         if rough and inside and (gain <= best.allowance(tol) or instance.norm.polyhedral):
@@ -107,17 +112,28 @@ def minimise(
             if arrived.meets(tol):
                 return arrived
         x, growth = target, min(2 * growth, 8.0) if not inside and gain > best.noise else 0.5
-        delta = max(growth * step, delta / 100)
+        if used == most and not instance.norm.polyhedral:  # a smaller box has fewer points to cut, and more to sum
+            delta /= 10
+        else:
+            delta = max(growth * step, delta / 100)
     assert best is not None
     return best
 
 
 def _descend(
-    instance: Instance, model: passes.LocalModel, at: Outcome, delta: float, enough: float, slack: float, clock: Clock
-) -> tuple[Array, float, float]:
-    """Kelley's method on a local model. Returns the best site, the model's gain there, and a global bound.
+    instance: Instance,
+    model: passes.LocalModel,
+    at: Outcome,
+    delta: float,
+    enough: float,
+    slack: float,
+    most: int,
+    clock: Clock,
+) -> tuple[Array, float, float, int]:
+    """Kelley's method on a local model: the best site, the model's gain there, a global bound, and the cuts added.
 
-    It stops when what could still be gained is below `enough`, or below the share `slack` of the gain so far.
+    It stops when what could still be gained is below `enough`, or below the share `slack` of the gain so far, or
+    after `most` cuts.
     """
     x, mix, near, curvature, n = at.x, at.mix, model.near, model.curvature, instance.n
     region = instance.feasible
@@ -141,11 +157,11 @@ def _descend(
     if near.m and (weight := passes.weight_at(near, mix, x)):
         slope *= 1 - weight / max(float(instance.norm.dual(slope[:, None])[0]), weight)
     if not slope.any():
-        return x, 0.0, at.value
+        return x, 0.0, at.value, 0
 
     values, slopes = np.zeros(1), slope[None]
-    lowest, cuts = 0.0, None
-    for _ in range(20 + 30 * n):
+    lowest, cuts, reach = 0.0, None, instance.reach(mix, at.value)
+    for _ in range(most):
         step = master.solve(values, slopes, curvature, region, delta)
         if step is None:
             break
@@ -156,12 +172,18 @@ def _descend(
         # The cuts' own prediction is free of the rounding in a difference of two sums.
         if change < lowest or (len(values) == 1 and floor < 0 and change <= at.noise / 4):
             target, lowest = site, min(change, 0.0)
-        on_edge = np.abs(target - x).max() >= 0.99 * delta
-        if lowest - floor <= max(enough, -lowest * (0.3 if on_edge else slack)) or change <= floor or clock.expired:
+        on_edge, boxed = (np.abs(s).max() >= 0.99 * delta for s in (target - x, step.s))
+        # Cuts that still fall at the edge of the box go on falling beyond it, as far as the bound must reach.
+        needed = enough * min(1.0, delta / reach) if boxed else enough
+        if lowest - floor <= max(needed, -lowest * (0.3 if on_edge else slack)) or clock.expired:
+            break
+        # The site is the step after rounding. If the cuts are exact there already, another would change nothing.
+        if value + slope @ (site - x) <= (values + slopes @ (site - x)).max() + EPS * base:
             break
         values, slopes = np.append(values, value), np.vstack([slopes, slope])
 
     point = certificate.nearest_point(near, target, delta * instance.norm.stretch(n)) if near.m else None
     if point is not None and (change := probe(point)[0]) <= lowest + at.noise / 4:
         target, lowest = point, change
-    return target, -lowest, certificate.proven(instance, at, cuts, curvature, delta) if cuts else -np.inf
+    bound = certificate.proven(instance, at, cuts, curvature, delta) if cuts else -np.inf
+    return target, -lowest, bound, len(values) - 1

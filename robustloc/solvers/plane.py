@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from robustloc.errors import SolverError
 from robustloc.model.arrays import Array
@@ -19,6 +20,7 @@ _WORTH_A_FALLBACK = 1e-10
 """A conic solver is unlikely to improve on a gap below this."""
 _FEWEST = 100
 """Below this many points either way takes milliseconds, and the full model lands exactly on vertices."""
+_FEW_DIMENSIONS = 5
 
 
 def crossover(instance: Instance) -> float:
@@ -26,11 +28,16 @@ def crossover(instance: Instance) -> float:
 
     Newton's method hardly feels the dimension. On a piecewise linear cost the number of cuts grows with it.
     """
-    return instance.n**3 if instance.norm.polyhedral and instance.n > 5 else 0
+    return instance.n**3 if instance.norm.polyhedral and instance.n > _FEW_DIMENSIONS else 0
 
 
 def many_points(instance: Instance) -> bool:
     return instance.m >= max(_FEWEST, crossover(instance))
+
+
+def _patience(instance: Instance) -> float:
+    """How many cuts to try before turning to the full model, if kinks hinder Newton's method in many dimensions."""
+    return math.inf if instance.norm.polyhedral or instance.n <= _FEW_DIMENSIONS else 200 + 10 * instance.m**0.5
 
 
 class PlaneMinimiser:
@@ -65,7 +72,8 @@ class PlaneMinimiser:
         if not self._finish:
             return self._full.minimise(mix, tol, self._solver, clock)
 
-        best = local.minimise(instance, mix, tol, clock, start, polish=polish) if self._local_first else None
+        descend = partial(local.minimise, instance, mix, tol, clock, polish=polish, patience=_patience(instance))
+        best = descend(start) if self._local_first else None
         for attempt, solver in enumerate(self._solvers()):
             if best and (best.meets(max(tol, _WORTH_A_FALLBACK)) or clock.expired):
                 break
@@ -80,9 +88,8 @@ class PlaneMinimiser:
                 # Near a smooth minimum, a gap g leaves the site open by about √g.
                 delta = instance.reach(mix, best.value) * max(best.gap, 1e-12) ** 0.5
                 delta /= instance.norm.stretch(instance.n)
-                finished = local.minimise(instance, mix, tol, clock, Start(best.x, delta), polish=polish)
-                best = replace(best.merged(finished), solver=solver)
-        return best or local.minimise(instance, mix, tol, clock, start, polish=polish)
+                best = replace(best.merged(descend(Start(best.x, delta))), solver=solver)
+        return best or descend(start, patience=math.inf)
 
     def _solvers(self) -> tuple[str, ...]:
         """What to try in turn. The simplex method lands exactly on a vertex, but is slow on large models."""

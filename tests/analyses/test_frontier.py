@@ -111,3 +111,9 @@ def test_a_time_limit_keeps_the_points_and_an_honest_error(stop_after):
 def test_a_curved_frontier_has_no_exact_vertices():
     with pytest.raises(rl.InputError, match="curved"):
         rl.frontier(support.made_up(0), tol=0)
+
+
+def test_rounding_far_from_the_origin_adds_no_vertex():
+    line = rl.Problem([-3, 2], weight_low=[0, 0.5], weight_high=[2, 1], radius=[1, 2])
+    problem = support.moved(support.changed(line, points=[[-3, -1], [2, -1]], norm="l1"), 100, 5e6, 1e6)
+    np.testing.assert_allclose(rl.frontier(problem, 0, solver="CLARABEL").costs / 1e8, lines.vertices(line), atol=1e-8)

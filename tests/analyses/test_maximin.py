@@ -101,3 +101,11 @@ def test_the_default_limit_ends_a_hard_search_honestly(monkeypatch):
         found = rl.maximin(problem)
     assert found.status == "time_limit" and found.value <= 40 <= found.bound
     assert_sound(problem, found)
+
+
+@pytest.mark.parametrize("solver", ["auto", "CLARABEL"])
+def test_the_scenario_replays_even_with_no_time(solver):
+    problem = support.made_up(3, 8, 5, shape="dominant")
+    with pytest.warns(rl.AccuracyWarning, match="time limit"):
+        found = rl.maximin(problem, solver=solver, time_limit=1e-9)
+    assert_sound(problem, found)

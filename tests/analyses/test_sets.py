@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from scipy.spatial import ConvexHull
 
 import robustloc as rl
+from robustloc.solvers import master
 from tests import lines, support
 
 
@@ -95,3 +96,12 @@ def test_an_unfinished_search_says_so(stop_after):
 def test_four_dimensions_are_refused():
     with pytest.raises(rl.InputError, match="assess"):
         rl.efficient_set(support.made_up(0, n=4))
+
+
+def test_rounding_far_from_the_origin_does_not_multiply_the_work(monkeypatch):
+    problem, steps, solve = support.made_up(1041, 12, 3), [], master.solve
+    monkeypatch.setattr(master, "solve", lambda *args: steps.append(1) or solve(*args))
+    rl.efficient_set(problem, 1e-2)
+    plain = len(steps)
+    assert rl.efficient_set(support.moved(problem, 1, 5e6, 0.1), 1e-2).status == "optimal"
+    assert len(steps) - plain < 5 * plain

@@ -9,7 +9,7 @@ import robustloc as rl
 from robustloc.analyses.line import least_cost
 from robustloc.bench.families import towns
 from robustloc.model.problem import space_of
-from robustloc.solvers import passes
+from robustloc.solvers import full, passes
 from robustloc.solvers.outcome import mix_of
 from tests import support
 
@@ -20,9 +20,9 @@ def test_it_agrees_with_the_full_model(norm, shape):
     seed = support.SHAPES.index(shape) + 7 * support.NORMS.index(norm)
     problem = support.made_up(seed, 300, 2 + seed % 2, norm, shape, support.REGIONS[seed % 6])
     for t in (0, 0.6, 1):
-        found, full = rl.scalarize(problem, t), rl.scalarize(problem, t, solver="CLARABEL")
+        found, conic = rl.scalarize(problem, t), rl.scalarize(problem, t, solver="CLARABEL")
         assert (found.solver, found.status) == ("cuts", "optimal")
-        assert max(found.bound, full.bound) <= min(found.value, full.value) + 1e-13 * found.cost_interval[1]
+        assert max(found.bound, conic.bound) <= min(found.value, conic.value) + 1e-13 * found.cost_interval[1]
         assert support.outside(problem, found.x) < 1e-12
 
 
@@ -74,3 +74,26 @@ def test_small_instances_and_named_solvers_take_the_full_model():
     assert rl.minimax(support.made_up(0)).solver == "CLARABEL"
     assert rl.minimax(support.made_up(0, norm="l1")).solver == "HIGHS"
     assert rl.minimax(support.made_up(0, 500), solver="scs").solver == "SCS"
+
+
+@pytest.fixture
+def passes_made(monkeypatch):
+    """Counts passes over the data and over its kinked points, and takes the full model away as a fallback."""
+    counts, tangent = [], passes.tangent
+    monkeypatch.setattr(
+        passes, "tangent", lambda instance, *rest: counts.append(instance.m) or tangent(instance, *rest)
+    )
+    monkeypatch.delattr(full.FullModel, "minimise")
+    return counts
+
+
+def test_fifty_euclidean_dimensions_take_newton_steps(passes_made):
+    assert rl.nominal(rl.Problem(np.random.default_rng(0).normal(size=(200, 50)))).status == "optimal"
+    assert sum(passes_made) < 10 * 200
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_frontier_beside_heavy_kinks_needs_no_fallback(seed, passes_made):
+    problem = support.made_up(seed, 2000)
+    problem = support.changed(problem, points=problem.points[np.arange(2000) % 4])
+    assert rl.frontier(problem).status == "optimal"
