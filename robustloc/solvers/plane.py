@@ -19,7 +19,7 @@ from robustloc.solvers.outcome import Clock, Outcome
 _WORTH_A_FALLBACK = 1e-10
 """A conic solver is unlikely to improve on a gap below this."""
 _FEWEST = 100
-"""Below this many points either way takes milliseconds, and the full model lands exactly on vertices."""
+"""Below this many points little time is at stake, and the full model lands exactly on vertices."""
 _FEW_DIMENSIONS = 5
 
 
