@@ -78,7 +78,9 @@ class Trace:
         """
         weights, other, end = self.minimiser.space.weights, 1 - own, pure
         gains: list[float] = []
-        for nudge in _NUDGES if weights[0] else ():
+        # A solve fixes the other cost only to its own rounding over the share, so a vertex is tried with a large one.
+        nudges = (0.1, *_NUDGES) if self._polyhedral else _NUDGES
+        for nudge in nudges if weights[0] else ():
             if self._late:
                 return pure
             mix = np.zeros(2)
