@@ -49,7 +49,7 @@ class Reading:
             if not equals or columns.setdefault(role.strip(), header) != header:
                 raise InputError(f"--column takes ROLE=HEADER, once for each role, as in weight=Pallets; got {pair!r}")
         options = {name: value for name, value in vars(self).items() if name != "column"}
-        return files.load(file, columns=columns or None, **options)
+        return files.load(file, columns=columns, **options)
 
 
 @dataclass(frozen=True)

@@ -70,20 +70,9 @@ def read(
     return _load(source, Options(columns or {}, sheet, decimal, encoding, norm, radius, weight_spread, unit)).problem
 
 
-def load(
-    source: Source,
-    *,
-    columns: Mapping[str, str] | None = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    norm: str | BlockNorm | None = None,
-    radius: float | None = None,
-    weight_spread: float | None = None,
-    unit: str | None = None,
-) -> Loaded:
+def load(source: Source, **options: Any) -> Loaded:
     """Like `read`, but also returns the notes, the title and description, and the files that were read."""
-    return _load(source, Options(columns or {}, sheet, decimal, encoding, norm, radius, weight_spread, unit))
+    return _load(source, Options(**options))
 
 
 def _load(source: Source, options: Options) -> Loaded:
