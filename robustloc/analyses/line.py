@@ -48,14 +48,16 @@ def _running_sum(terms: Array) -> Array:
     return total + np.cumsum((before - (total - added)) + (terms - added))
 
 
+def half_widths(instance: Instance) -> Array:
+    """The radii in coordinates. They differ under a block norm, which on a line is a multiple of |z|."""
+    return instance.radius / instance.norm.value(np.ones((1, 1)))
+
+
 def minimisers(instance: Instance, mix: Array) -> Span:
     """Where a mix is least. A convex cost's minimisers within a region are its free ones clipped to the region."""
-    centres, region = np.tile(instance.coords[0], 2), instance.feasible
-    halves = np.append(instance.radius / instance.norm.value(np.ones((1, 1))), np.zeros(instance.m))
+    centres, halves = np.tile(instance.coords[0], 2), np.append(half_widths(instance), np.zeros(instance.m))
     weights = np.append(mix[0] * instance.low, mix[1] * instance.high)
-    sides = region.normals[:, 0]
-    first, last = (-region.offsets[sides < 0]).max(initial=-np.inf), region.offsets[sides > 0].min(initial=np.inf)
-    left, right = np.clip(flat_bottom(centres, halves, weights), first, last)
+    left, right = np.clip(flat_bottom(centres, halves, weights), *instance.feasible.bounds)
     return float(left), float(right)
 
 

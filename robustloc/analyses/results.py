@@ -178,3 +178,6 @@ class Assessment(_ReadOnly):
     status: Status
     seconds: float
     projection: Projection | None = None
+
+
+Result = Solution | Frontier | EfficientSet | Assessment | Maximin

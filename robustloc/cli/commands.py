@@ -20,7 +20,6 @@ from robustloc.cli.bench import bench
 from robustloc.cli.job import Job, save
 from robustloc.cli.options import File, Reading, Solving, Writing
 from robustloc.files import output
-from robustloc.model.problem import space_of
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 Optimism = Annotated[
@@ -83,8 +82,7 @@ def solve(
         if criterion != Criterion.NOMINAL and (left is None or left > 0):
             with warnings.catch_warnings(action="ignore", category=rl.AccuracyWarning):  # the summary says so
                 nominal = rl.nominal(problem, time_limit=left)
-        usual_cost = float(problem.weight @ space_of(problem).distances(result.x))
-        return summaries.solution(problem, name, result, nominal, usual_cost)
+        return summaries.solution(problem, name, result, nominal)
 
     job.deliver(result, summary)
 

@@ -9,17 +9,15 @@ from pathlib import Path
 import typer
 from rich.console import RenderableType
 
+from robustloc.analyses.results import Result
 from robustloc.cli import terminal
 from robustloc.cli.options import Reading, Writing
 from robustloc.files import output
-from robustloc.files.records import Result
 from robustloc.plots import render
-
-PICTURES = (".png", ".svg", ".pdf")
 
 
 def check_destinations(writing: Writing, inputs: Sequence[Path | int], suffixes: Sequence[str]) -> None:
-    for path, allowed in ((writing.output, suffixes), (writing.plot, PICTURES)):
+    for path, allowed in ((writing.output, suffixes), (writing.plot, render.SUFFIXES)):
         if path:
             output.check_destination(path, inputs, allowed)
 

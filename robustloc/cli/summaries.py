@@ -9,11 +9,20 @@ from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from robustloc.analyses.results import Assessment, Choice, EfficientSet, Frontier, Interval, Maximin, Pieces, Solution
+from robustloc.analyses.results import (
+    Assessment,
+    Choice,
+    EfficientSet,
+    Frontier,
+    Interval,
+    Maximin,
+    Pieces,
+    Result,
+    Solution,
+)
 from robustloc.cli.terminal import plain
-from robustloc.files.records import Result
 from robustloc.model.arrays import Array
-from robustloc.model.problem import Problem
+from robustloc.model.problem import Problem, nominal_cost
 from robustloc.wording import amount, change, digits_to_tell, nearest, place
 
 Facts = list[tuple[str, str]]
@@ -57,8 +66,8 @@ def _range(costs: Interval, digits: int) -> str:
     return f"{amount(costs[0], digits)} at best, {amount(costs[1], digits)} at worst"
 
 
-def solution(problem: Problem, criterion: str, result: Solution, nominal: Solution | None, usual_cost: float) -> Group:
-    """`nominal` is the site to compare with, and `usual_cost` is the nominal cost of the result's own site."""
+def solution(problem: Problem, criterion: str, result: Solution, nominal: Solution | None) -> Group:
+    """`nominal` is the site to compare with."""
     digits = max(map(digits_to_tell, result.cost_interval, (nominal or result).cost_interval))
     facts = [
         ("Site", _site(problem, result.x)),
@@ -72,7 +81,7 @@ def solution(problem: Problem, criterion: str, result: Solution, nominal: Soluti
             ("Nominal site", _site(problem, nominal.x) + ("" if nominal.status == "optimal" else " (not proven)")),
             ("Against it", f"worst case {change(result.cost_interval[1], nominal.cost_interval[1])}"),
             ("", f"best case {change(result.cost_interval[0], nominal.cost_interval[0])}"),
-            ("", f"nominal cost {change(usual_cost, nominal.value)}"),
+            ("", f"nominal cost {change(nominal_cost(problem, result.x), nominal.value)}"),
         ]
     if result.cost_interval[0] == result.cost_interval[1] and not problem.radius.any():
         facts.append(("Uncertainty", "none is given; add some with --radius and --weight-spread"))

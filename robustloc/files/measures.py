@@ -28,7 +28,9 @@ def coordinates(
                 else:
                     degrees *= -1
                     journal.note(f"Read the column {grid.label(j)} as degrees {side}")
-        if 0 < (nowhere := ~points.any(axis=1)).sum() == (np.abs(points) < 5).all(axis=1).sum() < len(points) / 3:
+        nowhere = (points == 0).all(axis=1)
+        neighbours = (np.abs(points) < 5).all(axis=1) & ~nowhere
+        if 0 < nowhere.sum() < len(points) / 3 and not neighbours.any():
             journal.warn(f"The place on {grid.where_all(kept[nowhere])} is 0, 0: at sea, as after a failed geocoding")
     elif list(axes) == ["x", "y"] and "x" not in options.columns:
         x, y = (grid.headers[j] for j in axes.values())

@@ -17,11 +17,11 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.results import Assessment, EfficientSet, Frontier, Maximin, Solution
+from robustloc.analyses.results import Assessment, EfficientSet, Frontier, Maximin, Result, Solution
 from robustloc.errors import InputError
 from robustloc.files import geometry
 from robustloc.files.escaping import escaped
-from robustloc.files.records import Record, Result, records
+from robustloc.files.records import Record, records
 from robustloc.model.problem import Problem
 
 FORMAT = 1

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from robustloc.analyses.results import Assessment, EfficientSet, Frontier, Maximin, Solution
+from robustloc.analyses.results import Assessment, EfficientSet, Frontier, Maximin, Result, Solution
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
-
-Result = Solution | Maximin | Frontier | EfficientSet | Assessment
 
 
 class Record(NamedTuple):

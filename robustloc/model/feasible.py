@@ -88,7 +88,7 @@ class Feasible:
             return x
         blur = 0.0
         for _ in range(_MOST_STEPS):
-            x = x.clip(*self._bounds)
+            x = x.clip(*self.bounds)
             slack, give = self.slack(x), self.rounding(x) + blur
             if (slack >= -give).all():
                 return x
@@ -103,7 +103,7 @@ class Feasible:
         return x if (self.slack(x) >= -1e3 * self.rounding(x)).all() else None
 
     @cached_property
-    def _bounds(self) -> tuple[Array, Array]:
+    def bounds(self) -> tuple[Array, Array]:
         """The limits that bind one coordinate alone. Clipping meets these without any rounding."""
         offsets, upright = self.offsets[:, None], np.count_nonzero(self.normals, axis=1, keepdims=True) == 1
         low = np.where(upright & (self.normals == -1), -offsets, -np.inf).max(axis=0, initial=-np.inf)

@@ -182,6 +182,11 @@ def space_of(problem: Problem) -> Space:
     return problem._space
 
 
+def nominal_cost(problem: Problem, x: Array) -> float:
+    """Σ weight_i ‖x − a_i‖."""
+    return float(problem.weight @ space_of(problem).distances(x))
+
+
 def as_site(problem: Problem, x: ArrayLike) -> Array:
     """A user's site as an (n,) array."""
     site, n = np.atleast_1d(finite("x", x)), problem.points.shape[1]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from robustloc.analyses.results import Frontier
+from robustloc.analyses.results import Frontier, Result
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem
-from robustloc.plots.scene import Result, require_drawable, scene_of
+from robustloc.plots.scene import require_drawable, scene_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from robustloc.analyses.line import half_widths
 from robustloc.model.arrays import Array
 from robustloc.model.problem import space_of
 from robustloc.plots import framing, style
@@ -22,7 +23,7 @@ class LineMap:
     def __init__(self, ax: Axes, scene: Scene) -> None:
         self._ax, self._scene = ax, scene
         self._instance = instance = space_of(scene.problem).flat(scene.minimax).instance
-        centres, halves = instance.coords[0], instance.radius / instance.norm.value(np.ones((1, 1)))
+        centres, halves = instance.coords[0], half_widths(instance)
         rows = style.heaviest(instance.high, _BALLS)
         ends = np.array([centres - halves, centres + halves])
         content = framing.box(np.append(ends, scene.answers)[:, None], 0.1)
@@ -74,9 +75,8 @@ class LineMap:
 
     def _allowed(self) -> tuple[float, float]:
         """The part of the axis that lies in the region."""
-        region = self._instance.feasible
-        sides = region.normals[:, 0]
-        return (-region.offsets[sides < 0]).max(initial=self._left), region.offsets[sides > 0].min(initial=self._right)
+        low, high = self._instance.feasible.bounds
+        return max(low[0], self._left), min(high[0], self._right)
 
     def _draw_region(self) -> None:
         for edge, limit in zip((self._left, self._right), self._allowed(), strict=True):

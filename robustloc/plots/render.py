@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from robustloc.analyses.results import Frontier
+from robustloc.analyses.results import Frontier, Result
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem
-from robustloc.plots.scene import Result, has_map, scene_of
+from robustloc.plots.scene import has_map, scene_of
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -9,14 +9,23 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from robustloc.analyses.criteria import best_case, minimax, nominal
-from robustloc.analyses.results import Assessment, EfficientSet, Frontier, Maximin, Pieces, Scenario, Solution, Status
+from robustloc.analyses.results import (
+    Assessment,
+    EfficientSet,
+    Frontier,
+    Maximin,
+    Pieces,
+    Result,
+    Scenario,
+    Solution,
+    Status,
+)
 from robustloc.analyses.sets import MOST_DIMENSIONS, efficient_set
 from robustloc.errors import AccuracyWarning, InputError
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, space_of
 from robustloc.solvers.outcome import Clock
 
-Result = Solution | Frontier | EfficientSet | Assessment | Maximin
 Kind = Literal["nominal", "minimax", "best_case", "knee", "chosen", "better"]
 
 SITE_SECONDS = 8.0

@@ -10,7 +10,7 @@ import numpy as np
 
 from robustloc.analyses.results import Choice, Solution, Status
 from robustloc.model.arrays import Array
-from robustloc.model.problem import Problem, space_of
+from robustloc.model.problem import Problem, nominal_cost, space_of
 from robustloc.model.regions import Ball, Box, Region
 from robustloc.report.study import Study
 from robustloc.wording import amount, change, digits_to_tell, nearest, place
@@ -43,7 +43,7 @@ class Words:
         own, plain = study.recommended, study.nominal
         self._pairs = {
             "worst": (own.cost_interval[1], plain.cost_interval[1]),
-            "estimated": (float(study.problem.weight @ space_of(study.problem).distances(own.x)), plain.value),
+            "estimated": (nominal_cost(study.problem, own.x), plain.value),
             "best": (own.cost_interval[0], plain.cost_interval[0]),
         }
         costs = np.array([stop.cost_interval for stop in study.stops]).T
