@@ -11,14 +11,14 @@ from common import describe, table, timed
 import robustloc as rl
 from robustloc.bench.families import made_up
 from robustloc.model.problem import space_of
-from robustloc.solvers import plane
+from robustloc.solvers.convex import dispatch
 
 SIZES = (10, 30, 100, 300, 1000, 10_000)
 DIMENSIONS = (2, 3, 5, 8, 12, 20)
 
 
 def seconds(problem: rl.Problem, local: bool) -> float:
-    with patch.object(plane, "many_points", return_value=local), warnings.catch_warnings(action="ignore"):
+    with patch.object(dispatch, "many_points", return_value=local), warnings.catch_warnings(action="ignore"):
         took, answer = timed(partial(rl.scalarize, problem, 0.5, time_limit=20), budget=0.3)
     return took if answer.status == "optimal" else math.inf
 
@@ -30,7 +30,7 @@ def rows() -> Iterator[list[str]]:
             for m in SIZES:
                 problem = made_up(m, n, norm, 0)
                 ratio = f"{seconds(problem, False) / seconds(problem, True):.2f}"
-                cells.append(f"**{ratio}**" if plane.many_points(space_of(problem).instance) else ratio)
+                cells.append(f"**{ratio}**" if dispatch.many_points(space_of(problem).instance) else ratio)
             yield [norm, str(n), *cells]
 
 

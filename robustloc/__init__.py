@@ -4,14 +4,19 @@ The model is that of M. Kon, "A single facility minisum location problem with un
 and equations throughout the package refer to that paper. The names in `__all__` are the public interface.
 """
 
-from robustloc.analyses.assess import assess
-from robustloc.analyses.criteria import best_case, minimax, nominal, scalarize
-from robustloc.analyses.formulate import Formulation, formulate
-from robustloc.analyses.frontier import frontier
-from robustloc.analyses.maximin import maximin
-from robustloc.analyses.results import Assessment, Choice, EfficientSet, Frontier, Maximin, Scenario, Solution
-from robustloc.analyses.scenarios import best_scenario, worst_scenario
-from robustloc.analyses.sets import efficient_set
+from robustloc.analyses.criteria.formulation import Formulation, formulate
+from robustloc.analyses.criteria.scenarios import best_scenario, worst_scenario
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.criteria.weighted_sums import best_case, minimax, nominal, scalarize
+from robustloc.analyses.efficient_sets.pieces import EfficientSet
+from robustloc.analyses.efficient_sets.sets import efficient_set
+from robustloc.analyses.frontier.assessment import assess
+from robustloc.analyses.frontier.curve import Choice, Frontier
+from robustloc.analyses.frontier.tradeoff import frontier
+from robustloc.analyses.frontier.verdict import Assessment
+from robustloc.analyses.maximin.game import maximin
+from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.results import Scenario
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 from robustloc.files import read
 from robustloc.model.norms import BlockNorm

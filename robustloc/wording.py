@@ -39,7 +39,7 @@ def change(new: float, old: float) -> str:
 
 def place(problem: Problem, x: Array) -> str:
     """Labelled degrees on the globe. Otherwise coordinates, to about a millionth of the data's extent."""
-    if problem.unit:
+    if problem.geographic:
         return f"lat {round(x[1], 5) + 0.0:.5f}, lon {round(x[0], 5) + 0.0:.5f}"
     decimals = 6 - math.floor(math.log10(space_of(problem).flat(x).instance.extent))
     texts = [np.format_float_positional(round(float(value), decimals) + 0.0, trim="-") for value in x]
@@ -54,4 +54,4 @@ def nearest(problem: Problem, x: Array) -> str:
     row = next(int(row) for row in np.argsort(distances) if problem.names[row])
     if distances[row] == 0:
         return f"at {problem.names[row]}"
-    return f"{amount(distances[row], 3)}{f' {problem.unit}' if problem.unit else ''} from {problem.names[row]}"
+    return f"{amount(distances[row], 3)}{f' {problem.unit}' if problem.geographic else ''} from {problem.names[row]}"

@@ -16,7 +16,8 @@ LAYERS = [
     {"model"},
     {"solvers"},
     {"analyses"},
-    {"wording"},
+    {"wording", "atlas"},
+    {"presenters"},
     {"files", "plots", "bench"},
     {"report"},
     {"cli"},
@@ -33,8 +34,8 @@ def imports(path):
 
 
 def test_imports_run_one_way():
-    for path in (ROOT / "robustloc").glob("*/*.py"):
-        own = path.parent.name
+    for path in (ROOT / "robustloc").glob("*/**/*.py"):
+        own = path.relative_to(ROOT).parts[1]
         used = {name.split(".")[1] for name in imports(path) if name.startswith("robustloc.")} - {own}
         assert all(RANK[name] < RANK[own] for name in used), path
 
@@ -42,7 +43,7 @@ def test_imports_run_one_way():
 def test_help_loads_no_heavy_library():
     done = subprocess.run([sys.executable, "-X", "importtime", "-m", "robustloc", "--help"], capture_output=True)
     assert b"efficient-set" in done.stdout
-    assert not re.search(rb"\| +(cvxpy|scipy|matplotlib|polars|pyproj|jinja2)\b", done.stderr)
+    assert not re.search(rb"\| +(cvxpy|scipy|matplotlib|polars|pyproj|jinja2|shapely|pyogrio|bokeh)\b", done.stderr)
 
 
 @pytest.mark.parametrize("name", rl.__all__)

@@ -11,7 +11,7 @@ from types import FrameType
 from robustloc.analyses.results import Status
 from robustloc.errors import AccuracyWarning, InputError
 from robustloc.model.arrays import number
-from robustloc.solvers import backends
+from robustloc.solvers.convex import backends
 from robustloc.solvers.outcome import Clock
 
 _PACKAGE = str(Path(__file__).parent.parent)

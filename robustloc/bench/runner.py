@@ -13,13 +13,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from robustloc.analyses import criteria
 from robustloc.analyses.controls import checked
-from robustloc.analyses.line import least_cost
+from robustloc.analyses.criteria import weighted_sums
+from robustloc.analyses.efficient_sets.intervals import least_cost
 from robustloc.bench.families import Case, made_up
 from robustloc.errors import SolverError
 from robustloc.model.problem import Problem, space_of
-from robustloc.solvers import backends
+from robustloc.solvers.convex import backends
 from robustloc.solvers.outcome import gap_scale, mix_of
 
 _GRACE = 2.0
@@ -59,12 +59,12 @@ def _serve(pipe: Connection, plan: Plan) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
     warnings.simplefilter("ignore")
     for m in (10, 1000):  # so that no run pays for imports
-        criteria.minimax(made_up(m, 2, "l1", 0))
+        weighted_sums.minimax(made_up(m, 2, "l1", 0))
     while True:
         problem, solver = pipe.recv()
         pipe.send("started")
         try:
-            pipe.send(criteria.solve(problem, plan.optimism, solver, plan.tol, plan.time_limit))
+            pipe.send(weighted_sums.solve(problem, plan.optimism, solver, plan.tol, plan.time_limit))
         except Exception as error:  # whatever a third-party solver raises is that run's result
             pipe.send(str(error) if isinstance(error, SolverError) else repr(error))
 

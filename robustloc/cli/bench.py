@@ -15,7 +15,7 @@ from robustloc.cli import options, summaries, terminal
 from robustloc.cli.job import check_destinations, save
 from robustloc.cli.options import Reading, Writing
 from robustloc.errors import InputError
-from robustloc.files import output
+from robustloc.files.write import output
 
 _FAMILY = "Made-up instances, without FILE"
 

@@ -19,7 +19,7 @@ from robustloc.cli import options, summaries, terminal
 from robustloc.cli.bench import bench
 from robustloc.cli.job import Job, save
 from robustloc.cli.options import File, Reading, Solving, Writing
-from robustloc.files import output
+from robustloc.files.write import output
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 Optimism = Annotated[

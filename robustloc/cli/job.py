@@ -12,7 +12,7 @@ from rich.console import RenderableType
 from robustloc.analyses.results import Result
 from robustloc.cli import terminal
 from robustloc.cli.options import Reading, Writing
-from robustloc.files import output
+from robustloc.files.write import output
 from robustloc.plots import render
 
 

@@ -102,8 +102,8 @@ def numbers(option: str, text: str) -> list[float]:
 
 def site(text: str, problem: Problem, axes: list[str]) -> list[float]:
     """`--at` as coordinates in the problem's order. Degrees must be labelled, so that their order cannot mislead."""
-    form = "lat=…,lon=…" if problem.unit else ",".join(axes).upper()
-    if "=" not in text and not problem.unit:
+    form = "lat=…,lon=…" if problem.geographic else ",".join(axes).upper()
+    if "=" not in text and not problem.geographic:
         return numbers("--at", text)
     aliases = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
     pairs = [(label.strip().lower(), value) for label, _, value in (part.partition("=") for part in text.split(","))]

@@ -9,17 +9,12 @@ from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from robustloc.analyses.results import (
-    Assessment,
-    Choice,
-    EfficientSet,
-    Frontier,
-    Interval,
-    Maximin,
-    Pieces,
-    Result,
-    Solution,
-)
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.efficient_sets.pieces import EfficientSet, Pieces
+from robustloc.analyses.frontier.curve import Choice, Frontier
+from robustloc.analyses.frontier.verdict import Assessment
+from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.results import Interval, Result
 from robustloc.cli.terminal import plain
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, nominal_cost
@@ -44,7 +39,7 @@ def _page(heading: str, problem: Problem, result: Result, facts: Facts, *more: R
     m, n = problem.points.shape
     norm = f"{problem.norm} norm" if isinstance(problem.norm, str) else "block norm"
     where = f"{n}-D, {norm}"
-    if problem.unit:
+    if problem.geographic:
         where = f"{'geodesic distances' if problem.norm == 'l2' else norm} in {problem.unit}"
     about = f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * bool(problem.region)}"
     if result.projection:
@@ -133,7 +128,7 @@ def _pieces(problem: Problem, pieces: Pieces | None) -> str:
         kind = {1: "the point", 2: "the segment"}.get(len(vertices), "the hull of")
         return f"{kind} {(' to ' if len(vertices) == 2 else '; ').join(corners)}"
     low, high = vertices.min(axis=0), vertices.max(axis=0)
-    if problem.unit and high[0] - low[0] > 180:  # across the date line
+    if problem.geographic and high[0] - low[0] > 180:  # across the date line
         east = vertices[:, 0] % 360
         low[0], high[0] = vertices[[east.argmin(), east.argmax()], 0]
     kind = f"{len(pieces):,} convex pieces" if len(pieces) > 1 else f"one convex piece with {len(vertices):,} vertices"

@@ -1,4 +1,4 @@
-"""Reads problems from tables and model files. `robustloc.files.output` writes results."""
+"""Reads problems from tables and model files. `robustloc.files.write.output` writes results."""
 
 from robustloc.files.reading import Loaded, load, read
 

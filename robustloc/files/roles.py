@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from robustloc.model.charts import METRES
+from robustloc.model.geodesy import METRES
 
 WEIGHTS = ("weight", "weight_low", "weight_high")
 ROLES = ("name", "x", "y", "z", "lat", "lon", *WEIGHTS, "radius")

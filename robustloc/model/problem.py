@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.errors import InputError, InputWarning
-from robustloc.model import charts, norms, regions
+from robustloc.model import geodesy, norms, regions
 from robustloc.model.arrays import Array, Finding, column, finite, floats, frozen, out_of_range, reject, rows
 from robustloc.model.feasible import Feasible
 from robustloc.model.instance import Instance
@@ -160,6 +160,11 @@ class Problem:
             names=_names(names, m),
         )
 
+    @property
+    def geographic(self) -> bool:
+        """Whether places are (lon, lat)."""
+        return self.unit is not None
+
     def cost_interval(self, x: ArrayLike) -> Any:
         """The best-case and worst-case cost (f^L, f^R) of a site, or a (k, 2) array for a (k, n) array of sites."""
         sites = finite("x", x)
@@ -172,7 +177,7 @@ class Problem:
 
     def __repr__(self) -> str:
         m, n = self.points.shape
-        where = f"on the globe, in {self.unit}" if self.unit else f"in {n}-D"
+        where = f"on the globe, in {self.unit}" if self.geographic else f"in {n}-D"
         return f"<Problem: {m} points {where}, norm {self.norm!r}, {len(self.region)} region parts>"
 
 
@@ -192,9 +197,9 @@ def as_site(problem: Problem, x: ArrayLike) -> Array:
     site, n = np.atleast_1d(finite("x", x)), problem.points.shape[1]
     if site.shape != (n,):
         raise InputError(f"the site x has shape {site.shape}, but the points have dimension {n}")
-    if problem.unit:
+    if problem.geographic:
         reject(_off_the_globe(site[:1], site[1:]))
-        return charts.wrapped(site)
+        return geodesy.wrapped(site)
     return site
 
 

@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from robustloc.errors import InputError
-from robustloc.model import charts, regions
+from robustloc.model import geodesy, regions
 from robustloc.model.arrays import Array
-from robustloc.model.charts import Chart, Projection
 from robustloc.model.feasible import Feasible
+from robustloc.model.geodesy import Chart, Projection
 from robustloc.model.instance import Instance
 from robustloc.model.norms import L2, Norm
 from robustloc.model.regions import Ball, Box, Polytope, Region
@@ -41,7 +41,7 @@ class Plane:
         if not self.chart:
             return sites + 0.0
         if sites.ndim == 1 and (same := (sites == self.instance.coords.T).all(axis=1)).any():
-            return charts.wrapped(self.points[same.argmax()])
+            return geodesy.wrapped(self.points[same.argmax()])
         return self.chart.lift(np.atleast_2d(sites)).reshape(sites.shape)
 
     @cached_property
@@ -133,10 +133,10 @@ class Globe:
         for part in self.region:
             _require_fit(part, self.unit)
         if not self.region:
-            return charts.middle(self.points, self.high)
+            return geodesy.middle(self.points, self.high)
         # Seen from inside, a part's image lies within the part, so look from within each and from between all.
-        middles = np.array([charts.middle(regions.landmarks(part)) for part in self.region])
-        for x in (*middles, charts.middle(middles)):
+        middles = np.array([geodesy.middle(regions.landmarks(part)) for part in self.region])
+        for x in (*middles, geodesy.middle(middles)):
             for _ in range(30):
                 chart = Chart(x, self.unit)
                 parts = self._parts(chart)
@@ -145,7 +145,7 @@ class Globe:
                     # Move towards the overlap, which a distant chart may have squeezed out.
                     steps = [near for part in parts if (near := part.nearby(np.zeros(2))) is not None]
                     step = np.mean(steps, axis=0)
-                elif np.hypot(*step) * charts.METRES[self.unit] <= 10 * charts.RESOLUTION:
+                elif np.hypot(*step) * geodesy.METRES[self.unit] <= 10 * geodesy.RESOLUTION:
                     return x
                 x = chart.lift(step[None])[0]
         raise InputError(regions.EMPTY)
@@ -165,7 +165,7 @@ def _require_fit(part: Region, unit: str) -> None:
     places = regions.landmarks(part)
     if (np.abs(places) > [360, 90]).any():
         raise InputError(f"the region's places must be (lon, lat) in degrees, not {places.tolist()}; are they swapped?")
-    chart = Chart(charts.middle(places), unit)
+    chart = Chart(geodesy.middle(places), unit)
     flat = chart.flatten(places)
     distance = np.hypot(*flat.T)
     if chart.angle(distance.max() + (part.radius if isinstance(part, Ball) else 0)) >= np.pi / 2:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from robustloc.analyses.results import Frontier, Result
+from robustloc.analyses.frontier.curve import Frontier
+from robustloc.analyses.results import Result
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem
 from robustloc.plots.scene import require_drawable, scene_of

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from robustloc.model import charts
+from robustloc.model import geodesy
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Globe
@@ -51,8 +51,8 @@ def _weighted_distances(problem: Problem, rows: Any) -> Callable[[Array], Array]
     """Σ high_i d_i over these rows, for rows of sites. On the globe, d is the arc over the straight chord."""
     space, weight = space_of(problem), problem.weight_high[rows]
     if isinstance(space, Globe):
-        coords = np.ascontiguousarray(charts.cartesian(problem.points[rows], space.unit).T)
-        diameter = 2 * _MEAN_RADIUS / charts.METRES[space.unit]
+        coords = np.ascontiguousarray(geodesy.cartesian(problem.points[rows], space.unit).T)
+        diameter = 2 * _MEAN_RADIUS / geodesy.METRES[space.unit]
     else:
         coords = np.ascontiguousarray(space.instance.coords[:, rows])
 
@@ -62,7 +62,7 @@ def _weighted_distances(problem: Problem, rows: Any) -> Callable[[Array], Array]
         return space.instance.norm.value(offsets)
 
     def total(sites: Array) -> Array:
-        inner = charts.cartesian(sites, space.unit) if isinstance(space, Globe) else space.inward(sites)
+        inner = geodesy.cartesian(sites, space.unit) if isinstance(space, Globe) else space.inward(sites)
         sums = []
         for block in np.array_split(inner, min(len(inner), len(inner) * len(weight) // _PAIRS_AT_ONCE + 1)):
             offsets = (block.T[:, :, None] - coords[:, None, :]).reshape(len(coords), -1)

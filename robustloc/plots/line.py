@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from robustloc.analyses.line import half_widths
+from robustloc.analyses.efficient_sets.intervals import half_widths
 from robustloc.model.arrays import Array
 from robustloc.model.problem import space_of
 from robustloc.plots import framing, style

@@ -143,7 +143,7 @@ class PlaneMap:
         space, outlines = space_of(self._scene.problem), []
         for name, pieces, label in self._scene.layers:
             stroke = style.STROKES[name]
-            count = 64 // len(pieces) if pieces and self._scene.problem.unit else 0
+            count = 64 // len(pieces) if pieces and self._scene.problem.geographic else 0
             drawn = [(len(piece), self._view.onto(shapes.followed(space, piece, count))) for piece in pieces]
             if areas := [shape for corners, shape in drawn if corners > 2]:
                 ax.add_collection(PolyCollection(areas, gid=name, **style.FILLS[name]), autolim=False)

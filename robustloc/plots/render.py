@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from robustloc.analyses.results import Frontier, Result
+from robustloc.analyses.frontier.curve import Frontier
+from robustloc.analyses.results import Result
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem
 from robustloc.plots.scene import has_map, scene_of

@@ -8,19 +8,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from robustloc.analyses.criteria import best_case, minimax, nominal
-from robustloc.analyses.results import (
-    Assessment,
-    EfficientSet,
-    Frontier,
-    Maximin,
-    Pieces,
-    Result,
-    Scenario,
-    Solution,
-    Status,
-)
-from robustloc.analyses.sets import MOST_DIMENSIONS, efficient_set
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.criteria.weighted_sums import best_case, minimax, nominal
+from robustloc.analyses.efficient_sets.pieces import EfficientSet, Pieces
+from robustloc.analyses.efficient_sets.sets import MOST_DIMENSIONS, efficient_set
+from robustloc.analyses.frontier.curve import Frontier
+from robustloc.analyses.frontier.verdict import Assessment
+from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.results import Result, Scenario, Status
 from robustloc.errors import AccuracyWarning, InputError
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, space_of
@@ -103,7 +98,7 @@ def require_drawable(problem: Problem, result: Result | None) -> None:
         raise InputError(
             f"result must be a Solution, Frontier, EfficientSet, Assessment or Maximin, not {type(result).__name__}"
         )
-    sites = result.efficient[0] if isinstance(result, EfficientSet) else result.x
+    sites = result.efficient[0] if isinstance(result, EfficientSet) else vars(result)["x"]
     if sites.shape[-1] != n or (isinstance(result, Maximin) and len(result.scenario.points) != m):
         raise InputError(f"the result belongs to another problem than this one, which has {m} points in {n}-D")
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from robustloc.model.arrays import Array
-from robustloc.model.charts import Chart
+from robustloc.model.geodesy import Chart
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.regions import Ball, Box, Region
 from robustloc.model.spaces import Globe, Space

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
-from robustloc.analyses.results import Frontier, Interval
+from robustloc.analyses.frontier.curve import Frontier
+from robustloc.analyses.results import Interval
 from robustloc.plots import framing, style
 from robustloc.wording import amount
 

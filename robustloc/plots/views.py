@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from robustloc.model import charts
+from robustloc.model import geodesy
 from robustloc.model.arrays import Array, Mask
-from robustloc.model.charts import Chart
+from robustloc.model.geodesy import Chart
 from robustloc.plots import style
 from robustloc.wording import amount
 
@@ -115,11 +115,11 @@ def view_of(places: Array, unit: str | None) -> View:
     """The view that suits these places."""
     if not unit:
         return View()
-    chart = Chart(charts.middle(places), unit)
+    chart = Chart(geodesy.middle(places), unit)
     page = Degrees(chart).onto(places)
     if np.ptp(page[:, 0]) > _WIDEST or np.abs(page[:, 1]).max() > _HIGHEST:
         return Azimuthal(chart)
-    return Degrees(Chart(charts.wrapped((page.min(axis=0) + page.max(axis=0)) / 2), unit))
+    return Degrees(Chart(geodesy.wrapped((page.min(axis=0) + page.max(axis=0)) / 2), unit))
 
 
 def _rough(length: float) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from robustloc.analyses.results import Solution
+from robustloc.analyses.criteria.solution import Solution
 from robustloc.model.problem import Problem
 
 __all__ = ["Report", "render"]

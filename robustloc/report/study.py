@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from robustloc.analyses.controls import checked
-from robustloc.analyses.criteria import nominal, scalarize
-from robustloc.analyses.frontier import frontier
-from robustloc.analyses.results import Choice, EfficientSet, Frontier, Solution, as_optimism, interval
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.criteria.weighted_sums import nominal, scalarize
+from robustloc.analyses.efficient_sets.pieces import EfficientSet
+from robustloc.analyses.frontier.curve import Choice, Frontier
+from robustloc.analyses.frontier.tradeoff import frontier
+from robustloc.analyses.results import as_optimism, interval
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Space
 from robustloc.plots.scene import has_map, seconds_left, sets_to_draw

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.analyses.results import Choice, Solution, Status
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.frontier.curve import Choice
+from robustloc.analyses.results import Status
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, nominal_cost, space_of
 from robustloc.model.regions import Ball, Box, Region
@@ -114,7 +116,11 @@ class Words:
     def inputs(self) -> list[tuple[str, str]]:
         problem = self._problem
         m, n = problem.points.shape
-        where = "by latitude and longitude" if problem.unit else {1: "on a line", 2: "in the plane"}.get(n, f"in {n}-D")
+        where = (
+            "by latitude and longitude"
+            if problem.geographic
+            else {1: "on a line", 2: "in the plane"}.get(n, f"in {n}-D")
+        )
         low, high, radius = problem.weight_low.sum(), problem.weight_high.sum(), problem.radius
         demand = f"between {amount(low)} and {amount(high)}" if low < high else "taken as certain"
         reach = f"{_span(radius.min(), radius.max())} {problem.unit or ''}".strip()

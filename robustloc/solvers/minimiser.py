@@ -8,10 +8,10 @@ import numpy as np
 
 from robustloc.model.arrays import Array
 from robustloc.model.spaces import Globe, Space
-from robustloc.solvers.globe import GlobeMinimiser
-from robustloc.solvers.local import Start
+from robustloc.solvers.convex.dispatch import PlaneMinimiser
+from robustloc.solvers.convex.geodesic import GlobeMinimiser
+from robustloc.solvers.convex.trust_region import Start
 from robustloc.solvers.outcome import Clock, Outcome
-from robustloc.solvers.plane import PlaneMinimiser
 
 
 class Minimiser:

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import robustloc as rl
-from robustloc.analyses.line import least_cost
+from robustloc.analyses.efficient_sets.intervals import least_cost
 from robustloc.model.problem import space_of
 from robustloc.solvers.outcome import mix_of
 from tests import lines, support

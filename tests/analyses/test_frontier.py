@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 import robustloc as rl
-from robustloc.solvers import full
+from robustloc.solvers.convex import conic
 from tests import lines, support
 
 
@@ -87,13 +87,13 @@ def test_own_optimism_values():
 
 
 def test_the_model_is_compiled_once_with_scalar_parameters(monkeypatch):
-    built, build = [], full._Program.__init__
+    built, build = [], conic._Program.__init__
 
     def counted(self, *args):
         build(self, *args)
         built.append(self.program)
 
-    monkeypatch.setattr(full._Program, "__init__", counted)
+    monkeypatch.setattr(conic._Program, "__init__", counted)
     assert len(rl.frontier(support.made_up(3), 1e-2, solver="CLARABEL").x) > 5
     assert len(built) == 1
     assert built[0].is_dpp() and all(parameter.is_scalar() for parameter in built[0].parameters())

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import robustloc as rl
-from robustloc.analyses import adversary, maximin
+from robustloc.analyses.maximin import adversary, game
 from tests import lines, support
 
 
@@ -95,7 +95,7 @@ def test_partition(weights, lighter_half):
 
 def test_the_default_limit_ends_a_hard_search_honestly(monkeypatch):
     """An odd number of equal weights cannot be split in halves, and only trying the splits shows it."""
-    monkeypatch.setattr(maximin, "DEFAULT_SECONDS", 0.3)
+    monkeypatch.setattr(game, "DEFAULT_SECONDS", 0.3)
     problem = rl.Problem(np.zeros(41), radius=1)
     with pytest.warns(rl.AccuracyWarning, match="time limit"):
         found = rl.maximin(problem)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from scipy.spatial import ConvexHull
 
 import robustloc as rl
-from robustloc.solvers import master
+from robustloc.solvers.convex import master
 from tests import lines, support
 
 

@@ -103,7 +103,7 @@ def test_a_solver_without_an_answer_exits_with_1(run, monkeypatch):
     def fail(*args):
         raise rl.SolverError("SCS failed")
 
-    monkeypatch.setattr("robustloc.solvers.backends.run", fail)
+    monkeypatch.setattr("robustloc.solvers.convex.backends.run", fail)
     assert "SCS failed" in run("solve @section_7 --solver scs", 1).stderr
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from robustloc.files import geometry
+from robustloc.files.write import geometry
 
 
 def area(ring):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.files import output
-from robustloc.model.charts import Projection
+from robustloc.files.write import output
+from robustloc.model.geodesy import Projection
 from robustloc.model.problem import space_of
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from robustloc.model.problem import space_of
-from robustloc.solvers import certificate
-from robustloc.solvers.frame import feasible_near
+from robustloc.solvers.convex import certificate
+from robustloc.solvers.convex.scaling import feasible_near
 from robustloc.solvers.outcome import mix_of
 from tests import support
 

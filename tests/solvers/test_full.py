@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.solvers import backends
+from robustloc.solvers.convex import backends
 from tests import support
 
 PROBLEM = support.made_up(3, m=20)

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from robustloc.solvers.interrupts import interruptibly
+from robustloc.solvers.convex.interrupts import interruptibly
 
 
 def test_ctrl_c_does_not_wait_for_the_solver():

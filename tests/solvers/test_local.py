@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.line import least_cost
+from robustloc.analyses.efficient_sets.intervals import least_cost
 from robustloc.bench.families import towns
 from robustloc.model.problem import space_of
-from robustloc.solvers import full, passes
+from robustloc.solvers.convex import conic, passes
 from robustloc.solvers.outcome import mix_of
 from tests import support
 
@@ -83,7 +83,7 @@ def passes_made(monkeypatch):
     monkeypatch.setattr(
         passes, "tangent", lambda instance, *rest: counts.append(instance.m) or tangent(instance, *rest)
     )
-    monkeypatch.delattr(full.FullModel, "minimise")
+    monkeypatch.delattr(conic.FullModel, "minimise")
     return counts
 
 

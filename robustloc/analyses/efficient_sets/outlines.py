@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.analyses import faces
+from robustloc.analyses.efficient_sets import faces
 from robustloc.model import hulls
 from robustloc.model.arrays import Array
 from robustloc.model.feasible import Feasible

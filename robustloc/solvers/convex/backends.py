@@ -10,7 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from robustloc.errors import InputError, SolverError
-from robustloc.solvers.interrupts import interruptibly
+from robustloc.solvers.convex.interrupts import interruptibly
 from robustloc.solvers.outcome import Clock
 
 if TYPE_CHECKING:

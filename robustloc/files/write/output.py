@@ -17,11 +17,16 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.results import Assessment, EfficientSet, Frontier, Maximin, Result, Solution
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.efficient_sets.pieces import EfficientSet
+from robustloc.analyses.frontier.curve import Frontier
+from robustloc.analyses.frontier.verdict import Assessment
+from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.results import Result
 from robustloc.errors import InputError
-from robustloc.files import geometry
 from robustloc.files.escaping import escaped
-from robustloc.files.records import Record, records
+from robustloc.files.write import geometry
+from robustloc.files.write.records import Record, records
 from robustloc.model.problem import Problem
 
 FORMAT = 1
@@ -38,14 +43,14 @@ _KINDS = {
 def coordinate_names(problem: Problem) -> list[str]:
     """The names of a site's coordinates, in its order."""
     n = problem.points.shape[1]
-    if problem.unit:
+    if problem.geographic:
         return ["lon", "lat"]
     return list("xyz"[:n]) if n <= 3 else [f"x{j}" for j in range(1, n + 1)]
 
 
 def result_suffixes(problem: Problem) -> tuple[str, ...]:
     """The suffixes that `write_result` takes for this problem."""
-    return (".json", ".csv", ".geojson") if problem.unit else (".json", ".csv")
+    return (".json", ".csv", ".geojson") if problem.geographic else (".json", ".csv")
 
 
 def check_destination(path: PathLike, inputs: Iterable[PathLike | int], suffixes: Sequence[str]) -> None:

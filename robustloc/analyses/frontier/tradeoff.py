@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import checked, status_of
-from robustloc.analyses.results import Frontier, as_optimism
-from robustloc.analyses.trace import COARSE, FINE, Progress, Trace
+from robustloc.analyses.frontier.curve import Frontier
+from robustloc.analyses.frontier.trace import COARSE, FINE, Progress, Trace
+from robustloc.analyses.results import as_optimism
 from robustloc.errors import InputError
 from robustloc.model.arrays import floats
 from robustloc.model.problem import Problem, space_of

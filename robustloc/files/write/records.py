@@ -5,7 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from robustloc.analyses.results import Assessment, EfficientSet, Frontier, Maximin, Result, Solution
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.efficient_sets.pieces import EfficientSet
+from robustloc.analyses.frontier.curve import Frontier
+from robustloc.analyses.frontier.verdict import Assessment
+from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.results import Result
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.model import charts
+from robustloc.model import geodesy
 from robustloc.model.arrays import Array
 
 _STEP = 1.0
@@ -38,7 +38,7 @@ def piece(vertices: Array) -> dict[str, Any]:
 
 def line(vertices: Array) -> dict[str, Any]:
     if (vertices == vertices[0]).all():
-        return {"type": "Point", "coordinates": charts.wrapped(vertices[0]).tolist()}
+        return {"type": "Point", "coordinates": geodesy.wrapped(vertices[0]).tolist()}
     path = _cut(_unrolled(vertices))
     strips = _strips(path)
     ends = [0, *(np.flatnonzero(np.diff(strips)) + 1), len(strips)]
@@ -52,7 +52,7 @@ def _geometry(kind: str, parts: list[Any]) -> dict[str, Any]:
 
 
 def _unrolled(vertices: Array) -> Array:
-    vertices = charts.wrapped(vertices)
+    vertices = geodesy.wrapped(vertices)
     path = np.array([vertices[0], *(place for a, b in pairwise(vertices) for place in _geodesic(a, b))])
     path[1:, 0] -= 360 * np.round(np.diff(path[:, 0]) / 360).cumsum()
     return path
@@ -63,7 +63,7 @@ def _geodesic(start: Array, end: Array, halvings: int = 12) -> Iterator[Array]:
     if not halvings or np.abs((end - start + 180) % 360 - 180).max() <= _STEP:
         yield end
         return
-    chart = charts.Chart(start, "km")
+    chart = geodesy.Chart(start, "km")
     middle = chart.lift(chart.flatten(end[None]) / 2)[0]
     yield from _geodesic(start, middle, halvings - 1)
     yield from _geodesic(middle, end, halvings - 1)

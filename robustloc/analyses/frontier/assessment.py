@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import checked, status_of
-from robustloc.analyses.results import Assessment, Verdict, interval
-from robustloc.analyses.trace import FINE, Trace, normal
+from robustloc.analyses.frontier.trace import FINE, Trace, normal
+from robustloc.analyses.frontier.verdict import Assessment, Verdict
+from robustloc.analyses.results import interval
 from robustloc.errors import InputError
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, as_site, space_of

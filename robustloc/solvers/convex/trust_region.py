@@ -15,8 +15,8 @@ import numpy as np
 
 from robustloc.model.arrays import EPS, Array
 from robustloc.model.instance import Instance
-from robustloc.solvers import certificate, master, passes
-from robustloc.solvers.frame import feasible_near, frame_of
+from robustloc.solvers.convex import certificate, master, passes
+from robustloc.solvers.convex.scaling import feasible_near, frame_of
 from robustloc.solvers.outcome import Clock, Outcome
 
 NAME = "cuts"

@@ -7,8 +7,8 @@ import numpy as np
 from robustloc.errors import SolverError
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
-from robustloc.solvers import backends, certificate, formulation
-from robustloc.solvers.frame import Frame, feasible_near, frame_of
+from robustloc.solvers.convex import backends, certificate, expressions
+from robustloc.solvers.convex.scaling import Frame, feasible_near, frame_of
 from robustloc.solvers.outcome import Clock, Outcome
 
 _TIGHTEST = 1e-13
@@ -39,16 +39,16 @@ class _Program:
 
         shrink = frame.length / frame.distance
         distances = instance.norm.expression([shrink * row for row in z])
-        cost = beta * formulation.weighted(instance.high / (self._unit * factor), distances)
+        cost = beta * expressions.weighted(instance.high / (self._unit * factor), distances)
         if hinged:
             radius = factor * instance.radius / frame.distance
-            cost += alpha * formulation.best_case(instance.low / (self._unit * factor), distances, radius)
+            cost += alpha * expressions.best_case(instance.low / (self._unit * factor), distances, radius)
 
         # A constraint beyond the reach of both costs cannot bind, and its size would only upset the solver.
         reach = max(map(instance.reach, np.eye(2), instance.costs(frame.origin)))
         beyond = 2 * reach * instance.norm.circumradius(instance.n) + frame.length
         self._region = instance.feasible.select(instance.feasible.slack(frame.origin) <= beyond)
-        self._flat, self._round = formulation.within(self._region.seen_from(frame.origin, frame.length), x)
+        self._flat, self._round = expressions.within(self._region.seen_from(frame.origin, frame.length), x)
         self.program = backends.program_class()(cp.Minimize(cost), [*self._links, *self._flat, *self._round])
 
     def solve(self, mix: Array, solver: str, eps: float, clock: Clock) -> Outcome:

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from robustloc.analyses.scenarios import pushed
+from robustloc.analyses.criteria.scenarios import pushed
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
-from robustloc.solvers.backends import AUTO
-from robustloc.solvers.local import Start
+from robustloc.solvers.convex.backends import AUTO
+from robustloc.solvers.convex.dispatch import PlaneMinimiser
+from robustloc.solvers.convex.trust_region import Start
 from robustloc.solvers.outcome import Clock, Outcome, mix_of
-from robustloc.solvers.plane import PlaneMinimiser
 
 WORST = mix_of(0.0)
 _MOST_TURNS = 200

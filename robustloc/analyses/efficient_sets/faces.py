@@ -8,7 +8,7 @@ from robustloc.model import hulls
 from robustloc.model.arrays import EPS, Array
 from robustloc.model.feasible import Feasible
 from robustloc.model.instance import Instance
-from robustloc.solvers import passes
+from robustloc.solvers.convex import passes
 from robustloc.solvers.outcome import Clock
 
 _MOST_CUTS = 2000

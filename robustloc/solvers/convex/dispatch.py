@@ -9,11 +9,11 @@ from functools import cached_property, partial
 from robustloc.errors import SolverError
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
-from robustloc.solvers import backends, certificate, local
-from robustloc.solvers.backends import AUTO
-from robustloc.solvers.frame import frame_of
-from robustloc.solvers.full import FullModel
-from robustloc.solvers.local import Start
+from robustloc.solvers.convex import backends, certificate, trust_region
+from robustloc.solvers.convex.backends import AUTO
+from robustloc.solvers.convex.conic import FullModel
+from robustloc.solvers.convex.scaling import frame_of
+from robustloc.solvers.convex.trust_region import Start
 from robustloc.solvers.outcome import Clock, Outcome
 
 _WORTH_A_FALLBACK = 1e-10
@@ -68,11 +68,11 @@ class PlaneMinimiser:
         instance, clock = self.instance, self._clock
         polish = polish and not instance.polyhedral
         if not mix @ instance.weights:  # no point has a weight in this cost, so any site will do
-            return certificate.evaluated(instance, mix, frame_of(instance).origin, local.NAME)
+            return certificate.evaluated(instance, mix, frame_of(instance).origin, trust_region.NAME)
         if not self._finish:
             return self._full.minimise(mix, tol, self._solver, clock)
 
-        descend = partial(local.minimise, instance, mix, tol, clock, polish=polish, patience=_patience(instance))
+        descend = partial(trust_region.minimise, instance, mix, tol, clock, polish=polish, patience=_patience(instance))
         best = descend(start) if self._local_first else None
         for attempt, solver in enumerate(self._solvers()):
             if best and (best.meets(max(tol, _WORTH_A_FALLBACK)) or clock.expired):

@@ -17,18 +17,18 @@ from functools import cached_property
 import numpy as np
 
 from robustloc.errors import SolverError
-from robustloc.model import charts, hulls, regions
+from robustloc.model import geodesy, hulls, regions
 from robustloc.model.arrays import Array
-from robustloc.model.charts import Chart
 from robustloc.model.feasible import Feasible
+from robustloc.model.geodesy import Chart
 from robustloc.model.instance import Instance
 from robustloc.model.norms import L2
 from robustloc.model.regions import Ball
 from robustloc.model.spaces import Globe
-from robustloc.solvers import backends, certificate
-from robustloc.solvers.local import Start
+from robustloc.solvers.convex import backends, certificate
+from robustloc.solvers.convex.dispatch import PlaneMinimiser
+from robustloc.solvers.convex.trust_region import Start
 from robustloc.solvers.outcome import Clock, Outcome
-from robustloc.solvers.plane import PlaneMinimiser
 
 CONVEX_METRES = 9.9e6
 """Just under a quarter circle on the sphere of radius b, which is 9,985 km."""
@@ -44,7 +44,7 @@ class GlobeMinimiser:
     def __init__(self, globe: Globe, solver: str, clock: Clock, *, finish: bool = False) -> None:
         backends.require_fit(solver, polyhedral=False)
         self._globe, self._solver, self._clock, self._finish = globe, solver, clock, finish
-        self._metre = 1 / charts.METRES[globe.unit]
+        self._metre = 1 / geodesy.METRES[globe.unit]
         self._places = globe.points[globe.high > 0]
         self.convex = True
         self.compile_seconds = 0.0
@@ -69,7 +69,7 @@ class GlobeMinimiser:
         """A local minimum, and whether its bound holds for the whole globe."""
         best: Outcome | None = None
         start, name = None, ""
-        blur = charts.RESOLUTION * self._metre
+        blur = geodesy.RESOLUTION * self._metre
         idle = 0
         for count in range(_MOST_CHARTS):
             plane = self._globe.flat(x)
@@ -127,7 +127,7 @@ class GlobeMinimiser:
     def _chords(self) -> Instance:
         """The problem with tunnels through the Earth and no region. It is convex, and never costs more."""
         globe = self._globe
-        coords = np.ascontiguousarray(charts.cartesian(globe.points, globe.unit).T)
+        coords = np.ascontiguousarray(geodesy.cartesian(globe.points, globe.unit).T)
         return Instance(coords, globe.low, globe.high, globe.radius, L2, Feasible.intersection([], 3))
 
     def _starts(self, mix: Array) -> list[Array]:
@@ -141,12 +141,12 @@ class GlobeMinimiser:
         while len(starts) < min(_STARTS, len(weight)):
             nearest = np.minimum(nearest, globe.distances(starts[-1]))
             starts.append(globe.points[(weight * nearest).argmax()])
-        return [charts.wrapped(x) for x in starts]
+        return [geodesy.wrapped(x) for x in starts]
 
 
 def _rim(places: Array) -> Array | None:
     """The corners of the places' convex hull on the sphere, or None if they do not fit in a hemisphere."""
-    up = charts.verticals(places)
+    up = geodesy.verticals(places)
     height = up @ up.mean(axis=0)
     if height.min() <= 0:
         return None

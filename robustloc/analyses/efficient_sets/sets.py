@@ -11,11 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from robustloc.analyses.controls import checked, status_of
-from robustloc.analyses.faces import Faces
-from robustloc.analyses.line import line_sets
-from robustloc.analyses.outlines import box_around, outline
-from robustloc.analyses.results import EfficientSet, Pieces
-from robustloc.analyses.trace import COARSE, FINE, Progress, Trace, normal
+from robustloc.analyses.efficient_sets.faces import Faces
+from robustloc.analyses.efficient_sets.intervals import line_sets
+from robustloc.analyses.efficient_sets.outlines import box_around, outline
+from robustloc.analyses.efficient_sets.pieces import EfficientSet, Pieces
+from robustloc.analyses.frontier.trace import COARSE, FINE, Progress, Trace, normal
 from robustloc.errors import InputError
 from robustloc.model import hulls
 from robustloc.model.arrays import Array

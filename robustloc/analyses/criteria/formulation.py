@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Plane
-from robustloc.solvers import formulation
+from robustloc.solvers.convex import expressions
 
 if TYPE_CHECKING:
     from cvxpy import Constraint, Expression, Variable
@@ -38,11 +38,11 @@ def formulate(problem: Problem) -> Formulation:
     instance = space.instance
     x = cp.Variable(instance.n, name="x")
     distances = instance.norm.expression([x[j] - coordinates for j, coordinates in enumerate(instance.coords)])
-    flat, round_ = formulation.within(instance.feasible, x)
+    flat, round_ = expressions.within(instance.feasible, x)
     return Formulation(
         x=x,
-        nominal=formulation.weighted(problem.weight, distances),
-        best_case=formulation.best_case(instance.low, distances, instance.radius),
-        worst_case=formulation.weighted(instance.high, distances) + instance.allowances[1],
+        nominal=expressions.weighted(problem.weight, distances),
+        best_case=expressions.best_case(instance.low, distances, instance.radius),
+        worst_case=expressions.weighted(instance.high, distances) + instance.allowances[1],
         constraints=flat + round_,
     )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from robustloc.analyses.controls import checked, status_of
-from robustloc.analyses.results import Solution, as_optimism, interval
+from robustloc.analyses.criteria.solution import Solution
+from robustloc.analyses.results import as_optimism, interval
 from robustloc.model.problem import Problem, space_of
 from robustloc.solvers.minimiser import Minimiser
 from robustloc.solvers.outcome import mix_of

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.analyses.adversary import WORST, Adversary
-from robustloc.analyses.branching import Search, ceiling
 from robustloc.analyses.controls import checked, status_of
-from robustloc.analyses.results import Maximin, Scenario
+from robustloc.analyses.maximin.adversary import WORST, Adversary
+from robustloc.analyses.maximin.branching import Search, ceiling
+from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.results import Scenario
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Plane, Space
-from robustloc.solvers import passes
+from robustloc.solvers.convex import passes
 from robustloc.solvers.minimiser import Minimiser
 from robustloc.solvers.outcome import Clock, Outcome, gap_scale
 

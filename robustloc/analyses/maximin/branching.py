@@ -18,8 +18,8 @@ from itertools import count, islice, product
 
 import numpy as np
 
-from robustloc.analyses.adversary import Adversary
-from robustloc.analyses.scenarios import pushed
+from robustloc.analyses.criteria.scenarios import pushed
+from robustloc.analyses.maximin.adversary import Adversary
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
 

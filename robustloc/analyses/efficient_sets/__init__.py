@@ -1,0 +1,1 @@
+"""All efficient sites, as shapes."""

@@ -1,0 +1,1 @@
+"""The scenario that costs most even at its own best site."""

@@ -1,0 +1,1 @@
+"""Minimises a convex cost over a convex region, and proves a bound on it."""
