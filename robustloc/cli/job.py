@@ -11,7 +11,8 @@ from rich.console import RenderableType
 
 from robustloc.analyses.results import Result
 from robustloc.cli import terminal
-from robustloc.cli.options import Reading, Writing
+from robustloc.cli.flags import Writing
+from robustloc.cli.reading import Reading
 from robustloc.files.write import output
 from robustloc.plots import render
 

@@ -80,3 +80,8 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, st
     with Progress(*columns, console=_err, transient=True, disable=not _err.is_terminal) as bar:
         task = bar.add_task("", total=total)
         yield lambda done, remark: bar.update(task, completed=done, description=remark)
+
+
+def tracing(advance: Callable[[int, str], None]) -> Callable[[int, float], None]:
+    """A `progress` argument for the calls that report a count of solves and an error."""
+    return lambda solves, error: advance(solves, f"{solves} solves, error {error:.1g}")

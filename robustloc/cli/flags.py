@@ -11,54 +11,28 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from robustloc import files
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem
 
 FILE_HELP = "A table (CSV, TSV, Excel, Parquet, GeoJSON), a TOML model file, or - for standard input."
 File = Annotated[str, Argument(metavar="FILE", help=FILE_HELP, show_default=False)]
+Optimism = Annotated[
+    float | None,
+    Option(metavar="T", help="Minimise T × best case + (1 − T) × worst case, for T from 0 to 1.", show_default=False),
+]
 
 
-def _option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
+def flag(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
     return Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
-
-
-@dataclass(frozen=True)
-class Reading:
-    norm: Annotated[str | None, _option("Model", "NAME", "l2 (the default), l1 or linf.", "--norm")] = None
-    radius: Annotated[
-        float | None, _option("Model", "R", "Each customer may be anywhere within R of its place.", "--radius")
-    ] = None
-    weight_spread: Annotated[
-        float | None, _option("Model", "SHARE", "Each weight may be off by this share: 0.2 is ±20%.")
-    ] = None
-    unit: Annotated[
-        str | None, _option("Model", "NAME", "For latitude and longitude: km (the default), mi or m.", "--unit")
-    ] = None
-    column: Annotated[
-        list[str] | None, _option("Reading", "ROLE=HEADER", "Which column to use, as in weight=Pallets. Repeatable.")
-    ] = None
-    sheet: Annotated[str | None, _option("Reading", "NAME", "The workbook's sheet.", "--sheet")] = None
-    decimal: Annotated[str | None, _option("Reading", "MARK", "The decimal mark: . or ,", "--decimal")] = None
-    encoding: Annotated[str | None, _option("Reading", "NAME", "The text encoding, as in cp1250.", "--encoding")] = None
-
-    def load(self, file: str) -> files.Loaded:
-        columns: dict[str, str] = {}
-        for pair in self.column or ():
-            role, equals, header = pair.partition("=")
-            if not equals or columns.setdefault(role.strip(), header) != header:
-                raise InputError(f"--column takes ROLE=HEADER, once for each role, as in weight=Pallets; got {pair!r}")
-        options = {name: value for name, value in vars(self).items() if name != "column"}
-        return files.load(file, columns=columns, **options)
 
 
 @dataclass(frozen=True)
 class Solving:
     solver: Annotated[
-        str, _option("Solving", "NAME", "auto (the default), CLARABEL, SCS, HIGHS or another of CVXPY's.", "--solver")
+        str, flag("Solving", "NAME", "auto (the default), CLARABEL, SCS, HIGHS or another of CVXPY's.", "--solver")
     ] = "auto"
-    tol: Annotated[float | None, _option("Solving", "GAP", "The relative gap or error to prove.", "--tol")] = None
-    time_limit: Annotated[float | None, _option("Solving", "SECONDS", "Stop then, with the best answer so far.")] = None
+    tol: Annotated[float | None, flag("Solving", "GAP", "The relative gap or error to prove.", "--tol")] = None
+    time_limit: Annotated[float | None, flag("Solving", "SECONDS", "Stop then, with the best answer so far.")] = None
 
     def keywords(self) -> dict[str, Any]:
         """Only those that were given, so that each call keeps its own defaults."""
@@ -67,11 +41,11 @@ class Solving:
 
 @dataclass(frozen=True)
 class Writing:
-    json: Annotated[bool, _option("Output", None, "Print one JSON object in place of the summary.", "--json")] = False
+    json: Annotated[bool, flag("Output", None, "Print one JSON object in place of the summary.", "--json")] = False
     output: Annotated[
-        Path | None, _option("Output", "FILE", "Write the result: .json, .csv or .geojson.", "--output", "-o")
+        Path | None, flag("Output", "FILE", "Write the result: .json, .csv or .geojson.", "--output", "-o")
     ] = None
-    plot: Annotated[Path | None, _option("Output", "FILE", "Draw the result: .png, .svg or .pdf.", "--plot")] = None
+    plot: Annotated[Path | None, flag("Output", "FILE", "Draw the result: .png, .svg or .pdf.", "--plot")] = None
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -11,19 +11,21 @@ from typer import Argument, Option
 from robustloc.analyses.results import as_optimism
 from robustloc.bench import chart, families, runner
 from robustloc.bench.machine import machine
-from robustloc.cli import options, summaries, terminal
+from robustloc.cli import flags, summaries, terminal
+from robustloc.cli.flags import Writing
 from robustloc.cli.job import check_destinations, save
-from robustloc.cli.options import Reading, Writing
+from robustloc.cli.reading import Reading
 from robustloc.errors import InputError
 from robustloc.files.write import output
 
+ORDER = 90
 _FAMILY = "Made-up instances, without FILE"
 
 
 def bench(
     reading: Reading,
     writing: Writing,
-    file: Annotated[str | None, Argument(metavar="[FILE]", help=options.FILE_HELP, show_default=False)] = None,
+    file: Annotated[str | None, Argument(metavar="[FILE]", help=flags.FILE_HELP, show_default=False)] = None,
     solver: Annotated[
         str | None, Option(metavar="NAME,…", help="By default, auto and all that fit.", show_default=False)
     ] = None,
@@ -44,7 +46,7 @@ def bench(
     elif replace(reading, norm=None) != Reading():
         raise InputError("the options that read or change a model need a FILE")
     else:
-        m, n = options.numbers("--sizes", sizes), options.numbers("--dimensions", dimensions)
+        m, n = flags.numbers("--sizes", sizes), flags.numbers("--dimensions", dimensions)
         cases, inputs = families.family(m, n, (reading.norm or norms).split(","), seed), ()
     check_destinations(writing, inputs, (".json", ".csv"))
     plan = runner.Plan(solver.split(",") if solver else None, as_optimism(optimism), tol, time_limit)

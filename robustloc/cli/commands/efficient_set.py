@@ -1,0 +1,19 @@
+"""The `efficient-set` command."""
+
+from __future__ import annotations
+
+import robustloc as rl
+from robustloc.cli import summaries, terminal
+from robustloc.cli.flags import File, Solving, Writing
+from robustloc.cli.job import Job
+from robustloc.cli.reading import Reading
+
+ORDER = 60
+
+
+def efficient_set(file: File, reading: Reading, solving: Solving, writing: Writing) -> None:
+    """Find all efficient and weakly efficient sites, in up to three dimensions."""
+    job = Job(file, reading, writing)
+    with terminal.progress("Tracing") as advance:
+        result = rl.efficient_set(job.problem, progress=terminal.tracing(advance), **solving.keywords())
+    job.deliver(result, lambda: summaries.efficient_set(job.problem, result))

@@ -1,0 +1,39 @@
+"""The `frontier` command."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Option
+
+import robustloc as rl
+from robustloc.cli import flags, summaries, terminal
+from robustloc.cli.flags import File, Solving, Writing
+from robustloc.cli.job import Job
+from robustloc.cli.reading import Reading
+
+ORDER = 50
+
+
+def frontier(
+    file: File,
+    reading: Reading,
+    solving: Solving,
+    writing: Writing,
+    optimism: Annotated[
+        str | None, Option(metavar="T,T,…", help="Solve just these values and the two ends.", show_default=False)
+    ] = None,
+    within: Annotated[
+        float, Option(metavar="PERCENT", min=0, help="Show the best site whose worst case is this near minimax.")
+    ] = 1.0,
+) -> None:
+    """Trace the trade-off between best-case and worst-case cost. --tol 0 gives a polyhedral model's vertices."""
+    own = None if optimism is None else flags.numbers("--optimism", optimism)
+    job = Job(file, reading, writing)
+    with terminal.progress("Tracing") as advance:
+        result = rl.frontier(job.problem, optimism=own, progress=terminal.tracing(advance), **solving.keywords())
+    picks = [("Minimax", result.at(0))]
+    if len(result.x) > 1:
+        picks += [(f"Within {within:g}%", result.within(within)), ("Knee", result.knee()), ("Best case", result.at(1))]
+    picks += [("Yours", result.at(t)) for t in own or ()]
+    job.deliver(result, lambda: summaries.frontier(job.problem, result, sorted(picks, key=lambda p: p[1].optimism)))
