@@ -1,4 +1,4 @@
-"""Geodesics on the WGS84 ellipsoid, and the azimuthal equidistant chart built from them."""
+"""pyproj's geodesics on the WGS84 ellipsoid, and the azimuthal equidistant chart built from them."""
 
 from __future__ import annotations
 
@@ -14,7 +14,11 @@ if TYPE_CHECKING:
     from pyproj import Geod
 
 METRES = {"km": 1000.0, "mi": 1609.344, "m": 1.0}
-POLAR_RADIUS = 6_356_752.314245
+EQUATORIAL_RADIUS = 6_378_137.0
+"""The semi-major axis a in metres."""
+FLATTENING = 1 / 298.257223563
+"""f = (a − b) / a."""
+POLAR_RADIUS = EQUATORIAL_RADIUS * (1 - FLATTENING)
 """The semi-minor axis b in metres. The ellipsoid's curvature is nowhere above 1/b²."""
 RESOLUTION = 2e-8
 """Metres to which a place in degrees, and a geodesic from it, are known in double precision."""
@@ -25,6 +29,14 @@ def _wgs84() -> Geod:
     from pyproj import Geod
 
     return Geod(ellps="WGS84")
+
+
+def inverse(sites: Array, places: Array, unit: str) -> tuple[Array, Array]:
+    """The azimuth in radians at each site towards its place, and the distance. Arrays of (lon, lat) broadcast."""
+    columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], places[..., 0], places[..., 1])
+    azimuth, _, metres = _wgs84().inv(*_arguments(*(column.ravel() for column in columns)))
+    shape = columns[0].shape
+    return np.radians(azimuth).reshape(shape), np.divide(metres, METRES[unit]).reshape(shape)
 
 
 @dataclass(frozen=True)
@@ -42,18 +54,12 @@ class Chart:
     centre: Array
     unit: str
 
-    def _polar(self, lonlat: Array) -> tuple[Array, Array]:
-        lon, lat = (np.full(len(lonlat), degrees) for degrees in self.centre)
-        azimuth, _, metres = _wgs84().inv(*_arguments(lon, lat, lonlat[:, 0], lonlat[:, 1]))
-        return np.atleast_1d(azimuth), np.atleast_1d(metres) / METRES[self.unit]
-
     def distances(self, lonlat: Array) -> Array:
-        return self._polar(lonlat)[1]
+        return inverse(np.asarray(self.centre), lonlat, self.unit)[1]
 
     def flatten(self, lonlat: Array) -> Array:
         """Rows of (lon, lat) as rows of (east, north)."""
-        azimuth, distance = self._polar(lonlat)
-        angle = np.radians(azimuth)
+        angle, distance = inverse(np.asarray(self.centre), lonlat, self.unit)
         return np.array([distance * np.sin(angle), distance * np.cos(angle)]).T
 
     def lift(self, flat: Array) -> Array:
@@ -98,6 +104,6 @@ def middle(lonlat: Array, weight: Array | None = None) -> Array:
 
 def cartesian(lonlat: Array, unit: str) -> Array:
     """Earth-centred coordinates. A straight line between two of them is no longer than the geodesic."""
-    up, earth = verticals(lonlat), _wgs84()
-    normal_radius = earth.a / np.sqrt(1 - earth.es * up[:, 2:] ** 2)
-    return normal_radius * up * [1, 1, 1 - earth.es] / METRES[unit]
+    up, e2 = verticals(lonlat), FLATTENING * (2 - FLATTENING)
+    normal_radius = EQUATORIAL_RADIUS / np.sqrt(1 - e2 * up[:, 2:] ** 2)
+    return normal_radius * up * [1, 1, 1 - e2] / METRES[unit]
