@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from robustloc.errors import Fault, InputError, RowError
-from robustloc.files import roles
 from robustloc.files.messages import Journal, itemised, quoted
-from robustloc.files.options import Options
+from robustloc.files.settings import Settings
+from robustloc.files.tables import roles
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
 from robustloc.model.regions import Ball, Region
@@ -31,13 +31,13 @@ class Demand:
     radius_metres: float | None = None
 
 
-def build(demand: Demand, options: Options, journal: Journal, region: Sequence[Region] = ()) -> Problem:
-    values, unit = dict(demand.values), "km" if options.unit is None else options.unit
-    if options.unit and not demand.geographic:
+def build(demand: Demand, settings: Settings, journal: Journal, region: Sequence[Region] = ()) -> Problem:
+    values, unit = dict(demand.values), "km" if settings.unit is None else settings.unit
+    if settings.unit and not demand.geographic:
         journal.warn(f"The unit {quoted(unit)} has no effect: only latitude and longitude need one")
     metres = roles.metres(str(unit)) if demand.geographic else demand.metres
-    if options.radius is not None:
-        values["radius"] = options.radius
+    if settings.radius is not None:
+        values["radius"] = settings.radius
     elif "radius" in values and metres and demand.radius_metres and metres != demand.radius_metres:
         values["radius"] = values["radius"] * (factor := demand.radius_metres / metres)
         journal.note(f"Multiplied the radii by {factor:.7g} to give them the unit of the distances")
@@ -48,15 +48,17 @@ def build(demand: Demand, options: Options, journal: Journal, region: Sequence[R
         return Problem(demand.points, **keywords)
 
     try:
-        if (spread := options.weight_spread) is not None:
+        if (spread := settings.weight_spread) is not None:
             weight = problem(**values).weight
             if "weight_low" in values or "weight_high" in values:
                 journal.note("The weight spread that was given overrides the bounds in the file")
             values.update(weight=weight, weight_low=weight * (1 - spread), weight_high=weight * (1 + spread))
-        return problem(**values, norm="l2" if options.norm is None else options.norm, region=region, names=demand.names)
+        return problem(
+            **values, norm="l2" if settings.norm is None else settings.norm, region=region, names=demand.names
+        )
     except RowError as error:
         for fault in error.faults:
-            if fault.argument == "radius" and options.radius is not None:
+            if fault.argument == "radius" and settings.radius is not None:
                 raise InputError(f"the radius (--radius, radius=) is {fault.value:g}, which {fault.reason}") from None
             if fault.argument in roles.WEIGHTS and fault.argument not in demand.values:
                 raise InputError(f"with the weight spread, {error}") from None

@@ -13,8 +13,8 @@ from robustloc.errors import Fault, InputError
 from robustloc.files.demand import Demand
 from robustloc.files.limits import require_within
 from robustloc.files.messages import nearest, quoted
-from robustloc.files.options import Options
-from robustloc.files.roles import WEIGHTS
+from robustloc.files.settings import Settings
+from robustloc.files.tables.roles import WEIGHTS
 from robustloc.model.arrays import Array, floats, rows
 from robustloc.model.norms import BlockNorm
 from robustloc.model.regions import Ball, Box, Polytope, Region
@@ -31,7 +31,7 @@ class ModelFile:
 
     title: str | None
     description: str
-    options: Options
+    settings: Settings
     table: str | None
     inline: Demand | None
     regions: Sequence[Mapping[str, Any]]
@@ -73,7 +73,7 @@ def parse(text: str) -> ModelFile:
             raise InputError(f"region must be one or more [[region]] tables, not {quoted(entry)}")
         _require_known(entry, ("low", "high", "center", "radius", "vertices"), " in [[region]]")
     radius = _typed(model, "radius", int | float, "one number when the points are in a table") if tabled else None
-    options = Options(
+    settings = Settings(
         columns=columns,
         sheet=_typed(model, "sheet", str | int, "a sheet's name or number"),
         norm=_norm(model),
@@ -82,7 +82,7 @@ def parse(text: str) -> ModelFile:
         **{key: _typed(model, key, str, "text") for key in ("decimal", "encoding", "unit")},
     )
     title, description, table = (_typed(model, key, str, "text") for key in ("title", "description", "table"))
-    return ModelFile(title, (description or "").strip(), options, table, None if tabled else _inline(model), regions)
+    return ModelFile(title, (description or "").strip(), settings, table, None if tabled else _inline(model), regions)
 
 
 def _require_format(model: Mapping[str, Any]) -> None:

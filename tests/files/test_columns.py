@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from robustloc import InputWarning
-from robustloc.files.roles import role_of
+from robustloc.files.tables.roles import role_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

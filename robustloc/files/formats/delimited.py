@@ -13,9 +13,9 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import FAULTS_SHOWN, InputError
-from robustloc.files.grid import Grid, header_row
 from robustloc.files.limits import HEADER_WITHIN, require_shape, require_within
 from robustloc.files.messages import itemised, quoted
+from robustloc.files.tables.grid import Grid, header_row
 
 _SEPARATORS = ",;\t| "
 _NO_SEPARATOR = "\x1f"

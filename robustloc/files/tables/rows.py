@@ -13,10 +13,10 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files import roles
 from robustloc.files.escaping import MEAN, SUMMARY, TOTAL
-from robustloc.files.grid import Grid, Rows
 from robustloc.files.messages import Journal, quoted
+from robustloc.files.tables import roles
+from robustloc.files.tables.grid import Grid, Rows
 from robustloc.model.arrays import Array, Mask
 
 _REMARK = re.compile(r"# |#$|```|\* |(sources?|notes?|quelle|exported|generated|created)\b.*[:\d]|\(\d+ rows?\b", re.I)

@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import IO, Any, Protocol
 
 from robustloc.errors import InputError, InputWarning
-from robustloc.files import model_file, roles, sources
+from robustloc.files import model_file
 from robustloc.files.demand import Demand, build, rescaled
+from robustloc.files.formats import sources
 from robustloc.files.messages import Journal
-from robustloc.files.options import Options
+from robustloc.files.settings import Settings
+from robustloc.files.tables import roles
 from robustloc.model.norms import BlockNorm
 from robustloc.model.problem import Problem
 
@@ -67,15 +69,15 @@ def read(
     The columns used and the rows skipped are logged to "robustloc" at level INFO. A doubtful reading gives an
     `InputWarning`, and a faulty or ambiguous file an `InputError`.
     """
-    return _load(source, Options(columns or {}, sheet, decimal, encoding, norm, radius, weight_spread, unit)).problem
+    return _load(source, Settings(columns or {}, sheet, decimal, encoding, norm, radius, weight_spread, unit)).problem
 
 
-def load(source: Source, **options: Any) -> Loaded:
+def load(source: Source, **settings: Any) -> Loaded:
     """Like `read`, but also returns the notes, the title and description, and the files that were read."""
-    return _load(source, Options(**options))
+    return _load(source, Settings(**settings))
 
 
-def _load(source: Source, options: Options) -> Loaded:
+def _load(source: Source, settings: Settings) -> Loaded:
     journal, name, path = Journal(), sources.name_of(source), sources.path_of(source)
     if path is None and hasattr(source, "fileno") and os.path.isfile(name):
         path = Path(name)
@@ -83,16 +85,16 @@ def _load(source: Source, options: Options) -> Loaded:
     inputs: list[Path | int] = [path] if path else [_STANDARD_INPUT] if isinstance(source, str) else []
     with _about(name):
         # An encoding is meant for the table, so it is not applied to a model file.
-        encoding = None if name.lower().endswith(".toml") else options.encoding
+        encoding = None if name.lower().endswith(".toml") else settings.encoding
         content = source if sources.is_frame(source) else sources.fetch(source, encoding, journal)
         if isinstance(content, sources.Content) and content.format == "model":
             model = model_file.parse(content.text)
             table = None if model.table is None else (path.parent if path else Path()) / model.table.replace("\\", "/")
-            problem = _from_model(model, table, options, journal)
+            problem = _from_model(model, table, settings, journal)
             title, description = model.title or title, model.description
             inputs += [table] if table else []
         else:
-            problem = build(_from_table(content, options, journal), options, journal)
+            problem = build(_from_table(content, settings, journal), settings, journal)
     for warning in journal.warnings:
         warnings.warn(warning, InputWarning, stacklevel=3)
     return Loaded(problem, tuple(journal.notes), tuple(journal.warnings), title, description, tuple(inputs))
@@ -106,32 +108,32 @@ def _about(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}") from None
 
 
-def _from_table(content: Any, options: Options, journal: Journal) -> Demand:
-    from robustloc.files import table
+def _from_table(content: Any, settings: Settings, journal: Journal) -> Demand:
+    from robustloc.files.tables import table
 
-    return table.read(content, options, journal)
+    return table.read(content, settings, journal)
 
 
-def _from_model(model: model_file.ModelFile, table: Path | None, given: Options, journal: Journal) -> Problem:
-    options = given.over(model.options)
+def _from_model(model: model_file.ModelFile, table: Path | None, given: Settings, journal: Journal) -> Problem:
+    settings = given.over(model.settings)
     if model.inline:
         if given.columns or given.sheet is not None:
             raise InputError("columns and sheets (--column, --sheet) apply to a table, but the points are inline")
         demand = model.inline
     else:
         with _about(str(table)):
-            demand = _from_table(sources.fetch(table, options.encoding, journal), options, journal)
+            demand = _from_table(sources.fetch(table, settings.encoding, journal), settings, journal)
         describe = demand.describe
         demand = replace(demand, describe=lambda faults: [f"{table}, {line}" for line in describe(faults)])
     region = model.region(demand.geographic)
-    own, wanted = roles.metres(model.options.unit or "km"), roles.metres(str(options.unit or "km"))
+    own, wanted = roles.metres(model.settings.unit or "km"), roles.metres(str(settings.unit or "km"))
     if demand.geographic and own is None:
-        raise InputError(f"unit must be 'km', 'mi' or 'm', not {model.options.unit!r}")
+        raise InputError(f"unit must be 'km', 'mi' or 'm', not {model.settings.unit!r}")
     if demand.geographic and own and wanted and own != wanted:
         # Asking for miles changes how the model's lengths are expressed, not how long they are.
         region = rescaled(region, own / wanted)
         demand = replace(demand, radius_metres=demand.radius_metres or own)
-        if given.radius is None and options.radius is not None:
-            options = replace(options, radius=options.radius * own / wanted)
-        journal.note(f"Converted the model's lengths from {model.options.unit or 'km'} to {options.unit}")
-    return build(demand, options, journal, region)
+        if given.radius is None and settings.radius is not None:
+            settings = replace(settings, radius=settings.radius * own / wanted)
+        journal.note(f"Converted the model's lengths from {model.settings.unit or 'km'} to {settings.unit}")
+    return build(demand, settings, journal, region)

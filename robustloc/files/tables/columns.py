@@ -6,25 +6,25 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from robustloc.errors import InputError
-from robustloc.files import numbers, roles
-from robustloc.files.grid import Grid, no_coordinates
 from robustloc.files.limits import require_within
 from robustloc.files.messages import Journal, column_option, listed, nearest, quoted
-from robustloc.files.options import Options
+from robustloc.files.settings import Settings
+from robustloc.files.tables import numbers, roles
+from robustloc.files.tables.grid import Grid, no_coordinates
 
 _MAY_BE_EMPTY = ("name", "z", "weight_low", "weight_high", "radius")
 
 
-def assign(grid: Grid, options: Options, journal: Journal) -> tuple[list[str], dict[str, int]]:
+def assign(grid: Grid, settings: Settings, journal: Journal) -> tuple[list[str], dict[str, int]]:
     """The coordinates' roles in order, and the column of every role in use."""
-    chosen = {role: _named(grid, role, header) for role, header in options.columns.items() if header}
+    chosen = {role: _named(grid, role, header) for role, header in settings.columns.items() if header}
     numeric = [j for role, j in chosen.items() if role != "name"]
     if twice := [j for role, j in chosen.items() if roles.family(role) and numeric.count(j) > 1]:
         raise InputError(f"the column {grid.label(twice[0])} is given two roles")
     candidates = defaultdict(list, {role: [j] for role, j in chosen.items()})
     for j, header in enumerate(grid.headers):
         role = roles.role_of(header)
-        if not role or role in options.columns or j in chosen.values():
+        if not role or role in settings.columns or j in chosen.values():
             continue
         if roles.may_count(header) and numbers.is_numeric(grid, j):
             continue
@@ -34,8 +34,8 @@ def assign(grid: Grid, options: Options, journal: Journal) -> tuple[list[str], d
             journal.warn(f"The column {grid.label(j)} is not used, since every cell is {grid.nothing}")
 
     axes = _axes(grid, candidates, chosen)
-    overridden = ["radius"] if options.radius is not None else []
-    if options.weight_spread is not None and "weight" in candidates:
+    overridden = ["radius"] if settings.radius is not None else []
+    if settings.weight_spread is not None and "weight" in candidates:
         overridden += ["weight_low", "weight_high"]
     used = {}
     for role in ("name", *axes, *roles.WEIGHTS, "radius"):
@@ -44,7 +44,7 @@ def assign(grid: Grid, options: Options, journal: Journal) -> tuple[list[str], d
             journal.note(f"The {setting} that was given overrides the column {grid.label(candidates[role][0])}")
         elif role in candidates:
             used[role] = _one(grid, role, candidates[role], journal)
-    _report(grid, used, {j for role in overridden for j in candidates.get(role, ())}, options, journal)
+    _report(grid, used, {j for role in overridden for j in candidates.get(role, ())}, settings, journal)
     return axes, used
 
 
@@ -131,7 +131,7 @@ def _one(grid: Grid, role: str, candidates: list[int], journal: Journal) -> int:
     raise InputError(f"{role} is ambiguous: it could be any of the columns {labels}; choose one, as in {choice}")
 
 
-def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], options: Options, journal: Journal) -> None:
+def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], settings: Settings, journal: Journal) -> None:
     pairs = [role if grid.headers[j] == role else f"{role} = {grid.label(j)}" for role, j in used.items()]
     journal.note("Columns used: " + listed(pairs))
     spoken_for = {*used.values(), *overridden}
@@ -140,7 +140,7 @@ def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], options: 
         journal.note("Columns not used: " + listed([grid.label(j) for j in unused]))
     if any(role in used for role in roles.WEIGHTS):
         hints = [j for j in unused if roles.hints_at_uncertainty(grid.headers[j]) and numbers.is_numeric(grid, j)]
-        if hints and not used.keys() >= {"weight_low", "weight_high"} and options.weight_spread is None:
+        if hints and not used.keys() >= {"weight_low", "weight_high"} and settings.weight_spread is None:
             journal.warn(
                 f"The numbers in column {listed([grid.label(j) for j in hints])} go unused. If they are bounds or "
                 "radii, give them the roles weight_low, weight_high or radius, as in "
@@ -148,7 +148,7 @@ def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], options: 
             )
         return
     amounts = [j for j in unused if not _is_no_amount(grid.headers[j], j) and numbers.is_numeric(grid, j)]
-    if amounts and "weight" not in options.columns:
+    if amounts and "weight" not in settings.columns:
         journal.warn(
             f"Every weight is 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
             f"If they are the weights, use {column_option(weight=grid.headers[amounts[0]] or 'HEADER')}"

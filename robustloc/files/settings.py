@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from robustloc.errors import InputError
-from robustloc.files import roles
 from robustloc.files.messages import nearest, quoted
+from robustloc.files.tables import roles
 from robustloc.model.arrays import number
 from robustloc.model.norms import BlockNorm
 
@@ -15,7 +15,7 @@ _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
 @dataclass(frozen=True)
-class Options:
+class Settings:
     """None means not given. In `columns`, an empty header means that no column has the role."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -44,8 +44,8 @@ class Options:
                 )
             vars(self).update(weight_spread=spread)
 
-    def over(self, base: Options) -> Options:
-        """These options, and those of `base` where none is given. Coordinates of another kind replace the base's."""
+    def over(self, base: Settings) -> Settings:
+        """These settings, and those of `base` where none is given. Coordinates of another kind replace the base's."""
         kinds = {roles.family(role) for role, header in self.columns.items() if header} - {None}
         kept = {
             role: header

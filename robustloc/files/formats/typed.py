@@ -12,8 +12,8 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.grid import Grid
 from robustloc.files.limits import require_shape
+from robustloc.files.tables.grid import Grid
 
 Column = pl.Series | Sequence[Any]
 

@@ -15,8 +15,8 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.grid import Grid
 from robustloc.files.messages import Journal, option, quoted
+from robustloc.files.tables.grid import Grid
 from robustloc.model.arrays import Array
 
 SAMPLE = 200

@@ -9,27 +9,28 @@ from typing import Any
 import numpy as np
 
 from robustloc.errors import Fault, InputError
-from robustloc.files import columns, delimited, frames, geojson, measures, numbers, roles, rows
 from robustloc.files.demand import Demand
 from robustloc.files.escaping import ESCAPED
-from robustloc.files.grid import Grid, Rows, with_header
+from robustloc.files.formats import delimited, geojson, typed
+from robustloc.files.formats.sources import Content
 from robustloc.files.messages import Journal, quoted
-from robustloc.files.options import Options
-from robustloc.files.sources import Content
+from robustloc.files.settings import Settings
+from robustloc.files.tables import columns, measures, numbers, roles, rows
+from robustloc.files.tables.grid import Grid, Rows, with_header
 from robustloc.model.arrays import LARGEST, Array
 
 
-def read(source: Content | Any, options: Options, journal: Journal) -> Demand:
+def read(source: Content | Any, settings: Settings, journal: Journal) -> Demand:
     """`source` is a file's content or a data frame."""
-    grid = _grid(source, options, journal)
-    axes, used = columns.assign(grid, options, journal) if grid.text.height else ([], {})
-    values = numbers.parse(grid, {role: j for role, j in used.items() if role != "name"}, options.decimal, journal)
+    grid = _grid(source, settings, journal)
+    axes, used = columns.assign(grid, settings, journal) if grid.text.height else ([], {})
+    values = numbers.parse(grid, {role: j for role, j in used.items() if role != "name"}, settings.decimal, journal)
     kept = rows.points(grid, axes, used, values, journal) if axes else np.arange(0)
     if not len(kept):
         raise InputError("the table has no rows of data")
     if len(kept) < grid.text.height:
         values = {role: column[kept] for role, column in values.items()}
-    points = measures.coordinates(grid, {axis: used[axis] for axis in axes}, values, kept, options, journal)
+    points = measures.coordinates(grid, {axis: used[axis] for axis in axes}, values, kept, settings, journal)
     metres, radius_metres = measures.units(grid, axes, used, journal)
     return Demand(
         points=points,
@@ -42,23 +43,23 @@ def read(source: Content | Any, options: Options, journal: Journal) -> Demand:
     )
 
 
-def _grid(source: Content | Any, options: Options, journal: Journal) -> Grid:
+def _grid(source: Content | Any, settings: Settings, journal: Journal) -> Grid:
     kind = source.format if isinstance(source, Content) else "frame"
-    if options.sheet is not None and kind != "workbook":
+    if settings.sheet is not None and kind != "workbook":
         raise InputError("a sheet was given (--sheet, sheet=), but this is not a workbook")
     match kind:
         case "frame":
-            return frames.from_frame(source)
+            return typed.from_frame(source)
         case "parquet":
-            return frames.from_parquet(source.data)
+            return typed.from_parquet(source.data)
         case "geojson":
-            return geojson.parse(source.text, set(map(roles.key, options.columns.values())), journal)
+            return geojson.parse(source.text, set(map(roles.key, settings.columns.values())), journal)
         case "workbook":
-            from robustloc.files import workbook
+            from robustloc.files.formats import workbook
 
-            return with_header(workbook.parse(source.data, options, journal), options.columns, journal)
+            return with_header(workbook.parse(source.data, settings, journal), settings.columns, journal)
         case "delimited":
-            return with_header(delimited.parse(source.text, options.columns), options.columns, journal)
+            return with_header(delimited.parse(source.text, settings.columns), settings.columns, journal)
     raise InputError("this is a model file, where a table is needed")
 
 

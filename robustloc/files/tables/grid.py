@@ -10,9 +10,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from robustloc.errors import InputError
-from robustloc.files import roles
 from robustloc.files.limits import HEADER_WITHIN
 from robustloc.files.messages import Journal, column_option, listed, quoted
+from robustloc.files.tables import roles
 
 Rows = NDArray[np.intp]
 

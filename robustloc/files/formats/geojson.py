@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from robustloc.errors import InputError
-from robustloc.files import roles
-from robustloc.files.frames import from_columns
-from robustloc.files.grid import Grid
+from robustloc.files.formats.typed import from_columns
 from robustloc.files.limits import require_shape
 from robustloc.files.messages import Journal, itemised, quoted
+from robustloc.files.tables import roles
+from robustloc.files.tables.grid import Grid
 
 
 def parse(text: str, named: set[str], journal: Journal) -> Grid:

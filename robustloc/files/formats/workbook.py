@@ -15,20 +15,20 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.grid import Grid, header_row
 from robustloc.files.limits import require_shape, require_within
 from robustloc.files.messages import Journal, listed, nearest, option, quoted
-from robustloc.files.options import Options
+from robustloc.files.settings import Settings
+from robustloc.files.tables.grid import Grid, header_row
 
 _DIRECTORY = ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
 _DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError)
 
 
-def parse(data: bytes, options: Options, journal: Journal) -> Grid:
+def parse(data: bytes, settings: Settings, journal: Journal) -> Grid:
     try:
         _require_modest(data)
         book = fastexcel.read_excel(data)
-        name, grid = _chosen(book, options)
+        name, grid = _chosen(book, settings)
         if len(book.sheet_names) > 1:
             others = [quoted(other) for other in book.sheet_names if other != name]
             journal.note(f"Read the sheet {quoted(name)}, and not {listed(others)}")
@@ -60,9 +60,9 @@ def _require_modest(data: bytes) -> None:
                     require_shape(int(corner[2]), width, advice)
 
 
-def _chosen(book: fastexcel.ExcelReader, options: Options) -> tuple[str, Grid]:
+def _chosen(book: fastexcel.ExcelReader, settings: Settings) -> tuple[str, Grid]:
     """The sheet that was asked for, or else the only visible one with coordinates."""
-    names = book.sheet_names if options.sheet is None else [_named(book.sheet_names, str(options.sheet))]
+    names = book.sheet_names if settings.sheet is None else [_named(book.sheet_names, str(settings.sheet))]
     grids = {}
     for name in names:
         sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
@@ -71,7 +71,7 @@ def _chosen(book: fastexcel.ExcelReader, options: Options) -> tuple[str, Grid]:
             grids[name] = Grid(text, np.arange(1, text.height + 1), "row")
     if not grids:
         raise InputError(f"the sheet{'s are' if len(names) > 1 else ' is'} empty")
-    fitting = [name for name, grid in grids.items() if header_row(grid.top(), options.columns)[1]] or list(grids)
+    fitting = [name for name, grid in grids.items() if header_row(grid.top(), settings.columns)[1]] or list(grids)
     if len(fitting) > 1:
         raise InputError(
             f"the points could be on any of the sheets {listed([quoted(name) for name in fitting])}; "

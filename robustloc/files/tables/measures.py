@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from robustloc.errors import InputError
-from robustloc.files import numbers, roles
-from robustloc.files.grid import Grid, Rows
 from robustloc.files.messages import Journal, column_option, listed
-from robustloc.files.options import Options
+from robustloc.files.settings import Settings
+from robustloc.files.tables import numbers, roles
+from robustloc.files.tables.grid import Grid, Rows
 from robustloc.model.arrays import Array
 
 
 def coordinates(
-    grid: Grid, axes: Mapping[str, int], values: Mapping[str, Array], kept: Rows, options: Options, journal: Journal
+    grid: Grid, axes: Mapping[str, int], values: Mapping[str, Array], kept: Rows, settings: Settings, journal: Journal
 ) -> Array:
     """The points, from the column of each axis. `kept` gives their rows in the grid."""
     points = np.array([values[axis] for axis in axes]).T
@@ -32,7 +32,7 @@ def coordinates(
         neighbours = (np.abs(points) < 5).all(axis=1) & ~nowhere
         if 0 < nowhere.sum() < len(points) / 3 and not neighbours.any():
             journal.warn(f"The place on {grid.where_all(kept[nowhere])} is 0, 0: at sea, as after a failed geocoding")
-    elif list(axes) == ["x", "y"] and "x" not in options.columns:
+    elif list(axes) == ["x", "y"] and "x" not in settings.columns:
         x, y = (grid.headers[j] for j in axes.values())
         if not roles.metres(x) and _like_degrees(points):
             swap = column_option(lon=x, lat=y)

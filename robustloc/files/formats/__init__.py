@@ -1,0 +1,1 @@
+"""From bytes to cells: one file for each input format."""

@@ -1,0 +1,1 @@
+"""From cells to demand points: headers, numbers, rows, dates and histories."""
