@@ -14,6 +14,7 @@ from robustloc import report
 from robustloc.bench.families import made_up, towns
 from robustloc.model.problem import space_of
 from robustloc.plots.render import picture
+from robustloc.presenters import presenter_of
 
 
 def with_dominant(problem: rl.Problem) -> rl.Problem:
@@ -49,7 +50,11 @@ def other_rows() -> Iterator[list[str]]:
     lon, lat = (data.pop("points") / 50 + [0, 35]).T
     for label, problem in (("in the plane", flat), ("on the globe", rl.Problem.from_lonlat(lon, lat, **data))):
         yield [f"Minimax, 100,000 points {label}", duration(timed(partial(rl.minimax, problem))[0]), ""]
-        yield [f"Map, 100,000 points {label}", duration(timed(partial(picture, problem, None, ".png"))[0]), ""]
+        yield [
+            f"Map, 100,000 points {label}",
+            duration(timed(partial(picture, presenter_of(problem, rl.minimax(problem)), ".png"))[0]),
+            "",
+        ]
         seconds, page = timed(partial(report.render, problem))
         yield [f"Report, 100,000 points {label}", duration(seconds), f"{len(page.html) / 1e6:.1f} MB"]
 

@@ -11,8 +11,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from robustloc.cli import terminal
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem
+from robustloc.presenters.records import coordinate_names
 
 FILE_HELP = "A table (CSV, TSV, Excel, Parquet, GeoJSON), a TOML model file, or - for standard input."
 File = Annotated[str, Argument(metavar="FILE", help=FILE_HELP, show_default=False)]
@@ -48,19 +50,27 @@ class Writing:
     plot: Annotated[Path | None, flag("Output", "FILE", "Draw the result: .png, .svg or .pdf.", "--plot")] = None
 
 
+_VERBOSE = Annotated[bool, flag("Output", None, "Show each iteration's value, bound and gap.", "--verbose")]
+
+
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows Typer the fields of each dataclass parameter as options, and hands the command the dataclasses."""
+    """Shows Typer the fields of each dataclass parameter as options, and hands the command the dataclasses.
+
+    Every command also gets --verbose, and runs with its notes, warnings and errors going to the terminal.
+    """
     declared = inspect.signature(command, eval_str=True).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in declared if is_dataclass(p.annotation)}
     flat = [p for p in declared if p.name not in groups]
     for group in groups.values():
         flat += inspect.signature(group.__init__, eval_str=True).parameters.values()
     flat = [p.replace(kind=p.KEYWORD_ONLY) for p in flat if p.name != "self"]
+    flat.append(inspect.Parameter("verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=_VERBOSE))
 
     @wraps(command)
-    def spread(**values: Any) -> None:
+    def spread(verbose: bool, **values: Any) -> None:
         built = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
-        command(**values, **built)
+        with terminal.reporting(verbose):
+            command(**values, **built)
 
     spread.__annotations__ = {p.name: p.annotation for p in flat}
     vars(spread)["__signature__"] = inspect.Signature(flat)
@@ -74,8 +84,9 @@ def numbers(option: str, text: str) -> list[float]:
         raise InputError(f"{option} takes numbers separated by commas, not {text!r}") from None
 
 
-def site(text: str, problem: Problem, axes: list[str]) -> list[float]:
+def site(text: str, problem: Problem) -> list[float]:
     """`--at` as coordinates in the problem's order. Degrees must be labelled, so that their order cannot mislead."""
+    axes = coordinate_names(problem)
     form = "lat=…,lon=…" if problem.geographic else ",".join(axes).upper()
     if "=" not in text and not problem.geographic:
         return numbers("--at", text)

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import typer
-from rich.console import RenderableType
 
-from robustloc.analyses.results import Result
-from robustloc.cli import terminal
+from robustloc.cli import summaries, terminal
 from robustloc.cli.flags import Writing
 from robustloc.cli.reading import Reading
-from robustloc.files.write import output
+from robustloc.files.write import destinations, output
 from robustloc.plots import render
+from robustloc.presenters.base import Presenter
 
 
 def check_destinations(writing: Writing, inputs: Sequence[Path | int], suffixes: Sequence[str]) -> None:
     for path, allowed in ((writing.output, suffixes), (writing.plot, render.SUFFIXES)):
         if path:
-            output.check_destination(path, inputs, allowed)
+            destinations.check_destination(path, inputs, allowed)
 
 
 def save(path: Path, data: bytes) -> None:
-    output.write_atomically(path, data)
+    destinations.write_atomically(path, data)
     terminal.tell("wrote", str(path))
 
 
@@ -34,16 +33,16 @@ class Job:
         self.problem = self._loaded.problem
         check_destinations(writing, self._loaded.inputs, output.result_suffixes(self.problem))
 
-    def deliver(self, result: Result, summary: Callable[[], RenderableType]) -> None:
+    def deliver(self, presenter: Presenter) -> None:
         writing = self._writing
         if writing.output:
-            output.write_result(writing.output, result, self.problem)
+            output.write_result(writing.output, presenter)
             terminal.tell("wrote", str(writing.output))
         if writing.json:
-            print(json.dumps(output.as_json(result, self.problem), allow_nan=False))
+            print(json.dumps(output.as_json(presenter), allow_nan=False))
         else:
-            terminal.show(summary())
+            terminal.show(summaries.page(presenter))
         if writing.plot:
-            save(writing.plot, render.picture(self.problem, result, writing.plot.suffix.lower(), self._loaded.title))
-        if result.status != "optimal":
+            save(writing.plot, render.picture(presenter, writing.plot.suffix.lower(), self._loaded.title))
+        if presenter.result.status != "optimal":
             raise typer.Exit(terminal.NOT_PROVEN)

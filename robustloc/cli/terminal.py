@@ -16,7 +16,7 @@ from rich.text import Text
 
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 
-SOLVER_FAILED, BAD_INPUT, NOT_PROVEN, INTERRUPTED = 1, 2, 3, 130
+SOLVER_FAILED, BAD_INPUT, NOT_PROVEN, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 
 _out = Console(markup=False, emoji=False, highlight=False)
 _err = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
@@ -38,12 +38,15 @@ def tell(label: str, message: str, style: str = "dim") -> None:
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        tell("note", record.getMessage())
+        tell("note" if record.levelno >= logging.INFO else "debug", record.getMessage())
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
-    """Sends notes and warnings to standard error, and turns the package's errors into exit statuses."""
+def reporting(verbose: bool = False) -> Iterator[None]:
+    """Sends notes and warnings to standard error, and turns the package's errors into exit statuses.
+
+    With `verbose`, the logger's lines for each iteration go there too.
+    """
 
     shown: set[str] = set()
 
@@ -55,7 +58,7 @@ def reporting() -> Iterator[None]:
     logger, handler = logging.getLogger("robustloc"), _Notes()
     level = logger.level
     logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.DEBUG if verbose else logging.INFO)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", AccuracyWarning)

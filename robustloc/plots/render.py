@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
-from robustloc.analyses.frontier.curve import Frontier
-from robustloc.analyses.results import Result
 from robustloc.errors import InputError
-from robustloc.model.problem import Problem
-from robustloc.plots.scene import has_map, scene_of
+from robustloc.presenters.base import Presenter
+from robustloc.presenters.drawing import Bars, Curve
 
 SUFFIXES = (".png", ".svg", ".pdf")
+_HEIGHT = 5.1
 
 
-def picture(problem: Problem, result: Result | None, suffix: str, title: str = "") -> bytes:
-    """The map with the result on it. A frontier is drawn beside the map, or alone if the problem has none."""
-    from robustloc.plots.figures import Sheet, draw_map, own_settings
-    from robustloc.plots.tradeoff import draw_frontier
+def picture(presenter: Presenter, suffix: str, title: str = "") -> bytes:
+    """The map with the result on it, and its panels beside it. They stand alone if the problem has no map."""
+    from robustloc.plots.maps import draw_map
+    from robustloc.plots.panels.bars import draw_bars
+    from robustloc.plots.panels.curves import draw_curve
+    from robustloc.plots.scene import has_map, scene_of
+    from robustloc.plots.sheet import Sheet, own_settings
 
     if suffix.lower() not in SUFFIXES:
         raise InputError(f"a plot's file name must end in .png, .svg or .pdf, not {suffix!r}")
+    problem, panels = presenter.problem, presenter.panels()
     with own_settings():
-        sheet, nominal = Sheet(height=5.1), None
-        if has_map(problem) or not isinstance(result, Frontier):
-            scene = scene_of(problem, result)
-            draw_map(sheet.panel(6.8, solid=problem.points.shape[1] == 3), scene)
-            nominal = next(problem.cost_interval(mark.x) for mark in scene.marks if mark.kind == "nominal")
-        if isinstance(result, Frontier):
-            draw_frontier(sheet.panel(4.2 if nominal else 6.0), result, nominal)
+        sheet, width = Sheet(_HEIGHT), 6.0
+        if has_map(problem) or not panels:
+            draw_map(sheet.panel(6.8, solid=problem.points.shape[1] == 3), scene_of(problem, presenter.overlay()))
+            width = 4.2
+        bars = [panel for panel in panels if isinstance(panel, Bars)]
+        for ax, panel in zip(sheet.column(width, len(bars)), bars, strict=True):
+            draw_bars(ax, panel)
+        for curve in (panel for panel in panels if isinstance(panel, Curve)):
+            draw_curve(sheet.panel(width), curve)
         if title:
             sheet.entitle(title)
         return sheet.save(suffix[1:].lower())

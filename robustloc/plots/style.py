@@ -19,9 +19,13 @@ from robustloc.wording import amount
 
 INK, GREY, FAINT, BARRED = "#1b2530", "#66717c", "#e6e9ec", "#ececec"
 DEMAND, BLUE, GREEN, RED, SAND = "#6f93b0", "#005a96", "#00795c", "#a83c00", "#f6d391"
+GOLD, PURPLE = "#ffd21f", "#7b3294"
+GROUPS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b", "#7f8c1f", "#555555")
+"""The first six are Okabe and Ito's, which people with any common colour blindness can tell apart."""
 FONT = 9.0
 MANY = 300
 """Above this many points, demand goes into SVG and PDF files as an image, which keeps them small."""
+_SCALES = ((1e12, " (trillions)"), (1e9, " (billions)"), (1e6, " (millions)"), (1.0, ""))
 
 HALO = [patheffects.withStroke(linewidth=3.0, foreground="white")]
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -32,7 +36,12 @@ _SYMBOLS: dict[str, dict[str, Any]] = {
     "best_case": {"marker": "^", "ms": 11, "mec": GREEN, "mfc": "none", "mew": 1.8},
     "nominal": {"marker": "x", "ms": 9.5, "mec": INK, "mew": 1.6},
     "knee": {"marker": "D", "ms": 6.5, "mec": INK, "mfc": "white", "mew": 1.4},
-    "chosen": {"marker": "*", "ms": 12, "mec": INK, "mfc": "#ffe14d", "mew": 0.9},
+    "chosen": {"marker": "*", "ms": 12, "mec": INK, "mfc": GOLD, "mew": 0.9},
+    "regret": {"marker": "*", "ms": 14, "mec": INK, "mfc": GOLD, "mew": 0.9},
+    "given": {"marker": "o", "ms": 10, "mec": PURPLE, "mfc": "none", "mew": 2.2},
+    "hindsight": {"marker": "v", "ms": 8, "mec": INK, "mfc": "white", "mew": 1.1},
+    "facility": {"marker": "*", "ms": 16, "mec": INK, "mfc": GOLD, "mew": 1.0},
+    "existing": {"marker": "s", "ms": 9, "mec": INK, "mfc": GOLD, "mew": 1.3},
     "better": {"marker": "P", "ms": 8, "mec": INK, "mfc": "white", "mew": 1.1},
 }
 STROKES: dict[str, dict[str, Any]] = {
@@ -47,6 +56,7 @@ REGION: dict[str, Any] = {"color": INK, "linewidth": 1.1, "linestyle": (0, (6, 2
 BY_WEIGHT = "Demand, sized by weight"
 DOT: dict[str, Any] = {"marker": "o", "ms": 7, "color": DEMAND, "mew": 0, "ls": ""}
 BALL: dict[str, Any] = {"marker": "o", "ms": 11, "mec": DEMAND, "mfc": (DEMAND, 0.15), "mew": 0.7, "ls": ""}
+RING: dict[str, Any] = {"marker": "o", "ms": 9, "mec": INK, "mfc": "none", "mew": 0.8, "ls": ""}
 ARROW: dict[str, Any] = {"marker": r"$\rightarrow$", "ms": 13, "color": INK, "mew": 0, "ls": ""}
 QUIVER: dict[str, Any] = {
     "angles": "xy",
@@ -61,12 +71,18 @@ QUIVER: dict[str, Any] = {
 }
 
 
-def symbol(ax: Axes, kind: str, at: Array, label: str, scale: float = 1.0) -> None:
-    """Draws one kind of site at a place, or at rows of places."""
-    style = _SYMBOLS[kind] | {"ms": _SYMBOLS[kind]["ms"] * scale, "mew": _SYMBOLS[kind]["mew"] * scale}
+def symbol(ax: Axes, kind: str, at: Array, label: str, scale: float = 1.0, **changes: Any) -> None:
+    """Draws one kind of site at a place, or at rows of places. With a `label`, the legend shows it too."""
+    style = _SYMBOLS[kind] | {"ms": _SYMBOLS[kind]["ms"] * scale, "mew": _SYMBOLS[kind]["mew"] * scale} | changes
     halo = [patheffects.withStroke(linewidth=style["mew"] + 1.0, foreground="white")]
     ax.plot(*np.atleast_2d(at).T, ls="", zorder=8, path_effects=halo, gid=kind, **style)
-    key(ax, label, ls="", **_SYMBOLS[kind])
+    if label:
+        key(ax, label, ls="", **_SYMBOLS[kind])
+
+
+def colour(kind: str) -> str:
+    """The colour by which a kind of site is known."""
+    return "#c99700" if _SYMBOLS[kind].get("mfc") == GOLD else _SYMBOLS[kind]["mec"]
 
 
 def key(ax: Axes, label: str, **style: Any) -> None:
@@ -76,7 +92,7 @@ def key(ax: Axes, label: str, **style: Any) -> None:
 
 def legend(ax: Axes, columns: int, below: float = 4.2) -> None:
     """Puts the legend `below` lines of text under the axes, where it hides nothing."""
-    ax.legend(
+    box = ax.legend(
         loc="upper center",
         bbox_to_anchor=(0.5, 0.0),
         borderaxespad=below,
@@ -87,15 +103,17 @@ def legend(ax: Axes, columns: int, below: float = 4.2) -> None:
         labelspacing=0.8,
         handletextpad=0.7,
     )
+    for text in box.get_texts():
+        text.set(**LITERAL)
 
 
-def demand(ax: Axes, at: Array, weight: Array, heaviest: float, count: int) -> None:
+def demand(ax: Axes, at: Array, weight: Array, heaviest: float, count: int, colours: Any = None) -> None:
     """Dots with areas in proportion to weight. The more there are in all, the smaller and paler they get."""
     largest = float(np.clip(3000 / math.sqrt(count), 20, 170))
     order = np.argsort(-weight)
     style: dict[str, Any] = {
         "s": np.maximum(largest * weight[order] / heaviest, largest / 32),
-        "color": DEMAND,
+        "color": DEMAND if colours is None else colours[order],
         "alpha": 0.9 if count <= 5000 else 0.45,
         "edgecolors": "white",
         "linewidths": 0.4 if count <= MANY else 0.0,
@@ -126,6 +144,13 @@ def dress(axis: Axis, label: str, count: int = 7, text: Callable[[float], str] |
     axis.set_label_text(label, fontsize=FONT, color=INK)
     for spine in axis.axes.spines.values():
         spine.set_color(GREY)
+
+
+def dress_amounts(axis: Axis, label: str, size: float) -> None:
+    """Labels an axis of costs up to `size`, in millions or more if that shortens the ticks."""
+    divisor, words = next(scale for scale in _SCALES if size >= scale[0] or scale[0] == 1)
+    count = ticks_that_fit(axis.axes, divisor) if axis is axis.axes.xaxis else 7
+    dress(axis, label + words, count, lambda value: amount(value / divisor, 14))
 
 
 def ticks_that_fit(ax: Axes, divisor: float = 1.0) -> int:

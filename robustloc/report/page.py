@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 import robustloc
-from robustloc.report.figures import pictures
+from robustloc.report.pictures import pictures
 from robustloc.report.study import Study
 from robustloc.report.words import Words
 from robustloc.wording import amount

@@ -16,7 +16,6 @@ from robustloc.analyses.frontier.curve import Choice, Frontier
 from robustloc.analyses.frontier.tradeoff import frontier
 from robustloc.analyses.results import as_optimism, interval
 from robustloc.model.problem import Problem, space_of
-from robustloc.model.spaces import Space
 from robustloc.plots.scene import has_map, seconds_left, sets_to_draw
 from robustloc.solvers.outcome import Clock, gap_scale, mix_of
 
@@ -48,7 +47,8 @@ def study_of(
     problem: Problem, optimism: float | None, solver: str, tol: float | None, time_limit: float | None
 ) -> Study:
     """Solves in order of importance, so that a time limit cuts off what matters least."""
-    space, t = space_of(problem), 0.0 if optimism is None else as_optimism(optimism)
+    space_of(problem)
+    t = 0.0 if optimism is None else as_optimism(optimism)
     solver, tol, clock = checked(solver, FRONTIER_TOL if tol is None else tol, time_limit, zero_tol=True)
 
     def controls() -> dict[str, Any]:
@@ -60,7 +60,7 @@ def study_of(
     traced = frontier(problem, tol, **controls())
     recommended = _untied(found, traced, t)
     own = Choice(x=recommended.x, cost_interval=recommended.cost_interval, optimism=t)
-    stops = _with(own, _stops(space, traced, clock))
+    stops = _with(own, _stops(traced, clock))
     return Study(
         problem=problem,
         optimism=t,
@@ -87,22 +87,19 @@ def _untied(found: Solution, traced: Frontier, t: float) -> Solution:
     return replace(found, x=traced.x[end], value=value, gap=gap, cost_interval=interval(costs))
 
 
-def _stops(space: Space, traced: Frontier, clock: Clock) -> list[Choice]:
-    """The frontier's own sites, and sites between those that are far apart, each priced where it lies."""
+def _stops(traced: Frontier, clock: Clock) -> list[Choice]:
+    """The frontier's own sites, and sites between joined ones that are far apart, each priced where it lies."""
     count = len(traced.x)
     rows = np.unique(np.linspace(0, count - 1, min(count, _MOST_STEPS)).round().astype(int))[::-1]
-    x, costs = traced.x[rows], traced.costs[rows]
-    changes = np.abs(np.diff(costs, axis=0))
+    changes = np.abs(np.diff(traced.costs[rows], axis=0))
     lengths = np.linalg.norm(changes / changes.sum(axis=0), axis=1)
     stops = []
     for k, row in enumerate(rows):
-        stops.append(Choice(x=x[k], cost_interval=interval(costs[k]), optimism=float(traced.optimism[row])))
-        if k == len(lengths) or clock.expired:
+        stops.append(traced.along(row))
+        if k == len(lengths) or clock.expired or not traced.joined[rows[k + 1] : row].all():
             continue
-        steps, t = math.ceil(_FEWEST_STEPS * lengths[k] / lengths.sum() - 1e-9), changes[k, 1] / changes[k].sum()
-        for step in range(1, steps):
-            site = space.between(x[k], x[k + 1], step / steps)
-            stops.append(Choice(x=site, cost_interval=interval(space.costs(site)), optimism=float(t)))
+        steps = math.ceil(_FEWEST_STEPS * lengths[k] / lengths.sum() - 1e-9)
+        stops += [traced.along(row + (rows[k + 1] - row) * step / steps) for step in range(1, steps)]
     return stops
 
 

@@ -41,7 +41,7 @@ def test_latitude_and_longitude_from_standard_input(run):
 
 def test_efficient_set(run):
     text = words(run("efficient-set @section_7"))
-    assert all(fact in text for fact in ("(E) [4, 5]", "(WE) [4, 8]", "(S^L) {4}", "(S^R) [5, 8]"))
+    assert all(fact in text for fact in ("Efficient [4, 5]", "efficient [4, 8]", "best case {4}", "worst case [5, 8]"))
 
 
 def test_frontier(run):
@@ -60,7 +60,7 @@ def test_assess_takes_labelled_degrees_in_any_order(run):
 
 def test_the_maximin_scenario_replays(run):
     text = words(run("maximin @example_4_2 -o scenario.csv"))
-    assert all(fact in text for fact in ("Maximin 6", "Minimax 7", "Difference 1", "did not apply"))
+    assert all(fact in text for fact in ("Maximin 6", "Minimax 7", "Difference 1", "found by search"))
     assert json.loads(run("solve scenario.csv --json").stdout)["value"] == 6
 
 

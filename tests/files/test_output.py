@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.files.write import output
+from robustloc.files.write import destinations, output
 from robustloc.model.geodesy import Projection
 from robustloc.model.problem import space_of
+from robustloc.presenters import presenter_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -55,7 +56,7 @@ RESULTS = {
 
 def written(tmp_path, suffix, kind, problem):
     path = tmp_path / f"result{suffix}"
-    output.write_result(path, RESULTS[kind], problem)
+    output.write_result(path, presenter_of(problem, RESULTS[kind]))
     text = path.read_text(encoding="utf-8-sig")
     return text.splitlines() if suffix == ".csv" else json.loads(text, parse_constant=pytest.fail)
 
@@ -64,14 +65,16 @@ def written(tmp_path, suffix, kind, problem):
 def test_format_1_keeps_its_fields(kind, tmp_path):
     fields = json.loads((Path(__file__).parent / "format1" / "fields.json").read_text())
     document = written(tmp_path, ".json", kind, GLOBE)
-    assert document == output.as_json(RESULTS[kind], GLOBE)
+    assert document == output.as_json(presenter_of(GLOBE, RESULTS[kind]))
     assert set(document) >= {*fields["every"], *fields[kind]}
     assert not any(name.startswith("_") for name in document)
     assert [document[name] for name in ("format", "kind", "coordinates", "unit")] == [1, kind, ["lon", "lat"], "mi"]
 
 
 def test_json_values():
-    solution, scenario, sets = (output.as_json(RESULTS[k], PLANE) for k in ("solution", "maximin", "efficient_set"))
+    solution, scenario, sets = (
+        output.as_json(presenter_of(PLANE, RESULTS[k])) for k in ("solution", "maximin", "efficient_set")
+    )
     assert (solution["x"], solution["bound"], solution["gap"], solution["unit"]) == ([10.5, -50.5], None, None, None)
     assert scenario["scenario"] == {"points": PAIR.tolist(), "weights": [1, 2]}
     assert (sets["projection"], sets["weakly_efficient"]) == ({"name": "a map", "distortion": 0.01}, None)
@@ -125,7 +128,7 @@ def test_a_scenario_reads_back_exactly(n, tmp_path):
     weights = np.array([1.234] * 11 + [11 * 1.234])
     points[0, 0] = 0.1 + 0.2 if n == 3 else -1.234
     problem = rl.Problem.from_lonlat(*points.T, names=names) if n == "globe" else rl.Problem(points, names=names)
-    output.write_result(tmp_path / "s.csv", maximin(points, weights), problem)
+    output.write_result(tmp_path / "s.csv", presenter_of(problem, maximin(points, weights)))
     with pytest.warns(rl.InputWarning, match="line 14 as a point"):
         back = rl.read(tmp_path / "s.csv")
     assert (back.points.tolist(), back.weight.tolist()) == (points.tolist(), weights.tolist())
@@ -151,17 +154,17 @@ def test_destinations(tmp_path):
     causes = {"a.txt": "must end in", "no/a.csv": "no folder", "folder.csv": "is a folder", "a" * 300 + ".csv": "long"}
     for name, cause in {**causes, **dict.fromkeys(["in.csv", "soft.csv", "hard.csv"], "is an input")}.items():
         with pytest.raises(rl.InputError, match=cause):
-            output.check_destination(tmp_path / name, [source], output.result_suffixes(PLANE))
-    output.check_destination(tmp_path / "new.CSV", [source], [".csv"])
+            destinations.check_destination(tmp_path / name, [source], output.result_suffixes(PLANE))
+    destinations.check_destination(tmp_path / "new.CSV", [source], [".csv"])
 
 
 def test_writing_gives_normal_permissions_and_keeps_existing_ones(tmp_path):
     path, plain = tmp_path / "a", tmp_path / "b"
     plain.touch()
-    output.write_atomically(path, b"1")
+    destinations.write_atomically(path, b"1")
     assert path.stat().st_mode == plain.stat().st_mode
     path.chmod(0o600)
-    output.write_atomically(path, b"2")
+    destinations.write_atomically(path, b"2")
     assert (path.read_bytes(), path.stat().st_mode & 0o777) == (b"2", 0o600)
 
 
@@ -173,5 +176,5 @@ def test_a_failed_write_changes_nothing(tmp_path, monkeypatch):
     path.write_bytes(b"old")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(rl.InputError, match="No space"):
-        output.write_atomically(path, b"new")
+        destinations.write_atomically(path, b"new")
     assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], b"old")

@@ -5,8 +5,9 @@ import pytest
 from matplotlib import pyplot
 
 import robustloc as rl
-from robustloc.plots import contours, shapes, views
+from robustloc.plots.maps import contours, shapes, views
 from robustloc.plots.render import picture
+from robustloc.presenters import presenter_of
 from tests import lines, support
 
 PACIFIC = rl.Problem.from_lonlat([172, -175, 178, -171], [-35, -21, -18, -14], [3, 1, 2, 1], weight_high=3, radius=90)
@@ -31,7 +32,7 @@ def test_the_map_marks_the_three_sites_on_the_callers_axes():
     assert rl.plot_map(problem, ax=ax) is ax
     for call in (rl.nominal, rl.minimax, rl.best_case):
         np.testing.assert_allclose(drawn(ax, call.__name__).get_xydata(), [call(problem).x])
-    assert {"Efficient, E", "Weakly efficient, WE", "Allowed region (white)"} <= set(legend(ax))
+    assert {"Efficient sites", "Weakly efficient sites", "Allowed region (white)"} <= set(legend(ax))
     assert len({drawn(ax, kind).get_marker() for kind in ("nominal", "minimax", "best_case")}) == 3
 
 
@@ -104,7 +105,8 @@ def test_names_are_not_formulas():
 
 @pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".svg", b"<?xml"), (".pdf", b"%PDF")])
 def test_files_are_reproducible(suffix, start):
-    first, second = (picture(lines.SECTION_7, None, suffix, "$5 or $\\6") for _ in range(2))
+    presenter = presenter_of(lines.SECTION_7, rl.minimax(lines.SECTION_7))
+    first, second = (picture(presenter, suffix, "$5 or $\\6") for _ in range(2))
     assert first == second and first.startswith(start)
 
 

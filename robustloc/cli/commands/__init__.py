@@ -13,7 +13,7 @@ import typer
 from typer import Option
 
 import robustloc as rl
-from robustloc.cli import flags, terminal
+from robustloc.cli import flags
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -37,7 +37,7 @@ def _about(
 def _add_commands() -> None:
     found = {name: importlib.import_module(f"{__name__}.{name}") for _, name, _ in pkgutil.iter_modules(__path__)}
     for name in sorted(found, key=lambda name: found[name].ORDER):
-        app.command()(terminal.reporting()(flags.grouped(getattr(found[name], name))))
+        app.command()(flags.grouped(getattr(found[name], name)))
 
 
 _add_commands()

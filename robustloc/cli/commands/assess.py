@@ -7,11 +7,11 @@ from typing import Annotated
 from typer import Option
 
 import robustloc as rl
-from robustloc.cli import flags, summaries, terminal
+from robustloc.cli import flags, terminal
 from robustloc.cli.flags import File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.files.write import output
+from robustloc.presenters.kinds.assessment import AssessmentPresenter
 
 ORDER = 40
 
@@ -25,7 +25,7 @@ def assess(
 ) -> None:
     """Judge a site that you have: is it efficient, and if not, which site beats it?"""
     job = Job(file, reading, writing)
-    x = flags.site(at, job.problem, output.coordinate_names(job.problem))
+    x = flags.site(at, job.problem)
     with terminal.progress("Comparing"):
         result = rl.assess(job.problem, x, **solving.keywords())
-    job.deliver(result, lambda: summaries.assessment(job.problem, result))
+    job.deliver(AssessmentPresenter(job.problem, result))

@@ -17,6 +17,7 @@ from robustloc.cli.job import check_destinations, save
 from robustloc.cli.reading import Reading
 from robustloc.errors import InputError
 from robustloc.files.write import output
+from robustloc.presenters.summary import Table
 
 ORDER = 90
 _FAMILY = "Made-up instances, without FILE"
@@ -85,7 +86,7 @@ def _show(runs: list[runner.Run]) -> None:
         for run in runs
     ]
     header = ["Instance", "Solver", "Status", "Compile s", "Solve s", "Gap", "Error"]
-    terminal.show(summaries.table(header, rows, left=3))
+    terminal.show(summaries.table(Table(header, rows, left=3)))
     for run in runs:
         if run.message:
             terminal.tell("note", f"{run.solver} on {run.instance}: {run.message}")

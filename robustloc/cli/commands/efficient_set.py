@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import robustloc as rl
-from robustloc.cli import summaries, terminal
+from robustloc.cli import terminal
 from robustloc.cli.flags import File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
+from robustloc.presenters.kinds.efficient_set import EfficientSetPresenter
 
 ORDER = 60
 
@@ -16,4 +17,4 @@ def efficient_set(file: File, reading: Reading, solving: Solving, writing: Writi
     job = Job(file, reading, writing)
     with terminal.progress("Tracing") as advance:
         result = rl.efficient_set(job.problem, progress=terminal.tracing(advance), **solving.keywords())
-    job.deliver(result, lambda: summaries.efficient_set(job.problem, result))
+    job.deliver(EfficientSetPresenter(job.problem, result))

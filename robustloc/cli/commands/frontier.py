@@ -7,10 +7,11 @@ from typing import Annotated
 from typer import Option
 
 import robustloc as rl
-from robustloc.cli import flags, summaries, terminal
+from robustloc.cli import flags, terminal
 from robustloc.cli.flags import File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
+from robustloc.presenters.kinds.frontier import FrontierPresenter
 
 ORDER = 50
 
@@ -32,8 +33,4 @@ def frontier(
     job = Job(file, reading, writing)
     with terminal.progress("Tracing") as advance:
         result = rl.frontier(job.problem, optimism=own, progress=terminal.tracing(advance), **solving.keywords())
-    picks = [("Minimax", result.at(0))]
-    if len(result.x) > 1:
-        picks += [(f"Within {within:g}%", result.within(within)), ("Knee", result.knee()), ("Best case", result.at(1))]
-    picks += [("Yours", result.at(t)) for t in own or ()]
-    job.deliver(result, lambda: summaries.frontier(job.problem, result, sorted(picks, key=lambda p: p[1].optimism)))
+    job.deliver(FrontierPresenter(job.problem, result, within, own or ()))

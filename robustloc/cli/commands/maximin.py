@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import robustloc as rl
-from robustloc.cli import summaries, terminal
+from robustloc.cli import terminal
 from robustloc.cli.flags import File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
+from robustloc.presenters.kinds.maximin import MaximinPresenter
 
 ORDER = 70
 
@@ -16,4 +17,4 @@ def maximin(file: File, reading: Reading, solving: Solving, writing: Writing) ->
     job = Job(file, reading, writing)
     with terminal.progress("Searching"):
         result = rl.maximin(job.problem, **solving.keywords())
-    job.deliver(result, lambda: summaries.maximin(job.problem, result))
+    job.deliver(MaximinPresenter(job.problem, result))

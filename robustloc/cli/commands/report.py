@@ -14,7 +14,7 @@ from robustloc.cli import terminal
 from robustloc.cli.flags import File, Optimism, Solving
 from robustloc.cli.job import save
 from robustloc.cli.reading import Reading
-from robustloc.files.write import output
+from robustloc.files.write import destinations
 
 ORDER = 35
 
@@ -28,7 +28,7 @@ def report(
 ) -> None:
     """Write one self-contained web page that recommends a site and shows why."""
     loaded = reading.load(file)
-    output.check_destination(page, loaded.inputs, (".html", ".htm"))
+    destinations.check_destination(page, loaded.inputs, (".html", ".htm"))
     about = {name: getattr(loaded, name) for name in ("title", "description", "notes", "warnings")}
     with terminal.progress("Reporting"):
         made = reports.render(loaded.problem, optimism=optimism, **about, **solving.keywords())

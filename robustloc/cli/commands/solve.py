@@ -6,14 +6,13 @@ import warnings
 from enum import StrEnum
 from typing import Annotated
 
-from rich.console import RenderableType
 from typer import Option
 
 import robustloc as rl
-from robustloc.cli import summaries
 from robustloc.cli.flags import File, Optimism, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
+from robustloc.presenters.kinds.solution import SolutionPresenter
 
 ORDER = 20
 
@@ -45,12 +44,9 @@ def solve(
     else:
         result, name = rl.scalarize(problem, optimism, **solving.keywords()), f"Optimism {optimism:g}"
 
-    def summary() -> RenderableType:
-        left = solving.time_limit and solving.time_limit - result.seconds
-        nominal = None
-        if criterion != Criterion.NOMINAL and (left is None or left > 0):
-            with warnings.catch_warnings(action="ignore", category=rl.AccuracyWarning):  # the summary says so
-                nominal = rl.nominal(problem, time_limit=left)
-        return summaries.solution(problem, name, result, nominal)
-
-    job.deliver(result, summary)
+    left = solving.time_limit and solving.time_limit - result.seconds
+    nominal = None
+    if not writing.json and criterion != Criterion.NOMINAL and (left is None or left > 0):
+        with warnings.catch_warnings(action="ignore", category=rl.AccuracyWarning):  # the summary says so
+            nominal = rl.nominal(problem, time_limit=left)
+    job.deliver(SolutionPresenter(problem, result, name, nominal))

@@ -2,50 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
 import csv
 import dataclasses
 import io
 import json
 import math
-import os
-import secrets
-import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.criteria.solution import Solution
-from robustloc.analyses.efficient_sets.pieces import EfficientSet
-from robustloc.analyses.frontier.curve import Frontier
-from robustloc.analyses.frontier.verdict import Assessment
-from robustloc.analyses.maximin.result import Maximin
-from robustloc.analyses.results import Result
-from robustloc.errors import InputError
 from robustloc.files.escaping import escaped
-from robustloc.files.write import geometry
-from robustloc.files.write.records import Record, records
+from robustloc.files.write.destinations import PathLike, check_destination, write_atomically
 from robustloc.model.problem import Problem
+from robustloc.presenters.base import Presenter
+from robustloc.presenters.records import Record, coordinate_names, public_fields
 
 FORMAT = 1
-PathLike = str | os.PathLike[str]
-_KINDS = {
-    Solution: "solution",
-    Maximin: "maximin",
-    Frontier: "frontier",
-    EfficientSet: "efficient_set",
-    Assessment: "assessment",
-}
-
-
-def coordinate_names(problem: Problem) -> list[str]:
-    """The names of a site's coordinates, in its order."""
-    n = problem.points.shape[1]
-    if problem.geographic:
-        return ["lon", "lat"]
-    return list("xyz"[:n]) if n <= 3 else [f"x{j}" for j in range(1, n + 1)]
 
 
 def result_suffixes(problem: Problem) -> tuple[str, ...]:
@@ -53,63 +27,22 @@ def result_suffixes(problem: Problem) -> tuple[str, ...]:
     return (".json", ".csv", ".geojson") if problem.geographic else (".json", ".csv")
 
 
-def check_destination(path: PathLike, inputs: Iterable[PathLike | int], suffixes: Sequence[str]) -> None:
-    """Refuses, before any long solve, a path that cannot be written or that would replace an input."""
-    path = Path(path)
-    try:
-        if path.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder")
-        if path.suffix.lower() not in suffixes:
-            reason = f"its name must end in {' or '.join(suffixes)}"
-            if path.suffix.lower() == ".geojson" and ".json" in suffixes:
-                reason = f"GeoJSON holds only latitude and longitude, which these points do not have, so {reason}"
-            raise InputError(f"cannot write {path}: {reason}")
-        folder = Path(os.path.realpath(path)).parent
-        if not folder.is_dir():
-            raise InputError(f"cannot write {path}: there is no folder {folder}")
-        if path.exists() and any(os.path.exists(source) and os.path.samefile(path, source) for source in inputs):
-            raise InputError(f"cannot write {path}: it is an input, and would be overwritten")
-        if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
-            raise InputError(f"cannot write {path}: permission denied")
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
-def write_atomically(path: PathLike, data: bytes) -> None:
-    """Afterwards the file has either its old content or all of `data`. A symbolic link is written through."""
-    target = Path(os.path.realpath(path))
-    draft = target.parent / f".robustloc-{secrets.token_hex(8)}.tmp"
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.is_file():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-
-
-def write_result(path: PathLike, result: Result, problem: Problem) -> None:
-    """Writes `result` in the format that the suffix names."""
-    check_destination(path, (), result_suffixes(problem))
+def write_result(path: PathLike, presenter: Presenter) -> None:
+    """Writes a result in the format that the suffix names."""
+    check_destination(path, (), result_suffixes(presenter.problem))
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
-        data = _as_csv(result, problem)
+        data = csv_bytes(*presenter.rows())
     else:
-        document = as_json(result, problem) if suffix == ".json" else _as_geojson(result, problem)
+        document = as_json(presenter) if suffix == ".json" else _as_geojson(presenter)
         data = (json.dumps(document, allow_nan=False) + "\n").encode()
     write_atomically(path, data)
 
 
-def as_json(result: Result, problem: Problem) -> dict[str, Any]:
+def as_json(presenter: Presenter) -> dict[str, Any]:
     """The result's public fields in JSON's types. A number that is not finite becomes None."""
-    about = {"format": FORMAT, "kind": _KINDS[type(result)]}
-    return {**about, **_plain(result), "coordinates": coordinate_names(problem), "unit": problem.unit}
+    problem, about = presenter.problem, {"format": FORMAT, "kind": presenter.kind}
+    return {**about, **_plain(presenter.document()), "coordinates": coordinate_names(problem), "unit": problem.unit}
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
@@ -139,41 +72,23 @@ def _plain(value: Any) -> Any:
         return value.tolist() if value.dtype.kind != "f" or np.isfinite(value).all() else _plain(value.tolist())
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    if dataclasses.is_dataclass(value):
-        return {f.name: _plain(getattr(value, f.name)) for f in dataclasses.fields(value) if not f.name.startswith("_")}
-    return value
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    return _plain(public_fields(value)) if dataclasses.is_dataclass(value) else value
 
 
-def _as_csv(result: Result, problem: Problem) -> bytes:
-    """One row for each vertex of each record. Of a maximin result, only the scenario, so that it is a problem."""
-    axes = coordinate_names(problem)
-    if isinstance(result, Maximin):
-        names = problem.names or range(1, len(problem.points) + 1)
-        points = zip(names, result.scenario.points.tolist(), result.scenario.weights.tolist(), strict=True)
-        return csv_bytes(["name", *axes, "weight"], ([name, *place, weight] for name, place, weight in points))
-    found = list(records(result, problem))
-    keys = list(dict.fromkeys(key for record in found for key in record.properties))
-    rows = (
-        [record.role, *place, *map(record.properties.get, keys)]
-        for record in found
-        for place in ([[None] * len(axes)] if record.vertices is None else record.vertices.tolist())
-    )
-    return csv_bytes(["role", *axes, *keys], rows)
+def _as_geojson(presenter: Presenter) -> dict[str, Any]:
+    from robustloc.files.write import geometry
 
+    shared: dict[str, Any] = {"unit": presenter.problem.unit}
+    if projection := presenter.result.projection:
+        shared.update(projection=projection.name, distortion=projection.distortion)
 
-def _as_geojson(result: Result, problem: Problem) -> dict[str, Any]:
-    shared: dict[str, Any] = {"unit": problem.unit}
-    if result.projection:
-        shared.update(projection=result.projection.name, distortion=result.projection.distortion)
-
-    def feature(record: Record, shape: dict[str, Any] | None) -> dict[str, Any]:
+    def feature(record: Record) -> dict[str, Any]:
+        draw = geometry.line if record.path else geometry.piece
+        shape = None if record.vertices is None else draw(record.vertices)
         properties = {"role": record.role, **record.properties, **shared}
-        return {"type": "Feature", "geometry": shape, "properties": {k: _plain(v) for k, v in properties.items()}}
+        return {"type": "Feature", "geometry": shape, "properties": _plain(properties)}
 
-    features = [
-        feature(record, None if record.vertices is None else geometry.piece(record.vertices))
-        for record in records(result, problem)
-    ]
-    if isinstance(result, Frontier) and len(result.x) > 1:
-        features.append(feature(Record("path", result.x, {"status": result.status}), geometry.line(result.x)))
-    return {"type": "FeatureCollection", "format": FORMAT, "kind": _KINDS[type(result)], "features": features}
+    features = list(map(feature, presenter.features()))
+    return {"type": "FeatureCollection", "format": FORMAT, "kind": presenter.kind, "features": features}

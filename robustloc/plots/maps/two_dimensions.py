@@ -14,11 +14,13 @@ from matplotlib.transforms import Bbox
 
 from robustloc.model.arrays import Array
 from robustloc.model.problem import space_of
-from robustloc.plots import framing, shapes, style
-from robustloc.plots.contours import draw_contours
-from robustloc.plots.labels import Labels
+from robustloc.plots import style, windows
+from robustloc.plots.maps import shapes
+from robustloc.plots.maps.contours import draw_contours
+from robustloc.plots.maps.groups import Groups
+from robustloc.plots.maps.labels import Labels
+from robustloc.plots.maps.views import view_of
 from robustloc.plots.scene import Scene
-from robustloc.plots.views import view_of
 
 _ALL_BALLS, _SOME_BALLS = 2000, 100
 
@@ -39,15 +41,19 @@ class PlaneMap:
         self._view = view = view_of(np.vstack([problem.points, scene.answers, *balls, *parts]), problem.unit)
         self._points, answers = view.onto(problem.points), view.onto(scene.answers)
         self._balls, self._parts = [view.onto(ball) for ball in balls], [view.onto(part) for part in parts]
-        self._marks = view.onto(np.array([mark.x for mark in scene.marks]))
+        self._marks = view.onto(np.vstack([mark.x for mark in scene.overlay.marks]))
+        self._groups = Groups(scene, view.onto)
 
         content = self._content(answers)
-        window = framing.fitted(content, framing.SHAPE / [1.0, view.aspect])
+        window = windows.fitted(content, windows.SHAPE / [1.0, view.aspect])
         self._axes, covered = [ax], []
-        if (close := framing.zoomed(answers, window)) is not None:
-            window, corner = framing.make_room(content, window, self._points, answers)
+        if (close := windows.zoomed(answers, window)) is not None:
+            window, corner = windows.make_room(content, window, self._points, answers)
             covered.append(Bbox(corner))
         labels, contours = self._draw(ax, window, 0.6 if covered else 1.0, 5, covered)
+        for mark in scene.overlay.marks:
+            for name, at in zip(mark.names, view.onto(np.atleast_2d(mark.x)), strict=False):
+                labels.beside(name, at, bold=True)
         labels.names(problem, self._points)
         for label in view.dress(ax) + contours:
             labels.along(*label)
@@ -61,14 +67,14 @@ class PlaneMap:
 
     def _content(self, answers: Array) -> Array:
         """The box around what must be seen. That takes in each part of the region unless it dwarfs the demand."""
-        kept = ~framing.outliers(self._points * [1.0, self._view.aspect], self._scene.problem.weight_high)
+        kept = ~windows.outliers(self._points * [1.0, self._view.aspect], self._scene.problem.weight_high)
         balls = compress(self._balls, kept[self._rows])
-        content = framing.box(np.vstack([self._points[kept], answers, *balls]))
+        content = windows.box(np.vstack([self._points[kept], answers, *balls]))
         limit = 1.7 * np.ptp(content, axis=0).max() or np.inf
         for part in self._parts:
-            wider = framing.box(np.vstack([content, part]))
+            wider = windows.box(np.vstack([content, part]))
             content = wider if np.ptp(wider, axis=0).max() <= limit else content
-        return framing.box(content, 0.06)
+        return windows.box(content, 0.06)
 
     def _zoom(self, ax: Axes, window: Array, corner: Bbox) -> None:
         inset = ax.inset_axes(corner.bounds, xticks=[], yticks=[], zorder=10, gid="zoom", facecolor="white")
@@ -103,18 +109,30 @@ class PlaneMap:
         """Draws all but the words. Returns the room that is left for them, and the contours' labels."""
         scene, problem = self._scene, self._scene.problem
         ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect=self._view.aspect)
-        seen = framing.within(self._points, framing.box(window, 0.05))
+        seen = windows.within(self._points, windows.box(window, 0.05))
         weight = style.dot_weights(problem)
-        style.demand(ax, self._points[seen], weight[seen], weight.max(), len(weight))
-        beyond = len(weight) - np.count_nonzero(framing.within(self._points, window))
+        colours = None if self._groups.colours is None else self._groups.colours[seen]
+        style.demand(ax, self._points[seen], weight[seen], weight.max(), len(weight), colours)
+        self._draw_links(ax)
+        beyond = len(weight) - np.count_nonzero(windows.within(self._points, window))
         style.key(ax, f"Demand ({beyond} beyond the map)" if beyond else style.BY_WEIGHT, **style.DOT)
         self._draw_balls(ax)
         self._draw_region(ax, window)
-        contours = draw_contours(ax, problem, self._view, window, scene.minimax, levels)
+        contours = (
+            [] if scene.minimax is None else draw_contours(ax, problem, self._view, window, scene.minimax, levels)
+        )
         lines = [*self._marks[:, None], *self._draw_sets(ax), *self._draw_arrows(ax)]
-        for mark, at in zip(scene.marks, self._marks, strict=True):
-            style.symbol(ax, mark.kind, at, mark.label, symbol_size)
+        self._groups.draw_rings(ax, self._points)
+        self._groups.draw_marks(ax, symbol_size)
         return Labels(ax, lines, covered), contours
+
+    def _draw_links(self, ax: Axes) -> None:
+        overlay, rows = self._scene.overlay, self._groups.links()
+        if overlay.hubs is not None:
+            ends = np.stack([self._points[rows], self._view.onto(overlay.hubs)[overlay.groups[rows]]], axis=1)
+            look: dict[str, Any] = {"linewidths": 0.5, "alpha": 0.6 if len(rows) <= style.MANY else 0.3, "zorder": 2.4}
+            lines = LineCollection(list(ends), colors=self._groups.colours[rows], gid="links", **look)
+            ax.add_collection(lines, autolim=False).set_rasterized(len(rows) > style.MANY)
 
     def _draw_balls(self, ax: Axes) -> None:
         if not self._balls:
@@ -129,7 +147,7 @@ class PlaneMap:
     def _draw_region(self, ax: Axes, window: Array) -> None:
         """Greys the outside of each part, which leaves their intersection white."""
         for part in self._parts:
-            around = framing.box(np.vstack([window, part]), 0.1)
+            around = windows.box(np.vstack([window, part]), 0.1)
             clockwise = np.where([[0, 0], [0, 1], [1, 1], [1, 0], [0, 0]], around[1], around[0])
             ring = np.vstack([part, part[:1]])
             outside = Path.make_compound_path(Path(clockwise, closed=True), Path(ring, closed=True))
@@ -157,10 +175,10 @@ class PlaneMap:
 
     def _draw_arrows(self, ax: Axes) -> list[Array]:
         """Returns each arrow's two ends."""
-        if self._scene.scenario is None or not len(self._rows):
+        if self._scene.overlay.scenario is None or not len(self._rows):
             return []
-        start, end = self._points[self._rows], self._view.onto(self._scene.scenario.points[self._rows])
+        start, end = self._points[self._rows], self._view.onto(self._scene.overlay.scenario.points[self._rows])
         look: dict[str, Any] = style.QUIVER | {"width": 0.02 if len(start) <= 30 else 0.01}
         ax.quiver(*start.T, *(end - start).T, **look)
-        style.key(ax, f"Maximin scenario{self._which}", **style.ARROW)
+        style.key(ax, f"{self._scene.overlay.scenario_label}{self._which}", **style.ARROW)
         return list(np.stack([start, end], axis=1))

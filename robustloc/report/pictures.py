@@ -9,9 +9,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from robustloc.model.arrays import Array
-from robustloc.plots.figures import Sheet, draw_map, own_settings
-from robustloc.plots.scene import Scene, frontier_marks, mark
-from robustloc.plots.tradeoff import draw_frontier
+from robustloc.plots.maps import draw_map
+from robustloc.plots.panels.curves import draw_curve
+from robustloc.plots.scene import Scene, has_map
+from robustloc.plots.sheet import Sheet, own_settings
+from robustloc.presenters.drawing import Overlay, mark
+from robustloc.presenters.kinds.frontier import frontier_curve, frontier_marks, runs
 from robustloc.report.study import Study
 
 _HEIGHT = 3.95
@@ -35,10 +38,10 @@ def pictures(study: Study) -> list[Picture]:
 
 def _map(study: Study) -> list[Picture]:
     problem, traced = study.problem, study.frontier
-    if study.sets is None:
+    if not has_map(problem):
         return []
     marks = [*frontier_marks(problem, traced), mark("nominal", study.nominal.x, study.nominal.status)]
-    scene = Scene(problem, marks, study.sets, trail=np.array([stop.x for stop in study.stops]))
+    scene = Scene(problem, Overlay(marks=marks, sets=study.sets, paths=[traced.x[rows] for rows in runs(traced)]))
     sheet = Sheet(_HEIGHT)
     drawn = draw_map(sheet.panel(_HEIGHT * 4 / 3, solid=problem.points.shape[1] == 3), scene)
     return [_picture("map", sheet, [drawn.locate(stop.x) for stop in study.stops])]
@@ -46,8 +49,8 @@ def _map(study: Study) -> list[Picture]:
 
 def _frontier(study: Study) -> Picture:
     sheet = Sheet(_HEIGHT)
-    ax = sheet.panel(2.9 if study.sets else 5.5)
-    draw_frontier(ax, study.frontier, study.nominal.cost_interval)
+    ax = sheet.panel(2.9 if has_map(study.problem) else 5.5)
+    draw_curve(ax, frontier_curve(study.frontier, study.nominal.cost_interval))
     return _picture("frontier", sheet, [[(ax, np.array(stop.cost_interval))] for stop in study.stops])
 
 

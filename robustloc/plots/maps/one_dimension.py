@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from robustloc.analyses.efficient_sets.intervals import half_widths
 from robustloc.model.arrays import Array
 from robustloc.model.problem import space_of
-from robustloc.plots import framing, style
-from robustloc.plots.labels import Labels
+from robustloc.plots import style, windows
+from robustloc.plots.maps.groups import Groups
+from robustloc.plots.maps.labels import Labels
 from robustloc.plots.scene import Scene
 
 _BALLS = 100
@@ -22,44 +24,62 @@ _ROWS = {"efficient": 0.08, "weak": 0.15, "demand": 0.25, "floor": 0.36}
 class LineMap:
     def __init__(self, ax: Axes, scene: Scene) -> None:
         self._ax, self._scene = ax, scene
-        self._instance = instance = space_of(scene.problem).flat(scene.minimax).instance
+        self._instance = instance = space_of(scene.problem).flat(scene.problem.points[0]).instance
         centres, halves = instance.coords[0], half_widths(instance)
         rows = style.heaviest(instance.high, _BALLS)
         ends = np.array([centres - halves, centres + halves])
-        content = framing.box(np.append(ends, scene.answers)[:, None], 0.1)
-        self._left, self._right = framing.fitted(content, np.ones(1))[:, 0]
-        kinks = [centres[rows], ends[:, rows].ravel(), scene.answers[:, 0]]
-        xs = np.unique(np.concatenate([np.linspace(self._left, self._right, 200), *kinks]))
-        best, worst = np.array([instance.costs(x) for x in xs[:, None]]).T
-        self._heights = {row: -share * worst.max() for row, share in _ROWS.items()}
-        ax.set(xlim=(self._left, self._right), ylim=(self._heights["floor"], 1.04 * worst.max()))
-
-        ax.plot(xs, worst, color=style.BLUE, lw=1.8, zorder=4, label="Worst case, $f^R$", gid="worst")
-        ax.plot(xs, best, color=style.GREEN, lw=1.8, ls="--", zorder=4, label="Best case, $f^L$", gid="best")
-        ax.fill_between(xs, best, worst, color=style.DEMAND, alpha=0.18, lw=0, zorder=2, label="Possible costs")
-        ax.axhline(0, color=style.GREY, lw=0.6)
+        content = windows.box(np.append(ends, scene.answers)[:, None], 0.1)
+        self._left, self._right = windows.fitted(content, np.ones(1))[:, 0]
+        if scene.overlay.groups is None:
+            self._draw_costs(np.concatenate([centres[rows], ends[:, rows].ravel(), scene.answers[:, 0]]))
+        else:  # the cost of a single site says nothing about several
+            self._heights = {"demand": 0.0}
+            ax.set(xlim=(self._left, self._right), ylim=(-1, 1.6), yticks=[])
         at = self._draw_demand(ends, rows[halves[rows] > 0])
         self._draw_region()
         self._draw_sets()
-        for mark in scene.marks:
-            curves = {"best_case": slice(0, 1), "minimax": slice(1, 2)}.get(mark.kind, slice(2))
-            style.symbol(ax, mark.kind, np.array([spot for _, spot in self.locate(mark.x)])[curves], mark.label)
-
         style.dress(ax.xaxis, "Site, x", style.ticks_that_fit(ax))
-        style.dress(ax.yaxis, "Cost", 7)
-        ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= ax.get_ylim()[1]])
         Labels(ax, np.stack([ends[:, rows].T, at[rows][:, [1, 1]]], axis=-1)).names(scene.problem, at)
         style.legend(ax, 3)
+
+    def _draw_costs(self, kinks: Array) -> None:
+        ax, xs = self._ax, np.union1d(np.linspace(self._left, self._right, 200), kinks)
+        best, worst = np.array([self._instance.costs(x) for x in xs[:, None]]).T
+        self._heights = {row: -share * worst.max() for row, share in _ROWS.items()}
+        ax.set(xlim=(self._left, self._right), ylim=(self._heights["floor"], 1.04 * worst.max()))
+        ax.plot(xs, worst, color=style.BLUE, lw=1.8, zorder=4, label="Worst case", gid="worst")
+        ax.plot(xs, best, color=style.GREEN, lw=1.8, ls="--", zorder=4, label="Best case", gid="best")
+        ax.fill_between(xs, best, worst, color=style.DEMAND, alpha=0.18, lw=0, zorder=2, label="Possible costs")
+        ax.axhline(0, color=style.GREY, lw=0.6)
+        for mark in self._scene.overlay.marks:
+            curves = {"best_case": slice(0, 1), "minimax": slice(1, 2)}.get(mark.kind, slice(2))
+            style.symbol(ax, mark.kind, np.array([spot for _, spot in self.locate(mark.x)])[curves], mark.label)
+        style.dress(ax.yaxis, "Cost", 7)
+        ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= ax.get_ylim()[1]])
+
+    def _draw_hubs(self, at: Array) -> Any:
+        """The facilities in a row above their customers. Returns the customers' colours."""
+        overlay = self._scene.overlay
+        groups = Groups(self._scene, lambda x: np.column_stack([x, np.ones(len(x))]))
+        if overlay.hubs is not None:
+            rows = groups.links()
+            hubs = np.column_stack([overlay.hubs[overlay.groups[rows]], np.ones(len(rows))])
+            lines = list(np.stack([at[rows], hubs], axis=1))
+            self._ax.add_collection(LineCollection(lines, colors=groups.colours[rows], linewidths=0.5, gid="links"))
+        groups.draw_marks(self._ax)
+        groups.draw_rings(self._ax, at)
+        return groups.colours
 
     def locate(self, x: Array) -> list[tuple[Axes, Array]]:
         """The site on the best-case curve and on the worst-case curve."""
         return [(self._ax, np.array([x[0], cost])) for cost in self._instance.costs(x)]
 
     def _draw_demand(self, ends: Array, rows: Any) -> Array:
-        ax, height, scenario = self._ax, self._heights["demand"], self._scene.scenario
+        ax, height, scenario = self._ax, self._heights["demand"], self._scene.overlay.scenario
         centres, weight = self._instance.coords[0], style.dot_weights(self._scene.problem)
         at = np.column_stack([centres, np.full(len(centres), height)])
-        style.demand(ax, at, weight, weight.max(), len(weight))
+        colours = None if self._scene.overlay.groups is None else self._draw_hubs(at)
+        style.demand(ax, at, weight, weight.max(), len(weight), colours)
         style.key(ax, style.BY_WEIGHT, **style.DOT)
         if not len(rows):
             return at
@@ -70,7 +90,7 @@ class LineMap:
         if scenario:
             steps = scenario.points[rows, 0] - centres[rows]
             ax.quiver(*at[rows].T, steps, 0 * steps, **style.QUIVER)
-            style.key(ax, f"Maximin scenario{which}", **style.ARROW)
+            style.key(ax, f"{self._scene.overlay.scenario_label}{which}", **style.ARROW)
         return at
 
     def _allowed(self) -> tuple[float, float]:
@@ -96,5 +116,3 @@ class LineMap:
             if pieces:
                 tops = [self._instance.costs(x)[1] for x in span[:, None]]
                 ax.vlines(span, height, tops, color=style.GREY, lw=0.7, linestyles=":", zorder=3)
-            look: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": style.FONT - 0.5, "color": style.INK}
-            ax.text(-0.015, height, "WE" if name == "weak" else "E", transform=ax.get_yaxis_transform(), **look)

@@ -13,7 +13,7 @@ from matplotlib.transforms import Bbox
 
 from robustloc.model.arrays import Array, Mask
 from robustloc.model.problem import Problem
-from robustloc.plots import framing, style
+from robustloc.plots import style, windows
 
 _SIZE = style.FONT - 1.5
 _GAP = 7.0
@@ -44,13 +44,18 @@ class Labels:
         self._inked = np.vstack([self._inked, spots[rows[: most // 2]]])
         named: list[int] = []
         for rank, row in enumerate(rows):
-            name = style.lettering(problem.names[row], 24)
-            if name and len(named) < most and not (np.hypot(*(spots[rows[:rank]] - spots[row]).T) < 9).any():
-                offsets = _SIDES * (_half_size(name) + _GAP)
-                if any(self._write(name, at[row], offset, style.INK) for offset in offsets):
-                    named.append(row)
-                    self._inked = np.vstack([self._inked, spots[row]])
+            crowded = (np.hypot(*(spots[rows[:rank]] - spots[row]).T) < 9).any()
+            if len(named) < most and not crowded and self.beside(problem.names[row], at[row]):
+                named.append(row)
+                self._inked = np.vstack([self._inked, spots[row]])
         self._ax.add_artist(Line2D(*at[named].T, marker="o", ms=2.2, mew=0, ls="", color=style.INK, zorder=4))
+
+    def beside(self, text: str, at: Array, *, bold: bool = False) -> bool:
+        """Writes a user's text on the first side of a place that has room. Bold text is for the larger symbols."""
+        if not (text := style.lettering(text, 24)):
+            return False
+        offsets = _SIDES * (_half_size(text, bold) + _GAP + 1.5 * bold)
+        return any(self._write(text, at, offset, style.INK, bold) for offset in offsets)
 
     def along(self, text: str, places: Array) -> None:
         """Writes the text once, on the first of these places that has room."""
@@ -61,10 +66,10 @@ class Labels:
         return self._ax.transData.transform(places) * self._scale
 
     def _in_frame(self, spots: Array) -> Mask:
-        return framing.within(spots, self._frame)
+        return windows.within(spots, self._frame)
 
-    def _write(self, text: str, at: Array, offset: Array, colour: str) -> bool:
-        centre, half = self._spots(at) + offset, _half_size(text)
+    def _write(self, text: str, at: Array, offset: Array, colour: str, bold: bool = False) -> bool:
+        centre, half = self._spots(at) + offset, _half_size(text, bold)
         box = Bbox([centre - half, centre + half])
         inked = (np.abs(self._inked - centre) < half + _GAP - 2).all(axis=1).any()
         if inked or box.count_overlaps(self._taken) or not self._in_frame(box.padded(2).get_points()).all():
@@ -78,6 +83,7 @@ class Labels:
             ha="center",
             va="center",
             fontsize=_SIZE,
+            fontweight="bold" if bold else "normal",
             color=colour,
             path_effects=style.HALO,
             zorder=7,
@@ -87,6 +93,7 @@ class Labels:
         return True
 
 
-def _half_size(text: str) -> Array:
-    width = text_to_path.get_text_width_height_descent(text, FontProperties(size=_SIZE), ismath=False)[0]
+def _half_size(text: str, bold: bool) -> Array:
+    font = FontProperties(size=_SIZE, weight="bold" if bold else "normal")
+    width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
     return np.array([width / 2 + 1, _SIZE / 2 + 1])

@@ -13,7 +13,7 @@ from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Globe
 from robustloc.plots import style
-from robustloc.plots.views import View
+from robustloc.plots.maps.views import View
 from robustloc.wording import amount
 
 _COLOUR = "#9aa4ad"

@@ -10,8 +10,9 @@ from mpl_toolkits.mplot3d import art3d, proj3d  # type: ignore[import-untyped]
 
 from robustloc.model import hulls
 from robustloc.model.arrays import Array
-from robustloc.plots import framing, style
-from robustloc.plots.labels import Labels
+from robustloc.plots import style, windows
+from robustloc.plots.maps.groups import Groups
+from robustloc.plots.maps.labels import Labels
 from robustloc.plots.scene import Scene
 
 _DOTS, _STEMS, _ARROWS = 5000, 30, 100
@@ -21,19 +22,21 @@ class SolidMap:
     def __init__(self, ax: Any, scene: Scene) -> None:
         self._ax = ax
         problem, weight = scene.problem, style.dot_weights(scene.problem)
-        moved = problem.points if scene.scenario is None else scene.scenario.points
-        content = framing.box(np.vstack([problem.points, moved, scene.answers]), 0.05)
+        moved = problem.points if scene.overlay.scenario is None else scene.overlay.scenario.points
+        content = windows.box(np.vstack([problem.points, moved, scene.answers]), 0.05)
         sides = np.ptp(content, axis=0)
-        window = framing.fitted(content, np.maximum(sides / (sides.max() or 1.0), 0.4))
+        window = windows.fitted(content, np.maximum(sides / (sides.max() or 1.0), 0.4))
         ax.computed_zorder = False
         ax.set(xlim=window[:, 0], ylim=window[:, 1], zlim=window[:, 2])
         ax.set_box_aspect(np.ptp(window, axis=0))
         ax.view_init(elev=22, azim=-62)
 
         rows = style.heaviest(weight, _DOTS)
-        style.demand(ax, problem.points[rows], weight[rows], weight.max(), len(rows))
+        groups = Groups(scene, np.asarray)
+        colours = None if groups.colours is None else groups.colours[rows]
+        style.demand(ax, problem.points[rows], weight[rows], weight.max(), len(rows), colours)
         style.key(ax, f"Demand ({_DOTS:,} heaviest)" if len(rows) < len(weight) else style.BY_WEIGHT, **style.DOT)
-        marks = np.array([mark.x for mark in scene.marks])
+        marks = np.vstack([mark.x for mark in scene.overlay.marks])
         for x, y, z in np.vstack([marks, problem.points]) if len(weight) <= _STEMS else marks:
             ax.plot([x, x], [y, y], [window[0, 2], z], ":", color=style.GREY, lw=0.7, marker="_", markevery=[0], ms=4)
         self._draw_sets(scene)
@@ -42,15 +45,16 @@ class SolidMap:
             step = moved[rows] - problem.points[rows]
             ax.quiver(*problem.points[rows].T, *step.T, color=style.INK, linewidth=1.1, zorder=7, gid="scenario")
             which = f" ({_ARROWS} heaviest)" if len(shifted) > _ARROWS else ""
-            style.key(ax, f"Maximin scenario{which}", **style.ARROW)
-        for mark in scene.marks:
-            style.symbol(ax, mark.kind, mark.x, mark.label, 0.85)
+            style.key(ax, f"{scene.overlay.scenario_label}{which}", **style.ARROW)
+        groups.draw_rings(ax, problem.points)
+        groups.draw_marks(ax, 0.85)
 
         for axis, label in zip((ax.xaxis, ax.yaxis, ax.zaxis), "xyz", strict=True):
             style.dress(axis, label, 4)
             axis.set_pane_color((style.FAINT, 0.3))
             axis.gridlines.set_alpha(0.4)
-        lines = [*marks[:, None], *scene.sets.efficient, *np.stack([problem.points[rows], moved[rows]], axis=1)]
+        efficient = scene.layers[-1][1] if scene.layers else []
+        lines = [*marks[:, None], *efficient, *np.stack([problem.points[rows], moved[rows]], axis=1)]
         Labels(ax, map(self._projected, lines)).names(problem, self._projected(problem.points))
         style.legend(ax, 3, below=2.0)
 

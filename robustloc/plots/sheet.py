@@ -6,7 +6,7 @@ import io
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Protocol
+from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -17,23 +17,10 @@ from matplotlib.transforms import Bbox
 
 from robustloc.model.arrays import Array
 from robustloc.plots import style
-from robustloc.plots.line import LineMap
-from robustloc.plots.plane import PlaneMap
-from robustloc.plots.scene import Scene
-from robustloc.plots.solid import SolidMap
 
 _DPI = 170
+_BETWEEN = 0.9
 _UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-
-
-class Map(Protocol):
-    def locate(self, x: Array) -> list[tuple[Axes, Array]]:
-        """Each place where the site x appears, in its axes' 2-D data coordinates."""
-
-
-def draw_map(ax: Axes, scene: Scene) -> Map:
-    kinds: dict[int, Any] = {1: LineMap, 2: PlaneMap, 3: SolidMap}
-    return kinds[scene.problem.points.shape[1]](ax, scene)
 
 
 @contextmanager
@@ -54,6 +41,12 @@ class Sheet:
     def panel(self, width: float, *, solid: bool = False) -> Axes:
         left = self.bounds().x1 + 1.3 if self._figure.axes else 0.0
         return self._figure.add_axes((left, 0.0, width, self._height), projection="3d" if solid else None)
+
+    def column(self, width: float, count: int) -> list[Axes]:
+        """Panels above each other, with room for words on their left."""
+        left = self.bounds().x1 + 1.7 if self._figure.axes and count else 0.0
+        height = (self._height + _BETWEEN) / max(count, 1)
+        return [self._figure.add_axes((left, k * height, width, height - _BETWEEN)) for k in reversed(range(count))]
 
     def entitle(self, title: str) -> None:
         box = self.bounds()
