@@ -11,7 +11,7 @@ import numpy as np
 
 from robustloc.errors import InputError
 from robustloc.model.arrays import Array
-from robustloc.model.norms import NAMED, BlockNorm
+from robustloc.model.norms import BlockNorm, named
 from robustloc.model.problem import Problem
 
 MOST_NUMBERS = 100_000_000
@@ -56,8 +56,12 @@ def family(sizes: Sequence[float], dimensions: Sequence[float], norms: Sequence[
     if max(sizes) * max(dimensions) > MOST_NUMBERS:
         raise InputError(f"sizes times dimensions must be at most {MOST_NUMBERS:,}")
     norms = [norm.strip().lower() for norm in norms]
-    if unknown := set(norms) - {*NAMED, "block"}:
-        raise InputError(f"norms must be of l1, l2, linf and block, not {', '.join(sorted(unknown))}")
+    for norm in norms:
+        try:
+            if norm != "block":
+                named(norm)
+        except InputError:
+            raise InputError(f"norms must be of l1, l2, linf, block and others such as l1.5, not {norm}") from None
     return [
         Case(f"{norm} {n}-D m={m}", partial(made_up, m, n, norm, seed))
         for norm, n, m in product(norms, map(int, dimensions), map(int, sizes))

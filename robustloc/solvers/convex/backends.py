@@ -84,7 +84,7 @@ def fits(name: str, polyhedral: bool) -> bool:
 def require_fit(name: str, polyhedral: bool) -> None:
     if name != AUTO and not fits(name, polyhedral):
         others = ", ".join(other for other in installed() if fits(other, polyhedral))
-        why = "" if polyhedral else ": with the Euclidean norm or a Ball region it is not a linear program"
+        why = "" if polyhedral else ": with a curved norm such as 'l2', or a Ball region, it is not a linear program"
         raise InputError(f"solver {name} cannot take this model{why}; use 'auto' or one of {others}")
 
 

@@ -38,7 +38,7 @@ class _Program:
         self._links = [cp.multiply(factor, x[j] - points[j]) == z[j] for j in range(instance.n)]
 
         shrink = frame.length / frame.distance
-        distances = instance.norm.expression([shrink * row for row in z])
+        distances, cones = instance.norm.epigraph([shrink * row for row in z])
         cost = beta * expressions.weighted(instance.high / (self._unit * factor), distances)
         if hinged:
             radius = factor * instance.radius / frame.distance
@@ -49,7 +49,7 @@ class _Program:
         beyond = 2 * reach * instance.norm.circumradius(instance.n) + frame.length
         self._region = instance.feasible.select(instance.feasible.slack(frame.origin) <= beyond)
         self._flat, self._round = expressions.within(self._region.seen_from(frame.origin, frame.length), x)
-        self.program = backends.program_class()(cp.Minimize(cost), [*self._links, *self._flat, *self._round])
+        self.program = backends.program_class()(cp.Minimize(cost), [*self._links, *cones, *self._flat, *self._round])
 
     def solve(self, mix: Array, solver: str, eps: float, clock: Clock) -> Outcome:
         instance, frame = self._instance, self._frame
@@ -61,7 +61,7 @@ class _Program:
             raise SolverError(f"{solver} returned no site")
         x = feasible_near(instance, frame.origin + frame.length * self._x.value)
         found = certificate.evaluated(instance, mix, x, solver)
-        if any(constraint.dual_value is None for constraint in self.program.constraints):
+        if any(constraint.dual_value is None for constraint in (*self._links, *self._flat, *self._round)):
             return found
 
         unit = self._unit * share * frame.distance / frame.length
