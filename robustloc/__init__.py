@@ -21,12 +21,13 @@ from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverEr
 from robustloc.files import read
 from robustloc.model.norms import BlockNorm
 from robustloc.model.problem import Problem
-from robustloc.model.regions import Ball, Box, Polytope
+from robustloc.model.regions import Area, Ball, Box, Outside, Polytope, Sites
 from robustloc.plots import plot_frontier, plot_map
 
 __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
+    "Area",
     "Assessment",
     "Ball",
     "BlockNorm",
@@ -38,9 +39,11 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Maximin",
+    "Outside",
     "Polytope",
     "Problem",
     "Scenario",
+    "Sites",
     "Solution",
     "SolverError",
     "assess",

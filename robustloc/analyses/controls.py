@@ -11,6 +11,7 @@ from types import FrameType
 from robustloc.analyses.results import Status
 from robustloc.errors import AccuracyWarning, InputError
 from robustloc.model.arrays import number
+from robustloc.model.spaces import Space
 from robustloc.solvers.convex import backends
 from robustloc.solvers.outcome import Clock
 
@@ -27,6 +28,13 @@ def checked(solver: str, tol: float, time_limit: float | None, *, zero_tol: bool
     return backends.canonical(solver), tol, Clock(time_limit)
 
 
+def require_convex(space: Space, call: str, remedy: str) -> None:
+    if not space.region.convex:
+        part = next(part for part in space.region.parts if part not in space.region.relaxed.parts)
+        kinds = "a Polytope, or a Ball within a hemisphere" if space.surface.unit else "a Box, Ball or Polytope"
+        raise InputError(f"{call} needs a convex region ({kinds}), and this {type(part).__name__} is not one; {remedy}")
+
+
 def status_of(proven: bool, clock: Clock, shortfall: str, *, convex: bool = True) -> Status:
     """Warns unless the answer is `proven`. `shortfall` says what was reached instead."""
     if proven:
@@ -34,7 +42,7 @@ def status_of(proven: bool, clock: Clock, shortfall: str, *, convex: bool = True
     if clock.expired:
         cause = "The time limit was reached"
     elif not convex:
-        cause = "The data span a quarter of the globe or more, so the best of several searches is not proven global"
+        cause = "The data span a quarter of the globe or more, where this is not proven"
     else:
         cause = "The answer is not proven to the tolerance"
     warnings.warn(f"{cause}: {shortfall}.", AccuracyWarning, stacklevel=_callers_level())

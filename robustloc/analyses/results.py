@@ -36,7 +36,11 @@ class ReadOnly:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scenario(ReadOnly):
-    """One way things may turn out: `points` (m, n) within their balls, `weights` (m,) within their ranges."""
+    """One way things may turn out: `points` (m, n) within their balls, and `weights` (m,) within their ranges.
+
+    >>> rl.worst_scenario(rl.Problem([0, 10], weight_low=1, weight_high=[2, 3]), [4]).weights.tolist()
+    [2.0, 3.0]
+    """
 
     points: Array
     weights: Array

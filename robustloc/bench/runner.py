@@ -90,7 +90,7 @@ class Runner:
         runs, scales = [], []
         for solver in self._solvers:
             run = Run(case.name, m, n, norm, solver, "failed", reference="oracle" if n == 1 else "best")
-            if solver != backends.AUTO and not backends.fits(solver, space.polyhedral):
+            if solver != backends.AUTO and not backends.fits(solver, space.cone):
                 if self._plan.solvers:
                     runs.append(replace(run, status="unfit", message="it cannot take this kind of model"))
                 continue

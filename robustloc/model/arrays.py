@@ -12,6 +12,7 @@ from robustloc.errors import FAULTS_SHOWN, Fault, InputError, RowError
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Index = NDArray[np.intp]
 
 EPS = float(np.finfo(float).eps)
 LARGEST = 1e100
@@ -96,3 +97,15 @@ def reject(findings: Iterable[Finding]) -> None:
             faults += [Fault(name, int(at[0]), float(values[tuple(at)]), reason) for at in places[:FAULTS_SHOWN]]
     if faults:
         raise RowError(sorted(faults, key=lambda fault: fault.row)[:FAULTS_SHOWN], count)
+
+
+def texts(names: Iterable[Any] | None, count: int) -> tuple[str, ...] | None:
+    """A user's `names` for so many points."""
+    if names is None:
+        return None
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"names must be a list with one name for each point, not {names!r}")
+    found = tuple(map(str, names))
+    if len(found) != count:
+        raise InputError(f"names has {len(found)} entries, but there are {count} points")
+    return found

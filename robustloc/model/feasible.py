@@ -102,6 +102,22 @@ class Feasible:
             x, blur = x + step, 4 * EPS * float(np.abs(step).sum())
         return x if (self.slack(x) >= -1e3 * self.rounding(x)).all() else None
 
+    def pinch(self, x: Array, blur: float = 0.0) -> float:
+        """How far from x rounding leaves the set undecided, if a ball only touches the rest of it there; else 0.
+
+        Two rims that touch stay within a `blur` g of each other for a length of √(2Rg).
+        """
+        margin = 16 * (self.rounding(x).max(initial=0.0) + blur)
+        if not len(self.radii) or self.slack(x)[len(self.offsets) :].min() > margin:
+            return 0.0
+        inner = Feasible(self.normals, self.offsets, self.centres, np.maximum(self.radii - margin, 0.0))
+        site = inner.nearby(x)
+        return (
+            0.0
+            if site is not None and inner.violation(site) < margin / 2
+            else float(np.sqrt(2 * self.radii.max() * margin))
+        )
+
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
         """The limits that bind one coordinate alone. Clipping meets these without any rounding."""

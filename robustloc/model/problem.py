@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,12 @@ from numpy.typing import ArrayLike
 
 from robustloc.errors import InputError, InputWarning
 from robustloc.model import geodesy, norms, regions
-from robustloc.model.arrays import Array, Finding, column, finite, floats, frozen, out_of_range, reject, rows
-from robustloc.model.feasible import Feasible
-from robustloc.model.instance import Instance
+from robustloc.model.arrays import Array, Finding, column, finite, floats, frozen, out_of_range, reject, rows, texts
+from robustloc.model.demand import Demand
 from robustloc.model.norms import BlockNorm
-from robustloc.model.regions import Polytope, Region
+from robustloc.model.regions import Allowed, Region
 from robustloc.model.spaces import Globe, Plane, Space
+from robustloc.model.surfaces import Ellipsoid, Flat
 
 _WILD_DISTORTION = 0.5
 _UNITS = {
@@ -30,14 +31,29 @@ _UNITS = {
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
-    """Demand points whose places and weights are known within ranges.
+    """Demand points whose places and weights are known within ranges. It is immutable.
 
-    Point i lies within `radius[i]` of `points[i]` in `norm`, and its weight lies between `weight_low[i]` and
-    `weight_high[i]`. The site must lie in every part of `region`.
+    Customer i lies within r_i of a_i, and has a weight from lo_i to hi_i. A site x then costs between
 
-    `points` has shape (m, n), or (m,) on a line. Weights and radii are one number, or one for each point. A
-    missing bound equals `weight`. A missing `weight` is the midpoint of the bounds, or the only bound, or 1.
-    `unit` is None, unless the problem comes from `from_lonlat`.
+        f^L(x) = Σ lo_i max(‖x − a_i‖ − r_i, 0)    and    f^R(x) = Σ hi_i (‖x − a_i‖ + r_i).
+
+    Args:
+        points: The places a_i, of shape (m, n), or (m,) on a line. For latitude and longitude see `from_lonlat`.
+        weight: The stated weights. Like the next three, it is one number or one for each point. If it is missing, it
+            is the midpoint of the bounds, or the only bound, or 1.
+        weight_low: lo_i, with 0 ≤ `weight_low` ≤ `weight`. If it is missing, it equals `weight`.
+        weight_high: hi_i, with `weight` ≤ `weight_high`. If it is missing, it equals `weight`.
+        radius: r_i, measured in the norm.
+        norm: "l2", "l1", "linf", any other p from 1 up as in "l1.5", or a `BlockNorm`.
+        region: One or several of `Box`, `Ball`, `Polytope`, `Area`, `Outside` and `Sites`. The site lies in all.
+        names: A name for each point.
+
+    The arguments are also attributes. `unit` is None, unless the problem comes from `from_lonlat`. No number may
+    exceed 1e100.
+
+    >>> problem = rl.Problem([[0, 0], [6, 8]], weight_low=[1, 2], weight_high=[2, 3], radius=1)
+    >>> problem.cost_interval([3, 4])
+    (12.0, 30.0)
     """
 
     points: Array
@@ -50,6 +66,7 @@ class Problem:
     names: tuple[str, ...] | None
     unit: str | None
     _space: Space
+    _unspread: dict[str, float | None]
 
     def __init__(
         self,
@@ -64,16 +81,12 @@ class Problem:
         names: Iterable[Any] | None = None,
     ) -> None:
         points = rows("points", points)
-        self._fill(points, out_of_range("points", points), weight, weight_low, weight_high, radius, norm, region, names)
         n = points.shape[1]
-        for part in self.region:
-            if isinstance(part, Polytope):
-                regions.require_convex(part.vertices, part.vertices)
-        feasible = Feasible.intersection([regions.constraints(part) for part in self.region], n)
-        if self.region and feasible.nearby(regions.landmarks(self.region[0]).mean(axis=0)) is None:
-            raise InputError(regions.EMPTY)
-        instance = Instance(points.T, self.weight_low, self.weight_high, self.radius, norms.resolve(norm, n), feasible)
-        vars(self).update(unit=None, _space=Plane(instance, points))
+        demand = self._fill(
+            points, out_of_range("points", points), weight, weight_low, weight_high, radius, norm, names
+        )
+        allowed = Allowed(regions.parts_of(region, n, None), Flat(n, norms.resolve(norm, n)))
+        self._settle(Plane(points, points, demand, allowed))
 
     @classmethod
     def from_lonlat(
@@ -90,10 +103,14 @@ class Problem:
         names: Iterable[Any] | None = None,
         unit: str = "km",
     ) -> Problem:
-        """Demand on the WGS84 ellipsoid, in degrees. Sites and the places of regions are (lon, lat).
+        """Demand on the WGS84 ellipsoid, at `lon` and `lat` in degrees. Sites and regions' places are (lon, lat).
 
         Radii and distances are in `unit`: "km", "mi" or "m". Under "l2" a distance is a geodesic's length. Other
-        norms need a plane, and are measured east and north on one projection, which each result names.
+        norms need a plane, and are measured east and north on one projection, which each result names. The other
+        arguments are those of `Problem`.
+
+        >>> round(rl.Problem.from_lonlat([0], [0]).cost_interval([1, 0])[1], 3)
+        111.319
         """
         lon, lat = np.atleast_1d(floats("lon", lon)), np.atleast_1d(floats("lat", lat))
         if lon.ndim != 1 or lon.shape != lat.shape:
@@ -102,10 +119,10 @@ class Problem:
             raise InputError(f"unit must be 'km', 'mi' or 'm', not {unit!r}")
         unit, points = _UNITS[unit.lower()], rows("points", np.array([lon, lat]).T)
         self = cls.__new__(cls)
-        self._fill(points, _off_the_globe(lon, lat), weight, weight_low, weight_high, radius, norm, region, names)
-        globe = Globe(points, self.weight_low, self.weight_high, self.radius, self.region, unit)
-        anchor, measure = globe.anchor, norms.resolve(norm, 2)
-        space = globe.flat(anchor, measure) if measure.polyhedral else globe
+        demand = self._fill(points, _off_the_globe(lon, lat), weight, weight_low, weight_high, radius, norm, names)
+        globe = Globe(points, points, demand, Allowed(regions.parts_of(region, 2, unit), Ellipsoid(unit)))
+        measure = norms.resolve(norm, 2)
+        space = globe if measure.euclidean else globe.flat(globe.anchor, measure, whole=True)
         if space.projection and space.projection.distortion > _WILD_DISTORTION:
             warnings.warn(
                 f"This norm needs one flat map, and the data are so wide that it stretches lengths by up to "
@@ -113,8 +130,32 @@ class Problem:
                 InputWarning,
                 stacklevel=2,
             )
-        vars(self).update(unit=unit, _space=space)
+        self._settle(space)
         return self
+
+    def replace(self, **arguments: Any) -> Problem:
+        """A new problem with these `arguments` of `Problem`, or on the globe of `from_lonlat`, changed.
+
+        The others stay as they were given, so a bound that was left out still follows `weight`.
+
+        >>> rl.Problem([0, 10], radius=1).replace(radius=2).cost_interval([5])
+        (6.0, 14.0)
+        """
+        shared = ("weight", "weight_low", "weight_high", "radius", "norm", "region", "names")
+        given: dict[str, Any] = {name: getattr(self, name) for name in shared} | self._unspread
+        if not self.geographic:
+            given["points"] = self.points
+        else:
+            places = rows("points", arguments.pop("points")) if "points" in arguments else self.points
+            given |= {"lon": places[:, 0], "lat": places[:, -1], "unit": self.unit}
+        if unknown := arguments.keys() - given.keys():
+            raise InputError(f"replace takes {', '.join(given)}, not {', '.join(sorted(unknown))}")
+        return (Problem.from_lonlat if self.geographic else Problem)(**given | arguments)
+
+    def _settle(self, space: Space) -> None:
+        if space.region:
+            _ = space.region.anchor  # refuses an empty region now, and not in some later call
+        vars(self).update(region=space.region.parts, unit=space.surface.unit, _space=space)
 
     def _fill(
         self,
@@ -125,12 +166,12 @@ class Problem:
         weight_high: ArrayLike | None,
         radius: ArrayLike,
         norm: str | BlockNorm,
-        region: Region | Iterable[Region],
         names: Iterable[Any] | None,
-    ) -> None:
-        m, n = points.shape
+    ) -> Demand:
+        m = len(points)
         passed = {"weight_low": weight_low, "weight": weight, "weight_high": weight_high}
         given = {name: column(name, value, m) for name, value in passed.items() if value is not None}
+        single = {name: value for name, value in {**passed, "radius": radius}.items() if isinstance(value, Real | None)}
         radius = column("radius", radius, m)
         for name, values in {**given, "radius": radius}.items():
             findings += out_of_range(name, values, signed=False)
@@ -156,9 +197,10 @@ class Problem:
             weight_high=high,
             radius=radius,
             norm=norm.lower() if isinstance(norm, str) else norm,
-            region=regions.parts_of(region, n),
-            names=_names(names, m),
+            names=texts(names, m),
+            _unspread=single,
         )
+        return Demand(low, high, radius)
 
     @property
     def geographic(self) -> bool:
@@ -166,7 +208,11 @@ class Problem:
         return self.unit is not None
 
     def cost_interval(self, x: ArrayLike) -> Any:
-        """The best-case and worst-case cost (f^L, f^R) of a site, or a (k, 2) array for a (k, n) array of sites."""
+        """The best-case and worst-case cost (f^L, f^R) of a site `x`, or a (k, 2) array for a (k, n) array of sites.
+
+        >>> rl.Problem([0, 10], weight_low=1, weight_high=2).cost_interval([[0], [12]]).tolist()
+        [[10.0, 20.0], [14.0, 28.0]]
+        """
         sites = finite("x", x)
         if self.points.shape[1] == 1 and sites.ndim == 1 and len(sites) != 1:
             sites = sites[:, None]
@@ -210,14 +256,3 @@ def _off_the_globe(lon: Array, lat: Array) -> list[Finding]:
         ("lon", lon, ~(np.abs(lon) <= 360), "is not a longitude in degrees"),
         ("lat", lat, ~(np.abs(lat) <= 90), f"is not a latitude from -90 to 90{hint}"),
     ]
-
-
-def _names(names: Iterable[Any] | None, m: int) -> tuple[str, ...] | None:
-    if names is None:
-        return None
-    if isinstance(names, str) or not isinstance(names, Iterable):
-        raise InputError(f"names must be a list with one name for each point, not {names!r}")
-    texts = tuple(map(str, names))
-    if len(texts) != m:
-        raise InputError(f"names has {len(texts)} entries, but there are {m} points")
-    return texts

@@ -1,70 +1,152 @@
 """Where a problem lives: in flat space, perhaps seen through one map projection, or on the globe.
 
-Both classes speak of sites in the user's coordinates, and both give an `Instance` through `flat`.
+A space is places on a surface, their demand, and a region. Its methods speak of sites in the user's coordinates.
 """
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from robustloc.errors import InputError
-from robustloc.model import geodesy, regions
+from robustloc.model import geodesy
 from robustloc.model.arrays import Array
-from robustloc.model.feasible import Feasible
+from robustloc.model.demand import Demand
 from robustloc.model.geodesy import Chart, Projection
 from robustloc.model.instance import Instance
 from robustloc.model.norms import L2, Norm
-from robustloc.model.regions import Ball, Box, Polytope, Region
+from robustloc.model.regions import Allowed
+from robustloc.model.surfaces import Flat, Surface
 
 
 @dataclass(frozen=True, eq=False)
-class Plane:
-    """Flat space of any dimension. With a `chart`, users see it as longitude and latitude.
+class Space(ABC):
+    """`places` (m, n) are the customers in inner coordinates, and `points` the same in the user's."""
 
-    `region_reach` is how far from the chart's centre the places that define the region lie.
-    """
-
-    instance: Instance
     points: Array
-    chart: Chart | None = None
-    region_reach: float = 0.0
+    places: Array
+    demand: Demand
+    region: Allowed
+
+    @property
+    def surface(self) -> Surface:
+        return self.region.surface
+
+    @property
+    def weights(self) -> Array:
+        return self.demand.weights
+
+    @property
+    def polyhedral(self) -> bool:
+        """Whether every weighted sum is a linear program."""
+        return False
+
+    @property
+    def cone(self) -> str:
+        """The hardest kind of constraint that a CVXPY solver meets."""
+        return self.surface.norm.cone
+
+    @property
+    def projection(self) -> Projection | None:
+        return None
+
+    @cached_property
+    def relaxed(self) -> Self:
+        """The same with the region's convex parts alone."""
+        return self if self.region.convex else replace(self, region=self.region.relaxed)
+
+    def with_demand(self, demand: Demand, places: Array | None = None) -> Self:
+        """The same surface and region for other demand, perhaps at other `places`."""
+        if places is None:
+            return replace(self, demand=demand)
+        return replace(self, points=self.surface.outward(places), places=places, demand=demand)
+
+    def certain(self, weight: Array) -> Self:
+        return self.with_demand(Demand.certain(weight))
 
     def inward(self, sites: Array) -> Array:
-        """Users' coordinates as the instance's, for one site or rows of them."""
-        return self.chart.flatten(np.atleast_2d(sites)).reshape(sites.shape) if self.chart else sites
+        return self.surface.inward(sites)
 
     def outward(self, sites: Array) -> Array:
-        """The inverse of `inward`. One site on a demand point comes back as exactly that point."""
-        if not self.chart:
-            return sites + 0.0
-        if sites.ndim == 1 and (same := (sites == self.instance.coords.T).all(axis=1)).any():
-            return geodesy.wrapped(self.points[same.argmax()])
-        return self.chart.lift(np.atleast_2d(sites)).reshape(sites.shape)
+        """The inverse of `inward`. One site on a demand point or a candidate comes back as exactly that point."""
+        if self.surface.chart and sites.ndim == 1:
+            known = [(self.region.listed, self.region.candidates.points)] if self.region.candidates else []
+            for inner, own in [*known, (self.places, self.points)]:
+                rows = np.flatnonzero(inner[:, 0] == sites[0])
+                if len(rows := rows[inner[rows, 1] == sites[1]]):
+                    return geodesy.wrapped(own[rows[0]])
+        return self.surface.outward(sites)
+
+    @cached_property
+    def embedded(self) -> Array:
+        return self.surface.embed(self.places)
+
+    @cached_property
+    def roughly_embedded(self) -> Array:
+        return self.surface.rough.embed(self.places) if self.surface.curved else self.embedded
+
+    def offsets(self, sites: Array, *, rough: bool = False) -> Array:
+        """(n, k, m) steps at k sites in inner coordinates that point away from each customer, as far as it is."""
+        surface, places = (self.surface.rough, self.roughly_embedded) if rough else (self.surface, self.embedded)
+        return surface.offsets(surface.embed(sites)[:, :, None], places[:, None])
+
+    def distances(self, x: Array) -> Array:
+        return self.surface.distances(self.surface.embed(self.inward(x)[None]), self.embedded)
+
+    def costs(self, x: Array) -> Array:
+        return self.demand.costs(self.distances(x))
+
+    def violation(self, x: Array) -> float:
+        """How far x is outside the region."""
+        return self.region.violation(self.inward(x))
+
+    def between(self, x: Array, y: Array, share: float) -> Array:
+        """The site at a share of the shortest way from x to y."""
+        x, y = self.inward(x), self.inward(y)
+        return self.outward(self.surface.moved(x, share * self.surface.steps(x, y)))
+
+    def convex_near(self, x: Array, distance: float) -> bool:
+        """Whether every cost is convex within a distance of x."""
+        return True
+
+    @abstractmethod
+    def flat(self, centre: Array) -> Plane:
+        """A plane in which costs and directions from `centre` are right."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plane(Space):
+    """Flat space of any dimension. Its `instance` has the region's convex parts."""
+
+    @cached_property
+    def instance(self) -> Instance:
+        return Instance(self.embedded, self.demand, self.surface.norm, self.region.feasible)
+
+    @property
+    def chart(self) -> Chart | None:
+        return self.surface.chart
+
+    @property
+    def polyhedral(self) -> bool:
+        return self.instance.polyhedral and self.region.convex
+
+    @property
+    def cone(self) -> str:
+        return self.instance.cone
 
     @cached_property
     def projection(self) -> Projection | None:
         if not self.chart:
             return None
-        reaches = (L2.value(self.instance.coords) + self.instance.radius)[self.instance.high > 0]
-        return self.chart.projection(float(reaches.max(initial=self.region_reach)))
-
-    @property
-    def polyhedral(self) -> bool:
-        return self.instance.polyhedral
-
-    @property
-    def weights(self) -> Array:
-        return self.instance.weights
+        reaches = (L2.value(self.embedded) + self.demand.radius)[self.demand.high > 0]
+        region = [self.chart.distances(part.landmarks).max() for part in self.region.relaxed.parts]
+        return self.chart.projection(float(reaches.max(initial=max(region, default=0.0))))
 
     def flat(self, centre: Array) -> Plane:
-        """A plane in which costs and directions from `centre` are right."""
         return self
-
-    def certain(self, weight: Array) -> Plane:
-        return replace(self, instance=self.instance.certain(weight))
 
     def distances(self, x: Array) -> Array:
         return self.instance.distances(self.inward(x))
@@ -72,108 +154,34 @@ class Plane:
     def costs(self, x: Array) -> Array:
         return self.instance.costs(self.inward(x))
 
-    def violation(self, x: Array) -> float:
-        """How far x is outside the region."""
-        return self.instance.feasible.violation(self.inward(x))
-
-    def between(self, x: Array, y: Array, share: float) -> Array:
-        return self.outward((1 - share) * self.inward(x) + share * self.inward(y))
-
 
 @dataclass(frozen=True, eq=False)
-class Globe:
-    """Demand at (lon, lat) `points` on the WGS84 ellipsoid, with geodesic distances in `unit`."""
-
-    points: Array
-    low: Array
-    high: Array
-    radius: Array
-    region: tuple[Region, ...]
-    unit: str
-
-    projection = None
-    polyhedral = False
+class Globe(Space):
+    """Places in (lon, lat) on the WGS84 ellipsoid, with geodesic distances."""
 
     @property
-    def weights(self) -> Array:
-        return np.array([self.low.sum(), self.high.sum()])
+    def unit(self) -> str:
+        assert self.surface.unit
+        return self.surface.unit
 
-    def flat(self, centre: Array, norm: Norm = L2) -> Plane:
-        """The problem on the chart around `centre`, where costs and subgradients are the geodesic ones."""
-        chart = Chart(centre, self.unit)
-        feasible = Feasible.intersection(self._parts(chart), 2)
-        instance = Instance(chart.flatten(self.points).T, self.low, self.high, self.radius, norm, feasible)
-        reaches = (float(chart.distances(regions.landmarks(part)).max()) for part in self.region)
-        return Plane(instance, self.points, chart, max(reaches, default=0.0))
+    def flat(self, centre: Array, norm: Norm = L2, *, rough: bool = False, whole: bool = False) -> Plane:
+        """The problem on the chart around `centre`, where costs and subgradients are the geodesic ones.
 
-    def certain(self, weight: Array) -> Globe:
-        zero = np.zeros(len(weight))
-        return replace(self, low=zero, high=weight, radius=zero)
-
-    def distances(self, x: Array) -> Array:
-        return Chart(x, self.unit).distances(self.points)
-
-    def costs(self, x: Array) -> Array:
-        d = self.distances(x)
-        return np.array([self.low @ np.maximum(d - self.radius, 0.0), self.high @ (d + self.radius)])
-
-    def violation(self, x: Array) -> float:
-        return Feasible.intersection(self._parts(Chart(x, self.unit)), 2).violation(np.zeros(2))
-
-    def _parts(self, chart: Chart) -> list[Feasible]:
-        return [regions.constraints(_drawn(part, chart)) for part in self.region]
-
-    def between(self, x: Array, y: Array, share: float) -> Array:
-        chart = Chart(x, self.unit)
-        return chart.lift(share * chart.flatten(y[None]))[0]
+        Only the `whole` problem keeps the region's parts that are not convex.
+        """
+        coords = self.offsets(centre[None], rough=rough)[:, 0]
+        parts = (self.region if whole else self.region.relaxed).parts
+        region = Allowed(parts, Flat(2, norm, Chart(centre, self.unit)))
+        return Plane(self.points, np.negative(coords, out=coords).T, self.demand, region)
 
     @cached_property
     def anchor(self) -> Array:
-        """A place in the region. Raises `InputError` if the region is unfit or empty."""
-        for part in self.region:
-            _require_fit(part, self.unit)
-        if not self.region:
-            return geodesy.middle(self.points, self.high)
-        # Seen from inside, a part's image lies within the part, so look from within each and from between all.
-        middles = np.array([geodesy.middle(regions.landmarks(part)) for part in self.region])
-        for x in (*middles, geodesy.middle(middles)):
-            for _ in range(30):
-                chart = Chart(x, self.unit)
-                parts = self._parts(chart)
-                step = Feasible.intersection(parts, 2).nearby(np.zeros(2))
-                if step is None:
-                    # Move towards the overlap, which a distant chart may have squeezed out.
-                    steps = [near for part in parts if (near := part.nearby(np.zeros(2))) is not None]
-                    step = np.mean(steps, axis=0)
-                elif np.hypot(*step) * geodesy.METRES[self.unit] <= 10 * geodesy.RESOLUTION:
-                    return x
-                x = chart.lift(step[None])[0]
-        raise InputError(regions.EMPTY)
+        """A place in the region's convex parts, or else amid the demand."""
+        if self.region.relaxed:
+            return self.region.relaxed.anchor
+        return geodesy.middle(self.points, self.demand.high)
 
-
-def _drawn(part: Region, chart: Chart) -> Region:
-    places = chart.flatten(regions.landmarks(part))
-    return Ball(places[0], part.radius) if isinstance(part, Ball) else Polytope(places)
-
-
-def _require_fit(part: Region, unit: str) -> None:
-    if isinstance(part, Box):
-        raise InputError(
-            "a Box region of longitudes and latitudes is not convex on the globe; "
-            "give its corners as a Polytope, whose edges are geodesics"
-        )
-    places = regions.landmarks(part)
-    if (np.abs(places) > [360, 90]).any():
-        raise InputError(f"the region's places must be (lon, lat) in degrees, not {places.tolist()}; are they swapped?")
-    chart = Chart(geodesy.middle(places), unit)
-    flat = chart.flatten(places)
-    distance = np.hypot(*flat.T)
-    if chart.angle(distance.max() + (part.radius if isinstance(part, Ball) else 0)) >= np.pi / 2:
-        raise InputError("the region covers a hemisphere or more, so it is not convex")
-    # Stretching each radius from θ to tan θ makes geodesics straight, up to the ellipsoid's flattening.
-    angle = distance * chart.angle(1.0)
-    straightened = flat * (np.sinc(angle / np.pi) / np.cos(angle))[:, None]
-    regions.require_convex(straightened, places, give=distance.max() * (1e-7 + angle.max() ** 3 / 300))
-
-
-Space = Plane | Globe
+    def convex_near(self, x: Array, distance: float) -> bool:
+        rough = self.surface.rough
+        farthest = rough.distances(rough.embed(x[None]), self.roughly_embedded)[self.demand.high > 0].max()
+        return bool(farthest + distance <= self.surface.quarter)

@@ -13,6 +13,8 @@ class Stop(Enum):
 
     PROVEN = "the gap is within the tolerance"
     GOOD_START = "the site is close enough to start from"
+    KINK = "the cost is not smooth here, or the region is in the way"
+    NOT_CONVEX = "the site is a local minimum, but the cost is not convex around it"
     TIME_LIMIT = "the time limit was reached"
     STALLED = "further steps gained nothing"
     STEP_LIMIT = "the limit on steps was reached"

@@ -1,37 +1,56 @@
-"""The one door through which analyses minimise: any space, any solver, sites in the user's coordinates."""
+"""The one door through which analyses minimise: any space, region and solver, with sites in the user's coordinates.
+
+It first solves with the region's convex parts alone. If that site is allowed and the cost is convex, it is the
+answer. If it is forbidden, a convex cost is least on the rim of an obstacle: the way from any allowed site to the
+forbidden one crosses a rim, and is nowhere dearer than its start. If the cost is not convex, as on the whole globe,
+all the space within reach is searched.
+"""
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
-from robustloc.model.arrays import Array
-from robustloc.model.spaces import Globe, Space
-from robustloc.solvers.convex.dispatch import PlaneMinimiser
-from robustloc.solvers.convex.geodesic import GlobeMinimiser
-from robustloc.solvers.convex.trust_region import Start
+from robustloc.model.arrays import EPS, Array
+from robustloc.model.cells import Boxes, Points
+from robustloc.model.spaces import Globe, Plane, Space
+from robustloc.solvers.convex import backends
+from robustloc.solvers.convex.dispatch import WORTH_A_FALLBACK, PlaneMinimiser
+from robustloc.solvers.convex.geodesic import GlobeDescent
+from robustloc.solvers.convex.task import Start
 from robustloc.solvers.outcome import Clock, Outcome
+from robustloc.solvers.search.engine import Search
+from robustloc.solvers.search.least_cost import LeastCost
+
+SEARCH = "search"
+"""How results name the branch and bound."""
+_FINEST_SEARCH = 1e-11
+"""A finer gap would be lost in the rounding of the cells' corners."""
+_POLISH_STEPS = 8
+"""Splits of the best piece of a rim, once the cost is proven. Each fixes the site eight times more finely."""
+_FIRST_BOXES = 64
+_WARM_RADIUS = 1e-4
+"""The first trust radius beside a known site, as a share of the data's extent."""
 
 
 class Minimiser:
     """Minimises weighted sums of the two costs in one space, on one clock.
 
-    With `finish`, a named solver's answers are carried on to the tolerance by the local method.
+    With `finish`, a named solver's answers are carried on to the tolerance by the package's own method. `convex` turns
+    False once geographic data have turned out too wide for the cost to be convex.
     """
 
     def __init__(self, space: Space, solver: str, clock: Clock, *, finish: bool = False) -> None:
-        self.space, self.clock = space, clock
-        self._inner: GlobeMinimiser | PlaneMinimiser
-        if isinstance(space, Globe):
-            self._inner = GlobeMinimiser(space, solver, clock, finish=finish)
+        self.space, self.clock, self.convex = space, clock, True
+        self._finish = finish or solver == backends.AUTO
+        self._inner: GlobeDescent | PlaneMinimiser
+        if isinstance(space.relaxed, Globe):
+            self._inner = GlobeDescent(space.relaxed, solver, clock, finish=finish)
         else:
+            assert isinstance(space, Plane)
             self._inner = PlaneMinimiser(space.instance, solver, clock, finish=finish)
-
-    @property
-    def convex(self) -> bool:
-        """False once geographic data have turned out too wide for a proof."""
-        return not isinstance(self._inner, GlobeMinimiser) or self._inner.convex
 
     @property
     def compile_seconds(self) -> float:
@@ -41,13 +60,82 @@ class Minimiser:
         self, mix: Array, tol: float, between: tuple[Array, Array] | None = None, *, polish: bool = False
     ) -> Outcome:
         """`between` is two sites between which the optimum is expected. `polish` settles the site as well."""
+        space, region = self.space, self.space.region
+        if region.candidates:
+            found = self._among_candidates(mix)
+        else:
+            found, convex = self._relaxed(mix, tol if region.convex else tol / 2, between, polish)
+            stalled = space.surface.curved and self._finish and not found.meets(max(tol, WORTH_A_FALLBACK))
+            allowed = region.convex or region.holds(found.x[None], region.obstacles)[0]
+            if not allowed or not convex or (stalled and not self.clock.expired):
+                found = self._searched(found, tol, bool(allowed), convex and not stalled, polish)
+        return replace(found, x=space.outward(found.x))
+
+    def _relaxed(
+        self, mix: Array, tol: float, between: tuple[Array, Array] | None, polish: bool
+    ) -> tuple[Outcome, bool]:
+        """The best site for the convex parts, in inner coordinates, and whether the cost is convex."""
         space = self.space
-        if isinstance(space, Globe):
-            start = Start(space.between(*between, 0.5), 0.0) if between else None
-            return self._inner.minimise(mix, tol, start, polish=polish)
+        if isinstance(self._inner, GlobeDescent):
+            return self._inner.minimise(mix, tol, space.between(*between, 0.5) if between else None, polish=polish)
         start = None
         if between:
             x, y = map(space.inward, between)
-            start = Start((x + y) / 2, float(np.abs(x - y).max()) / 4 or 1e-4 * space.instance.extent)
-        found = self._inner.minimise(mix, tol, start, polish=polish)
-        return replace(found, x=space.outward(found.x))
+            start = Start((x + y) / 2, float(np.abs(x - y).max()) / 4 or _WARM_RADIUS * self._inner.instance.extent)
+        return self._inner.minimise(mix, tol, start, polish=polish), True
+
+    def _among_candidates(self, mix: Array) -> Outcome:
+        region = self.space.region
+        goal = LeastCost(self.space, self._at(mix, region.anchor), 0.0)
+        self.clock.default_to()
+        searched = Search(goal, region.relaxed, self.clock).run([Points(region.surface, region.listed)])
+        return goal.incumbent.with_bound(searched.bound)
+
+    def _searched(self, free: Outcome, tol: float, allowed: bool, convex: bool, polish: bool) -> Outcome:
+        """The global optimum, given the best site for the convex parts."""
+        space, region, mix = self.space, self.space.region, free.mix
+        self.clock.default_to()
+        first = free.x if allowed else next(iter(_allowed_near(space, free.x)), region.anchor)
+        goal = LeastCost(space, self._at(mix, first), max(tol / 2, _FINEST_SEARCH))
+        bound = Search(goal, region, self.clock).run(region.rims(every=not convex)).bound
+        reach = space.demand.reach(mix, max(goal.value, free.value))
+        if not (convex and space.convex_near(free.x, reach)):
+            self.convex = self.convex and convex
+            boxes = Boxes.around(space.surface, free.x, reach).refined(_FIRST_BOXES)
+            bound = Search(goal, region, self.clock).run([boxes]).bound
+        elif bound <= free.value:  # then the way to the forbidden site may rise, and only its own bound holds
+            bound = free.bound
+        found = self._polished(goal) if polish and goal.found_in else goal.incumbent
+        return found.with_bound(max(bound, free.bound))
+
+    def _polished(self, goal: LeastCost) -> Outcome:
+        """The cost is flat at its least, so a proven site can still be a little off."""
+        assert goal.found_in
+        cover, key = goal.found_in
+        if cover.owner:
+            around, goal.tol = copy(cover), 0.0
+            around.roots = key[None].copy()
+            around.roots[0, -2:] = np.clip(key[-2:] + np.ptp(key[-2:]) * np.array([-2, 2]), 0, 1)
+            if np.ptp(key[-2:]) < 1:
+                Search(goal, self.space.region, self.clock).run([around], _POLISH_STEPS)
+            return goal.incumbent
+        x = self._relaxed(goal.incumbent.mix, goal.tol, (goal.incumbent.x,) * 2, polish=True)[0].x
+        return (
+            goal.incumbent.merged(self._at(goal.incumbent.mix, x))
+            if self.space.region.holds(x[None])[0]
+            else goal.incumbent
+        )
+
+    def _at(self, mix: Array, x: Array) -> Outcome:
+        """An allowed site in inner coordinates, with the bound that needs no work."""
+        space, surface = self.space, self.space.surface
+        costs = space.demand.costs(surface.distances(surface.embed(x[None]), space.embedded))
+        value, allowances = float(mix @ costs), space.demand.allowances
+        slope = float(mix @ space.weights) * surface.norm.stretch(surface.n)
+        noise = 16 * EPS * (value + mix[0] * allowances[0]) + slope * float(surface.resolution(x))
+        return Outcome(mix, x, costs, min(mix[1] * allowances[1], value), noise, SEARCH)
+
+
+def _allowed_near(space: Space, x: Array) -> Array:
+    sites, held = space.region.nearest(x[None])
+    return sites[held]

@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from robustloc.model.arrays import Array
+from robustloc.model.arrays import Array, frozen
 
 
 def mix_of(optimism: float) -> Array:
     return np.array([optimism, 1.0 - optimism])
+
+
+WORST = frozen(mix_of(0.0))
+"""The mix that is the worst case alone."""
+SEARCH_SECONDS = 60.0
+"""A search that may not end stops after so long, unless the caller gave a limit."""
 
 
 def gap_scale(value: float, worst_case: float) -> float:
@@ -25,11 +32,16 @@ class Clock:
 
     def __init__(self, limit: float | None = None) -> None:
         self._start = time.perf_counter()
-        self._limit = math.inf if limit is None else limit
+        self._limit, self._open = math.inf if limit is None else limit, limit is None
 
-    def allow(self, seconds: float) -> None:
-        """Ends the budget this many seconds from now."""
-        self._limit = self.elapsed + seconds
+    def default_to(self, seconds: float = SEARCH_SECONDS) -> None:
+        """If no limit has been set, ends the budget this many seconds from now."""
+        if self._open:
+            self._limit, self._open = self.elapsed + seconds, False
+
+    def share(self, fraction: float) -> Clock:
+        """A budget for one part of the work: a fraction of what is left."""
+        return Clock(None if self._open else fraction * self.left)
 
     @property
     def elapsed(self) -> float:
@@ -58,9 +70,9 @@ class Outcome:
     noise: float
     solver: str
 
-    @property
+    @cached_property
     def value(self) -> float:
-        return float(self.mix @ self.costs)
+        return float(self.mix.dot(self.costs))
 
     @property
     def gap(self) -> float:
@@ -73,11 +85,13 @@ class Outcome:
     def meets(self, tol: float) -> bool:
         return self.value - self.bound <= self.allowance(tol)
 
-    def raised(self, bound: float) -> Outcome:
+    def with_bound(self, bound: float) -> Outcome:
         """The same site with the better of the two bounds. A bound that is not a number is ignored."""
-        return replace(self, bound=min(bound, self.value)) if bound > self.bound else self
+        if not bound > self.bound:
+            return self
+        return Outcome(self.mix, self.x, self.costs, min(bound, self.value), self.noise, self.solver)
 
     def merged(self, newer: Outcome) -> Outcome:
         """The better site with the better bound."""
         best = newer if newer.value <= self.value + self.noise else self
-        return best.raised(max(self.bound, newer.bound))
+        return best.with_bound(max(self.bound, newer.bound))

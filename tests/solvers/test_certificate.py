@@ -32,8 +32,10 @@ def test_any_multipliers_give_a_bound_below_the_optimum(norm, region):
         duals = [at.x[:, None] - instance.coords + random.normal(0, 3, 2)[:, None] for _ in range(4)]
         values, slopes = map(np.array, zip(*(certificate.dual_cut(instance, at, 9 * u) for u in duals), strict=True))
         seen = instance.feasible.seen_from(at.x)
-        prices, pulls = random.normal(size=len(seen.offsets)), random.normal(size=seen.centres.shape)
-        cuts = certificate.with_region(values, slopes, random.normal(1, 1, 4), seen, prices, pulls)
+        sides, balls = random.normal(size=len(seen.offsets)), random.normal(size=seen.centres.shape)
+        cuts = certificate.with_region(
+            values, slopes, seen, certificate.Multipliers(random.normal(1, 1, 4), sides, balls)
+        )
         bounds.append(certificate.proven(instance, at, cuts))
     assert max(bounds) <= least * (1 + 1e-8)
     assert max(bounds) > problem.weight_high @ problem.radius / 2, "none improves on the bound that needs no work"

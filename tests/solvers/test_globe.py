@@ -79,12 +79,9 @@ def test_a_polygon_has_geodesic_edges():
     np.testing.assert_allclose(found.x, GEOD.npts(-20, 50, 20, 50, 1)[0], atol=1e-5)
 
 
-def test_wide_data_give_the_best_of_several_minima_unproven():
-    problem = rl.Problem.from_lonlat([0, 120, -120], [0, 0, 0], [1, 1.2, 1])
-    with pytest.warns(rl.AccuracyWarning, match="not proven global"):
-        found = rl.minimax(problem)
-    assert (found.status, found.x.tolist()) == ("inaccurate", [120, 0])
-    assert 0 < found.bound < found.value
+def test_wide_data_give_the_best_of_several_minima():
+    found = rl.minimax(rl.Problem.from_lonlat([0, 120, -120], [0, 0, 0], [1, 1.2, 1]))
+    assert (found.status, found.x.tolist()) == ("optimal", [120, 0])
 
 
 def test_the_frontier_and_assess_use_geodesic_costs():
@@ -110,8 +107,8 @@ def test_what_uses_one_map_names_it():
         ({"lon": [40, 34], "lat": [-74, -118]}, "swapped"),
         ({"lon": [500_000, 0]}, "not a longitude"),
         ({"unit": "furlong"}, "unit must be"),
-        ({"region": rl.Box([0, 0], [1, 1])}, "Polytope"),
-        ({"region": rl.Ball([0, 0], 12_000)}, "hemisphere"),
+        ({"region": rl.Box([0, 0], [1, 91])}, "in degrees"),
+        ({"region": rl.Polytope([[0, 0], [120, 0], [-120, 0]])}, "hemisphere"),
         ({"region": [rl.Ball([0, 0], 50), rl.Ball([1, 0], 50)]}, "empty"),
     ],
 )

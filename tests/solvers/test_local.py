@@ -70,9 +70,9 @@ def test_a_solve_needs_less_memory_than_its_input(norm):
     assert peak < sum(array.nbytes for array in data.values()) / 2
 
 
-def test_small_instances_and_named_solvers_take_the_full_model():
-    assert rl.minimax(support.made_up(0)).solver == "CLARABEL"
-    assert rl.minimax(support.made_up(0, norm="l1")).solver == "HIGHS"
+def test_only_named_solvers_and_few_points_in_many_dimensions_take_the_full_model():
+    assert rl.minimax(support.made_up(0)).solver == rl.minimax(support.made_up(0, norm="l1")).solver == "cuts"
+    assert rl.minimax(support.made_up(0, n=8, norm="l1")).solver == "HIGHS"
     assert rl.minimax(support.made_up(0, 500), solver="scs").solver == "SCS"
 
 

@@ -12,14 +12,26 @@ from robustloc.model.problem import Problem, as_site, space_of
 
 
 def worst_scenario(problem: Problem, x: ArrayLike) -> Scenario:
-    """Lemma 2.1: the highest weights, and each point pushed straight away from x to the rim of its ball."""
+    """The `Scenario` of a `problem` that costs most at the site `x`.
+
+    By Lemma 2.1 it has the highest weights, and each point pushed straight away from x to the rim of its ball.
+
+    >>> rl.worst_scenario(rl.Problem([0, 10], radius=1), [4]).points.ravel().tolist()
+    [-1.0, 11.0]
+    """
     site = as_site(problem, x)
     plane = space_of(problem).flat(site)
     return Scenario(points=plane.outward(pushed(plane.instance, plane.inward(site)).T), weights=problem.weight_high)
 
 
 def best_scenario(problem: Problem, x: ArrayLike) -> Scenario:
-    """Lemma 2.2: the lowest weights, and each point drawn straight towards x as far as its ball allows."""
+    """The `Scenario` of a `problem` that costs least at the site `x`.
+
+    By Lemma 2.2 it has the lowest weights, and each point drawn straight towards x as far as its ball allows.
+
+    >>> rl.best_scenario(rl.Problem([0, 10], radius=1), [4]).points.ravel().tolist()
+    [1.0, 9.0]
+    """
     site = as_site(problem, x)
     plane = space_of(problem).flat(site)
     instance, at = plane.instance, plane.inward(site)[:, None]

@@ -6,17 +6,13 @@ import numpy as np
 
 from robustloc.model import hulls
 from robustloc.model.arrays import EPS, Array
+from robustloc.model.cells.boxes import cube
 from robustloc.model.feasible import Feasible
 from robustloc.model.instance import Instance
 from robustloc.solvers.convex import passes
 from robustloc.solvers.outcome import Clock
 
 _MOST_CUTS = 2000
-
-
-def corners(n: int) -> Array:
-    """The vertices of the cube |s_i| ≤ 1."""
-    return 2.0 * np.indices((2,) * n).reshape(n, -1).T - 1
 
 
 def clip(vertices: Array, excess: Array, give: float) -> Array:
@@ -67,13 +63,13 @@ class Faces:
         known, thin = sites - x, self._thin(x)
         size = max(1.5 * float(np.abs(known).max()), 1e-5 * reach, 100 * thin)
         while True:
-            vertices = self._cut_down(mix, sites, size * corners(instance.n))
+            vertices = self._cut_down(mix, sites, size * cube(instance.n))
             if np.abs(vertices).max(initial=0.0) < 0.999 * size or size > reach:
                 return x + tidy(np.vstack([known, vertices]), thin)
             size *= 8
 
     def segment(self, mix: Array, x: Array) -> Array:
-        """Under the Euclidean norm, the minimiser set that holds x, if some term is not 0 there.
+        """Under a strictly convex norm, the minimiser set that holds x, if some term is not 0 there.
 
         That term is linear on the set, so the set lies on the line from x to its demand point.
         """
@@ -86,7 +82,7 @@ class Faces:
         ray = (instance.coords[:, k] - x) / d[k] * instance.reach(mix, float(mix @ instance.costs(x)))
         vertices = self._cut_down(mix, x[None], np.array([-ray, ray]))
         # On a round bottom, costs tie to within `zero` for about the root of that.
-        blur = 10 * np.sqrt(self._zero * np.linalg.norm(ray) / (mix @ instance.weights))
+        blur = 10 * np.sqrt(self._zero / (mix @ instance.weights) * np.linalg.norm(ray))
         if len(vertices) < 2 or np.linalg.norm(vertices[1] - vertices[0]) <= blur:
             return x[None]
         return x + vertices

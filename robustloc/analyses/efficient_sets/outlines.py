@@ -7,6 +7,7 @@ import numpy as np
 from robustloc.analyses.efficient_sets import faces
 from robustloc.model import hulls
 from robustloc.model.arrays import Array
+from robustloc.model.cells.boxes import cube
 from robustloc.model.feasible import Feasible
 from robustloc.solvers.outcome import Clock
 
@@ -21,10 +22,17 @@ def outline(polytope: Array, centres: Array, radii: Array, tol: float, clock: Cl
     somewhere, and those exits are the inscribed vertices. The longest stretch from an exit to its outer vertex
     bounds the distance between the two polytopes, and the set lies between them.
     """
-    from scipy.spatial import HalfspaceIntersection
-
     if not len(polytope):
         return polytope, 0.0
+    # Qhull and the fourth powers below need numbers near 1. A power of two scales without rounding.
+    size = 2.0 ** np.frexp(max(np.ptp(polytope, axis=0).max(), radii.min() if len(radii) else 0.0))[1]
+    vertices, distance = _scaled_outline(polytope / size, centres / size, radii / size, tol / size, clock)
+    return vertices * size, distance * size
+
+
+def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, clock: Clock) -> tuple[Array, float]:
+    from scipy.spatial import HalfspaceIntersection
+
     cutting = np.max([np.linalg.norm(vertex - centres, axis=1) for vertex in polytope], axis=0) > radii * (1 + 1e-12)
     if not cutting.any():
         return polytope, 0.0
@@ -62,7 +70,7 @@ def box_around(centres: Array, radii: Array, region: Feasible, give: float) -> A
     """A polytope within the region's half-spaces that holds all of the balls' intersection that they allow."""
     low, high = (centres - radii[:, None]).max(axis=0), (centres + radii[:, None]).min(axis=0)
     middle = (low + high) / 2
-    box = faces.corners(len(low)) * np.maximum(high - low, 0.0) / 2
+    box = cube(len(low)) * np.maximum(high - low, 0.0) / 2
     return middle + faces.clip_to(box, region.seen_from(middle), give)
 
 

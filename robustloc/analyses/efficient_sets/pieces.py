@@ -13,9 +13,18 @@ Pieces = list[Array]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EfficientSet(Result):
-    """E, WE, S^L (`best_case`) and S^R (`worst_case`). None stands for every feasible site.
+    """Sets of sites, each a list of convex pieces, and each piece its vertices as rows. None is every allowed site.
 
-    `error` is the distance between the pieces and the true sets, as a share of the data's extent.
+    Attributes:
+        efficient: E, the sites that no other beats in one cost without losing in the other.
+        weakly_efficient: WE, the sites that no other beats in both costs.
+        best_case: S^L, the sites with the lowest best case.
+        worst_case: S^R, the sites with the lowest worst case.
+        error: The distance between the pieces and the true sets, as a share of the data's extent.
+        exact: Whether the pieces are the sets themselves.
+
+    >>> rl.efficient_set(rl.Problem([0, 10], weight_low=[2, 1], weight_high=[2, 3])).worst_case[0].tolist()
+    [[10.0]]
     """
 
     efficient: Pieces

@@ -11,10 +11,9 @@ from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
 from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.convex.dispatch import PlaneMinimiser
-from robustloc.solvers.convex.trust_region import Start
-from robustloc.solvers.outcome import Clock, Outcome, mix_of
+from robustloc.solvers.convex.task import Start
+from robustloc.solvers.outcome import WORST, Clock, Outcome
 
-WORST = mix_of(0.0)
 _MOST_TURNS = 200
 _GRACE = 0.5
 
@@ -49,14 +48,14 @@ class Adversary:
 
     def solve(self, instance: Instance, x: Array) -> Outcome:
         """The minimax site of a variant of the instance, starting from x."""
-        minimiser = PlaneMinimiser(instance, self._solver, self.clock, finish=True, passing=True)
+        minimiser = PlaneMinimiser(instance, self._solver, self.clock, finish=True)
         return minimiser.minimise(WORST, self.tol / 100, Start(x, self._delta))
 
     def settled(self) -> Outcome:
         """The best scenario's reply. If time ran out before that was solved, it gets a moment of its own."""
         if self.reply.meets(self.tol):
             return self.reply
-        minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Clock(_GRACE), passing=True)
+        minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Clock(_GRACE))
         return self.reply.merged(minimiser.minimise(WORST, self.tol / 100, Start(self.reply.x, self._delta)))
 
     def reaches(self, bound: float) -> bool:

@@ -22,6 +22,7 @@ from robustloc.analyses.criteria.scenarios import pushed
 from robustloc.analyses.maximin.adversary import Adversary
 from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
+from robustloc.model.norms import Norm
 
 _MOST_CELLS = 4096
 """A ball with more cells than this, as in many dimensions, is not branched on."""
@@ -41,16 +42,16 @@ class _Node:
     x: Array
 
 
-def _overshoot(cell: Array) -> float:
-    """The factor that moves the plane through a cell's unit vectors out to touch the unit sphere."""
-    return 1.0 if len(cell) == 1 else float(np.linalg.norm(np.linalg.solve(cell, np.ones(len(cell)))))
+def _overshoot(norm: Norm, cell: Array) -> float:
+    """The factor that moves the plane through a cell's unit vectors out to touch the unit ball."""
+    return 1.0 if len(cell) == 1 else float(norm.dual(np.linalg.inv(cell).sum(axis=1)))
 
 
-def _halves(cell: Array) -> list[Array]:
+def _halves(norm: Norm, cell: Array) -> list[Array]:
     """Splits a round cell at the middle of its longest edge."""
     ends = np.unravel_index(np.linalg.norm(cell[:, None] - cell, axis=2).argmax(), (len(cell),) * 2)
     middle = cell[ends[0]] + cell[ends[1]]
-    return [np.vstack([np.delete(cell, end, axis=0), middle / np.linalg.norm(middle)]) for end in ends]
+    return [np.vstack([np.delete(cell, end, axis=0), middle / norm.value(middle)]) for end in ends]
 
 
 def ceiling(instance: Instance, x: Array, worst_case: float) -> float:
@@ -65,7 +66,7 @@ def ceiling(instance: Instance, x: Array, worst_case: float) -> float:
     return float(worst_case - lead * radius) if lead > 0 and free else worst_case
 
 
-class Search:
+class PlaceSearch:
     def __init__(self, adversary: Adversary) -> None:
         self._adversary, self._instance = adversary, adversary.instance
         self._cover = list(islice(self._instance.norm.cells(self._instance.n), _MOST_CELLS + 1))
@@ -96,11 +97,11 @@ class Search:
         for k, offset in offsets.items():
             coords[:, k] += radius[k] * offset
             radius[k] = 0.0
-        return replace(self._instance, coords=coords, radius=radius)
+        return replace(self._instance, coords=coords, demand=replace(self._instance.demand, radius=radius))
 
     def _bounded(self, cells: Cells, parent: _Node) -> _Node:
         adversary = self._adversary
-        scales = {k: _overshoot(cell) for k, cell in cells.items()}
+        scales = {k: _overshoot(self._instance.norm, cell) for k, cell in cells.items()}
         best = replace(parent, cells=cells, bound=-np.inf)
         for vectors in product(*cells.values()):
             if adversary.clock.expired:
@@ -122,7 +123,7 @@ class Search:
         """Splits the cell that overshoots most, or fixes a further point, whichever could lower the bound more."""
         instance = self._instance
         stakes = instance.high * instance.radius
-        excess = {k: stakes[k] * (_overshoot(cell) - 1) for k, cell in node.cells.items()}
+        excess = {k: stakes[k] * (_overshoot(instance.norm, cell) - 1) for k, cell in node.cells.items()}
         widest = max(excess, key=lambda k: excess[k], default=None)
         gap = node.bound - self._adversary.reply.bound
         free = np.setdiff1d(np.flatnonzero(stakes), list(node.cells))
@@ -133,4 +134,4 @@ class Search:
                 return [{**node.cells, k: cell} for cell in self._cover]
         if widest is None or excess[widest] <= self._adversary.root.noise:
             return []
-        return [{**node.cells, widest: half} for half in _halves(node.cells[widest])]
+        return [{**node.cells, widest: half} for half in _halves(instance.norm, node.cells[widest])]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.analyses.controls import checked, status_of
-from robustloc.analyses.maximin.adversary import WORST, Adversary
-from robustloc.analyses.maximin.branching import Search, ceiling
+from robustloc.analyses.controls import checked, require_convex, status_of
+from robustloc.analyses.maximin.adversary import Adversary
+from robustloc.analyses.maximin.branching import PlaceSearch, ceiling
 from robustloc.analyses.maximin.result import Maximin
 from robustloc.analyses.results import Scenario
 from robustloc.model.arrays import Array
@@ -15,26 +15,38 @@ from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Plane, Space
 from robustloc.solvers.convex import passes
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import Clock, Outcome, gap_scale
+from robustloc.solvers.outcome import WORST, Clock, Outcome, gap_scale
 
 DEFAULT_SECONDS = 30.0
 _RANDOM_STARTS = 3
 
 
 def maximin(problem: Problem, *, solver: str = "auto", tol: float = 1e-6, time_limit: float | None = None) -> Maximin:
-    """max over scenarios of min over sites of Σ w_i ‖x − b_i‖, with the scenario and a proven upper bound.
+    """The scenario that costs most even at its own best site:  max over (b, w) of  min over x of  Σ w_i ‖x − b_i‖.
 
-    When Theorem 3.3 applies this takes one solve. Otherwise the problem is NP-hard in general, so without a
-    `time_limit` the search stops after 30 seconds; `math.inf` lifts that.
+    When Theorem 3.3 applies this takes one solve. Otherwise the problem is NP-hard in general.
+
+    Args:
+        problem: Its region, if any, must be convex.
+        solver: "auto", or the name of a CVXPY solver.
+        tol: The relative gap to prove.
+        time_limit: Seconds. Without it the search stops after 30; `math.inf` lifts that.
+
+    Returns:
+        A `Maximin`, with the scenario, its best site and a proven upper bound.
+
+    >>> game = rl.maximin(rl.Problem([0, 10], radius=1))
+    >>> round(game.value, 6), game.scenario.points.ravel().tolist()
+    (12.0, [-1.0, 11.0])
     """
     space = space_of(problem)
+    require_convex(space, "maximin", "minimax gives a ceiling on it in any region, and minimax_regret a site to choose")
     solver, tol, clock = checked(solver, tol, time_limit)
     plane, convex = _flattened(space, solver, clock)
     instance = plane.instance
     adversary = Adversary(instance, solver, tol, clock)
     root = adversary.root
-    if time_limit is None:
-        clock.allow(DEFAULT_SECONDS)
+    clock.default_to(DEFAULT_SECONDS)
 
     if not adversary.reaches(root.value) and (x := _tie_off_the_points(instance, root)) is not None:
         adversary.points, adversary.reply = adversary.answered(x)
@@ -47,7 +59,7 @@ def maximin(problem: Problem, *, solver: str = "auto", tol: float = 1e-6, time_l
             if not adversary.reaches(bound) and not clock.expired:
                 offsets = instance.norm.extreme(random.normal(size=instance.coords.shape))
                 adversary.climb(instance.coords + instance.radius * offsets, bound)
-        bound = Search(adversary).bound()
+        bound = PlaceSearch(adversary).bound()
 
     reply = adversary.settled()
     bound = max(bound, reply.bound)

@@ -2,12 +2,15 @@
 
 from robustloc.model.geodesy import quick
 from robustloc.model.geodesy.exact import (
+    MEAN_RADIUS,
     METRES,
     POLAR_RADIUS,
+    QUARTER_CIRCLE,
     RESOLUTION,
     Chart,
     Projection,
     cartesian,
+    forward,
     inverse,
     middle,
     verticals,
@@ -15,12 +18,15 @@ from robustloc.model.geodesy.exact import (
 )
 
 __all__ = [
+    "MEAN_RADIUS",
     "METRES",
     "POLAR_RADIUS",
+    "QUARTER_CIRCLE",
     "RESOLUTION",
     "Chart",
     "Projection",
     "cartesian",
+    "forward",
     "inverse",
     "middle",
     "quick",

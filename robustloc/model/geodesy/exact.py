@@ -20,6 +20,10 @@ FLATTENING = 1 / 298.257223563
 """f = (a − b) / a."""
 POLAR_RADIUS = EQUATORIAL_RADIUS * (1 - FLATTENING)
 """The semi-minor axis b in metres. The ellipsoid's curvature is nowhere above 1/b²."""
+MEAN_RADIUS = 6_378_100.0
+"""The radius in metres of the sphere whose curvature is midway between the ellipsoid's least and greatest."""
+QUARTER_CIRCLE = 9.9e6
+"""Just under πb/2, which is 9,985 km. Within so many metres of a place, the distance to it is convex."""
 RESOLUTION = 2e-8
 """Metres to which a place in degrees, and a geodesic from it, are known in double precision."""
 
@@ -37,6 +41,14 @@ def inverse(sites: Array, places: Array, unit: str) -> tuple[Array, Array]:
     azimuth, _, metres = _wgs84().inv(*_arguments(*(column.ravel() for column in columns)))
     shape = columns[0].shape
     return np.radians(azimuth).reshape(shape), np.divide(metres, METRES[unit]).reshape(shape)
+
+
+def forward(sites: Array, steps: Array, unit: str) -> Array:
+    """Where the geodesics that leave the sites along (east, north) `steps` end. The two arrays broadcast."""
+    azimuth, metres = np.arctan2(steps[..., 0], steps[..., 1]), np.hypot(steps[..., 0], steps[..., 1]) * METRES[unit]
+    columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], np.degrees(azimuth), metres)
+    lon, lat, _ = _wgs84().fwd(*_arguments(*(column.ravel() for column in columns)))
+    return np.column_stack([lon, lat]).reshape(*columns[0].shape, 2)
 
 
 @dataclass(frozen=True)
@@ -64,9 +76,7 @@ class Chart:
 
     def lift(self, flat: Array) -> Array:
         """Rows of (east, north) as rows of (lon, lat), with longitudes from −180 to 180."""
-        lon, lat = (np.full(len(flat), degrees) for degrees in self.centre)
-        azimuth, metres = np.degrees(np.arctan2(*flat.T)), np.hypot(*flat.T) * METRES[self.unit]
-        return np.column_stack(_wgs84().fwd(*_arguments(lon, lat, azimuth, metres))[:2])
+        return forward(np.asarray(self.centre), flat, self.unit)
 
     def angle(self, distance: float) -> float:
         """A distance as an angle on the sphere of radius b."""

@@ -20,7 +20,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.model.arrays import Array
+from robustloc.model.arrays import Array, Mask
 from robustloc.model.geodesy.exact import EQUATORIAL_RADIUS, FLATTENING, METRES, inverse
 
 DISTANCE_ERROR = 1e-7
@@ -133,7 +133,7 @@ def _offsets(u: Array, v: Array, unit: str, out: Array) -> None:
         out[:, arc.far] = -distance * np.sin(azimuth), -distance * np.cos(azimuth)
 
 
-def _exact(u: Array, v: Array, chosen: Array, unit: str) -> tuple[Array, Array]:
+def _exact(u: Array, v: Array, chosen: Mask, unit: str) -> tuple[Array, Array]:
     sites, places = (degrees(np.broadcast_to(w, (3, *chosen.shape))[:, chosen]) for w in (u, v))
     return inverse(sites, places, unit)
 

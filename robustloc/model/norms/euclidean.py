@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Euclidean(Norm):
     """‖z‖ = √Σ z_j²."""
 
-    name, euclidean = "l2", True
+    name, euclidean, cone = "l2", True, "second-order"
 
     def value(self, z: Array) -> Array:
         return np.sqrt(np.einsum("i...,i...->...", z, z))

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 class Lp(Norm):
     """‖z‖ = (Σ |z_j|^p)^(1/p) for 1 < p < ∞. Its dual is ℓq, with 1/p + 1/q = 1."""
 
+    cone = "power"
+
     def __init__(self, p: float) -> None:
         self.p, self.q = p, p / (p - 1)
         self.name = f"l{np.format_float_positional(p, trim='-')}"

@@ -29,6 +29,8 @@ class Norm(ABC):
     """Whether the unit ball is a polytope, so that costs are piecewise linear. If not, it is strictly convex."""
     euclidean = False
     """Whether the unit ball is round, so that distances do not depend on the axes."""
+    cone = "linear"
+    """The kind of constraint that its `epigraph` asks of a solver: "linear", "second-order" or "power"."""
 
     @abstractmethod
     def value(self, z: Array) -> Array:

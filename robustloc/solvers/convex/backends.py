@@ -69,22 +69,27 @@ def canonical(solver: str) -> str:
 
 
 @cache
-def fits(name: str, polyhedral: bool) -> bool:
-    """Whether the solver takes a linear program or, if the model is not polyhedral, second-order cones."""
+def fits(name: str, cone: str) -> bool:
+    """Whether the solver takes constraints of this kind."""
     import cvxpy as cp
 
-    x = cp.Variable(2)
+    x = cp.Variable(3)
+    examples = {"linear": x[0] >= x[1], "second-order": cp.SOC(x[0], x[1:]), "power": cp.PowCone3D(*x, 0.6)}
     try:
-        cp.Problem(cp.Minimize(cp.norm(x, 1 if polyhedral else 2))).get_problem_data(name)
+        cp.Problem(cp.Minimize(x[0]), [examples[cone]]).get_problem_data(name)
     except cp.SolverError:
         return False
     return True
 
 
-def require_fit(name: str, polyhedral: bool) -> None:
-    if name != AUTO and not fits(name, polyhedral):
-        others = ", ".join(other for other in installed() if fits(other, polyhedral))
-        why = "" if polyhedral else ": with a curved norm such as 'l2', or a Ball region, it is not a linear program"
+def require_fit(name: str, cone: str) -> None:
+    if name != AUTO and not fits(name, cone):
+        others = ", ".join(other for other in installed() if fits(other, cone))
+        why = (
+            ""
+            if cone == "linear"
+            else ": with a curved norm such as 'l2', or a Ball region, it is not a linear program"
+        )
         raise InputError(f"solver {name} cannot take this model{why}; use 'auto' or one of {others}")
 
 

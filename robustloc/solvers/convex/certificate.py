@@ -7,6 +7,7 @@ bound is then evaluated here, so a wrong suggestion costs tightness and never tr
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,82 +17,111 @@ from robustloc.model.instance import Instance
 from robustloc.solvers.outcome import Outcome
 
 
+class Multipliers(NamedTuple):
+    """A number for each cut on the cost, a number for each half-space, and a vector for each ball."""
+
+    cuts: Array
+    halfspaces: Array
+    balls: Array
+
+
+class Curvature(NamedTuple):
+    """A Hessian H by its eigenvalues and eigenvectors, of terms that have no kink within `delta` of the site."""
+
+    levels: Array
+    axes: Array
+    delta: float
+
+    @classmethod
+    def of(cls, hessian: Array, delta: float) -> Curvature:
+        return cls(*np.linalg.eigh(hessian), delta)
+
+
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """Affine functions `values[k] + slopes[k]·s` of the step s from a site, with multipliers `shares` ≥ 0.
+    """Affine functions `values[k] + slopes[k]·s` of the step s from a site, with `multipliers` ≥ 0.
 
-    The first `mixed` of them are below the cost. The others are at most 0 on the region. So with the first shares
-    summing to 1, the weighted sum of all is below the cost on the region.
+    The first `on_cost` of them are below the cost. The others are at most 0 on the region. So with the first
+    multipliers summing to 1, the weighted sum of all is below the cost on the region.
     """
 
     values: Array
     slopes: Array
-    shares: Array
-    mixed: int
+    multipliers: Array
+    on_cost: int
 
     def summed(self) -> tuple[float, Array]:
-        shares = np.maximum(self.shares, 0.0)
-        shares /= shares[: self.mixed].sum()
-        return float(shares @ self.values), shares @ self.slopes
+        multipliers = np.maximum(self.multipliers, 0.0)
+        multipliers /= multipliers[: self.on_cost].sum()
+        return float(multipliers @ self.values), multipliers @ self.slopes
 
     def balanced(self) -> Cuts:
-        """Shares moved, each in proportion to its root, so that the slopes cancel as far as they can.
+        """Multipliers moved, each in proportion to its root, so that the slopes cancel as far as they can.
 
         This recovers the digits that an interior-point solver leaves undone.
         """
-        shares = np.maximum(self.shares, 0.0)
+        multipliers = np.maximum(self.multipliers, 0.0)
         size = np.abs(self.slopes).max(axis=1) + 1e-300
-        unit = size[: self.mixed].max()
-        system = np.vstack([self.slopes.T / unit, np.arange(len(shares)) < self.mixed])
-        root = np.sqrt(shares * unit / np.maximum(size, unit * system[-1]))
-        residual = system @ shares
+        unit = size[: self.on_cost].max()
+        system = np.vstack([self.slopes.T / unit, np.arange(len(multipliers)) < self.on_cost])
+        root = np.sqrt(multipliers * unit / np.maximum(size, unit * system[-1]))
+        residual = system @ multipliers
         residual[-1] = 0.0
         change = np.linalg.lstsq(system * root, -residual, rcond=1e-13)[0]
-        return Cuts(self.values, self.slopes, shares + root * change, self.mixed)
+        return Cuts(self.values, self.slopes, multipliers + root * change, self.on_cost)
 
 
-def with_region(values: Array, slopes: Array, shares: Array, region: Feasible, prices: Array, pulls: Array) -> Cuts:
+def with_region(values: Array, slopes: Array, region: Feasible, multipliers: Multipliers) -> Cuts:
     """Adds the constraints of `region`, seen from the site, to cuts on the cost.
 
-    A half-space gives a·s − b with its price. A ball with a multiplier vector ν gives (ν·(s − c) − R‖ν‖) / ‖ν‖.
+    A half-space gives a·s − b. A ball with the multiplier vector ν gives (ν·(s − c) − R‖ν‖) / ‖ν‖.
     """
-    strength = np.linalg.norm(pulls, axis=1)
-    outward = pulls / (strength[:, None] + 1e-300)
+    if not len(region):
+        return Cuts(values, slopes, multipliers.cuts, len(values))
+    strength = np.linalg.norm(multipliers.balls, axis=1)
+    outward = multipliers.balls / (strength[:, None] + 1e-300)
     limits = (outward * region.centres).sum(axis=1) + region.radii
     return Cuts(
         np.concatenate([values, -region.offsets, -limits]),
         np.vstack([slopes, region.normals, outward]),
-        np.concatenate([shares, prices, strength]),
+        np.concatenate([multipliers.cuts, multipliers.halfspaces, strength]),
         len(values),
     )
 
 
-def proven(instance: Instance, at: Outcome, cuts: Cuts, curvature: Array | None = None, delta: float = 0.0) -> float:
-    """The least that the cuts allow the cost to be, for steps s from `at.x`.
+def fall(instance: Instance, slope: Array, reach: float, curvature: Curvature | None = None) -> float:
+    """How far below v the optimum can be, if the cost is above v + p·s for the `slope` p.
 
-    Their sum is v + p·s, and an optimum has ‖s‖ ≤ reach, which gives v − ‖p‖* reach.
+    An optimum has ‖s‖ ≤ `reach`, which gives ‖p‖* reach.
 
-    With `curvature` H, the cost is above v + p·s + ¼ sᵀHs · min(1, δ/‖s‖₂). If pᵀH⁻¹p ≤ δ² λ_min(H) / 16, that is
+    With a `curvature` H, the cost is above v + p·s + ¼ sᵀHs · min(1, δ/‖s‖₂). If pᵀH⁻¹p ≤ δ² λ_min(H) / 16, that is
     least inside δ, where it is at least v − pᵀH⁻¹p.
     """
+    linear = float(instance.norm.dual(slope)) * reach
+    if curvature is None:
+        return linear
+    levels = curvature.levels - 64 * EPS * curvature.levels[-1]
+    if not levels[0] > 0:
+        return linear
+    along = slope.dot(curvature.axes)
+    decrement = float(along.dot(along / levels))
+    return min(linear, decrement) if decrement <= curvature.delta * (curvature.delta * levels[0]) / 16 else linear
+
+
+def proven(instance: Instance, at: Outcome, cuts: Cuts, curvature: Curvature | None = None) -> float:
+    """The least that the cuts allow the cost to be, for steps from `at.x`."""
     reach = instance.reach(at.mix, at.value)
 
     def least(cuts: Cuts) -> float:
-        if not cuts.shares[: cuts.mixed].max() > 0:
+        if not cuts.multipliers[: cuts.on_cost].max() > 0:
             return -np.inf
         value, slope = cuts.summed()
-        loss = float(instance.norm.dual(slope[:, None])[0]) * reach
-        if curvature is not None:
-            levels, axes = np.linalg.eigh(curvature)
-            levels -= 64 * EPS * levels[-1]
-            if levels[0] > 0 and (newton := float((slope @ axes) ** 2 @ (1 / levels))) <= delta**2 * levels[0] / 16:
-                loss = min(loss, newton)
-        return value - loss
+        return value - fall(instance, slope, reach, curvature)
 
-    if not np.isfinite(cuts.shares).all() or not np.isfinite(cuts.slopes).all():
+    if not np.isfinite(cuts.multipliers).all() or not np.isfinite(cuts.slopes).all():
         return -np.inf
     bound = least(cuts)
-    if len(cuts.shares) > 1 and bound < at.value - at.noise / 2:
+    if len(cuts.multipliers) > 1 and bound < at.value - at.noise / 2:
         bound = max(bound, least(cuts.balanced()))
     return bound
 
@@ -99,22 +129,23 @@ def proven(instance: Instance, at: Outcome, cuts: Cuts, curvature: Array | None 
 def dual_cut(instance: Instance, at: Outcome, duals: Array) -> tuple[float, Array]:
     """An affine function below the cost, from one vector u_i for each point.
 
-    With (α, β) the mix, z = x − a_i and ‖u‖* ≤ α low_i + β high_i:
-
-        α low_i max(‖z‖ − r_i, 0) + β high_i ‖z‖  ≥  u·z − r_i max(‖u‖* − β high_i, 0)
+    The cost is above Σ s_i d_i + c for suitable slopes s, and s_i d_i ≥ u_i·(x − a_i) once ‖u_i‖* is cut to s_i.
     """
-    alpha, beta = at.mix
-    size = instance.norm.dual(duals)
-    clipped = np.minimum(size, alpha * instance.low + beta * instance.high)
-    duals = duals * (clipped / (size + 1e-300))
-    value = (duals * (at.x[:, None] - instance.coords)).sum() + beta * instance.allowances[1]
-    return float(value - instance.radius @ np.maximum(clipped - beta * instance.high, 0.0)), duals.sum(axis=1)
+    sizes = instance.norm.dual(duals)
+    slopes, constant = instance.demand.minorant(at.mix, sizes)
+    duals = duals * (slopes / (sizes + 1e-300))
+    return float((duals * (at.x[:, None] - instance.coords)).sum() + constant), duals.sum(axis=1)
+
+
+def shortest_slope(instance: Instance, slope: Array, tip: float) -> Array:
+    """A subgradient where terms of weight `tip` have their tips. Those add any vector of dual norm up to that."""
+    return slope * (1 - tip / max(float(instance.norm.dual(slope)), tip)) if tip else slope
 
 
 def evaluated(instance: Instance, mix: Array, x: Array, solver: str, costs: Array | None = None) -> Outcome:
     """A feasible site with the bound that needs no work: f^L ≥ 0 and f^R ≥ Σ high r."""
     costs = instance.costs(x) if costs is None else costs
-    value = float(mix @ costs)
+    value = float(mix.dot(costs))
     return Outcome(mix, x, costs, min(mix[1] * instance.allowances[1], value), instance.noise(mix, value, x), solver)
 
 

@@ -9,9 +9,17 @@ from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
 from robustloc.solvers.convex import backends, certificate, expressions
 from robustloc.solvers.convex.scaling import Frame, feasible_near, frame_of
+from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Clock, Outcome
 
-_TIGHTEST = 1e-13
+_LOOSEST, _TIGHTEST = 1e-4, 1e-13
+"""The range of accuracies to ask for. Beyond it, solvers return a useless site or never finish."""
+_FIRST_MARGIN, _LATER_MARGIN = 10, 1000
+"""A solver's own accuracy must be finer than the gap to prove: a little at first, and far more once that has failed."""
+_BINDING = 1e-6
+"""A ball whose multiplier is above this share of the mean weight is taken to bind."""
+_SNAP = 1e-2
+"""A demand point within this share of the mean distance is tried in place of the solver's site."""
 
 
 class _Program:
@@ -39,7 +47,9 @@ class _Program:
 
         shrink = frame.length / frame.distance
         distances, cones = instance.norm.epigraph([shrink * row for row in z])
-        cost = beta * expressions.weighted(instance.high / (self._unit * factor), distances)
+        cost = beta * expressions.worst_case(
+            instance.demand, distances, frame.distance / factor, frame.distance * self._unit
+        )
         if hinged:
             radius = factor * instance.radius / frame.distance
             cost += alpha * expressions.best_case(instance.low / (self._unit * factor), distances, radius)
@@ -66,17 +76,20 @@ class _Program:
 
         unit = self._unit * share * frame.distance / frame.length
         duals = unit * self._factor * np.array([np.ravel(link.dual_value) for link in self._links])
-        prices = unit * np.concatenate([[], *(np.ravel(part.dual_value) for part in (*self._flat, *self._round))])
-        region, k = self._region.seen_from(x), len(self._region.offsets)
+        limits = unit * np.concatenate([[], *(np.ravel(part.dual_value) for part in (*self._flat, *self._round))])
         with np.errstate(all="ignore"):  # a failing solver's duals may be anything
-            value, slope = certificate.dual_cut(instance, found, duals)
-            pulls = prices[k:, None] * self._region.outward(x)[k:]
-            if len(pulls):  # a ball's direction is only as accurate as x, so let it absorb what is left over
-                pulls[prices[k:].argmax()] -= (slope + prices[:k] @ region.normals + pulls.sum(axis=0)) * (
-                    prices[k:].max() > 1e-6 * unit
-                )
-            cuts = certificate.with_region(np.array([value]), slope[None], np.ones(1), region, prices[:k], pulls)
-            return found.raised(certificate.proven(instance, found, cuts))
+            return found.with_bound(certificate.proven(instance, found, self._cuts(found, duals, limits, unit)))
+
+    def _cuts(self, found: Outcome, duals: Array, limits: Array, unit: float) -> certificate.Cuts:
+        """The cut from the points' `duals`, and the region with its multipliers `limits`, half-spaces first."""
+        region, k = self._region.seen_from(found.x), len(self._region.offsets)
+        value, slope = certificate.dual_cut(self._instance, found, duals)
+        balls = limits[k:, None] * self._region.outward(found.x)[k:]
+        if len(balls) and limits[k:].max() > _BINDING * unit:
+            # A ball's direction is only as accurate as x, so let it absorb what is left over.
+            balls[limits[k:].argmax()] -= slope + limits[:k] @ region.normals + balls.sum(axis=0)
+        multipliers = certificate.Multipliers(np.ones(1), limits[:k], balls)
+        return certificate.with_region(np.array([value]), slope[None], region, multipliers)
 
 
 class FullModel:
@@ -90,25 +103,33 @@ class FullModel:
 
     def minimise(self, mix: Array, tol: float, solver: str, clock: Clock, *, retry: bool = True) -> Outcome:
         """While the proven gap is above `tol`, asks again with tighter tolerances and then other scalings."""
-        best: Outcome | None = None
-        failure: SolverError | None = None
-        eps = min(tol, 1e-4) / 10
-        for power in backends.backend(solver).powers[: None if retry else 1]:
-            if clock.expired or (best and best.meets(tol)):
+        incumbent: Outcome | None = None
+        failure, stop = None, Stop.STEP_LIMIT
+        for attempt, power in enumerate(backends.backend(solver).powers[: None if retry else 1]):
+            if clock.expired:
                 break
-            program = self._program(power, hinged=bool(mix[0]))
+            eps = max(min(tol, _LOOSEST) / (_LATER_MARGIN if attempt else _FIRST_MARGIN), _TIGHTEST)
             try:
-                found = self._snapped(program.solve(mix, solver, max(eps, _TIGHTEST), clock))
-                best = best.merged(found) if best else found
+                found = self._attempt(mix, solver, power, eps, clock)
             except SolverError as error:
                 failure = error
-            self.compile_seconds += program.program.compilation_time or 0.0
-            eps = min(tol, 1e-4) / 1000
-        if best:
-            return best
-        if clock.expired:
-            return certificate.evaluated(self._instance, mix, self._frame.origin, solver)
+                continue
+            incumbent = incumbent.merged(found) if incumbent else found
+            log_step(solver, attempt + 1, incumbent.value, incumbent.bound, f"asked for {eps:.0e}")
+            if incumbent.meets(tol):
+                stop = Stop.PROVEN
+                break
+        log_stop(solver, Stop.TIME_LIMIT if clock.expired and stop is not Stop.PROVEN else stop)
+        if incumbent or clock.expired:
+            return incumbent or certificate.evaluated(self._instance, mix, self._frame.origin, solver)
         raise SolverError(f"{failure}; try another solver, or 'auto'") from failure
+
+    def _attempt(self, mix: Array, solver: str, power: float, eps: float, clock: Clock) -> Outcome:
+        program = self._program(power, hinged=bool(mix[0]))
+        try:
+            return self._snapped(program.solve(mix, solver, eps, clock))
+        finally:
+            self.compile_seconds += program.program.compilation_time or 0.0
 
     def _program(self, power: float, hinged: bool) -> _Program:
         if power not in self._programs or hinged > self._programs[power].hinged:
@@ -117,7 +138,7 @@ class FullModel:
 
     def _snapped(self, found: Outcome) -> Outcome:
         """Solvers stop just beside a demand point that is optimal. Step onto it."""
-        point = certificate.nearest_point(self._instance, found.x, 1e-2 * self._frame.distance)
+        point = certificate.nearest_point(self._instance, found.x, _SNAP * self._frame.distance)
         if point is None:
             return found
         return found.merged(certificate.evaluated(self._instance, found.mix, point, found.solver))

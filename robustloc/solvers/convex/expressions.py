@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from robustloc.model.arrays import Array
+from robustloc.model.demand import Demand
 from robustloc.model.feasible import Feasible
 
 if TYPE_CHECKING:
@@ -28,6 +29,13 @@ def best_case(low: Array, distances: Expression, radius: Array) -> Expression:
     import cvxpy as cp
 
     return weighted(low, cp.pos(distances - radius))
+
+
+def worst_case(demand: Demand, distances: Expression, lengths: Array, size: float) -> Expression:
+    """f^R over `size`, where d = lengths × distances. Without a coupling its constant Σ high r is left out."""
+    if demand.coupling:
+        return demand.coupling.expression(distances, lengths, size)
+    return weighted(demand.high * lengths / size, distances)
 
 
 def within(region: Feasible, x: Expression) -> tuple[list[Constraint], list[Constraint]]:

@@ -1,147 +1,170 @@
-"""Minimises geodesic costs, by solving on the chart around the current site until the site stops moving.
+"""Descends on geodesic costs, by solving on the chart around the current site until the site stops moving.
 
-A chart never shortens a distance and is exact at its centre, so each planar solution lowers the true cost.
+A chart never shortens a distance and is exact at its centre, so each planar solution lowers the true cost. The first
+charts come from quick geodesics. Values and bounds come only from the last ones, which pyproj draws.
 
-The planar bound carries over. Let F be the true cost and G the planar one, with the centre at 0, let θ be the
-largest angle from the centre to a demand point, and κ = ½ θ cot θ. Along any geodesic from the centre, spherical
-trigonometry shows that the distance to a point has, at length τ, at least the slope that its planar distance has at
-κτ, while it stays below a quarter circle. Hence F(s) − F(0) ≥ (G(κs) − G(0)) / κ ≥ −(G(0) − min G) / κ.
+The planar bound carries over. Let F be the true cost and G the planar one, with the centre at 0. Let θ be the largest
+angle from the centre to a demand point or to a place that defines the region, and κ = ½ θ cot θ. Along any geodesic
+from the centre, the distance to such a place has, at length τ, at least the slope that its planar distance has at κτ,
+while it stays below a quarter circle. So if s is allowed, κs is allowed on the chart, and
+
+    F(s) − F(0)  ≥  (G(κs) − G(0)) / κ  ≥  −(G(0) − min G) / κ.
+
 docs/mathematics.md has the steps.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from robustloc.errors import SolverError
-from robustloc.model import geodesy, hulls, regions
-from robustloc.model.arrays import Array
-from robustloc.model.feasible import Feasible
-from robustloc.model.geodesy import Chart
-from robustloc.model.instance import Instance
+from robustloc.model import geodesy, hulls
+from robustloc.model.arrays import Array, Mask
 from robustloc.model.norms import L2
-from robustloc.model.regions import Ball
-from robustloc.model.spaces import Globe
+from robustloc.model.spaces import Globe, Plane
 from robustloc.solvers.convex import backends, certificate
 from robustloc.solvers.convex.dispatch import PlaneMinimiser
-from robustloc.solvers.convex.trust_region import Start
+from robustloc.solvers.convex.task import Start
+from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Clock, Outcome
 
-CONVEX_METRES = 9.9e6
-"""Just under a quarter circle on the sphere of radius b, which is 9,985 km."""
-_MOST_CHARTS = 200
-_STARTS = 8
-_UNPROVEN_TOL = 1e-6
+WORTH_ROUGH = 150
+"""From so many pairs on, quick geodesics take less time than pyproj's."""
+_MAX_CHARTS = 200
+_MAX_IDLE_CHARTS = 4
+_NARROWING = 0.9
+"""A gap that falls to this share counts as progress."""
+_PLANAR_SHARE = 0.25
+"""So much of the allowed gap may be left by a planar solve. The rest is for the distance still to go."""
+_SITE_TOL = 1e-7
+"""A settled site's step is below this share of the reach. Quick geodesics lead to within a third of that."""
+_WIDEST = 1.55
+"""An angle just short of a quarter circle, where κ would be 0."""
 _CENTRE = np.zeros(2)
 
 
-class GlobeMinimiser:
-    """Minimises mixes on the globe. `convex` turns False once an answer could not be proven global."""
+@dataclass(eq=False)
+class _State:
+    x: Array
+    """The centre of the next chart."""
+    exact: bool
+    """Whether that chart is pyproj's."""
+    start: Start | None = None
+    incumbent: Outcome | None = None
+    convex: bool = False
+    """Whether a chart has proven a bound for the whole globe."""
+    solver: str = ""
+    idle_charts: int = 0
+
+
+def contraction(angle: float) -> float:
+    """κ = ½ θ cot θ."""
+    return float(angle / np.tan(angle) / 2) if angle else 0.5
+
+
+class GlobeDescent:
+    """Finds local minima within a convex region, and proves them global where the cost is convex."""
 
     def __init__(self, globe: Globe, solver: str, clock: Clock, *, finish: bool = False) -> None:
-        backends.require_fit(solver, polyhedral=False)
+        backends.require_fit(solver, L2.cone)
         self._globe, self._solver, self._clock, self._finish = globe, solver, clock, finish
         self._metre = 1 / geodesy.METRES[globe.unit]
-        self._places = globe.points[globe.high > 0]
-        self.convex = True
         self.compile_seconds = 0.0
 
-    def minimise(self, mix: Array, tol: float, start: Start | None = None, *, polish: bool = False) -> Outcome:
-        if start and not self.convex:  # nothing will be proven, so a long series need not be precise
-            tol, polish = max(tol, _UNPROVEN_TOL), False
-        best, proven = self._descend(mix, tol, start.x if start else self._globe.anchor, polish, cold=not start)
-        if proven:
-            return best
-        self.convex = False
-        for x in [] if start else self._starts(mix):
-            if not self._clock.expired:
-                rival = self._descend(mix, tol, x, polish, cold=False)[0]
-                best = rival if rival.value < best.value - best.noise else best
-        bound = float(mix[1] * self._globe.high @ self._globe.radius)
-        if not self._clock.expired:
-            bound = PlaneMinimiser(self._chords, backends.AUTO, self._clock, passing=True).minimise(mix, 1e-4).bound
-        return replace(best, bound=min(bound, best.value))
+    def minimise(self, mix: Array, tol: float, x: Array | None = None, *, polish: bool = False) -> tuple[Outcome, bool]:
+        """A local minimum near x, and whether the cost is convex as far as any better site could be."""
+        globe = self._globe
+        state = _State(globe.anchor if x is None else x, exact=len(globe.points) < WORTH_ROUGH)
+        for count in range(1, _MAX_CHARTS + 1):
+            state.exact = state.exact or count == _MAX_CHARTS or self._clock.expired
+            stop = self._step(state, mix, tol, polish)
+            if state.incumbent:
+                log_step("chart", count, state.incumbent.value, state.incumbent.bound)
+            if stop:
+                break
+        log_stop("chart", stop or Stop.STEP_LIMIT)
+        return state.incumbent or self._at_anchor(mix, state.solver), state.convex
 
-    def _descend(self, mix: Array, tol: float, x: Array, polish: bool, cold: bool) -> tuple[Outcome, bool]:
-        """A local minimum, and whether its bound holds for the whole globe."""
-        best: Outcome | None = None
-        start, name = None, ""
-        blur = geodesy.RESOLUTION * self._metre
-        idle = 0
-        for count in range(_MOST_CHARTS):
-            plane = self._globe.flat(x)
-            instance = plane.instance
-            farthest = float(L2.value(instance.coords)[instance.high > 0].max())
-            angle = min(Chart(x, self._globe.unit).angle(farthest), 1.55)
-            kappa = np.cos(angle) / np.sinc(angle / np.pi) / 2
-            minimiser = PlaneMinimiser(
-                instance, self._solver, self._clock, finish=self._finish, passing=count > 0 or not cold
-            )
-            planar = minimiser.minimise(mix, tol * kappa / 4, start, polish=polish)
-            self.compile_seconds += minimiser.compile_seconds
-            name = name or planar.solver
-            step = float(np.hypot(*planar.x))
-            target = plane.outward(planar.x)
-            if instance.feasible.violation(_CENTRE) <= 10 * blur:
-                here = certificate.evaluated(instance, mix, _CENTRE, name)
-                here = here.raised(here.value - max(here.value - planar.bound, 0.0) / kappa)
-                here = replace(here, x=x, noise=(planar.noise + blur * float(mix @ instance.weights) / 8) / kappa)
-                idle = 0 if not best or here.value - here.bound < 0.9 * (best.value - best.bound) else idle + 1
-                idle *= not best or here.value > best.value - best.noise
-                best = best.merged(here) if best else here
-                reach = instance.reach(mix, best.value)
-                settled = not polish or step <= max(1e-8 * reach, blur)
-                onto_point = step > 0 and (planar.x == instance.coords.T).all(axis=1).any()
-                if (best.meets(tol) and settled and not onto_point) or idle >= 4 or self._clock.expired:
-                    break
-            x, start = target, Start(_CENTRE, max(step / 4, blur))
-        if best is None:
-            raise SolverError("no site was found inside the region; it may be too thin for the globe's curvature")
-        return best, farthest + reach <= CONVEX_METRES * self._metre or self._compact
+    def _step(self, state: _State, mix: Array, tol: float, polish: bool) -> Stop | None:
+        plane = self._globe.flat(state.x, rough=not state.exact)
+        instance, blur = plane.instance, geodesy.RESOLUTION * self._metre
+        farthest = self._farthest(plane)
+        angle = farthest / self._metre / geodesy.POLAR_RADIUS
+        kappa = contraction(min(angle, _WIDEST))
+        minimiser = PlaneMinimiser(instance, self._solver, self._clock, finish=self._finish)
+        planar = minimiser.minimise(mix, _PLANAR_SHARE * tol * kappa, state.start, polish=polish)
+        self.compile_seconds += minimiser.compile_seconds
+        step, reach = float(np.hypot(*planar.x)), instance.reach(mix, planar.value)
+        centre, state.solver = state.x, state.solver or planar.solver
+        state.x, state.start = plane.outward(planar.x), Start(_CENTRE, max(step / 4, blur))
+        if not state.exact:
+            # Each step is at most about θ²/2 of the last. A smooth cost is within the square of that of its least.
+            enough = _SITE_TOL if polish else max(np.sqrt(tol) * kappa / 4, _SITE_TOL)
+            state.exact = step * min(angle**2 / 2, 1.0) <= enough * reach
+            return None
+        if instance.feasible.violation(_CENTRE) > 10 * blur:
+            return None
+
+        here = certificate.evaluated(instance, mix, _CENTRE, state.solver, planar.costs if not step else None)
+        here = replace(here, x=centre, noise=(planar.noise + blur * float(mix @ instance.weights) / 8) / kappa)
+        if convex := self._convex(farthest, instance.reach(mix, here.value)):
+            here = here.with_bound(here.value - max(here.value - planar.bound, 0.0) / kappa)
+        self._record(state, here)
+        state.convex |= convex
+        assert state.incumbent
+        settled = step <= max(_SITE_TOL * reach, blur)
+        onto_point = step > 0 and bool((instance.coords[0] == planar.x[0]).any())
+        if state.incumbent.meets(tol) and (settled or not polish) and not onto_point:
+            state.convex = True  # even the bound that needs no work holds everywhere
+            return Stop.PROVEN
+        if (
+            not convex
+            and not onto_point
+            and (settled or (not polish and here.value - planar.value <= here.allowance(tol)))
+        ):
+            return Stop.NOT_CONVEX
+        if self._clock.expired:
+            return Stop.TIME_LIMIT
+        return Stop.STALLED if state.idle_charts >= _MAX_IDLE_CHARTS else None
+
+    @staticmethod
+    def _record(state: _State, here: Outcome) -> None:
+        before = state.incumbent
+        gained = not before or here.value < before.value - before.noise
+        narrowed = before and here.value - here.bound < _NARROWING * (before.value - before.bound)
+        state.idle_charts = 0 if gained or narrowed else state.idle_charts + 1
+        state.incumbent = before.merged(here) if before else here
+
+    def _farthest(self, plane: Plane) -> float:
+        """From the chart's centre to a demand point, or to a place that defines the region."""
+        east, north = plane.embedded
+        squares = (east * east + north * north).max(where=self._counted, initial=0.0)
+        marks = (L2.value(plane.inward(part.landmarks).T).max() for part in plane.region.parts)
+        return float(max([np.sqrt(squares), *marks]))
+
+    @cached_property
+    def _counted(self) -> Mask | bool:
+        counted = self._globe.demand.high > 0
+        return bool(counted.all()) or counted
+
+    def _convex(self, farthest: float, reach: float) -> bool:
+        """Whether every distance stays below a quarter circle, on the way from the chart's centre to some optimum."""
+        quarter = self._globe.surface.quarter
+        return farthest + reach <= quarter or (farthest <= quarter and self._compact)
 
     @cached_property
     def _compact(self) -> bool:
-        """Whether some optimum surely lies within a quarter circle of every demand point.
-
-        Without a region, an optimum lies in the demand's convex hull. Otherwise it lies in each part of the region.
-        """
-        limit = CONVEX_METRES * self._metre
-        rim = _rim(self._places)
-        if rim is None:
-            return False
-
-        def farthest(places: Array) -> float:
-            return max(float(Chart(place, self._globe.unit).distances(rim).max()) for place in places)
-
-        if not self._globe.region:
-            return farthest(rim) <= limit
-        return any(
-            farthest(regions.landmarks(part)) + (part.radius if isinstance(part, Ball) else 0) <= limit
-            for part in self._globe.region
-        )
-
-    @cached_property
-    def _chords(self) -> Instance:
-        """The problem with tunnels through the Earth and no region. It is convex, and never costs more."""
+        """Whether, without a region, some optimum is within a quarter circle of all demand. One is in their hull."""
         globe = self._globe
-        coords = np.ascontiguousarray(geodesy.cartesian(globe.points, globe.unit).T)
-        return Instance(coords, globe.low, globe.high, globe.radius, L2, Feasible.intersection([], 3))
+        rim = None if globe.region else _rim(globe.points[globe.demand.high > 0])
+        return rim is not None and geodesy.inverse(rim[:, None], rim, globe.unit)[1].max() <= globe.surface.quarter
 
-    def _starts(self, mix: Array) -> list[Array]:
-        """Far-apart demand points, each the one that the earlier ones serve worst; or the region's own places."""
-        globe = self._globe
-        if globe.region:
-            places = np.vstack([regions.landmarks(part) for part in globe.region])
-            return list(places[:: max(1, len(places) // _STARTS)])
-        weight = mix[0] * globe.low + mix[1] * globe.high
-        nearest, starts = np.full(len(weight), np.inf), [globe.points[weight.argmax()]]
-        while len(starts) < min(_STARTS, len(weight)):
-            nearest = np.minimum(nearest, globe.distances(starts[-1]))
-            starts.append(globe.points[(weight * nearest).argmax()])
-        return [geodesy.wrapped(x) for x in starts]
+    def _at_anchor(self, mix: Array, solver: str) -> Outcome:
+        """An allowed site, for when no chart was centred on one."""
+        x = self._globe.anchor
+        return replace(certificate.evaluated(self._globe.flat(x).instance, mix, _CENTRE, solver), x=x)
 
 
 def _rim(places: Array) -> Array | None:

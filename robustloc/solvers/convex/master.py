@@ -10,16 +10,18 @@ import numpy as np
 
 from robustloc.model.arrays import Array
 from robustloc.model.feasible import Feasible
+from robustloc.solvers.convex.certificate import Multipliers
+
+SINGULAR = 1e-14
+"""A Hessian whose eigenvalues differ by more than this is singular to rounding."""
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A step `s`, with multipliers for the cuts, the half-spaces and the balls."""
+    """A step `s`, with the multipliers that prove it best."""
 
     s: Array
-    shares: Array
-    prices: Array
-    pulls: Array
+    multipliers: Multipliers
 
 
 @cache
@@ -45,12 +47,12 @@ def _sparse(dense: Array) -> Any:
 def _newton(slope: Array, curvature: Array, region: Feasible, delta: float) -> Step | None:
     """With one cut and nothing in the way, the step is Newton's."""
     levels, axes = np.linalg.eigh(curvature)
-    if not levels[0] > 1e-14 * levels[-1]:
+    if not levels[0] > SINGULAR * levels[-1]:
         return None
     s = -axes @ (slope @ axes / levels)
     if np.abs(s).max() > delta or not region.contains(s):
         return None
-    return Step(s, np.ones(1), np.zeros(len(region.offsets)), np.zeros_like(region.centres))
+    return Step(s, Multipliers(np.ones(1), np.zeros(len(region.offsets)), np.zeros_like(region.centres)))
 
 
 def solve(values: Array, slopes: Array, curvature: Array | None, region: Feasible, delta: float) -> Step | None:
@@ -91,5 +93,5 @@ def solve(values: Array, slopes: Array, curvature: Array | None, region: Feasibl
     y, duals = np.array(answer.x[:n]), np.array(answer.z)
     if not (np.isfinite(y).all() and np.isfinite(duals).all()):
         return None
-    pulls = (duals[linear:, None] * matrix[linear:, :n]).reshape(-1, n + 2, n).sum(axis=1)
-    return Step(delta * y.clip(-1, 1), duals[:k], force * duals[k : linear - 2 * n], force * pulls)
+    balls = (duals[linear:, None] * matrix[linear:, :n]).reshape(-1, n + 2, n).sum(axis=1)
+    return Step(delta * y.clip(-1, 1), Multipliers(duals[:k], force * duals[k : linear - 2 * n], force * balls))

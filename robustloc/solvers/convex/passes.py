@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from robustloc.model.arrays import Array
+from robustloc.model.couplings import Coupling
+from robustloc.model.demand import Demand
 from robustloc.model.instance import Instance
 
 _WORTH_SCREENING = 2000
+"""With fewer points, a tangent costs less than the overhead of screening them again."""
+_MARGIN = 1.5
+"""A box is this much wider than the recent sites' spread. A tighter one is left sooner, and a wider one keeps more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,8 @@ class LocalModel:
 def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel:
     norm, (alpha, beta) = instance.norm, mix
     rim = delta * norm.stretch(instance.n)
+    if instance.demand.coupling:
+        return _expand_coupled(instance, instance.demand.coupling, x, delta, rim)
     best = worst = 0.0
     gradient, curvatures, near, start = np.zeros(instance.n), [], [], 0
     for coords, low, high, radius in instance.blocks():
@@ -64,9 +71,66 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel
     )
 
 
+def _expand_coupled(instance: Instance, coupling: Coupling, x: Array, delta: float, rim: float) -> LocalModel:
+    """Here a customer's slope depends on all the distances, so the pass cannot go block by block."""
+    norm, z = instance.norm, x[:, None] - instance.coords
+    d = norm.value(z)
+    value, slopes = coupling.linearised(d)
+    index, rest = coupling.screened(d, slopes, rim, norm.kinked(z, d, delta))
+    slopes[index] = 0.0
+    near = replace(instance, coords=instance.coords.take(index, axis=1), demand=Demand.coupled(rest))
+    return LocalModel(np.array([0.0, value]), *norm.derivatives(z, d, slopes), near)
+
+
+class Smooth(NamedTuple):
+    """The worst case near a site, for Newton's method.
+
+    Customers at the site itself, of weight `tip`, are left out of the gradient and the curvature. No other term has a
+    kink within `clearance`. `nearest` is the row of the nearest of the others, and `distance` is how far it is.
+    """
+
+    costs: Array
+    gradient: Array
+    curvature: Array
+    tip: float
+    clearance: float
+    nearest: int
+    distance: float
+
+
+def smooth(instance: Instance, x: Array) -> Smooth:
+    norm, hinged = instance.norm, instance.weights[0] > 0
+    best = worst = tip = 0.0
+    gradient: Any = 0.0
+    curvature: Any = 0.0
+    clearance, nearest, start = np.inf, (np.inf, 0), 0
+    for coords, low, high, radius in instance.blocks():
+        z = x[:, None] - coords
+        d = norm.value(z)
+        worst += high.dot(d)
+        if hinged:
+            excess = d - radius
+            best += low.dot(np.maximum(excess, 0.0, out=excess))
+        away, room = d, norm.clearance(z, d)
+        if not d[row := d.argmin()]:
+            tip += high[here := d == 0].sum()
+            high, away, room = np.where(here, 0.0, high), np.where(here, np.inf, d), np.where(here, np.inf, room)
+            row = away.argmin()
+        slope, bend = norm.derivatives(z, d, high)
+        gradient, curvature = gradient + slope, curvature + bend
+        clearance, nearest = min(clearance, room[room.argmin()]), min(nearest, (away[row], start + int(row)))
+        start += len(d)
+    costs = np.array([best, worst + instance.allowances[1]])
+    return Smooth(costs, gradient, curvature, tip, clearance, nearest[1], nearest[0])
+
+
 def tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
     """A mix's cost at x, without its constant β Σ high r, and a subgradient there."""
     norm, (alpha, beta) = instance.norm, mix
+    if instance.demand.coupling and instance.m:
+        z = x[:, None] - instance.coords
+        total, slopes = instance.demand.linearised(mix, d := norm.value(z))
+        return float(total - instance.allowances[1]), norm.subgradient(z, d) @ slopes
     value, slope = 0.0, np.zeros(instance.n)
     for coords, low, high, radius in instance.blocks():
         z = x[:, None] - coords
@@ -110,7 +174,7 @@ class Tangents:
         box = self._boxes[-1]
         if box.near.m >= _WORTH_SCREENING and box.near.norm.polyhedral:
             self._recent.append(x)
-            delta = 1.5 * float(np.abs(np.array(self._recent) - best).max())
+            delta = _MARGIN * float(np.abs(np.array(self._recent) - best).max())
             if len(self._recent) == len(x) and 0 < delta < min(box.delta, self._widest) / 2:
                 self._boxes.append(box := self._screened(box, best, delta))
         value, slope = tangent(box.near, self._mix, x)
@@ -128,4 +192,6 @@ class Tangents:
 def weight_at(instance: Instance, mix: Array, x: Array) -> float:
     """The weight c of the terms whose tip is x. They add any vector of dual norm up to c to a subgradient."""
     here = (instance.coords == x[:, None]).all(axis=0)
+    if instance.demand.coupling and here.any():
+        return float(instance.demand.linearised(mix, instance.distances(x))[1][here].sum())
     return float((mix[1] * instance.high[here] + mix[0] * instance.low[here] * (instance.radius[here] == 0)).sum())

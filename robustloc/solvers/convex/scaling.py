@@ -11,6 +11,9 @@ from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
 from robustloc.model.regions import EMPTY
 
+_RADIUS_SHARE = 1e-3
+"""So much of the mean radius counts as distance, which gives a scale to customers who share one place."""
+
 
 @dataclass(frozen=True, eq=False)
 class Frame:
@@ -21,19 +24,25 @@ class Frame:
     distance: float
 
 
+def centre_of(instance: Instance) -> Array:
+    """A feasible site near the centre of demand."""
+    first = instance.coords[:, 0]
+    moment = sum((coords - first[:, None]).dot(high) for coords, _, high, _ in instance.blocks())
+    return feasible_near(instance, first + moment / instance.weights[1])
+
+
 def frame_of(instance: Instance) -> Frame:
     """A feasible site near the centre of demand, and the mean distance from there to the demand."""
-    weight = instance.weights[1]
-    first = instance.coords[:, 0]
-    centre = first + sum((coords - first[:, None]) @ high for coords, _, high, _ in instance.blocks()) / weight
-    origin = feasible_near(instance, centre)
+    weight, origin = instance.weights[1], centre_of(instance)
     worst = instance.costs(origin)[1]
-    distance = float(worst - instance.allowances[1] * (1 - 1e-3)) / weight or 1.0
+    distance = float(worst - instance.allowances[1] * (1 - _RADIUS_SHARE)) / weight or 1.0
     return Frame(origin, distance / float(instance.norm.value(np.eye(instance.n)).mean()), distance)
 
 
 def feasible_near(instance: Instance, x: Array) -> Array:
     site = instance.feasible.nearby(x)
+    if site is not None:
+        return site
     # From far away, a sliver of a region can be missed. Its balls' centres are better places to look from.
     for centre in [*instance.feasible.centres, np.zeros(instance.n)]:
         if site is None:

@@ -1,189 +1,132 @@
-"""The method for many points, which also finishes what a conic solver leaves undone.
+"""A trust-region method for costs with kinks, which also finishes what a conic solver leaves undone.
 
-Each round makes one pass over the data, which reduces the cost within δ of the current site to a `LocalModel`.
-Cutting planes minimise that model, touching only the few points with a kink nearby, and their multipliers prove a
-bound on the true cost. With no kink nearby, a round is a Newton step. δ follows the length of the steps. The
-first site comes from the same method on a sample.
+Each round makes one pass over the data, which reduces the cost within the trust radius δ to a `LocalModel`. Cutting
+planes minimise that model, and their multipliers prove a bound on the true cost. δ follows the length of the steps.
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from robustloc.model.arrays import EPS, Array
-from robustloc.model.instance import Instance
-from robustloc.solvers.convex import certificate, master, passes
-from robustloc.solvers.convex.scaling import feasible_near, frame_of
-from robustloc.solvers.outcome import Clock, Outcome
+from robustloc.solvers.convex import certificate, passes
+from robustloc.solvers.convex.kelley import EDGE, Accuracy, Descent, Kelley
+from robustloc.solvers.convex.task import NAME, Aim, Start, Task
+from robustloc.solvers.iteration import Stop, log_step, log_stop
+from robustloc.solvers.outcome import Outcome
 
-NAME = "cuts"
-_STRIDE = 23
-"""A sample takes every so-manyth point. A prime is unlikely to be the period of a table."""
-_SMALLEST_SAMPLE = 500
-_MOST_ROUNDS = 200
-_MOST_IDLE_ROUNDS = 8
-_SITE_TOL = 1e-7
-"""A polished site's last step is below this share of the mean distance, and of the data's extent."""
+_MAX_ROUNDS = 200
+_MAX_IDLE_ROUNDS = 8
+"""Rounds in a row that neither gain nor narrow the gap. At the limit of rounding a few are normal."""
+_NARROWING = 0.7
+"""A gap that falls to this share counts as progress."""
+_CUTS, _CUTS_PER_DIMENSION = 20, 30
+"""The cuts in a round. A new pass screens out more points, but costs more than a cut and forgets the old ones."""
+_MODEL_SHARE = 1 / 8
+"""So much of the allowed gap may be left in the model. The rest is for the model's own error."""
+_EXACT_MODEL, _ROUGHEST_MODEL = 1e-9, 0.3
+"""A model is minimised to about its own relative error: this if it is exact, else (δ / length)² up to this squared."""
+_SHRINK, _MAX_GROWTH = 0.5, 8.0
+"""The next radius over the last step: smaller after a free step, and doubling up to this while the radius binds."""
+_SETBACK, _CROWDED, _MAX_SHRINK = 4, 10, 100
+"""The radius falls by these: after a step that raised the cost, after a round that ran out of cuts, and at most."""
 
 
-@dataclass(frozen=True, eq=False)
-class Start:
-    """A site, and how far from it the optimum is thought to be in any coordinate."""
-
+@dataclass(eq=False)
+class _State:
     x: Array
-    delta: float
+    """The site to evaluate next."""
+    trust_radius: float
+    cuts_left: float
+    incumbent: Outcome | None = None
+    growth: float = _SHRINK
+    idle_rounds: int = 0
 
 
-def _first_start(instance: Instance, mix: Array, clock: Clock, patience: float) -> Start:
-    if instance.m >= _STRIDE * _SMALLEST_SAMPLE:
-        sample = instance.subset(slice(None, None, _STRIDE))
-        if mix @ sample.weights > 0:
-            # A sample of effective size k misplaces the optimum by about the mean distance over √k.
-            size = sample.weights[1] ** 2 / np.square(sample.high).sum()
-            found = minimise(sample, mix, 0.3 / size, clock, rough=True, patience=patience)
-            if length := _length(sample, found):
-                return Start(found.x, 2.5 * length / np.sqrt(size))
-    frame = frame_of(instance)
-    return Start(frame.origin, frame.distance / (4 * instance.norm.stretch(instance.n)))
-
-
-def _length(instance: Instance, at: Outcome) -> float:
-    """The mean distance from the site to the demand, in coordinates."""
-    return instance.reach(at.mix, at.value) / (2 * instance.norm.stretch(instance.n)) * instance.n**0.5
-
-
-def minimise(
-    instance: Instance,
-    mix: Array,
-    tol: float,
-    clock: Clock,
-    start: Start | None = None,
-    *,
-    polish: bool = False,
-    rough: bool = False,
-    patience: float = math.inf,
-) -> Outcome:
-    """Minimises a mix until the proven gap is within `tol`, progress stops or time runs out.
-
-    `polish` goes on until the site too has settled. `rough` stops once a round gains less than `tol`.
-    It gives up after `patience` cuts.
-    """
-    start = start or _first_start(instance, mix, clock, patience)
-    x, delta = feasible_near(instance, start.x), start.delta
-    best: Outcome | None = None
-    idle, growth = 0, 0.5
-    for _ in range(_MOST_ROUNDS):
-        delta = max(delta, 64 * EPS * np.abs(x).max(), 1e-150)
-        model = passes.expand(instance, mix, x, delta)
-        here = certificate.evaluated(instance, mix, x, NAME, model.costs)
-        if best and here.value > best.value + best.noise:  # the quadratic was trusted too far
-            x, delta = best.x, np.abs(x - best.x).max() / 4
-            continue
-        before = best.value - best.bound if best else np.inf
-        best = best.merged(here) if best else here
-        length = _length(instance, best)
-        if (best.meets(tol) and not polish) or clock.expired or patience < 1 or not length:
+def minimise(task: Task, start: Start, max_cuts: float = np.inf) -> Outcome:
+    state, label = _State(start.x, start.trust_radius, max_cuts), task.label("trust region")
+    for count in range(1, _MAX_ROUNDS + 1):
+        stop = _round(task, state)
+        assert state.incumbent
+        log_step(label, count, state.incumbent.value, state.incumbent.bound, f"radius {state.trust_radius:.1e}")
+        if stop:
             break
-
-        enough = best.noise / 4 if polish else best.allowance(tol) / 8
-        # A model is not worth minimising more finely than it is accurate.
-        slack = 1e-9 if instance.norm.polyhedral else min(delta / length, 0.3) ** 2
-        most = int(min(20 + 30 * (instance.n if instance.norm.polyhedral else 1), patience))
-        target, gain, bound, used = _descend(instance, model, best, delta, enough, slack, most, clock)
-        best, patience = best.raised(bound), patience - used
-        step = float(np.abs(target - x).max())
-        inside = step < 0.99 * delta
-        if rough and inside and (gain <= best.allowance(tol) or instance.norm.polyhedral):
-            return certificate.evaluated(instance, mix, target, NAME, best.costs)
-        onto_point = step > 0 and passes.weight_at(model.near, mix, target) > 0
-        size = min(length, instance.extent) if len(instance.feasible) else length
-        settled = step <= _SITE_TOL * size and (inside or gain <= best.noise)
-        if best.meets(tol) and not onto_point and (settled or not polish):
-            break
-        idle = 0 if best.value - best.bound < 0.7 * before or gain > 4 * best.noise else idle + 1
-        if idle >= _MOST_IDLE_ROUNDS:
-            break
-        if not polish and best.value - gain - best.bound <= best.allowance(tol) / 2:
-            # The target should already be proven, and its costs alone are cheaper than a model.
-            arrived = best.merged(certificate.evaluated(instance, mix, target, NAME))
-            if arrived.meets(tol):
-                return arrived
-        x, growth = target, min(2 * growth, 8.0) if not inside and gain > best.noise else 0.5
-        if used == most and not instance.norm.polyhedral:  # a smaller box has fewer points to cut, and more to sum
-            delta /= 10
-        else:
-            delta = max(growth * step, delta / 100)
-    assert best is not None
-    return best
+    log_stop(label, stop or Stop.STEP_LIMIT)
+    assert state.incumbent
+    return state.incumbent
 
 
-def _descend(
-    instance: Instance,
-    model: passes.LocalModel,
-    at: Outcome,
-    delta: float,
-    enough: float,
-    slack: float,
-    most: int,
-    clock: Clock,
-) -> tuple[Array, float, float, int]:
-    """Kelley's method on a local model: the best site, the model's gain there, a global bound, and the cuts added.
+def _round(task: Task, state: _State) -> Stop | None:
+    instance, before = task.instance, state.incumbent
+    state.trust_radius = max(state.trust_radius, 64 * EPS * np.abs(state.x).max(), 1e-150)
+    model = passes.expand(instance, task.mix, state.x, state.trust_radius)
+    here = certificate.evaluated(instance, task.mix, state.x, NAME, model.costs)
+    if before and here.value > before.value + before.noise:  # the quadratic was trusted too far
+        state.x, state.trust_radius = before.x, np.abs(state.x - before.x).max() / _SETBACK
+        return None
+    state.incumbent = here = before.merged(here) if before else here
+    if stop := _exhausted(task, state, here):
+        return stop
 
-    It stops when what could still be gained is below `enough`, or below the share `slack` of the gain so far, or
-    after `most` cuts.
-    """
-    x, mix, near, curvature, n = at.x, at.mix, model.near, model.curvature, instance.n
-    region = instance.feasible
-    if len(region):
-        region = region.select(region.slack(x) <= 2 * delta * n**0.5).seen_from(x)
-    base, slope = passes.tangent(near, mix, x)
-    tangents, target = passes.Tangents(near, mix, delta), x
+    accuracy = _accuracy(task, state, here)
+    descent = Kelley(task, model, here, state.trust_radius).descend(accuracy)
+    state.incumbent = here = here.with_bound(descent.bound)
+    state.cuts_left -= descent.cuts
+    narrowed = not before or here.value - here.bound < _NARROWING * (before.value - before.bound)
+    state.idle_rounds = 0 if narrowed or descent.gain > 4 * here.noise else state.idle_rounds + 1
+    stop = _finished(task, state, here, model, descent)
+    if not stop:
+        _move(task, state, here, descent, crowded=descent.cuts == accuracy.max_cuts)
+    return stop
 
-    def probe(site: Array) -> tuple[float, float, Array]:
-        """The model's change at a site, and the cut there as its value at x and its slope."""
-        s = site - x
-        value, slope = tangents.at(site, target)
-        change = float(value - base + model.gradient @ s)
-        slope += model.gradient
-        return change + bend(s), change - float(slope @ s), slope
 
-    def bend(s: Array) -> float:
-        return 0.0 if curvature is None else float(s @ curvature @ s / 2)
+def _exhausted(task: Task, state: _State, here: Outcome) -> Stop | None:
+    """Why not to descend at all."""
+    if not task.length(here) or (task.aim is not Aim.SITE and here.meets(task.tol)):
+        return Stop.PROVEN
+    if task.clock.expired:
+        return Stop.TIME_LIMIT
+    return Stop.STEP_LIMIT if state.cuts_left < 1 else None
 
-    slope += model.gradient
-    if near.m and (weight := passes.weight_at(near, mix, x)):
-        slope *= 1 - weight / max(float(instance.norm.dual(slope[:, None])[0]), weight)
-    if not slope.any():
-        return x, 0.0, at.value, 0
 
-    values, slopes = np.zeros(1), slope[None]
-    lowest, cuts, reach = 0.0, None, instance.reach(mix, at.value)
-    for _ in range(most):
-        step = master.solve(values, slopes, curvature, region, delta)
-        if step is None:
-            break
-        cuts = certificate.with_region(values + at.value, slopes, step.shares, region, step.prices, step.pulls)
-        floor = (values + slopes @ step.s).max() + bend(step.s)
-        site = feasible_near(instance, x + step.s)
-        change, value, slope = probe(site)
-        # The cuts' own prediction is free of the rounding in a difference of two sums.
-        if change < lowest or (len(values) == 1 and floor < 0 and change <= at.noise / 4):
-            target, lowest = site, min(change, 0.0)
-        on_edge, boxed = (np.abs(s).max() >= 0.99 * delta for s in (target - x, step.s))
-        # Cuts that still fall at the edge of the box go on falling beyond it, as far as the bound must reach.
-        needed = enough * min(1.0, delta / reach) if boxed else enough
-        if lowest - floor <= max(needed, -lowest * (0.3 if on_edge else slack)) or clock.expired:
-            break
-        # The site is the step after rounding. If the cuts are exact there already, another would change nothing.
-        if value + slope @ (site - x) <= (values + slopes @ (site - x)).max() + EPS * base:
-            break
-        values, slopes = np.append(values, value), np.vstack([slopes, slope])
+def _accuracy(task: Task, state: _State, here: Outcome) -> Accuracy:
+    absolute = here.noise / 4 if task.aim is Aim.SITE else _MODEL_SHARE * here.allowance(task.tol)
+    exact = task.instance.norm.polyhedral
+    relative = _EXACT_MODEL if exact else min(state.trust_radius / task.length(here), _ROUGHEST_MODEL) ** 2
+    cuts = _CUTS + _CUTS_PER_DIMENSION * (task.instance.n if exact else 1)
+    return Accuracy(absolute, relative, int(min(cuts, state.cuts_left)))
 
-    point = certificate.nearest_point(near, target, delta * instance.norm.stretch(n)) if near.m else None
-    if point is not None and (change := probe(point)[0]) <= lowest + at.noise / 4:
-        target, lowest = point, change
-    bound = certificate.proven(instance, at, cuts, curvature, delta) if cuts else -np.inf
-    return target, -lowest, bound, len(values) - 1
+
+def _finished(task: Task, state: _State, here: Outcome, model: passes.LocalModel, descent: Descent) -> Stop | None:
+    """Why not to go on to the descent's target. If the target itself ends the task, it becomes the incumbent."""
+    instance, step = task.instance, float(np.abs(descent.target - here.x).max())
+    free = step < EDGE * state.trust_radius
+    if task.aim is Aim.START and free and (descent.gain <= here.allowance(task.tol) or instance.norm.polyhedral):
+        state.incumbent = certificate.evaluated(instance, task.mix, descent.target, NAME, here.costs)
+        return Stop.GOOD_START
+    settled = task.aim is not Aim.SITE or (
+        task.settled(step, task.length(here)) and (free or descent.gain <= here.noise)
+    )
+    if here.meets(task.tol) and settled and not (step and passes.weight_at(model.near, task.mix, descent.target)):
+        return Stop.PROVEN
+    if state.idle_rounds >= _MAX_IDLE_ROUNDS:
+        return Stop.STALLED
+    if task.aim is not Aim.SITE and here.value - descent.gain - here.bound <= here.allowance(task.tol) / 2:
+        # The target should already be proven, and its costs alone are cheaper than a model.
+        arrived = here.merged(certificate.evaluated(instance, task.mix, descent.target, NAME))
+        if arrived.meets(task.tol):
+            state.incumbent = arrived
+            return Stop.PROVEN
+    return None
+
+
+def _move(task: Task, state: _State, here: Outcome, descent: Descent, crowded: bool) -> None:
+    step = float(np.abs(descent.target - here.x).max())
+    held_back = step >= EDGE * state.trust_radius and descent.gain > here.noise
+    state.x, state.growth = descent.target, min(2 * state.growth, _MAX_GROWTH) if held_back else _SHRINK
+    if crowded and not task.instance.norm.polyhedral:  # a smaller box has fewer points to cut, and more to sum
+        state.trust_radius /= _CROWDED
+    else:
+        state.trust_radius = max(state.growth * step, state.trust_radius / _MAX_SHRINK)

@@ -1,0 +1,74 @@
+"""The corners of a convex frontier among known points, and which cost differences count."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustloc.model.arrays import Array
+from robustloc.solvers.outcome import Outcome
+
+COARSE = 1e-8
+"""Cost differences below this share of the largest worst case count as zero in a frontier's error."""
+FINE = 1e-11
+"""The same share where every vertex matters."""
+_ROUNDINGS = 16
+"""A solve ends within a few roundings of its optimum. Fewer would keep false corners, and more would lose true ones."""
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """What can be told apart among costs of about `size`: a `share` of it, unless rounding hides more.
+
+    `rounding` is the error in evaluating a cost. `blur` is what a site gains by leaving the region unnoticed.
+    """
+
+    share: float
+    size: float
+    rounding: float
+    blur: float = 0.0
+
+    @property
+    def noise(self) -> float:
+        """How far two solves of one optimum can differ."""
+        return _ROUNDINGS * self.rounding
+
+    @property
+    def zero(self) -> float:
+        """The largest cost difference that counts as none."""
+        return max(self.share * self.size, 4 * self.noise, self.blur)
+
+    @property
+    def straight(self) -> float:
+        """A point that is less than this below a chord is no corner."""
+        return min(self.zero, max(FINE * self.size, 4 * self.noise)) / 4
+
+
+def normal(p: Array, q: Array) -> Array:
+    """The mix at which two pairs of costs, neither of which dominates the other, are level."""
+    change = np.abs(p - q)[::-1]
+    return change / change.sum()
+
+
+def corners(known: list[Outcome], found: list[Outcome], resolution: Resolution) -> list[Outcome]:
+    """The lower-left convex hull, by rising best case. A found point that repeats a known one is ignored."""
+    points, costs = list(known), np.array([point.costs for point in known])
+    for point in found:
+        if np.abs(costs - point.costs).max(axis=1).min() > resolution.zero / 2:
+            points.append(point)
+            costs = np.vstack([costs, point.costs])
+
+    def hides_the_last(point: Outcome) -> bool:
+        if point.costs[0] <= hull[-1].costs[0] + resolution.rounding:
+            return True
+        depth = normal(hull[-2].costs, point.costs) @ (point.costs - hull[-1].costs) if len(hull) > 1 else np.inf
+        return bool(depth <= resolution.straight)
+
+    hull: list[Outcome] = []
+    for point in sorted(points, key=lambda point: tuple(point.costs)):
+        if not hull or point.costs[1] < hull[-1].costs[1] - resolution.rounding:
+            while hull and hides_the_last(point):
+                hull.pop()
+            hull.append(point)
+    return hull

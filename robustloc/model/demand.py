@@ -1,0 +1,100 @@
+"""The customers' ranges, and the two costs that they make of the distances. Nothing here knows of geometry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from robustloc.model.arrays import EPS, Array
+from robustloc.model.couplings import Coupling
+
+BLOCK = 8192
+"""Points in a block: its temporaries stay in the cache, and BLAS starts no threads for it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Customer i lies within `radius[i]` of its place, and weighs between `low[i]` and `high[i]`.
+
+    At the distances d_i, a site costs between (5.2) and (5.1):
+
+        f^L = Σ low_i max(d_i − r_i, 0)        f^R = Σ high_i (d_i + r_i)
+
+    A *mix* is a pair (t, 1 − t), and its *cost* is t f^L + (1 − t) f^R.
+
+    A `coupling` takes the place of f^R. The three arrays then describe its average, which is nowhere above it.
+    """
+
+    low: Array
+    high: Array
+    radius: Array
+    coupling: Coupling | None = None
+
+    @classmethod
+    def certain(cls, weight: Array) -> Demand:
+        """The ordinary Weber problem (P), as a worst case."""
+        zero = np.zeros(len(weight))
+        return cls(zero, weight, zero)
+
+    @classmethod
+    def coupled(cls, coupling: Coupling) -> Demand:
+        slopes, constant = coupling.average
+        return cls(np.zeros(len(slopes)), slopes, np.full(len(slopes), constant / (slopes.sum() or 1.0)), coupling)
+
+    @cached_property
+    def weights(self) -> Array:
+        """(Σ low, Σ high)."""
+        return np.array([self.low.sum(), self.high.sum()])
+
+    @cached_property
+    def allowances(self) -> Array:
+        """(Σ low r, Σ high r)."""
+        parts = [slice(start, start + BLOCK) for start in range(0, len(self.radius), BLOCK)]
+        return np.array([sum((side[p].dot(self.radius[p]) for p in parts), 0.0) for side in (self.low, self.high)])
+
+    def subset(self, index: Any, share: float = 1.0) -> Demand:
+        """Some customers, who stand for this `share` of those that count."""
+        if self.coupling:
+            return Demand.coupled(self.coupling.subset(index, share))
+        low, high, radius = (np.ascontiguousarray(values[index]) for values in (self.low, self.high, self.radius))
+        return Demand(low, high, radius)
+
+    def costs(self, d: Array) -> Array:
+        """(f^L, f^R) at distances (..., m), as (..., 2)."""
+        best = np.einsum("...i,i->...", np.maximum(d - self.radius, 0.0), self.low)
+        worst = self.coupling.linearised(d)[0] if self.coupling else np.einsum("...i,i->...", d, self.high)
+        return np.stack([best, worst + (0.0 if self.coupling else self.allowances[1])], axis=-1)
+
+    def linearised(self, mix: Array, d: Array) -> tuple[Array, Array]:
+        """A mix's cost at distances (..., m), and its slope in each distance."""
+        if self.coupling:
+            return self.coupling.linearised(d)
+        slopes = mix[1] * self.high
+        value = d @ slopes + mix[1] * self.allowances[1]
+        if mix[0]:
+            active = mix[0] * self.low * (d > self.radius)
+            value, slopes = value + np.einsum("...i,...i->...", active, d - self.radius), slopes + active
+        return value, slopes
+
+    def minorant(self, mix: Array, slopes: Array) -> tuple[Array, float]:
+        """Slopes s no larger than those suggested, and a constant c, with a mix's cost ≥ s·d + c at all d ≥ 0.
+
+        With (α, β) the mix and s ≤ α low + β high:   α low max(d − r, 0) + β high d  ≥  s d − r max(s − β high, 0)
+        """
+        if self.coupling:
+            return self.coupling.minorant(slopes)
+        sure = mix[1] * self.high
+        slopes = np.minimum(slopes, mix[0] * self.low + sure)
+        return slopes, float(mix[1] * self.allowances[1] - self.radius @ np.maximum(slopes - sure, 0.0))
+
+    def reach(self, mix: Array, cost: float) -> float:
+        """If a site x has at most this cost, every site y that has too is within this distance of x.
+
+        For each term, ‖y − x‖ ≤ ‖y − a‖ + ‖x − a‖. Weigh and add these, and use d ≤ max(d − r, 0) + r.
+        """
+        (alpha, beta), (low, high), (shortened, lengthened) = mix, self.weights, self.allowances
+        spread = max(cost + alpha * shortened - beta * lengthened, 0.0) + 4 * EPS * cost
+        return float(2 * spread / weight) if (weight := alpha * low + beta * high) else 0.0

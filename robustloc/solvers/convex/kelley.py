@@ -1,0 +1,113 @@
+"""Kelley's cutting-plane method on one local model, within the trust region. It touches only the points near a kink."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robustloc.model.arrays import EPS, Array
+from robustloc.solvers.convex import certificate, master, passes
+from robustloc.solvers.convex.scaling import feasible_near
+from robustloc.solvers.convex.task import Task
+from robustloc.solvers.outcome import Outcome
+
+EDGE = 0.99
+"""A step beyond this share of the trust radius counts as held back by it."""
+_EDGE_ACCURACY = 0.3
+"""A step that the radius holds back will be followed by another, so this share of its gain may be left."""
+
+
+class Accuracy(NamedTuple):
+    """Stop when what is left to gain is below `absolute`, or `relative` times the gain, or after `max_cuts`."""
+
+    absolute: float
+    relative: float
+    max_cuts: int
+
+
+class Descent(NamedTuple):
+    """The best site, the model's gain there, a bound on the true cost everywhere, and the number of cuts added."""
+
+    target: Array
+    gain: float
+    bound: float
+    cuts: int
+
+
+class Kelley:
+    """Cuts are kept as their `values` at the incumbent, less its cost, and their `slopes`."""
+
+    def __init__(self, task: Task, model: passes.LocalModel, at: Outcome, trust_radius: float) -> None:
+        self._task, self._model, self._at, self._radius = task, model, at, trust_radius
+        self._tangents = passes.Tangents(model.near, task.mix, trust_radius)
+        region = task.instance.feasible
+        if len(region):
+            region = region.select(region.slack(at.x) <= 2 * trust_radius * len(at.x) ** 0.5).seen_from(at.x)
+        self._region = region
+        self._values, self._slopes = np.zeros(0), np.zeros((0, len(at.x)))
+        self._base, self._target, self._lowest = 0.0, at.x, 0.0
+        self._proof: certificate.Cuts | None = None
+
+    def descend(self, accuracy: Accuracy) -> Descent:
+        instance, model, at = self._task.instance, self._model, self._at
+        self._base, slope = passes.tangent(model.near, at.mix, at.x)
+        tip = passes.weight_at(model.near, at.mix, at.x) if model.near.m else 0.0
+        slope = certificate.shortest_slope(instance, slope + model.gradient, tip)
+        if not slope.any():
+            return Descent(at.x, 0.0, at.value, 0)
+        self._values, self._slopes = np.zeros(1), slope[None]
+        while len(self._values) <= accuracy.max_cuts and self._cut(accuracy):
+            pass
+        self._try_nearest_point()
+        curvature = None if model.curvature is None else certificate.Curvature.of(model.curvature, self._radius)
+        bound = certificate.proven(instance, at, self._proof, curvature) if self._proof else -np.inf
+        return Descent(self._target, -self._lowest, bound, len(self._values) - 1)
+
+    def _cut(self, accuracy: Accuracy) -> bool:
+        """Minimises the cuts and adds one there. Returns whether that was still worth doing."""
+        at, values, slopes, radius = self._at, self._values, self._slopes, self._radius
+        step = master.solve(values, slopes, self._model.curvature, self._region, radius)
+        if step is None:
+            return False
+        self._proof = certificate.with_region(values + at.value, slopes, self._region, step.multipliers)
+        floor = (values + slopes @ step.s).max() + self._bend(step.s)
+        site = feasible_near(self._task.instance, at.x + step.s)
+        change, value, slope = self._probe(site)
+        # The cuts' own prediction is free of the rounding in a difference of two sums.
+        if change < self._lowest or (len(values) == 1 and floor < 0 and change <= at.noise / 4):
+            self._target, self._lowest = site, min(change, 0.0)
+
+        absolute, relative = accuracy.absolute, accuracy.relative
+        if (
+            np.abs(step.s).max() >= EDGE * radius
+        ):  # cuts that fall at the edge go on falling, as far as the bound reaches
+            absolute *= min(1.0, radius / self._task.instance.reach(at.mix, at.value))
+        if np.abs(self._target - at.x).max() >= EDGE * radius:
+            relative = _EDGE_ACCURACY
+        if self._lowest - floor <= max(absolute, -self._lowest * relative) or self._task.clock.expired:
+            return False
+        # The site is the step after rounding. If the cuts are exact there already, another would change nothing.
+        if value + slope @ (site - at.x) <= (values + slopes @ (site - at.x)).max() + EPS * self._base:
+            return False
+        self._values, self._slopes = np.append(values, value), np.vstack([slopes, slope])
+        return True
+
+    def _probe(self, site: Array) -> tuple[float, float, Array]:
+        """The model's change at a site, and the cut there as its value at the incumbent and its slope."""
+        s, gradient = site - self._at.x, self._model.gradient
+        value, slope = self._tangents.at(site, self._target)
+        change = float(value - self._base + gradient @ s)
+        return change + self._bend(s), change - float((slope + gradient) @ s), slope + gradient
+
+    def _bend(self, s: Array) -> float:
+        return 0.0 if self._model.curvature is None else float(s @ self._model.curvature @ s / 2)
+
+    def _try_nearest_point(self) -> None:
+        """Cuts only close in on a demand point that is optimal. Step onto it."""
+        near = self._model.near
+        point = (
+            certificate.nearest_point(near, self._target, self._radius * near.norm.stretch(near.n)) if near.m else None
+        )
+        if point is not None and (change := self._probe(point)[0]) <= self._lowest + self._at.noise / 4:
+            self._target, self._lowest = point, change

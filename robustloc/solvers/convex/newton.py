@@ -1,0 +1,109 @@
+"""Newton's method, the first stage for a worst case under a curved norm.
+
+Such a cost is smooth but at the demand points, so most solves end here, after a handful of passes. A demand point that
+may be optimal is tried directly. At any other obstacle the trust region takes over.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from robustloc.model.arrays import Array
+from robustloc.solvers.convex import certificate, passes
+from robustloc.solvers.convex.certificate import Curvature
+from robustloc.solvers.convex.master import SINGULAR
+from robustloc.solvers.convex.task import NAME, Aim, Start, Task
+from robustloc.solvers.iteration import Stop, log_step, log_stop
+from robustloc.solvers.outcome import Outcome
+
+_MAX_STEPS = 16
+"""Where Newton's method works at all, it needs half of these."""
+_MAX_SETBACKS = 3
+"""So many steps may raise the cost before a kink is blamed."""
+_BACKTRACK = 0.3
+"""The share of a step that is kept after a setback."""
+_TIP_FORCE = 2.5
+"""Beside an optimal demand point, the slope is at most twice its weight. The rest allows for not being there yet."""
+
+
+def suits(task: Task) -> bool:
+    return not (task.instance.norm.polyhedral or task.mix[0] or task.instance.demand.coupling)
+
+
+@dataclass(eq=False)
+class _State:
+    x: Array
+    """The site to evaluate next."""
+    step: Array
+    """Newton's step from the incumbent."""
+    incumbent: Outcome | None = None
+    setbacks: int = 0
+    tried: set[int] = field(default_factory=set)
+    """The demand points that were tried as the site."""
+
+
+def minimise(task: Task, start: Start) -> tuple[Outcome, Start | None]:
+    """The best site, and where the trust region should go on unless the task is done."""
+    state, label = _State(start.x, np.full(len(start.x), start.trust_radius)), task.label("Newton")
+    for count in range(1, _MAX_STEPS + 1):
+        stop = _step(task, state)
+        assert state.incumbent
+        log_step(label, count, state.incumbent.value, state.incumbent.bound)
+        if stop:
+            break
+    log_stop(label, stop or Stop.STEP_LIMIT)
+    assert state.incumbent
+    if stop in (Stop.PROVEN, Stop.GOOD_START, Stop.TIME_LIMIT):
+        return state.incumbent, None
+    return state.incumbent, Start(state.incumbent.x, float(np.abs(state.step).max()) or start.trust_radius)
+
+
+def _step(task: Task, state: _State) -> Stop | None:
+    instance, x, before = task.instance, state.x, state.incumbent
+    model = passes.smooth(instance, x)
+    here = certificate.evaluated(instance, task.mix, x, NAME, model.costs)
+    if before and here.value > before.value + before.noise:
+        state.setbacks, state.step = state.setbacks + 1, _BACKTRACK * state.step
+        state.x = before.x + state.step
+        return Stop.KINK if state.setbacks > _MAX_SETBACKS else None
+
+    slope = certificate.shortest_slope(instance, model.gradient, model.tip)
+    curvature, length = Curvature.of(model.curvature, model.clearance), task.length(here)
+    bound = here.value - certificate.fall(instance, slope, instance.reach(task.mix, here.value), curvature)
+    state.incumbent = here = here.with_bound(max(bound, before.bound) if before else bound)
+    if not slope.any() or (task.aim is Aim.PROOF and here.meets(task.tol)):
+        return Stop.PROVEN
+    if task.clock.expired:
+        return Stop.TIME_LIMIT
+    if not curvature.levels[0] > SINGULAR * curvature.levels[-1]:
+        return Stop.KINK
+
+    if model.tip:  # off the tip, the cost is smooth only along a ray
+        way = instance.norm.extreme(slope[:, None])[:, 0]
+        step = way * (-slope.dot(way) / way.dot(model.curvature).dot(way))
+    else:
+        step = -curvature.axes.dot(slope.dot(curvature.axes) / curvature.levels)
+    size = max(map(abs, step.tolist()))
+    state.step = step = step * (length / size) if size > length else step
+    state.x = x + step
+    if model.nearest not in state.tried and _may_be_optimal(task, model, size):
+        state.tried.add(model.nearest)
+        state.x = instance.coords[:, model.nearest].copy()
+    elif task.aim is Aim.SITE and task.settled(size, length) and here.meets(task.tol):
+        return Stop.PROVEN
+    if not instance.feasible.contains(state.x):
+        return Stop.KINK
+    if task.aim is Aim.START and -slope.dot(step) / 2 <= here.allowance(task.tol):
+        state.incumbent = certificate.evaluated(instance, task.mix, state.x, NAME, here.costs)
+        return Stop.GOOD_START
+    return Stop.STALLED if (state.x == x).all() else None
+
+
+def _may_be_optimal(task: Task, model: passes.Smooth, size: float) -> bool:
+    """Whether the step reaches the nearest demand point, and that point is heavy enough to hold the site."""
+    instance = task.instance
+    if model.distance > size * instance.norm.stretch(instance.n):
+        return False
+    return bool(instance.norm.dual(model.gradient) <= _TIP_FORCE * instance.high[model.nearest])

@@ -1,0 +1,49 @@
+"""What the package's own method is asked to do. Its stages, Newton's method and the trust region, share this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from robustloc.model.arrays import Array
+from robustloc.model.instance import Instance
+from robustloc.solvers.outcome import Clock, Outcome
+
+NAME = "cuts"
+"""How results name the method."""
+_SITE_TOL = 1e-7
+"""A settled site's last step is below this share of the mean distance, and of the data's extent."""
+
+
+class Aim(Enum):
+    START = "a site to start from: it stops once a round gains less than the tolerance"
+    PROOF = "a proven gap within the tolerance"
+    SITE = "the same, and a site that has settled too"
+
+
+class Start(NamedTuple):
+    """A site, and how far from it the optimum is thought to be in any coordinate."""
+
+    x: Array
+    trust_radius: float
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    instance: Instance
+    mix: Array
+    tol: float
+    clock: Clock
+    aim: Aim = Aim.PROOF
+
+    def length(self, at: Outcome) -> float:
+        """The mean distance from a site to the demand, in coordinates."""
+        instance = self.instance
+        return instance.reach(self.mix, at.value) / (2 * instance.norm.stretch(instance.n)) * instance.n**0.5
+
+    def settled(self, step: float, length: float) -> bool:
+        return step <= _SITE_TOL * (min(length, self.instance.extent) if len(self.instance.feasible) else length)
+
+    def label(self, stage: str) -> str:
+        return f"{stage} on {self.instance.m:,} points"

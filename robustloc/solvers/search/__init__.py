@@ -1,0 +1,1 @@
+"""Global search: one branch and bound, and the goal that minimises a cost with it."""
