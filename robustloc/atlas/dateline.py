@@ -53,9 +53,22 @@ def pieces(shape: Shape, centre: float = 0.0) -> list[Shape]:
     return found
 
 
-def folded(area: Shape) -> Shape:
-    """An unrolled area as valid polygons between −180 and 180."""
-    return shapely.union_all(pieces(area))
+def within(shape: Shape, window: Array) -> Shape:
+    """The part of a shape between the lower-left and upper-right corner of a `window`. Either may be unrolled."""
+    (west, south), (east, north) = window
+    if shape.is_empty or west == east or south == north:
+        return shapely.Polygon()
+    left, _, right, _ = shape.bounds
+    turns = range(math.ceil((left - east) / 360), math.floor((right - west) / 360) + 1)
+    found = [shifted(shape & shapely.box(west + 360 * k, south, east + 360 * k, north), -360 * k) for k in turns]
+    found = parts(found, shapely.get_dimensions(shape))
+    return shapely.union_all(found) if len(turns) > 1 and shapely.get_dimensions(shape) == 2 else _collected(found)
+
+
+def _collected(singles: list[Shape]) -> Shape:
+    """Shapes of one dimension as one."""
+    kinds = shapely.multipoints, shapely.multilinestrings, shapely.multipolygons
+    return kinds[shapely.get_dimensions(singles[0])](singles) if singles else shapely.Polygon()
 
 
 def shifted(shape: Shape, degrees: float) -> Shape:

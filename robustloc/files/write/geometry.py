@@ -24,12 +24,15 @@ def piece(vertices: Array) -> dict[str, Any]:
     if len(vertices) < 3:
         return line(vertices)
     shape = dateline.enclosed(_followed(np.vstack([vertices, vertices[:1]])))
-    return line(vertices) if shape.is_empty else area(shape)
+    return line(vertices) if shape.is_empty else of_shape(shape)
 
 
-def area(shape: dateline.Shape) -> dict[str, Any]:
-    """Shapely polygons, whose longitudes may run on past the date line."""
-    polygons = shapely.orient_polygons(dateline.parts(dateline.folded(shape), 2))
+def of_shape(shape: dateline.Shape) -> dict[str, Any]:
+    """A Shapely shape's parts of the highest dimension. Its longitudes may run on past the date line."""
+    if (dimension := shapely.get_dimensions(shape)) < 2:
+        places = [shapely.get_coordinates(part).tolist() for part in dateline.pieces(shape)]
+        return _geometry("LineString", places) if dimension else _geometry("Point", [place for [place] in places])
+    polygons = shapely.orient_polygons(dateline.parts(shapely.union_all(dateline.pieces(shape)), 2))
     rings = [[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)] for part in polygons]
     return _geometry("Polygon", rings)
 
@@ -40,8 +43,7 @@ def line(vertices: Array) -> dict[str, Any]:
     path = dateline.unrolled(_followed(vertices))
     if np.abs(path[:, 0]).max() <= 180:
         return _geometry("LineString", [path.tolist()])
-    lines = dateline.pieces(shapely.LineString(path))
-    return _geometry("LineString", [shapely.get_coordinates(part).tolist() for part in lines])
+    return of_shape(shapely.LineString(path))
 
 
 def _geometry(kind: str, parts: list[Any]) -> dict[str, Any]:
