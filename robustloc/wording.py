@@ -22,6 +22,11 @@ def amount(value: float, digits: int = 6) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def rough(value: float) -> str:
+    """Rounded to two significant digits, for what is only known or only wanted that well."""
+    return amount(float(f"{value:.2g}"))
+
+
 def digits_to_tell(*values: float) -> int:
     """Enough digits, from 6 to 10, to show two of the smallest real difference between these values."""
     shares = [abs(a - b) / max(abs(a), abs(b)) for a, b in combinations(values, 2) if a != b]

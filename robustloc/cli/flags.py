@@ -42,12 +42,20 @@ class Solving:
 
 
 @dataclass(frozen=True)
-class Writing:
+class Saving:
     json: Annotated[bool, flag("Output", None, "Print one JSON object in place of the summary.", "--json")] = False
     output: Annotated[
         Path | None, flag("Output", "FILE", "Write the result: .json, .csv or .geojson.", "--output", "-o")
     ] = None
     plot: Annotated[Path | None, flag("Output", "FILE", "Draw the result: .png, .svg or .pdf.", "--plot")] = None
+
+
+@dataclass(frozen=True)
+class Writing(Saving):
+    zones: Annotated[
+        bool,
+        flag("Output", None, "Add to -o FILE.geojson the zones within 1, 2 and 5% of the best cost.", "--zones"),
+    ] = False
 
 
 _VERBOSE = Annotated[bool, flag("Output", None, "Show each iteration's value, bound and gap.", "--verbose")]

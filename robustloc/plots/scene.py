@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from robustloc.analyses.efficient_sets.pieces import EfficientSet, Pieces
 from robustloc.analyses.efficient_sets.sets import MOST_DIMENSIONS, efficient_set
+from robustloc.analyses.frontier.tradeoff import frontier
 from robustloc.errors import AccuracyWarning, InputError
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, space_of
 from robustloc.presenters import asides
 from robustloc.presenters.drawing import Mark, Overlay, mark
+from robustloc.presenters.kinds.frontier import runs
 from robustloc.solvers.outcome import Clock
 
+if TYPE_CHECKING:
+    from robustloc.presenters.zones import Zones
+
 SET_SECONDS = 4.0
+_PATH_TOL = 5e-3
 _SET_TOL = {1: 1e-4, 2: 1e-4, 3: 4e-3}  # a round surface needs about 1/tol vertices, a round outline 1/√tol
 
 
@@ -25,9 +33,15 @@ class Scene:
     problem: Problem
     overlay: Overlay
 
+    @cached_property
+    def zones(self) -> Zones | None:
+        from robustloc.presenters.zones import zones_of
+
+        return zones_of(self.problem, self.overlay)
+
     @property
-    def minimax(self) -> Array | None:
-        return next((mark.x for mark in self.overlay.marks if mark.kind == "minimax"), None)
+    def zones_label(self) -> str:
+        return f"{self.zones.cost.capitalize()} within 1, 2, 5% of the best" if self.zones else ""
 
     @property
     def layers(self) -> list[tuple[str, Pieces, str]]:
@@ -86,4 +100,13 @@ def scene_of(problem: Problem, overlay: Overlay) -> Scene:
         return mark(kind, solution.x, solution.status)
 
     marks = [*(solved(kind) for kind in criteria if kind not in present), *overlay.marks]
-    return Scene(problem, replace(overlay, marks=marks, sets=overlay.sets or sets_to_draw(problem)))
+    sets = overlay.sets or sets_to_draw(problem)
+    paths = overlay.paths or ([] if sets else _paths_to_draw(problem))
+    return Scene(problem, replace(overlay, marks=marks, sets=sets, paths=paths))
+
+
+def _paths_to_draw(problem: Problem) -> list[Array]:
+    """The frontier's sites, which stand for the efficient sets where a region rules those out."""
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        traced = frontier(problem, _PATH_TOL, time_limit=SET_SECONDS)
+    return [traced.x[rows] for rows in runs(traced)] if traced.status == "optimal" else []

@@ -60,9 +60,9 @@ class Sheet:
             self._figure.draw_without_rendering()
         return self._figure.get_tightbbox().padded(0.1)
 
-    def save(self, kind: str, bounds: Bbox | None = None) -> bytes:
-        buffer = io.BytesIO()
-        self._figure.savefig(buffer, format=kind, bbox_inches=bounds or self.bounds(), metadata=_UNDATED[kind])
+    def save(self, kind: str, bounds: Bbox | None = None, dpi: int | None = None) -> bytes:
+        buffer, bounds = io.BytesIO(), bounds or self.bounds()
+        self._figure.savefig(buffer, format=kind, dpi=dpi or _DPI, bbox_inches=bounds, metadata=_UNDATED[kind])
         return buffer.getvalue()
 
     def share(self, ax: Axes, at: Array, bounds: Bbox) -> Array:

@@ -17,21 +17,26 @@ from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
 from robustloc.wording import amount
 
-INK, GREY, FAINT, BARRED = "#1b2530", "#66717c", "#e6e9ec", "#ececec"
+INK, GREY, FAINT, BARRED = "#1b2530", "#66717c", "#e6e9ec", "#5a606622"
 DEMAND, BLUE, GREEN, RED, SAND = "#6f93b0", "#005a96", "#00795c", "#a83c00", "#f6d391"
 GOLD, PURPLE = "#ffd21f", "#7b3294"
+WATER, LAND, ZONE = "#d2e4f1", "#fbfaf6", "#3f8f29"
+ZONE_ALPHA = 0.15
+"""The zones lie on top of each other, so the narrowest is darkest."""
 GROUPS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b", "#7f8c1f", "#555555")
 """The first six are Okabe and Ito's, which people with any common colour blindness can tell apart."""
 FONT = 9.0
 MANY = 300
 """Above this many points, demand goes into SVG and PDF files as an image, which keeps them small."""
+MOST_NAMED = 40
+"""Of more sites than this, the names would hide the map."""
 _SCALES = ((1e12, " (trillions)"), (1e9, " (billions)"), (1e6, " (millions)"), (1.0, ""))
 
 HALO = [patheffects.withStroke(linewidth=3.0, foreground="white")]
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 # Hollow and of different sizes, so that sites which coincide all stay visible.
-_SYMBOLS: dict[str, dict[str, Any]] = {
+SYMBOLS: dict[str, dict[str, Any]] = {
     "minimax": {"marker": "s", "ms": 12, "mec": BLUE, "mfc": "none", "mew": 1.8},
     "best_case": {"marker": "^", "ms": 11, "mec": GREEN, "mfc": "none", "mew": 1.8},
     "nominal": {"marker": "x", "ms": 9.5, "mec": INK, "mew": 1.6},
@@ -52,7 +57,14 @@ FILLS: dict[str, dict[str, Any]] = {
     "weak": {"facecolor": (SAND, 0.35), "edgecolor": "#c98f22", "hatch": "///", "linewidth": 1.0, "zorder": 2.5},
     "efficient": {"facecolor": (RED, 0.5), "edgecolor": RED, "linewidth": 1.4, "zorder": 5.5},
 }
-REGION: dict[str, Any] = {"color": INK, "linewidth": 1.1, "linestyle": (0, (6, 2, 1, 2))}
+BORDERS: dict[Any, dict[str, Any]] = {
+    "countries": {"color": "#9a948a", "linewidth": 0.7},
+    "states": {"color": "#d2ccc0", "linewidth": 0.5},
+}
+NOT_ALLOWED, CANDIDATES = "Not allowed", "Candidate sites"
+BARRED_KEY: dict[str, Any] = {"marker": "s", "ms": 11, "mec": INK, "mfc": BARRED, "mew": 0.7, "ls": ""}
+ZONE_KEY: dict[str, Any] = {"marker": "s", "ms": 11, "mec": ZONE, "mfc": (ZONE, 0.3), "mew": 0.7, "ls": ""}
+CANDIDATE: dict[str, Any] = {"marker": "h", "ms": 5.5, "mec": INK, "mfc": "white", "mew": 0.8, "ls": ""}
 BY_WEIGHT = "Demand, sized by weight"
 DOT: dict[str, Any] = {"marker": "o", "ms": 7, "color": DEMAND, "mew": 0, "ls": ""}
 BALL: dict[str, Any] = {"marker": "o", "ms": 11, "mec": DEMAND, "mfc": (DEMAND, 0.15), "mew": 0.7, "ls": ""}
@@ -73,16 +85,16 @@ QUIVER: dict[str, Any] = {
 
 def symbol(ax: Axes, kind: str, at: Array, label: str, scale: float = 1.0, **changes: Any) -> None:
     """Draws one kind of site at a place, or at rows of places. With a `label`, the legend shows it too."""
-    style = _SYMBOLS[kind] | {"ms": _SYMBOLS[kind]["ms"] * scale, "mew": _SYMBOLS[kind]["mew"] * scale} | changes
+    style = SYMBOLS[kind] | {"ms": SYMBOLS[kind]["ms"] * scale, "mew": SYMBOLS[kind]["mew"] * scale} | changes
     halo = [patheffects.withStroke(linewidth=style["mew"] + 1.0, foreground="white")]
     ax.plot(*np.atleast_2d(at).T, ls="", zorder=8, path_effects=halo, gid=kind, **style)
     if label:
-        key(ax, label, ls="", **_SYMBOLS[kind])
+        key(ax, label, ls="", **SYMBOLS[kind])
 
 
 def colour(kind: str) -> str:
     """The colour by which a kind of site is known."""
-    return "#c99700" if _SYMBOLS[kind].get("mfc") == GOLD else _SYMBOLS[kind]["mec"]
+    return "#c99700" if SYMBOLS[kind].get("mfc") == GOLD else SYMBOLS[kind]["mec"]
 
 
 def key(ax: Axes, label: str, **style: Any) -> None:
@@ -109,16 +121,21 @@ def legend(ax: Axes, columns: int, below: float = 4.2) -> None:
 
 def demand(ax: Axes, at: Array, weight: Array, heaviest: float, count: int, colours: Any = None) -> None:
     """Dots with areas in proportion to weight. The more there are in all, the smaller and paler they get."""
-    largest = float(np.clip(3000 / math.sqrt(count), 20, 170))
     order = np.argsort(-weight)
     style: dict[str, Any] = {
-        "s": np.maximum(largest * weight[order] / heaviest, largest / 32),
+        "s": dot_areas(weight[order], heaviest, count),
         "color": DEMAND if colours is None else colours[order],
         "alpha": 0.9 if count <= 5000 else 0.45,
         "edgecolors": "white",
         "linewidths": 0.4 if count <= MANY else 0.0,
     }
     ax.scatter(*at[order].T, zorder=3, rasterized=count > MANY and ax.name != "3d", gid="demand", **style)
+
+
+def dot_areas(weight: Array, heaviest: float, count: int) -> Array:
+    """In square typographic points."""
+    largest = float(np.clip(3000 / math.sqrt(count), 20, 170))
+    return np.maximum(largest * weight / heaviest, largest / 32)
 
 
 def dot_weights(problem: Problem) -> Array:
@@ -142,7 +159,11 @@ def dress(axis: Axis, label: str, count: int = 7, text: Callable[[float], str] |
     axis.set_major_formatter(FuncFormatter(tick))
     axis.set_tick_params(labelsize=FONT - 0.5, color=GREY, labelcolor=INK)
     axis.set_label_text(label, fontsize=FONT, color=INK)
-    for spine in axis.axes.spines.values():
+    outline(axis.axes)
+
+
+def outline(ax: Axes) -> None:
+    for spine in ax.spines.values():
         spine.set_color(GREY)
 
 
@@ -161,10 +182,14 @@ def ticks_that_fit(ax: Axes, divisor: float = 1.0) -> int:
     return int(np.clip(ax.bbox.width * 72 / ax.figure.dpi / (0.62 * FONT * letters), 2, 8))
 
 
+def shortened(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def lettering(text: str, most: int) -> str:
     """A user's text on one line of at most `most` characters; empty if the fonts in use cannot draw it."""
-    text = " ".join(text.split())
+    text = shortened(text, most)
     families = font_manager.FontProperties().get_family()
     fonts = [font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[f]))) for f in families]
-    text = text if len(text) <= most else text[: most - 1] + "…"
     return text if all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in text) else ""

@@ -14,13 +14,15 @@ from robustloc.model.problem import Problem
 class Record(NamedTuple):
     """A point, a segment or a convex piece as (k, n) `vertices`, or with `path` an open line through them.
 
-    No vertices stand for every feasible site. `properties` are numbers, text, truth values or None.
+    In GeoJSON a Shapely `shape` may stand in their place. With neither, the record stands for every feasible site.
+    `properties` are numbers, text, truth values or None.
     """
 
     role: str
     vertices: Array | None
     properties: dict[str, Any]
     path: bool = False
+    shape: Any = None
 
 
 class Rows(NamedTuple):

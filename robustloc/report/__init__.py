@@ -36,9 +36,11 @@ def render(
 
     `notes` and `warnings` are about the input. `tol` is the frontier's (1e-3). `time_limit` covers all the solving.
     """
+    from robustloc.report import sections
     from robustloc.report.page import page
     from robustloc.report.study import study_of
 
     study = study_of(problem, optimism, solver, tol, time_limit)
-    html = page(study, title, description, notes, warnings)
+    body = sections.of_study(study, description, notes)
+    html = page(title, body, proven=study.proven, warnings=warnings, geographic=problem.geographic)
     return Report(html=html, proven=study.proven, recommended=study.recommended)

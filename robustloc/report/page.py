@@ -1,4 +1,4 @@
-"""Fills the template. Every value is escaped, except the package's own style sheet and script."""
+"""Fills the templates. Every value is escaped, except the style sheet and the scripts."""
 
 from __future__ import annotations
 
@@ -9,13 +9,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 import robustloc
-from robustloc.report.pictures import pictures
-from robustloc.report.study import Study
-from robustloc.report.words import Words
-from robustloc.wording import amount
+from robustloc import atlas
+from robustloc.report.sections import Section
 
 
-def page(study: Study, title: str, description: str, notes: Sequence[str], warnings: Sequence[str]) -> str:
+def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Sequence[str], geographic: bool) -> str:
     environment = Environment(
         loader=PackageLoader("robustloc.report", "assets"),
         autoescape=True,
@@ -23,31 +21,22 @@ def page(study: Study, title: str, description: str, notes: Sequence[str], warni
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    words, problem, drawn = Words(study), study.problem, pictures(study)
-    stops = words.stops()
+    body = [
+        Markup(environment.get_template(f"sections/{each.template}.html").render(each.values, pictures=each.pictures))
+        for each in sections
+    ]
+    live = next((picture.live for section in sections for picture in section.pictures if picture.live), None)
+    scripts = [_asset("scripts/controls.js"), *([Markup(live.library), _asset("scripts/map.js")] if live else [])]
     return environment.get_template("report.html").render(
         title=title or "Where to put the facility",
-        description=description,
-        notes=notes,
+        proven=proven,
         warnings=warnings,
-        study=study,
-        weights=[amount(100 * share, 4) for share in (study.optimism, 1 - study.optimism)],
-        unit=problem.unit,
-        dimensions=problem.points.shape[1],
-        certain=not problem.radius.any() and (problem.weight_low == problem.weight_high).all(),
-        own=stops[study.start],
-        nominal=words.site(study.nominal),
-        apart=words.apart(),
-        differences=words.differences(),
-        pictures=drawn,
-        stops=stops,
-        data={"start": study.start, "stops": stops, "pins": {picture.name: picture.pins for picture in drawn}},
-        customers=words.customers(),
-        inputs=words.inputs(),
-        proofs=words.proofs(),
+        sections=body,
+        hosts=live.hosts if live else [],
+        credit=atlas.CREDIT if geographic else "",
         version=robustloc.__version__,
         style=_asset("report.css"),
-        script=_asset("report.js"),
+        scripts=scripts,
     )
 
 

@@ -2,60 +2,75 @@
 
 from __future__ import annotations
 
-import base64
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from urllib.parse import quote
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from robustloc.model.arrays import Array
 from robustloc.plots.maps import draw_map
+from robustloc.plots.panels.bars import draw_bars
 from robustloc.plots.panels.curves import draw_curve
-from robustloc.plots.scene import Scene, has_map
 from robustloc.plots.sheet import Sheet, own_settings
-from robustloc.presenters.drawing import Overlay, mark
-from robustloc.presenters.kinds.frontier import frontier_curve, frontier_marks, runs
-from robustloc.report.study import Study
+from robustloc.presenters.drawing import Bars, Panel
+from robustloc.report.webmap import Frame, WebMap
 
 _HEIGHT = 3.95
+_BAR = 0.34
+"""In inches."""
+_CROWD, _CROWD_DPI = 10_000, 110
+"""So many dots are a texture, which takes much room at full resolution and looks the same at less."""
 
 
 @dataclass(frozen=True)
 class Picture:
-    """An image as a data URI, `inches` wide. `pins[stop]` has (left, top) in percent wherever the stop shows."""
+    """An image as a data URI, `inches` wide. `pins[stop]` has (left, top) in percent wherever the stop shows.
+
+    On a screen, a `live` map takes its place.
+    """
 
     name: str
+    alt: str
     source: str
     inches: float
     pins: list[list[list[float]]]
+    live: WebMap | None = None
 
 
-def pictures(study: Study) -> list[Picture]:
-    """The map, if the problem has one, and the frontier."""
+def map_picture(name: str, frames: Sequence[Frame], start: int, stops: Array, room: int) -> Picture:
+    """The map of `frames[start]`. In two dimensions it is also live, with all frames, in about `room` bytes in all."""
+    scene = frames[start].scene
+    dimensions = scene.problem.points.shape[1]
     with own_settings():
-        return [*_map(study), _frontier(study)]
+        sheet = Sheet(_HEIGHT)
+        drawn = draw_map(sheet.panel(_HEIGHT * 4 / 3, solid=dimensions == 3), scene)
+        dpi = _CROWD_DPI if len(scene.problem.points) > _CROWD else None
+        still = _picture(name, "A map of the customers and the sites", sheet, [drawn.locate(x) for x in stops], dpi)
+    if dimensions != 2:
+        return still
+    from robustloc.report.webmap.assembly import webmap
+
+    return replace(still, live=webmap(frames, start, stops, room - len(still.source)))
 
 
-def _map(study: Study) -> list[Picture]:
-    problem, traced = study.problem, study.frontier
-    if not has_map(problem):
-        return []
-    marks = [*frontier_marks(problem, traced), mark("nominal", study.nominal.x, study.nominal.status)]
-    scene = Scene(problem, Overlay(marks=marks, sets=study.sets, paths=[traced.x[rows] for rows in runs(traced)]))
-    sheet = Sheet(_HEIGHT)
-    drawn = draw_map(sheet.panel(_HEIGHT * 4 / 3, solid=problem.points.shape[1] == 3), scene)
-    return [_picture("map", sheet, [drawn.locate(stop.x) for stop in study.stops])]
+def panel_picture(name: str, panel: Panel, width: float, stops: Sequence[Array] = ()) -> Picture:
+    """A chart `width` inches wide. The `stops` are places on it."""
+    with own_settings():
+        if isinstance(panel, Bars):
+            sheet, alt = Sheet(_BAR * (len(panel.labels) + 0.5)), f"{panel.axis}, as bars"
+            draw_bars(ax := sheet.panel(width), panel)
+        else:
+            sheet, alt = Sheet(_HEIGHT), f"{panel.y_axis} against {panel.x_axis.lower()}"
+            draw_curve(ax := sheet.panel(width), panel)
+        return _picture(name, alt, sheet, [[(ax, at)] for at in stops])
 
 
-def _frontier(study: Study) -> Picture:
-    sheet = Sheet(_HEIGHT)
-    ax = sheet.panel(2.9 if has_map(study.problem) else 5.5)
-    draw_curve(ax, frontier_curve(study.frontier, study.nominal.cost_interval))
-    return _picture("frontier", sheet, [[(ax, np.array(stop.cost_interval))] for stop in study.stops])
-
-
-def _picture(name: str, sheet: Sheet, stops: list[list[tuple[Axes, Array]]]) -> Picture:
+def _picture(
+    name: str, alt: str, sheet: Sheet, stops: list[list[tuple[Axes, Array]]], dpi: int | None = None
+) -> Picture:
     bounds = sheet.bounds()
-    pins = [[(100 * sheet.share(ax, at, bounds)).round(3).tolist() for ax, at in places] for places in stops]
-    source = "data:image/svg+xml;base64," + base64.b64encode(sheet.save("svg", bounds)).decode()
-    return Picture(name, source, round(bounds.width, 3), pins)
+    pins = [[np.round(100 * sheet.share(ax, at, bounds), 3).tolist() for ax, at in places] for places in stops]
+    source = "data:image/svg+xml," + quote(sheet.save("svg", bounds, dpi), safe="/+=:;,() ")
+    return Picture(name, alt, source, round(bounds.width, 3), pins)

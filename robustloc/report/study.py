@@ -22,6 +22,10 @@ from robustloc.solvers.outcome import Clock, gap_scale, mix_of
 FRONTIER_TOL = 1e-3
 SITE_TOL = 1e-8
 _FEWEST_STEPS, _MOST_STEPS = 30, 150
+_CROWD = 20_000
+"""Among more customers the frontier's own sites stand for the efficient sets, which would trace it once more."""
+_PRICED = 1_000_000
+"""Each stop between the frontier's own sites costs a pass over the customers. This many distances are allowed."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,7 +64,7 @@ def study_of(
     traced = frontier(problem, tol, **controls())
     recommended = _untied(found, traced, t)
     own = Choice(x=recommended.x, cost_interval=recommended.cost_interval, optimism=t)
-    stops = _with(own, _stops(traced, clock))
+    stops = _with(own, _stops(traced, min(_FEWEST_STEPS, _PRICED // len(problem.points)), clock))
     return Study(
         problem=problem,
         optimism=t,
@@ -68,7 +72,7 @@ def study_of(
         tie_broken=recommended is not found,
         nominal=plain,
         frontier=traced,
-        sets=sets_to_draw(problem, seconds_left(clock)) if has_map(problem) else None,
+        sets=sets_to_draw(problem, seconds_left(clock)) if has_map(problem) and len(problem.points) <= _CROWD else None,
         stops=stops,
         start=stops.index(own),
     )
@@ -87,7 +91,7 @@ def _untied(found: Solution, traced: Frontier, t: float) -> Solution:
     return replace(found, x=traced.x[end], value=value, gap=gap, cost_interval=interval(costs))
 
 
-def _stops(traced: Frontier, clock: Clock) -> list[Choice]:
+def _stops(traced: Frontier, fewest: int, clock: Clock) -> list[Choice]:
     """The frontier's own sites, and sites between joined ones that are far apart, each priced where it lies."""
     count = len(traced.x)
     rows = np.unique(np.linspace(0, count - 1, min(count, _MOST_STEPS)).round().astype(int))[::-1]
@@ -98,7 +102,7 @@ def _stops(traced: Frontier, clock: Clock) -> list[Choice]:
         stops.append(traced.along(row))
         if k == len(lengths) or clock.expired or not traced.joined[rows[k + 1] : row].all():
             continue
-        steps = math.ceil(_FEWEST_STEPS * lengths[k] / lengths.sum() - 1e-9)
+        steps = math.ceil(fewest * lengths[k] / lengths.sum() - 1e-9)
         stops += [traced.along(row + (rows[k + 1] - row) * step / steps) for step in range(1, steps)]
     return stops
 

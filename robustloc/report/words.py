@@ -11,11 +11,11 @@ import numpy as np
 from robustloc.analyses.criteria.solution import Solution
 from robustloc.analyses.frontier.curve import Choice
 from robustloc.analyses.results import Status
-from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, nominal_cost, space_of
-from robustloc.model.regions import Ball, Box, Region
+from robustloc.presenters.summary import Table
+from robustloc.presenters.zones import Zone, Zones
 from robustloc.report.study import Study
-from robustloc.wording import amount, change, digits_to_tell, nearest, place
+from robustloc.wording import amount, change, digits_to_tell, nearest, place, rough
 
 _CUSTOMERS = 10
 _OUTCOMES: dict[Status, str] = {
@@ -124,12 +124,13 @@ class Words:
         low, high, radius = problem.weight_low.sum(), problem.weight_high.sum(), problem.radius
         demand = f"between {amount(low)} and {amount(high)}" if low < high else "taken as certain"
         reach = f"{_span(radius.min(), radius.max())} {problem.unit or ''}".strip()
+        allowed = ", and ".join(part.describe(problem.unit) for part in problem.region) or "anywhere"
         return [
             ("Customers", f"{m:,}, {where}"),
             ("Total demand", f"{amount(problem.weight.sum())} as estimated; {demand}"),
             ("Positions", f"Each within {reach} of its stated place" if radius.any() else "Taken as certain"),
             ("Distance", _distance(problem)),
-            ("Allowed sites", ". ".join(self._part(part) for part in problem.region) or "Anywhere"),
+            ("Allowed sites", allowed[:1].upper() + allowed[1:]),
         ]
 
     def proofs(self) -> list[tuple[str, str, str]]:
@@ -168,16 +169,25 @@ class Words:
     def _length(self, length: float, digits: int = 6) -> str:
         return f"{amount(length, digits)} {self._problem.unit or ''}".strip()
 
-    def _part(self, part: Region) -> str:
-        def at(x: Array) -> str:
-            return place(self._problem, x)
 
-        if isinstance(part, Ball):
-            return f"Within {self._length(part.radius)} of {at(part.center)}"
-        if isinstance(part, Box):
-            return f"From {at(part.low)} to {at(part.high)}"
-        corners = f": {'; '.join(map(at, part.vertices))}" if len(part.vertices) <= 8 else ""
-        return f"Inside a convex outline with {len(part.vertices):,} corners{corners}"
+def zone_table(zones: Zones) -> Table | None:
+    """How far each zone extends."""
+    if not (found := list(zones)):
+        return None
+    unit = found[0].unit
+    rows = [
+        [f"{zone.percent}%", *(f"{rough(side)} {unit or ''}".strip() for side in zone.size), _size(zone)]
+        for zone in found
+    ]
+    sides = ["West to east", "South to north"] if unit else ["Along x", "Along y"]
+    return Table([f"{zones.cost.capitalize()} higher by at most", *sides, "Size"], rows)
+
+
+def _size(zone: Zone) -> str:
+    dimension, count = zone.parts
+    if dimension == 2:
+        return rough(zone.area) + (f" {zone.unit}²" if zone.unit else "") + f" in {count:,} parts" * (count > 1)
+    return f"{count:,} {'line' if dimension else 'site'}{'s' * (count > 1)}"
 
 
 def _distance(problem: Problem) -> str:
@@ -186,7 +196,8 @@ def _distance(problem: Problem) -> str:
     elif problem.unit and problem.norm == "l2":
         words = "The shortest way over the Earth (WGS84)"
     else:
-        words = _NORMS[problem.norm] if problem.points.shape[1] > 1 else "Along the line"
+        words = _NORMS.get(problem.norm, f"By the ℓ{problem.norm[1:]} norm")
+        words = words if problem.points.shape[1] > 1 else "Along the line"
     return f"{words}, in {problem.unit or 'the unit of the coordinates'}"
 
 

@@ -89,6 +89,7 @@ def test_an_unproven_answer_exits_with_3(run):
         ("assess own.csv --at 1,2,3", "dimension 2"),
         ("assess @block_norm --at 0,0", "outside the region"),
         ("report own.csv -o page.pdf", ".html"),
+        ("solve own.csv --zones", "FILE.geojson"),
         ("bench --sizes 0", "sizes"),
     ],
 )
@@ -131,3 +132,12 @@ def test_the_report_repeats_warnings_about_the_input(run):
     Path("own.csv").write_text("x,crates\n0,5\n4,7\n")
     run("report own.csv")
     assert "Check the input.</strong> Every weight is 1" in Path("report.html").read_text(encoding="utf-8")
+
+
+def test_a_site_in_open_water_gets_a_warning_and_zones_come_on_request(run):
+    Path("isles.csv").write_text("name,lat,lon\nRome,41.89,12.48\nCagliari,39.22,9.12\nPalermo,38.12,13.36\n")
+    assert "open water" in run("solve isles.csv --json -o site.geojson").stderr
+    assert "open water" not in run("solve @united_states").stderr
+    run("solve isles.csv --criterion nominal --zones -o zones.geojson")
+    site, zones = (json.loads(Path(f"{name}.geojson").read_text())["features"] for name in ("site", "zones"))
+    assert len(site) == 1 and [zone["properties"].get("cost") for zone in zones] == [*["nominal cost"] * 3, None]

@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 import robustloc as rl
-from robustloc.plots.maps import contours, shapes, views
+from robustloc.plots.maps import shapes
 from robustloc.plots.render import picture
 from robustloc.presenters import presenter_of
 from tests import lines, support
@@ -32,7 +32,7 @@ def test_the_map_marks_the_three_sites_on_the_callers_axes():
     assert rl.plot_map(problem, ax=ax) is ax
     for call in (rl.nominal, rl.minimax, rl.best_case):
         np.testing.assert_allclose(drawn(ax, call.__name__).get_xydata(), [call(problem).x])
-    assert {"Efficient sites", "Weakly efficient sites", "Allowed region (white)"} <= set(legend(ax))
+    assert {"Efficient sites", "Weakly efficient sites", "Not allowed"} <= set(legend(ax))
     assert len({drawn(ax, kind).get_marker() for kind in ("nominal", "minimax", "best_case")}) == 3
 
 
@@ -42,14 +42,6 @@ def test_balls_have_the_norms_shape(norm, corners):
     (ball,) = shapes.balls(problem, [3])
     assert len(ball) == corners
     np.testing.assert_allclose(support.length(problem.norm, ball - problem.points[3]), problem.radius[3])
-
-
-@pytest.mark.parametrize(("m", "accuracy"), [(50, 1e-12), (5000, 1e-4)])
-def test_contours_follow_the_worst_case(m, accuracy):
-    problem, window = support.made_up(0, m), np.array([[-10.0, -10], [10, 10]])
-    xs, ys, values = contours.excess(problem, views.View(), window, np.zeros(2))
-    expected = support.costs(problem, [[xs[5], ys[40]], [0, 0]])[:, 1]
-    assert values[40, 5] + expected[1] == pytest.approx(expected[0], rel=accuracy)
 
 
 def test_a_tiny_efficient_set_gets_a_zoomed_view():

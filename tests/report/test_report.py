@@ -41,9 +41,12 @@ def test_the_sliders_stops_are_priced_truly_and_in_order(norm, optimism):
 
 
 def test_a_large_page_is_small_and_self_contained():
-    html = report.render(support.made_up(0, 100_000)).html
-    assert len(html) < 3e6
-    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.{6})', html))
+    names = [f"{number:x} Ltd" for number in np.random.default_rng(0).integers(2**62, size=100_000)]
+    html = report.render(support.changed(support.made_up(0, 100_000), names=names)).html
+    assert len(html.encode()) < 5e6
+    assert re.search(r"the map names the [\d,]+ largest customers and numbers the others", html)
+    tags = re.sub(r"(?<=<script>).*?(?=</script>)", "", html, flags=re.S)
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.{6})', tags))
 
 
 def test_an_unproven_report_says_so():

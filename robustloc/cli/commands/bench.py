@@ -12,7 +12,7 @@ from robustloc.analyses.results import as_optimism
 from robustloc.bench import chart, families, runner
 from robustloc.bench.machine import machine
 from robustloc.cli import flags, summaries, terminal
-from robustloc.cli.flags import Writing
+from robustloc.cli.flags import Saving
 from robustloc.cli.job import check_destinations, save
 from robustloc.cli.reading import Reading
 from robustloc.errors import InputError
@@ -25,7 +25,7 @@ _FAMILY = "Made-up instances, without FILE"
 
 def bench(
     reading: Reading,
-    writing: Writing,
+    writing: Saving,
     file: Annotated[str | None, Argument(metavar="[FILE]", help=flags.FILE_HELP, show_default=False)] = None,
     solver: Annotated[
         str | None, Option(metavar="NAME,…", help="By default, auto and all that fit.", show_default=False)

@@ -12,7 +12,7 @@ from robustloc import report as reports
 from robustloc import wording
 from robustloc.cli import terminal
 from robustloc.cli.flags import File, Optimism, Solving
-from robustloc.cli.job import save
+from robustloc.cli.job import save, warn_of_water
 from robustloc.cli.reading import Reading
 from robustloc.files.write import destinations
 
@@ -35,5 +35,6 @@ def report(
     save(page, made.html.encode())
     site = wording.place(loaded.problem, made.recommended.x)
     terminal.show(terminal.plain(f"The report recommends {site}.\nOpen {page} in a browser."))
+    warn_of_water(loaded.problem, [("The recommended site", made.recommended.x)])
     if not made.proven:
         raise typer.Exit(terminal.NOT_PROVEN)

@@ -12,6 +12,7 @@ import robustloc as rl
 from robustloc.cli.flags import File, Optimism, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
+from robustloc.presenters.drawing import Basis
 from robustloc.presenters.kinds.solution import SolutionPresenter
 
 ORDER = 20
@@ -49,4 +50,6 @@ def solve(
     if not writing.json and criterion != Criterion.NOMINAL and (left is None or left > 0):
         with warnings.catch_warnings(action="ignore", category=rl.AccuracyWarning):  # the summary says so
             nominal = rl.nominal(problem, time_limit=left)
-    job.deliver(SolutionPresenter(problem, result, name, nominal))
+    if optimism is None:
+        optimism = {Criterion.MINIMAX: 0.0, Criterion.BEST_CASE: 1.0}.get(criterion)
+    job.deliver(SolutionPresenter(problem, result, name, nominal, Basis(optimism, result.x)))

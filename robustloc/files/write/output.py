@@ -27,14 +27,14 @@ def result_suffixes(problem: Problem) -> tuple[str, ...]:
     return (".json", ".csv", ".geojson") if problem.geographic else (".json", ".csv")
 
 
-def write_result(path: PathLike, presenter: Presenter) -> None:
-    """Writes a result in the format that the suffix names."""
+def write_result(path: PathLike, presenter: Presenter, *, zones: bool = False) -> None:
+    """Writes a result in the format that the suffix names. GeoJSON can also hold the `zones` of near-best cost."""
     check_destination(path, (), result_suffixes(presenter.problem))
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
         data = csv_bytes(*presenter.rows())
     else:
-        document = as_json(presenter) if suffix == ".json" else _as_geojson(presenter)
+        document = as_json(presenter) if suffix == ".json" else _as_geojson(presenter, zones)
         data = (json.dumps(document, allow_nan=False) + "\n").encode()
     write_atomically(path, data)
 
@@ -77,8 +77,9 @@ def _plain(value: Any) -> Any:
     return _plain(public_fields(value)) if dataclasses.is_dataclass(value) else value
 
 
-def _as_geojson(presenter: Presenter) -> dict[str, Any]:
+def _as_geojson(presenter: Presenter, zones: bool) -> dict[str, Any]:
     from robustloc.files.write import geometry
+    from robustloc.presenters.zones import zones_of
 
     shared: dict[str, Any] = {"unit": presenter.problem.unit}
     if projection := presenter.result.projection:
@@ -87,8 +88,11 @@ def _as_geojson(presenter: Presenter) -> dict[str, Any]:
     def feature(record: Record) -> dict[str, Any]:
         draw = geometry.line if record.path else geometry.piece
         shape = None if record.vertices is None else draw(record.vertices)
+        if record.shape is not None:
+            shape = geometry.of_shape(record.shape)
         properties = {"role": record.role, **record.properties, **shared}
         return {"type": "Feature", "geometry": shape, "properties": _plain(properties)}
 
-    features = list(map(feature, presenter.features()))
+    found = zones_of(presenter.problem, presenter.overlay()) if zones else None
+    features = [*map(feature, found.records() if found else ()), *map(feature, presenter.features())]
     return {"type": "FeatureCollection", "format": FORMAT, "kind": presenter.kind, "features": features}

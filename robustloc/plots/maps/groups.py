@@ -36,9 +36,16 @@ class Groups:
             return np.zeros(0, dtype=int)
         return style.heaviest(self._scene.problem.weight_high, _MOST_LINKS)
 
+    def colour(self, group: int) -> Array:
+        return self._palette[group % len(self._palette)]
+
+    def ringed(self) -> list[int]:
+        """The rows of the customers that get a ring."""
+        return list(self._scene.overlay.ringed[:_MOST_RINGS])
+
     def draw_rings(self, ax: Axes, customers: Array) -> None:
         overlay = self._scene.overlay
-        if rows := list(overlay.ringed[:_MOST_RINGS]):
+        if rows := self.ringed():
             ax.plot(*customers[rows].T, zorder=4, gid="ringed", **style.RING)
             which = f" (first {_MOST_RINGS})" if len(overlay.ringed) > _MOST_RINGS else ""
             style.key(ax, overlay.ringed_label + which, **style.RING)
@@ -49,7 +56,7 @@ class Groups:
             size = scale * (1.0 if len(at) <= 20 else 0.7)
             style.symbol(ax, mark.kind, at[:0] if len(mark.groups) else at, mark.label, size)
             for place, group in zip(at, mark.groups, strict=False):
-                style.symbol(ax, mark.kind, place, "", size, mfc=self._palette[group % len(self._palette)])
+                style.symbol(ax, mark.kind, place, "", size, mfc=self.colour(group))
 
 
 def _palette(count: int) -> Array:

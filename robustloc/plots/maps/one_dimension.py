@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from robustloc.plots.maps.labels import Labels
 from robustloc.plots.scene import Scene
 
 _BALLS = 100
+_SAMPLES = 4001
 # Heights of the rows under the curves, as shares of the costs' range.
 _ROWS = {"efficient": 0.08, "weak": 0.15, "demand": 0.25, "floor": 0.36}
 
@@ -93,26 +95,47 @@ class LineMap:
             style.key(ax, f"{self._scene.overlay.scenario_label}{which}", **style.ARROW)
         return at
 
-    def _allowed(self) -> tuple[float, float]:
-        """The part of the axis that lies in the region."""
-        low, high = self._instance.feasible.bounds
-        return max(low[0], self._left), min(high[0], self._right)
+    @cached_property
+    def _allowed(self) -> Array:
+        """The two ends of each stretch of the axis that lies in the region, to less than a pixel."""
+        problem = self._scene.problem
+        landmarks = np.concatenate([[], *(part.landmarks[:, 0] for part in problem.region)])
+        xs = np.union1d(np.linspace(self._left, self._right, _SAMPLES), landmarks.clip(self._left, self._right))
+        changes = np.diff(np.pad(space_of(problem).region.allows(xs), 1).astype(int))
+        return np.column_stack([xs[changes[:-1] > 0], xs[changes[1:] < 0]])
 
     def _draw_region(self) -> None:
-        for edge, limit in zip((self._left, self._right), self._allowed(), strict=True):
-            if edge != limit:
-                self._ax.axvspan(edge, limit, color=style.BARRED, lw=0, zorder=1)
-                self._ax.axvline(limit, gid="region", **style.REGION)
-        if self._scene.problem.region:
-            style.key(self._ax, "Allowed region (white)", **style.REGION)
+        if not (region := space_of(self._scene.problem).region):
+            return
+        if region.candidates:
+            xs = region.candidates.points[:, 0]
+            self._ax.plot(xs, 0 * xs, zorder=4, gid="candidates", scalex=False, **style.CANDIDATE)
+            style.key(self._ax, style.CANDIDATES, **style.CANDIDATE)
+            return
+        for low, high in np.concatenate([[self._left], self._allowed.ravel(), [self._right]]).reshape(-1, 2):
+            if low < high:
+                self._ax.axvspan(low, high, facecolor=style.BARRED, edgecolor=style.INK, lw=0.7, zorder=1, gid="barred")
+        style.key(self._ax, style.NOT_ALLOWED, **style.BARRED_KEY)
 
     def _draw_sets(self) -> None:
         ax = self._ax
         for name, pieces, label in self._scene.layers:
-            span = pieces[0][[0, -1], 0] if pieces else np.array(self._allowed())
+            spans = _merged([piece[:, 0] for piece in pieces]) if pieces else self._allowed
             stroke, height = style.STROKES[name], self._heights[name]
-            ax.plot(span, [height] * 2, solid_capstyle="butt", label=label, gid=name, **stroke)
-            ax.plot(span, [height] * 2, "|", ms=10, mew=2, **stroke)
-            if pieces:
-                tops = [self._instance.costs(x)[1] for x in span[:, None]]
-                ax.vlines(span, height, tops, color=style.GREY, lw=0.7, linestyles=":", zorder=3)
+            xs = np.column_stack([spans, np.full(len(spans), np.nan)]).ravel()[:-1]
+            ax.plot(xs, [height] * len(xs), solid_capstyle="butt", label=label, gid=name, **stroke)
+            ax.plot(xs, [height] * len(xs), "|", ms=10, mew=2, **stroke)
+            if pieces and len(spans) <= _BALLS:
+                tops = [self._instance.costs(x)[1] for x in spans.reshape(-1, 1)]
+                ax.vlines(spans.ravel(), height, tops, color=style.GREY, lw=0.7, linestyles=":", zorder=3)
+
+
+def _merged(pieces: list[Array]) -> Array:
+    """The two ends of each stretch that the pieces cover."""
+    spans: list[list[float]] = []
+    for low, high in sorted((piece.min(), piece.max()) for piece in pieces):
+        if spans and low <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], high)
+        else:
+            spans.append([low, high])
+    return np.array(spans)

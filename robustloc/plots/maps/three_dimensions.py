@@ -10,6 +10,7 @@ from mpl_toolkits.mplot3d import art3d, proj3d  # type: ignore[import-untyped]
 
 from robustloc.model import hulls
 from robustloc.model.arrays import Array
+from robustloc.model.problem import space_of
 from robustloc.plots import style, windows
 from robustloc.plots.maps.groups import Groups
 from robustloc.plots.maps.labels import Labels
@@ -39,6 +40,10 @@ class SolidMap:
         marks = np.vstack([mark.x for mark in scene.overlay.marks])
         for x, y, z in np.vstack([marks, problem.points]) if len(weight) <= _STEMS else marks:
             ax.plot([x, x], [y, y], [window[0, 2], z], ":", color=style.GREY, lw=0.7, marker="_", markevery=[0], ms=4)
+        if candidates := space_of(problem).region.candidates:
+            seen = candidates.points[windows.within(candidates.points, window)]
+            ax.plot(*seen[:_DOTS].T, zorder=4, gid="candidates", **style.CANDIDATE)
+            style.key(ax, style.CANDIDATES, **style.CANDIDATE)
         self._draw_sets(scene)
         shifted = rows[(moved[rows] != problem.points[rows]).any(axis=1)]
         if len(rows := shifted[:_ARROWS]):

@@ -2,60 +2,50 @@
 
 from __future__ import annotations
 
-from itertools import compress
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.patches import ConnectionPatch, PathPatch, Rectangle
-from matplotlib.path import Path
+from matplotlib.patches import ConnectionPatch, Rectangle
 from matplotlib.transforms import Bbox
 
 from robustloc.model.arrays import Array
-from robustloc.model.problem import space_of
 from robustloc.plots import style, windows
-from robustloc.plots.maps import shapes
-from robustloc.plots.maps.contours import draw_contours
-from robustloc.plots.maps.groups import Groups
+from robustloc.plots.maps import backdrop
+from robustloc.plots.maps.contours import Labelled, draw_contours, draw_zones
 from robustloc.plots.maps.labels import Labels
-from robustloc.plots.maps.views import view_of
+from robustloc.plots.maps.layout import Layout
+from robustloc.plots.maps.views import Earth, World
 from robustloc.plots.scene import Scene
 
-_ALL_BALLS, _SOME_BALLS = 2000, 100
+_WIDE = np.array([2.0, 1.0])
+"""The shape of a map of the whole world."""
 
 
 class PlaneMap:
     """Draws a scene, and again in an inset if its answers are tiny beside the data."""
 
     def __init__(self, ax: Axes, scene: Scene) -> None:
-        problem, space = scene.problem, space_of(scene.problem)
-        self._scene = scene
-        uncertain = np.flatnonzero(problem.radius)
-        count = _ALL_BALLS if len(uncertain) <= _ALL_BALLS else _SOME_BALLS
-        self._rows = uncertain[style.heaviest(problem.weight_high[uncertain], count)]
-        self._which = "" if len(self._rows) == len(uncertain) else f" ({count} heaviest)"
-
-        balls = shapes.balls(problem, self._rows)
-        parts = [shapes.boundary(space, part) for part in problem.region]
-        self._view = view = view_of(np.vstack([problem.points, scene.answers, *balls, *parts]), problem.unit)
-        self._points, answers = view.onto(problem.points), view.onto(scene.answers)
-        self._balls, self._parts = [view.onto(ball) for ball in balls], [view.onto(part) for part in parts]
-        self._marks = view.onto(np.vstack([mark.x for mark in scene.overlay.marks]))
-        self._groups = Groups(scene, view.onto)
-
-        content = self._content(answers)
+        self._scene, self._axes = scene, [ax]
+        self._layout = layout = Layout(scene)
+        view, content, covered = layout.view, layout.content(), []
         window = windows.fitted(content, windows.SHAPE / [1.0, view.aspect])
-        self._axes, covered = [ax], []
-        if (close := windows.zoomed(answers, window)) is not None:
-            window, corner = windows.make_room(content, window, self._points, answers)
+        if (close := windows.zoomed(layout.answers, window)) is not None:
+            zones = [shapely.get_coordinates(shape) for _, shape, _ in layout.zones(window)]
+            window, corner = windows.make_room(content, window, layout.points, np.vstack([layout.answers, *zones]))
             covered.append(Bbox(corner))
-        labels, contours = self._draw(ax, window, 0.6 if covered else 1.0, 5, covered)
+        elif isinstance(view, World):
+            window = windows.fitted(content, _WIDE)
+        if isinstance(view, Earth):
+            covered.append(backdrop.draw_scale(ax, view, window, any(box.contains(0.1, 0.1) for box in covered)))
+        labels, lines = self._draw(ax, window, covered, inset=False, symbol_size=1.0 if close is None else 0.6)
         for mark in scene.overlay.marks:
-            for name, at in zip(mark.names, view.onto(np.atleast_2d(mark.x)), strict=False):
+            for name, at in zip(mark.names[: style.MOST_NAMED], view.onto(np.atleast_2d(mark.x)), strict=False):
                 labels.beside(name, at, bold=True)
-        labels.names(problem, self._points)
-        for label in view.dress(ax) + contours:
+        labels.names(scene.problem, layout.points)
+        for label in lines + backdrop.dress(ax, view, window):
             labels.along(*label)
         style.legend(ax, 3)
         if close is not None:
@@ -63,29 +53,17 @@ class PlaneMap:
 
     def locate(self, x: Array) -> list[tuple[Axes, Array]]:
         """Each place where the site x appears, in its axes' data coordinates."""
-        return [(ax, self._view.onto(x[None])[0]) for ax in self._axes]
-
-    def _content(self, answers: Array) -> Array:
-        """The box around what must be seen. That takes in each part of the region unless it dwarfs the demand."""
-        kept = ~windows.outliers(self._points * [1.0, self._view.aspect], self._scene.problem.weight_high)
-        balls = compress(self._balls, kept[self._rows])
-        content = windows.box(np.vstack([self._points[kept], answers, *balls]))
-        limit = 1.7 * np.ptp(content, axis=0).max() or np.inf
-        for part in self._parts:
-            wider = windows.box(np.vstack([content, part]))
-            content = wider if np.ptp(wider, axis=0).max() <= limit else content
-        return windows.box(content, 0.06)
+        return [(ax, self._layout.view.onto(x[None])[0]) for ax in self._axes]
 
     def _zoom(self, ax: Axes, window: Array, corner: Bbox) -> None:
         inset = ax.inset_axes(corner.bounds, xticks=[], yticks=[], zorder=10, gid="zoom", facecolor="white")
         self._axes.append(inset)
-        labels, contours = self._draw(inset, window, 1.0, 3, [Bbox.from_extents(0, 0.87, 1, 1)])
-        labels.names(self._scene.problem, self._points, 4)
-        for label in contours:
+        labels, lines = self._draw(inset, window, [Bbox.from_extents(0, 0.87, 1, 1)], inset=True, symbol_size=1.0)
+        labels.names(self._scene.problem, self._layout.points, 4)
+        for label in lines:
             labels.along(*label)
-        size = np.ptp(window, axis=0)
         inset.annotate(
-            f"Zoom: {self._view.across(size[0])} across",
+            f"Zoom: {self._layout.view.across(window)} across",
             (0, 1),
             (4, -4),
             xycoords="axes fraction",
@@ -98,87 +76,87 @@ class PlaneMap:
         )
 
         look: dict[str, Any] = {"color": style.INK, "linewidth": 0.7, "zorder": 7}
-        ax.add_artist(Rectangle(tuple(window[0]), *size, fill=False, **look))
+        ax.add_artist(Rectangle(tuple(window[0]), *np.ptp(window, axis=0), fill=False, **look))
         own = ax.transLimits.inverted().transform(corner.get_points())
         start = np.clip(own.mean(axis=0), *window)
         ax.add_artist(ConnectionPatch(tuple(start), tuple(np.clip(start, *own)), ax.transData, **look))
 
     def _draw(
-        self, ax: Axes, window: Array, symbol_size: float, levels: int, covered: list[Bbox]
-    ) -> tuple[Labels, list[tuple[str, Array]]]:
-        """Draws all but the words. Returns the room that is left for them, and the contours' labels."""
-        scene, problem = self._scene, self._scene.problem
-        ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect=self._view.aspect)
-        seen = windows.within(self._points, windows.box(window, 0.05))
-        weight = style.dot_weights(problem)
-        colours = None if self._groups.colours is None else self._groups.colours[seen]
-        style.demand(ax, self._points[seen], weight[seen], weight.max(), len(weight), colours)
-        self._draw_links(ax)
-        beyond = len(weight) - np.count_nonzero(windows.within(self._points, window))
-        style.key(ax, f"Demand ({beyond} beyond the map)" if beyond else style.BY_WEIGHT, **style.DOT)
+        self, ax: Axes, window: Array, covered: list[Bbox], *, inset: bool, symbol_size: float
+    ) -> tuple[Labels, Labelled]:
+        """Draws all but the words. Returns the room that is left for them, and the labels of zones and contours."""
+        layout = self._layout
+        ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect=layout.view.aspect)
+        on_land = backdrop.draw_land(ax, layout, window)
+        if on_land and not inset:
+            backdrop.credit(ax)
+        self._draw_demand(ax, window)
         self._draw_balls(ax)
         self._draw_region(ax, window)
-        contours = (
-            [] if scene.minimax is None else draw_contours(ax, problem, self._view, window, scene.minimax, levels)
-        )
-        lines = [*self._marks[:, None], *self._draw_sets(ax), *self._draw_arrows(ax)]
-        self._groups.draw_rings(ax, self._points)
-        self._groups.draw_marks(ax, symbol_size)
-        return Labels(ax, lines, covered), contours
+        lines = draw_zones(ax, layout, window)
+        if not on_land:  # where they could be taken for borders
+            lines += draw_contours(ax, layout, window, 3 if inset else 5)
+        marks = layout.view.onto(np.vstack([mark.x for mark in self._scene.overlay.marks]))
+        inked = [*marks[:, None], *self._draw_sets(ax), *self._draw_arrows(ax)]
+        layout.groups.draw_rings(ax, layout.points)
+        layout.groups.draw_marks(ax, symbol_size)
+        return Labels(ax, inked, covered), lines
 
-    def _draw_links(self, ax: Axes) -> None:
-        overlay, rows = self._scene.overlay, self._groups.links()
-        if overlay.hubs is not None:
-            ends = np.stack([self._points[rows], self._view.onto(overlay.hubs)[overlay.groups[rows]]], axis=1)
-            look: dict[str, Any] = {"linewidths": 0.5, "alpha": 0.6 if len(rows) <= style.MANY else 0.3, "zorder": 2.4}
-            lines = LineCollection(list(ends), colors=self._groups.colours[rows], gid="links", **look)
-            ax.add_collection(lines, autolim=False).set_rasterized(len(rows) > style.MANY)
+    def _draw_demand(self, ax: Axes, window: Array) -> None:
+        points, groups = self._layout.points, self._layout.groups
+        seen, weight = windows.within(points, windows.box(window, 0.05)), style.dot_weights(self._scene.problem)
+        colours = None if groups.colours is None else groups.colours[seen]
+        style.demand(ax, points[seen], weight[seen], weight.max(), len(weight), colours)
+        beyond = len(weight) - np.count_nonzero(windows.within(points, window))
+        style.key(ax, f"Demand ({beyond} beyond the map)" if beyond else style.BY_WEIGHT, **style.DOT)
+        if len(ends := self._layout.links()):
+            look: dict[str, Any] = {"linewidths": 0.5, "alpha": 0.6 if len(ends) <= style.MANY else 0.3, "zorder": 2.4}
+            lines = LineCollection(list(ends), colors=groups.colours[groups.links()], gid="links", **look)
+            ax.add_collection(lines, autolim=False).set_rasterized(len(ends) > style.MANY)
 
     def _draw_balls(self, ax: Axes) -> None:
-        if not self._balls:
+        if not (outlines := self._layout.balls):
             return
-        many = len(self._balls) > style.MANY
+        many = len(outlines) > style.MANY
         fill, edge = (style.DEMAND, 0.06 if many else 0.11), (style.DEMAND, 0.5 if many else 0.8)
-        balls = PolyCollection(self._balls, facecolors=[fill], edgecolors=[edge], linewidths=0.4 if many else 0.6)
+        balls = PolyCollection(outlines, facecolors=[fill], edgecolors=[edge], linewidths=0.4 if many else 0.6)
         balls.set(zorder=2, rasterized=many, gid="balls")
         ax.add_collection(balls, autolim=False)
-        style.key(ax, f"Where it may lie{self._which}", **style.BALL)
+        style.key(ax, f"Where it may lie{self._layout.which}", **style.BALL)
 
     def _draw_region(self, ax: Axes, window: Array) -> None:
-        """Greys the outside of each part, which leaves their intersection white."""
-        for part in self._parts:
-            around = windows.box(np.vstack([window, part]), 0.1)
-            clockwise = np.where([[0, 0], [0, 1], [1, 1], [1, 0], [0, 0]], around[1], around[0])
-            ring = np.vstack([part, part[:1]])
-            outside = Path.make_compound_path(Path(clockwise, closed=True), Path(ring, closed=True))
-            ax.add_artist(PathPatch(outside, facecolor=style.BARRED, linewidth=0, zorder=1)).set_in_layout(False)
-            ax.plot(*ring.T, zorder=4, gid="region", **style.REGION)
-        if self._parts:
-            style.key(ax, "Allowed region (white)", **style.REGION)
+        if not self._scene.problem.region:
+            return
+        region = self._layout.region(window)
+        backdrop.fill(ax, region.barred, facecolor=style.BARRED, zorder=1, gid="barred")
+        intricate = shapely.get_num_coordinates(region.edge) > style.MANY
+        backdrop.stroke(ax, region.edge, zorder=3.5, gid="region", color=style.INK, lw=0.4 if intricate else 0.9)
+        if not region.barred.is_empty:
+            style.key(ax, style.NOT_ALLOWED, **style.BARRED_KEY)
+        if len(region.sites):
+            few = len(region.sites) <= style.MANY
+            look: dict[str, Any] = style.CANDIDATE | ({} if few else {"ms": 2.5, "mew": 0.4, "rasterized": True})
+            ax.plot(*region.sites.T, zorder=4, gid="candidates", scalex=False, scaley=False, **look)
+            style.key(ax, style.CANDIDATES, **style.CANDIDATE)
 
     def _draw_sets(self, ax: Axes) -> list[Array]:
         """Returns the outlines of the pieces. Only points and segments are drawn wider than they are."""
-        space, outlines = space_of(self._scene.problem), []
-        for name, pieces, label in self._scene.layers:
+        outlines = []
+        for name, label, areas, lines, dots in self._layout.sets():
             stroke = style.STROKES[name]
-            count = 64 // len(pieces) if pieces and self._scene.problem.geographic else 0
-            drawn = [(len(piece), self._view.onto(shapes.followed(space, piece, count))) for piece in pieces]
-            if areas := [shape for corners, shape in drawn if corners > 2]:
+            if areas:
                 ax.add_collection(PolyCollection(areas, gid=name, **style.FILLS[name]), autolim=False)
-            lines = [shape for corners, shape in drawn if corners == 2]
             ax.add_collection(LineCollection(lines, capstyle="round", joinstyle="round", gid=name, **stroke), False)
-            if dots := [shape[0] for corners, shape in drawn if corners == 1]:
-                ax.plot(*np.transpose(dots), "o", ms=stroke["linewidth"] + 2, mew=0, gid=name, **stroke)
+            if dots:
+                ax.plot(*np.vstack(dots).T, "o", ms=stroke["linewidth"] + 2, mew=0, gid=name, **stroke)
             style.key(ax, label, solid_capstyle="butt", **stroke)
-            outlines += [shape for _, shape in drawn]
+            outlines += [*areas, *lines, *dots]
         return outlines
 
     def _draw_arrows(self, ax: Axes) -> list[Array]:
         """Returns each arrow's two ends."""
-        if self._scene.overlay.scenario is None or not len(self._rows):
-            return []
-        start, end = self._points[self._rows], self._view.onto(self._scene.overlay.scenario.points[self._rows])
-        look: dict[str, Any] = style.QUIVER | {"width": 0.02 if len(start) <= 30 else 0.01}
-        ax.quiver(*start.T, *(end - start).T, **look)
-        style.key(ax, f"{self._scene.overlay.scenario_label}{self._which}", **style.ARROW)
-        return list(np.stack([start, end], axis=1))
+        if len(ends := self._layout.arrows()):
+            look: dict[str, Any] = style.QUIVER | {"width": 0.02 if len(ends) <= 30 else 0.01}
+            ax.quiver(*ends[:, 0].T, *(ends[:, 1] - ends[:, 0]).T, **look)
+            style.key(ax, f"{self._scene.overlay.scenario_label}{self._layout.which}", **style.ARROW)
+        return list(ends)

@@ -1,136 +1,218 @@
-"""How a 2-D problem's own coordinates lie on the page, and how the page's axes are labelled."""
+"""How a 2-D problem's own coordinates lie on the page: as they are, or in a projection that suits their extent."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+import shapely
+from pyproj import Proj
 
+from robustloc.atlas import dateline
+from robustloc.atlas.dateline import Shape
 from robustloc.model import geodesy
-from robustloc.model.arrays import Array, Mask
-from robustloc.model.geodesy import Chart
-from robustloc.plots import style
-from robustloc.wording import amount
+from robustloc.model.arrays import Array
+from robustloc.model.geodesy import quick
+from robustloc.plots import windows
+from robustloc.wording import rough
 
 _WIDEST, _HIGHEST = 120.0, 75.0
 """The degrees of longitude, and the latitude, up to which a grid of degrees makes a fair map."""
+_CAP = 60.0
+"""The degrees from their middle up to which places make a fair azimuthal map."""
+_LAST_STREETS = 84.0
+"""Street maps end at about this latitude."""
+SPHERE = 6_378_137.0
+"""The radius in metres that street maps take the Earth to have."""
+_STRAIGHT = 1.0
+"""The degrees over which a line in longitude and latitude looks straight in any of the projections."""
 
 
 class View:
     """Flat data, drawn as they are. One unit up the page is `aspect` times as long as one across it."""
 
-    aspect = 1.0
+    @property
+    def aspect(self) -> float:
+        return 1.0
 
     def onto(self, places: Array) -> Array:
         return places
+
+    def traced(self, lines: Array) -> Array:
+        """As `onto`, for lines of shape (..., k, 2). One that crosses the map's seam runs off its edge."""
+        return lines
 
     def back(self, page: Array) -> Array:
         """The inverse of `onto`, with NaN where the page shows no place."""
         return page
 
-    def across(self, width: float) -> str:
-        return _rough(width)
+    def extent(self, window: Array) -> Array:
+        """A window in the problem's coordinates that holds all that this window of the page shows."""
+        return window
 
-    def dress(self, ax: Axes) -> list[tuple[str, Array]]:
-        """Labels the axes. Returns any further labels, each with the places where it may go, the best first."""
-        style.dress(ax.xaxis, "x", style.ticks_that_fit(ax))
-        style.dress(ax.yaxis, "y")
-        return []
+    def shape(self, shape: Shape, window: Array) -> Shape:
+        """As `onto`, for the part of a Shapely shape in and around a window of the page."""
+        return shape & shapely.box(*windows.box(window, 0.05).ravel())
+
+    def across(self, window: Array) -> str:
+        return rough(np.ptp(window[:, 0]))
 
 
 @dataclass(frozen=True, eq=False)
-class Degrees(View):
-    """Longitude and latitude, true to shape at the chart's centre. Longitudes run on past the date line."""
+class Earth(View, ABC):
+    """Longitude and latitude around a `centre`. The seam is the meridian half a turn from it."""
 
-    chart: Chart
+    centre: Array
+    unit: str
 
-    def __post_init__(self) -> None:
-        vars(self).update(aspect=1 / np.cos(np.radians(self.chart.centre[1])))
+    @abstractmethod
+    def project(self, places: Array) -> Array:
+        """As `onto`, with the longitudes taken as they come."""
 
     def onto(self, places: Array) -> Array:
-        turns = np.round((places[:, 0] - self.chart.centre[0]) / 360)
-        return np.column_stack([places[:, 0] - 360 * turns, places[:, 1]])
+        return self.project(_turned(places, self.centre[0]))
+
+    def traced(self, lines: Array) -> Array:
+        starts = _turned(lines[..., :1, :], self.centre[0])[..., 0]
+        return self.project(_turned(lines, starts).reshape(-1, 2)).reshape(lines.shape)
+
+    def extent(self, window: Array) -> Array:
+        return np.array([[self.centre[0] - 180, -90], [self.centre[0] + 180, 90]])
+
+    def shape(self, shape: Shape, window: Array) -> Shape:
+        seen = dateline.within(shape, self.extent(windows.box(window, 0.05)))
+        return shapely.transform(shapely.segmentize(seen, _STRAIGHT), self.project)
+
+    @property
+    def limits(self) -> Array:
+        """The window of the page that holds the whole Earth."""
+        lon, lat = np.meshgrid(np.linspace(-180, 180, 37), np.linspace(-85, 85, 35))
+        page = self.project(np.column_stack([lon.ravel() + self.centre[0], lat.ravel()]))
+        return windows.box(page[np.isfinite(page).all(axis=1)])
+
+    def scale(self, window: Array) -> float:
+        """The length in `unit` of one unit across the page, at the middle of the window."""
+        step = 1e-3 * np.ptp(window[:, 0])
+        middle = window.mean(axis=0)
+        middle = self.onto(self.centre[None])[0] if np.isnan(self.back(middle[None])).any() else middle
+        ends = quick.embed(self.back(middle + np.array([[-step / 2, 0], [step / 2, 0]])))
+        return float(quick.distances(ends[:, 0], ends[:, 1], self.unit)) / step
+
+    def kilometres(self, window: Array) -> float:
+        """The window's width."""
+        return float(np.ptp(window[:, 0]) * self.scale(window)) * geodesy.METRES[self.unit] / geodesy.METRES["km"]
+
+    def across(self, window: Array) -> str:
+        return f"{rough(np.ptp(window[:, 0]) * self.scale(window))} {self.unit}"
+
+
+class Degrees(Earth):
+    """Longitude and latitude themselves, true to shape at the centre. Longitudes run on past the date line."""
+
+    @property
+    def aspect(self) -> float:
+        return float(1 / np.cos(np.radians(self.centre[1])))
+
+    def project(self, places: Array) -> Array:
+        return places
 
     def back(self, page: Array) -> Array:
         return np.where(np.abs(page[:, 1:]) <= 90, page, np.nan)
 
-    def across(self, width: float) -> str:
-        return f"{_rough(np.radians(width) / self.aspect / self.chart.angle(1.0))} {self.chart.unit}"
-
-    def dress(self, ax: Axes) -> list[tuple[str, Array]]:
-        style.dress(ax.xaxis, "Longitude", 6, _longitude)
-        style.dress(ax.yaxis, "Latitude", 7, _latitude)
-        return []
+    def extent(self, window: Array) -> Array:
+        return np.clip(window, *super().extent(window))
 
 
-@dataclass(frozen=True, eq=False)
-class Azimuthal(View):
-    """For data near a pole or around the world: the chart itself, under a labelled net of degrees."""
+class Projected(Earth):
+    """One of PROJ's projections of a sphere, in metres."""
 
-    chart: Chart
+    name: ClassVar[str]
+    code: ClassVar[str]
 
-    def onto(self, places: Array) -> Array:
-        return self.chart.flatten(places)
+    @cached_property
+    def _proj(self) -> Proj:
+        return Proj(proj=self.code, R=SPHERE, lon_0=self.centre[0], lat_0=self.centre[1], over=True)
+
+    def project(self, places: Array) -> Array:
+        return np.column_stack(self._proj(*_columns(places)))
 
     def back(self, page: Array) -> Array:
-        return np.where(self._on_earth(page)[:, None], self.chart.lift(page), np.nan)
+        east, north = _columns(page)
+        places = np.column_stack(self._proj(east, north, inverse=True))
+        places[~np.isfinite(places).all(axis=1)] = self.centre
+        true = np.abs(self.onto(places) - page).max(axis=1) < 1e-4 * SPHERE
+        return np.where(true[:, None], places, np.nan)
 
-    def across(self, width: float) -> str:
-        return f"{_rough(width)} {self.chart.unit}"
 
-    def _on_earth(self, page: Array) -> Mask:
-        return np.hypot(*page.T) * self.chart.angle(1.0) < 0.97 * np.pi
+class Azimuthal(Projected):
+    """For places near a pole, or across a continent or two."""
 
-    def dress(self, ax: Axes) -> list[tuple[str, Array]]:
-        ax.set(xticks=[], yticks=[])
-        ax.set_xlabel("Longitude and latitude, on an azimuthal equidistant map", fontsize=style.FONT, color=style.INK)
-        corners = np.array([ax.get_xlim(), ax.get_ylim()]).T
-        grid = np.stack(np.meshgrid(*np.linspace(corners[0], corners[1], 41).T), axis=-1).reshape(-1, 2)
-        seen = Degrees(self.chart).onto(self.chart.lift(grid[self._on_earth(grid)]))
-        (west, south), (east, north) = seen.min(axis=0), seen.max(axis=0)
-        meridians = MaxNLocator(7, steps=[1, 2, 3, 6, 10]).tick_values(west, east)
-        if east - west > 300:  # a pole is in view
-            west, east, meridians = -180.0, 180.0, range(-120, 181, 60)
-        labels = []
-        for lon in meridians:
-            line = np.linspace([lon, max(south, -90)], [lon, north], 400)
-            labels.append((_longitude(lon), self._rule(ax, line, np.abs(line[:, 1]))))
-        for lat in MaxNLocator(6, steps=[1, 2, 3, 5, 10]).tick_values(south, north):
-            line = np.linspace([west, lat], [east, lat], 400)
-            if abs(lat) < 90:
-                labels.append((_latitude(lat), self._rule(ax, line, np.abs(line[:, 0] - np.mean(meridians[1:3])))))
-        return labels
+    name, code = "an azimuthal equidistant map", "aeqd"
 
-    def _rule(self, ax: Axes, line: Array, dislike: Array) -> Array:
-        """Draws one line of the net, and returns its places by rising `dislike`."""
-        page = self.onto(line)
-        page[~self._on_earth(page)] = np.nan
-        ax.plot(*page.T, color="#9aa4ad", lw=0.6, ls=":", zorder=1.2, scalex=False, scaley=False)
-        return page[np.argsort(dislike)]
+    def shape(self, shape: Shape, window: Array) -> Shape:
+        """Leaves out the far side, since the place opposite the centre would be the map's whole rim."""
+        angles = np.linspace(0, 2 * np.pi, 361)
+        rim = self.back(np.radians(150) * SPHERE * np.column_stack([np.cos(angles), np.sin(angles)]))
+        far = dateline.within(dateline.enclosed(rim), self.extent(window))
+        return super().shape(dateline.within(shape, self.extent(window)) - far, window)
+
+
+class World(Projected):
+    """For places all around the globe."""
+
+    name, code = "an Equal Earth map", "eqearth"
+
+
+class Mercator(Earth):
+    """The projection of street maps, in metres."""
+
+    def project(self, places: Array) -> Array:
+        lon, lat = np.radians(places[:, 0]), np.radians(np.clip(places[:, 1], -89, 89))
+        return SPHERE * np.column_stack([lon, np.arcsinh(np.tan(lat))])
+
+    def back(self, page: Array) -> Array:
+        return np.degrees(np.column_stack([page[:, 0] / SPHERE, np.arctan(np.sinh(page[:, 1] / SPHERE))]))
+
+    def extent(self, window: Array) -> Array:
+        return np.clip(self.back(window), *super().extent(window))
 
 
 def view_of(places: Array, unit: str | None) -> View:
-    """The view that suits these places."""
+    """The view that suits these places on paper."""
     if not unit:
         return View()
-    chart = Chart(geodesy.middle(places), unit)
-    page = Degrees(chart).onto(places)
-    if np.ptp(page[:, 0]) > _WIDEST or np.abs(page[:, 1]).max() > _HIGHEST:
-        return Azimuthal(chart)
-    return Degrees(Chart(geodesy.wrapped((page.min(axis=0) + page.max(axis=0)) / 2), unit))
+    centre, span = _middle(places)
+    if span <= _WIDEST and np.abs(places[:, 1]).max() <= _HIGHEST:
+        return Degrees(centre, unit)
+    middle = geodesy.middle(places)
+    if (quick.embed(middle) @ quick.embed(places)).min() >= np.cos(np.radians(_CAP)):
+        return Azimuthal(middle, unit)
+    return World(np.array([centre[0], 0.0]), unit)
 
 
-def _rough(length: float) -> str:
-    return amount(float(f"{length:.2g}"))
+def street_view_of(places: Array, unit: str | None) -> View:
+    """The view under which a street map fits, if there is one for these places."""
+    if not unit or np.abs(places[:, 1]).max() > _LAST_STREETS:
+        return view_of(places, unit)
+    return Mercator(_middle(places)[0], unit)
 
 
-def _longitude(lon: float) -> str:
-    lon = round((lon + 180) % 360 - 180, 10)
-    return f"{amount(abs(lon), 12)}°{'' if lon in (0, -180) else 'E' if lon > 0 else 'W'}"
+def _middle(places: Array) -> tuple[Array, float]:
+    """The middle of the narrowest box of longitudes and latitudes around the places, and its width in degrees."""
+    lon = np.sort(places[:, 0] % 360)
+    gaps = np.diff(lon, append=lon[0] + 360)
+    opposite = lon[gaps.argmax()] + gaps.max() / 2
+    return np.array([opposite % 360 - 180, (places[:, 1].min() + places[:, 1].max()) / 2]), float(360 - gaps.max())
 
 
-def _latitude(lat: float) -> str:
-    lat = round(lat, 10)
-    return "" if abs(lat) > 90 else f"{amount(abs(lat), 12)}°{'' if lat == 0 else 'N' if lat > 0 else 'S'}"
+def _turned(places: Array, lon: float | Array) -> Array:
+    """The same places, within half a turn of a longitude."""
+    return np.stack([places[..., 0] - 360 * np.round((places[..., 0] - lon) / 360), places[..., 1]], axis=-1)
+
+
+def _columns(rows: Array) -> list:
+    """pyproj first tries each argument as a scalar, which NumPy deprecates for an array of one."""
+    return rows.T.tolist() if len(rows) == 1 else list(rows.T)

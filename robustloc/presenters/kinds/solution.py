@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from robustloc.analyses.criteria.solution import Solution
 from robustloc.model.problem import nominal_cost
 from robustloc.presenters.base import Presenter
-from robustloc.presenters.drawing import Overlay, mark
+from robustloc.presenters.drawing import Basis, Overlay, mark
 from robustloc.presenters.records import Record, costs, fields
 from robustloc.presenters.summary import PROOF, Facts, Summary, cost_range, site
 from robustloc.wording import amount, change, digits_to_tell
@@ -16,12 +16,13 @@ from robustloc.wording import amount, change, digits_to_tell
 
 @dataclass(frozen=True, eq=False)
 class SolutionPresenter(Presenter[Solution]):
-    """`nominal` is the site to compare with."""
+    """`nominal` is the site to compare with, and `zones` says which cost the zones on its map are of."""
 
     presents, kind = Solution, "solution"
 
     criterion: str = "Chosen"
     nominal: Solution | None = None
+    zones: Basis | None = field(default_factory=Basis)
 
     def summary(self) -> Summary:
         problem, result, nominal = self.problem, self.result, self.nominal
@@ -49,4 +50,5 @@ class SolutionPresenter(Presenter[Solution]):
         yield Record("site", result.x[None], costs(result.cost_interval) | fields(result, "value", "bound", "gap"))
 
     def overlay(self) -> Overlay:
-        return Overlay(marks=[mark("chosen", self.result.x, self.result.status)])
+        zones = self.zones if self.result.departures is None else None  # a budget's cost is not one of theirs
+        return Overlay(marks=[mark("chosen", self.result.x, self.result.status)], zones=zones)

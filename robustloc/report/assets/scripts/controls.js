@@ -1,0 +1,45 @@
+// The slider and the steps. All their numbers and positions were computed with the report: they only choose what shows.
+"use strict";
+
+// Tells the section's live map, now or when it is ready.
+function announce(section, what, index) {
+  section.dataset[what] = index;
+  section.dispatchEvent(new CustomEvent(what, { detail: index }));
+}
+
+function startSlider(slider) {
+  const { start, stops, pins } = JSON.parse(document.getElementById("data").textContent);
+  const reset = document.getElementById("reset");
+
+  function show(index) {
+    const stop = stops[index];
+    slider.value = index;
+    slider.setAttribute("aria-valuetext", `${stop.place}: costs ${stop.best} to ${stop.worst}`);
+    reset.disabled = index === start;
+    for (const field of document.querySelectorAll("[data-show]")) {
+      field.textContent = stop[field.dataset.show];
+    }
+    for (const [picture, places] of Object.entries(pins)) {
+      document.querySelectorAll(`#${picture} .pin`).forEach((pin, k) => {
+        const [left, top] = places[index][k];
+        pin.style.left = `${left}%`;
+        pin.style.top = `${top}%`;
+      });
+    }
+    announce(slider.closest("section"), "stop", index);
+  }
+
+  slider.addEventListener("input", () => show(slider.valueAsNumber));
+  reset.addEventListener("click", () => show(start));
+  show(start);
+}
+
+document.querySelectorAll("#slider").forEach(startSlider);
+
+for (const steps of document.querySelectorAll(".steps")) {
+  steps.addEventListener("change", ({ target }) => {
+    const [section, index] = [steps.closest("section"), Number(target.value)];
+    section.querySelectorAll(".step").forEach((step, k) => (step.hidden = k !== index));
+    announce(section, "step", index);
+  });
+}
