@@ -16,6 +16,9 @@ from robustloc.analyses.frontier.tradeoff import frontier
 from robustloc.analyses.frontier.verdict import Assessment
 from robustloc.analyses.maximin.game import maximin
 from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.regret.calls import minimax_regret, regret
+from robustloc.analyses.regret.comparison import Comparison, compare
+from robustloc.analyses.regret.record import Regret
 from robustloc.analyses.results import Scenario
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 from robustloc.files import read
@@ -33,6 +36,7 @@ __all__ = [
     "BlockNorm",
     "Box",
     "Choice",
+    "Comparison",
     "EfficientSet",
     "Formulation",
     "Frontier",
@@ -42,6 +46,7 @@ __all__ = [
     "Outside",
     "Polytope",
     "Problem",
+    "Regret",
     "Scenario",
     "Sites",
     "Solution",
@@ -49,15 +54,18 @@ __all__ = [
     "assess",
     "best_case",
     "best_scenario",
+    "compare",
     "efficient_set",
     "formulate",
     "frontier",
     "maximin",
     "minimax",
+    "minimax_regret",
     "nominal",
     "plot_frontier",
     "plot_map",
     "read",
+    "regret",
     "scalarize",
     "worst_scenario",
 ]

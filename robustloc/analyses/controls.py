@@ -35,8 +35,8 @@ def require_convex(space: Space, call: str, remedy: str) -> None:
         raise InputError(f"{call} needs a convex region ({kinds}), and this {type(part).__name__} is not one; {remedy}")
 
 
-def status_of(proven: bool, clock: Clock, shortfall: str, *, convex: bool = True) -> Status:
-    """Warns unless the answer is `proven`. `shortfall` says what was reached instead."""
+def status_of(proven: bool, clock: Clock, shortfall: str | None, *, convex: bool = True) -> Status:
+    """Warns unless the answer is `proven`. `shortfall` says what was reached instead; without it, nothing is said."""
     if proven:
         return "optimal"
     if clock.expired:
@@ -45,7 +45,8 @@ def status_of(proven: bool, clock: Clock, shortfall: str, *, convex: bool = True
         cause = "The data span a quarter of the globe or more, where this is not proven"
     else:
         cause = "The answer is not proven to the tolerance"
-    warnings.warn(f"{cause}: {shortfall}.", AccuracyWarning, stacklevel=_callers_level())
+    if shortfall is not None:
+        warnings.warn(f"{cause}: {shortfall}.", AccuracyWarning, stacklevel=_callers_level())
     return "time_limit" if clock.expired else "inaccurate"
 
 

@@ -98,7 +98,7 @@ class GlobeDescent:
         self.compile_seconds += minimiser.compile_seconds
         step, reach = float(np.hypot(*planar.x)), instance.reach(mix, planar.value)
         centre, state.solver = state.x, state.solver or planar.solver
-        state.x, state.start = plane.outward(planar.x), Start(_CENTRE, max(step / 4, blur))
+        state.x, state.start = plane.outward(planar.x), Start(_CENTRE, max(step / 4, _SITE_TOL * reach, blur))
         if not state.exact:
             # Each step is at most about θ²/2 of the last. A smooth cost is within the square of that of its least.
             enough = _SITE_TOL if polish else max(np.sqrt(tol) * kappa / 4, _SITE_TOL)

@@ -67,7 +67,7 @@ def _step(task: Task, state: _State) -> Stop | None:
     if before and here.value > before.value + before.noise:
         state.setbacks, state.step = state.setbacks + 1, _BACKTRACK * state.step
         state.x = before.x + state.step
-        return Stop.KINK if state.setbacks > _MAX_SETBACKS else None
+        return Stop.KINK if state.setbacks > _MAX_SETBACKS or not instance.feasible.contains(state.x) else None
 
     slope = certificate.shortest_slope(instance, model.gradient, model.tip)
     curvature, length = Curvature.of(model.curvature, model.clearance), task.length(here)

@@ -30,6 +30,8 @@ _EXACT_MODEL, _ROUGHEST_MODEL = 1e-9, 0.3
 """A model is minimised to about its own relative error: this if it is exact, else (δ / length)² up to this squared."""
 _SHRINK, _MAX_GROWTH = 0.5, 8.0
 """The next radius over the last step: smaller after a free step, and doubling up to this while the radius binds."""
+_LEAST_RADIUS = 1e-6
+"""The radius stays above this share of the gap times the mean distance, or rounding could hide every gain."""
 _SETBACK, _CROWDED, _MAX_SHRINK = 4, 10, 100
 """The radius falls by these: after a step that raised the cost, after a round that ran out of cuts, and at most."""
 
@@ -61,6 +63,8 @@ def minimise(task: Task, start: Start, max_cuts: float = np.inf) -> Outcome:
 def _round(task: Task, state: _State) -> Stop | None:
     instance, before = task.instance, state.incumbent
     state.trust_radius = max(state.trust_radius, 64 * EPS * np.abs(state.x).max(), 1e-150)
+    if before:
+        state.trust_radius = max(state.trust_radius, _LEAST_RADIUS * before.gap * task.length(before))
     model = passes.expand(instance, task.mix, state.x, state.trust_radius)
     here = certificate.evaluated(instance, task.mix, state.x, NAME, model.costs)
     if before and here.value > before.value + before.noise:  # the quadratic was trusted too far

@@ -1,0 +1,1 @@
+"""The most that one can lose against hindsight, and the site where that is least."""

@@ -1,0 +1,34 @@
+"""What hindsight gains by a site y over a fixed site x, at most, and ceilings on that for whole cells of y.
+
+The customers separate. With g_i(y) the largest of ‖x − b‖ − ‖y − b‖ over the places b in customer i's ball,
+
+    G(y) = Σ φ_i(g_i(y)),    where φ_i(g) is hi_i g if g > 0 and lo_i g otherwise,
+
+and the regret of x is the largest G at an allowed y. Each file here finds g_i for one kind of ball.
+"""
+
+from __future__ import annotations
+
+from robustloc.analyses.regret.gains.base import Gains
+from robustloc.analyses.regret.gains.curved import Curved
+from robustloc.analyses.regret.gains.faceted import Faceted
+from robustloc.analyses.regret.gains.fixed import Fixed
+from robustloc.analyses.regret.gains.round import Round
+from robustloc.errors import InputError
+from robustloc.model.spaces import Space
+
+_MOST_DIMENSIONS = 3
+
+
+def kind_for(space: Space) -> type[Gains]:
+    norm, n = space.surface.norm, space.surface.n
+    if not space.demand.allowances[1]:
+        return Fixed
+    if norm.euclidean:
+        return Round
+    if n > _MOST_DIMENSIONS:
+        raise InputError(
+            f"regret with radii is offered in up to {_MOST_DIMENSIONS} dimensions under this norm, and the points have "
+            f"{n}; in any dimension it takes 'l2', or ranges of weight alone"
+        )
+    return Faceted if norm.polyhedral else Curved
