@@ -16,6 +16,8 @@ from robustloc.analyses.frontier.tradeoff import frontier
 from robustloc.analyses.frontier.verdict import Assessment
 from robustloc.analyses.maximin.game import maximin
 from robustloc.analyses.maximin.result import Maximin
+from robustloc.analyses.network.calls import locate
+from robustloc.analyses.network.record import Network
 from robustloc.analyses.regret.calls import minimax_regret, regret
 from robustloc.analyses.regret.comparison import Comparison, compare
 from robustloc.analyses.regret.record import Regret
@@ -43,6 +45,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Maximin",
+    "Network",
     "Outside",
     "Polytope",
     "Problem",
@@ -58,6 +61,7 @@ __all__ = [
     "efficient_set",
     "formulate",
     "frontier",
+    "locate",
     "maximin",
     "minimax",
     "minimax_regret",

@@ -32,7 +32,8 @@ def _worst_places(norm: Norm, x: Array, y: Array, radius: Array, precision: Arra
         d = norm.value(to_y)
         gains = norm.value(to_x - r * middle) - d
         np.maximum.at(reached, owner, gains)
-        best[owner[top := gains == reached[owner]]] = middle.T[top]
+        top = gains == reached[owner]
+        best[owner[top]] = middle.T[top]
 
         overshoot = norm.dual(np.linalg.solve(patches, np.ones((len(owner), n, 1)))[..., 0].T)
         points = np.concatenate([patches, overshoot[:, None, None] * patches], axis=1).T * r
