@@ -12,7 +12,9 @@ from robustloc.errors import InputError
 
 @dataclass(frozen=True)
 class Reading:
-    norm: Annotated[str | None, flag("Model", "NAME", "l2 (the default), l1 or linf.", "--norm")] = None
+    norm: Annotated[
+        str | None, flag("Model", "NAME", "l2 (the default), l1, linf, or any p from 1, as in l1.5.", "--norm")
+    ] = None
     radius: Annotated[
         float | None, flag("Model", "R", "Each customer may be anywhere within R of its place.", "--radius")
     ] = None
@@ -22,10 +24,33 @@ class Reading:
     unit: Annotated[
         str | None, flag("Model", "NAME", "For latitude and longitude: km (the default), mi or m.", "--unit")
     ] = None
+    inside: Annotated[
+        list[str] | None, flag("Where", "FILE", "The site lies in this file's polygons. Repeatable.", "--inside")
+    ] = None
+    outside: Annotated[
+        list[str] | None, flag("Where", "FILE", "The site lies outside this file's polygons. Repeatable.", "--outside")
+    ] = None
+    candidates: Annotated[str | None, flag("Where", "FILE", "The site is one of these places.", "--candidates")] = None
+    on_land: Annotated[bool, flag("Where", None, "The site is not in a sea or a large lake.", "--on-land")] = False
+    history: Annotated[
+        str | None,
+        flag(
+            "History", "COLUMN", "Take the weights' ranges from this column of dates, or from the columns FIRST:LAST."
+        ),
+    ] = None
+    per: Annotated[str | None, flag("History", "PERIOD", "week, month (the default), quarter or year.")] = None
+    dates: Annotated[
+        str | None, flag("History", "ORDER", "day-first, month-first or year-first, if the dates do not show it.")
+    ] = None
     column: Annotated[
-        list[str] | None, flag("Reading", "ROLE=HEADER", "Which column to use, as in weight=Pallets. Repeatable.")
+        list[str] | None,
+        flag("Reading", "ROLE=HEADER", "Which column to use, as in weight=Pallets or x=1. Repeatable."),
     ] = None
     sheet: Annotated[str | None, flag("Reading", "NAME", "The workbook's sheet.", "--sheet")] = None
+    layer: Annotated[str | None, flag("Reading", "NAME", "The GIS file's layer, or * for all.", "--layer")] = None
+    skip_incomplete: Annotated[
+        bool, flag("Reading", None, "Leave out the rows that lack a value.", "--skip-incomplete")
+    ] = False
     decimal: Annotated[str | None, flag("Reading", "MARK", "The decimal mark: . or ,", "--decimal")] = None
     encoding: Annotated[str | None, flag("Reading", "NAME", "The text encoding, as in cp1250.", "--encoding")] = None
 
@@ -35,5 +60,7 @@ class Reading:
             role, equals, header = pair.partition("=")
             if not equals or columns.setdefault(role.strip(), header) != header:
                 raise InputError(f"--column takes ROLE=HEADER, once for each role, as in weight=Pallets; got {pair!r}")
-        options = {name: value for name, value in vars(self).items() if name != "column"}
+        options = {
+            name: value for name, value in vars(self).items() if name != "column" and value is not False and value != []
+        }
         return files.load(file, columns=columns, **options)

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from robustloc.errors import Fault, InputError, RowError
-from robustloc.files.messages import Journal, itemised, quoted
+from robustloc.files.messages import Journal, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import roles
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
-from robustloc.model.regions import Ball, Region
+from robustloc.model.regions import Region
 
 
 @dataclass(frozen=True)
 class Demand:
-    """Unchecked values by role. `describe` words the model's faults in the terms of the file.
+    """Unchecked values by role. `describe` words the first of some number of faults in the terms of the file.
 
     `metres` is the length of the coordinates' unit, and `radius_metres` that of the radii's, where the file says.
     """
@@ -26,7 +26,7 @@ class Demand:
     geographic: bool
     values: Mapping[str, Any]
     names: Sequence[str] | None
-    describe: Callable[[Sequence[Fault]], list[str]]
+    describe: Callable[[Sequence[Fault], int], str]
     metres: float | None = None
     radius_metres: float | None = None
 
@@ -51,7 +51,7 @@ def build(demand: Demand, settings: Settings, journal: Journal, region: Sequence
         if (spread := settings.weight_spread) is not None:
             weight = problem(**values).weight
             if "weight_low" in values or "weight_high" in values:
-                journal.note("The weight spread that was given overrides the bounds in the file")
+                journal.warn("The weight spread that was given overrides the ranges that the file has")
             values.update(weight=weight, weight_low=weight * (1 - spread), weight_high=weight * (1 + spread))
         return problem(
             **values, norm="l2" if settings.norm is None else settings.norm, region=region, names=demand.names
@@ -62,9 +62,4 @@ def build(demand: Demand, settings: Settings, journal: Journal, region: Sequence
                 raise InputError(f"the radius (--radius, radius=) is {fault.value:g}, which {fault.reason}") from None
             if fault.argument in roles.WEIGHTS and fault.argument not in demand.values:
                 raise InputError(f"with the weight spread, {error}") from None
-        raise InputError(itemised(demand.describe(error.faults), error.count)) from None
-
-
-def rescaled(region: Sequence[Region], factor: float) -> list[Region]:
-    """A region on the globe with its radii in another unit."""
-    return [Ball(part.center, part.radius * factor) if isinstance(part, Ball) else part for part in region]
+        raise InputError(demand.describe(error.faults, error.count)) from None

@@ -7,11 +7,9 @@ from __future__ import annotations
 
 import re
 
-TOTAL = (
-    r"(?:grand |sub[ -]?)?(?:totals?|sum)|(?:over)?all"
-    r"|summe|gesamt(?:summe|ergebnis)?|totaal|totale|somme|suma|合計|合计|итого"
-)
-MEAN = r"average|mean|avg|mittelwert|moyenne"
+from robustloc.files.languages import written
+
+TOTAL, MEAN = ("|".join(written(topic)) for topic in ("total", "mean"))
 SUMMARY = rf"(?:{TOTAL}|{MEAN}) ?:?"
 """The whole label of a row that sums up others."""
 

@@ -1,24 +1,24 @@
-"""`read` and `load`: from any source to a `Problem`."""
+"""`read` and `load`, from any source to a `Problem`, and `read_sites` for further places beside it."""
 
 from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any, Protocol
 
 from robustloc.errors import InputError, InputWarning
-from robustloc.files import model_file
-from robustloc.files.demand import Demand, build, rescaled
-from robustloc.files.formats import sources
-from robustloc.files.messages import Journal
-from robustloc.files.settings import Settings
+from robustloc.files import model_file, restrictions, sources
+from robustloc.files.demand import Demand, build
+from robustloc.files.messages import Journal, about
+from robustloc.files.restrictions import Restrictions
+from robustloc.files.settings import Customers, Settings
 from robustloc.files.tables import roles
 from robustloc.model.norms import BlockNorm
 from robustloc.model.problem import Problem
+from robustloc.model.regions import Region, Sites
 
 
 class DataFrame(Protocol):
@@ -28,7 +28,6 @@ class DataFrame(Protocol):
     def columns(self) -> Any: ...
 
 
-_STANDARD_INPUT = 0
 Source = str | os.PathLike[str] | IO[bytes] | IO[str] | DataFrame
 
 
@@ -42,6 +41,8 @@ class Loaded:
     title: str
     description: str
     inputs: tuple[Path | int, ...]
+    _settings: Settings = field(repr=False)
+    _metres: float | None = field(repr=False)
 
 
 def read(
@@ -55,85 +56,136 @@ def read(
     radius: float | None = None,
     weight_spread: float | None = None,
     unit: str | None = None,
+    layer: str | int | None = None,
+    history: str | None = None,
+    per: str | None = None,
+    dates: str | None = None,
+    skip_incomplete: bool | None = None,
+    inside: Any = None,
+    outside: Any = None,
+    candidates: Any = None,
+    on_land: bool | None = None,
 ) -> Problem:
-    """The problem in a table or a TOML model file.
+    """The problem in a table, a GIS file or a TOML model file.
 
-    `source` is a path, "-" for standard input, an open file, or a pandas or Polars data frame. A table is CSV or
-    the like, a workbook, Parquet or GeoJSON points. Options override what the source says:
+    `source` is a path, "-" for standard input, an open file, or a data frame of pandas, GeoPandas or Polars. A file may
+    be CSV or the like, a workbook, Parquet, JSON, GeoJSON, a shapefile, GeoPackage, KML, GPX or TSPLIB. The other
+    arguments override what the source says.
 
-    - `columns` maps roles to headers, as in `{"weight": "Sales"}`. An empty header leaves the role unfilled.
-    - `sheet` is a sheet's name, or its number from 1. `decimal` is "." or ",". `encoding` is a codec's name.
-    - `radius` is every point's radius, and a `weight_spread` of 0.2 sets bounds 20% either side of each weight.
-    - `unit` is "km", "mi" or "m", for latitude and longitude.
+    How the source is read:
+
+    - `columns` maps roles to headers, as in `{"weight": "Sales"}`, or to numbers from 1 where there is no header. An
+      empty header leaves the role unfilled.
+    - `sheet` and `layer` choose a part of the file, by its name or its number from 1. The layer "*" is all of them.
+    - `decimal` is "." or ",", and `encoding` is a codec's name.
+    - `skip_incomplete` leaves out the rows that lack a value, which are otherwise an error.
+
+    The uncertainty:
+
+    - `history` is the header of a column of dates, or "FIRST:LAST" for a column for each period. Each customer's mean,
+      least and greatest sum in a period become its `weight`, `weight_low` and `weight_high`.
+    - `per` is the period: "week", "month" (the default), "quarter" or "year".
+    - `dates` is "day-first", "month-first" or "year-first", for dates that do not show it.
+    - `weight_spread` sets the bounds by a share: 0.2 is 20% either side of each weight.
+    - `radius` is every point's radius.
+
+    The model:
+
+    - `norm` is "l2" (the default), "l1", "linf", another p such as "l1.5", or a `BlockNorm`.
+    - `unit` is "km" (the default), "mi" or "m", for latitude and longitude.
+    - `inside` and `outside` are sources of polygons, or lists of them. The site lies inside, or outside, every one.
+    - `candidates` is a source of the only sites that are allowed. In these three, "FILE#NAME" chooses a layer or sheet.
+    - `on_land` keeps the site out of seas and large lakes.
 
     The columns used and the rows skipped are logged to "robustloc" at level INFO. A doubtful reading gives an
     `InputWarning`, and a faulty or ambiguous file an `InputError`.
+
+    >>> import io
+    >>> orders = "Month,Shop,x,y,Qty\\n2026-01,Mill,0,0,10\\n2026-02,Mill,0,0,30\\n2026-02,Quay,4,3,8\\n"
+    >>> problem = rl.read(io.StringIO(orders), history="Month")
+    >>> problem.names, problem.weight_low.tolist(), problem.weight_high.tolist()
+    (('Mill', 'Quay'), [10.0, 0.0], [30.0, 8.0])
     """
-    return _load(source, Settings(columns or {}, sheet, decimal, encoding, norm, radius, weight_spread, unit)).problem
+    return _load(source, {name: value for name, value in locals().items() if name != "source"}).problem
 
 
-def load(source: Source, **settings: Any) -> Loaded:
+def load(source: Source, **options: Any) -> Loaded:
     """Like `read`, but also returns the notes, the title and description, and the files that were read."""
-    return _load(source, Settings(**settings))
+    return _load(source, options)
 
 
-def _load(source: Source, settings: Settings) -> Loaded:
-    journal, name, path = Journal(), sources.name_of(source), sources.path_of(source)
-    if path is None and hasattr(source, "fileno") and os.path.isfile(name):
-        path = Path(name)
+def read_sites(source: Any, like: Loaded | Problem, inputs: list[Path | int] | None = None, **options: Any) -> Sites:
+    """The named places in any source that `read` takes, in the coordinates of a problem. Weights are not looked for.
+
+    A file that cannot be read by itself is tried with the `columns`, `decimal` and `encoding` of the `options`, or of
+    a `Loaded`. "FILE#NAME" chooses a layer or sheet. The files that are read are added to `inputs`.
+    """
+    settings, journal = Settings(**options), Journal(inputs=[] if inputs is None else inputs)
+    metres = None
+    if isinstance(like, Loaded):
+        settings, metres = settings.over(like._settings), like._metres
+        like = like.problem
+    sites = restrictions.sites(source, Customers.at(like.points, like.geographic, metres), settings, journal)
+    for warning in journal.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    return sites
+
+
+def _load(source: Source, options: Mapping[str, Any]) -> Loaded:
+    given = {name: value for name, value in options.items() if value is not None}
+    limits = Restrictions(**{name: given.pop(name) for name in restrictions.NAMES if name in given})
+    settings, journal, name = Settings(**given), Journal(), sources.name_of(source)
     title, description = Path(name).name, ""
-    inputs: list[Path | int] = [path] if path else [_STANDARD_INPUT] if isinstance(source, str) else []
-    with _about(name):
+    region: Sequence[Region] = ()
+    with about(name):
         # An encoding is meant for the table, so it is not applied to a model file.
-        encoding = None if name.lower().endswith(".toml") else settings.encoding
-        content = source if sources.is_frame(source) else sources.fetch(source, encoding, journal)
-        if isinstance(content, sources.Content) and content.format == "model":
-            model = model_file.parse(content.text)
-            table = None if model.table is None else (path.parent if path else Path()) / model.table.replace("\\", "/")
-            problem = _from_model(model, table, settings, journal)
-            title, description = model.title or title, model.description
-            inputs += [table] if table else []
+        content = sources.fetch(source, None if name.lower().endswith(".toml") else settings.encoding, journal)
+        if model_file.recognises(content):
+            model = model_file.parse(content.text, content.path.parent if content.path else Path())
+            demand, settings, region = _from_model(model, settings, journal)
+            title, description, limits = model.title or title, model.description, limits.over(model.restrictions)
         else:
-            problem = build(_from_table(content, settings, journal), settings, journal)
+            demand = _from_table(content, settings, journal)
+        if any(value is not None for value in vars(limits).values()):
+            build(demand, settings, Journal(draft=True))  # the customers' own faults come first
+            customers = Customers.at(demand.points, demand.geographic, demand.metres)
+            region = [*region, *limits.parts(customers, settings, journal)]
+        problem = build(demand, settings, journal, region)
     for warning in journal.warnings:
         warnings.warn(warning, InputWarning, stacklevel=3)
-    return Loaded(problem, tuple(journal.notes), tuple(journal.warnings), title, description, tuple(inputs))
+    said = tuple(journal.notes), tuple(journal.warnings)
+    return Loaded(problem, *said, title, description, tuple(journal.inputs), settings, demand.metres)
 
 
-@contextmanager
-def _about(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _from_table(content: Any, settings: Settings, journal: Journal) -> Demand:
+def _from_table(content: sources.Content, settings: Settings, journal: Journal) -> Demand:
     from robustloc.files.tables import table
 
     return table.read(content, settings, journal)
 
 
-def _from_model(model: model_file.ModelFile, table: Path | None, given: Settings, journal: Journal) -> Problem:
+def _from_model(
+    model: model_file.ModelFile, given: Settings, journal: Journal
+) -> tuple[Demand, Settings, list[Region]]:
     settings = given.over(model.settings)
     if model.inline:
-        if given.columns or given.sheet is not None:
-            raise InputError("columns and sheets (--column, --sheet) apply to a table, but the points are inline")
+        if given.columns or given.part is not None or given.history is not None:
+            raise InputError("--column, --sheet, --layer and --history apply to a table, but the points are inline")
         demand = model.inline
     else:
-        with _about(str(table)):
+        table = model.table
+        with about(str(table)):
             demand = _from_table(sources.fetch(table, settings.encoding, journal), settings, journal)
         describe = demand.describe
-        demand = replace(demand, describe=lambda faults: [f"{table}, {line}" for line in describe(faults)])
+        demand = replace(demand, describe=lambda faults, count: f"{table}, {describe(faults, count)}")
     region = model.region(demand.geographic)
     own, wanted = roles.metres(model.settings.unit or "km"), roles.metres(str(settings.unit or "km"))
     if demand.geographic and own is None:
         raise InputError(f"unit must be 'km', 'mi' or 'm', not {model.settings.unit!r}")
     if demand.geographic and own and wanted and own != wanted:
         # Asking for miles changes how the model's lengths are expressed, not how long they are.
-        region = rescaled(region, own / wanted)
+        region = [part.rescaled(own / wanted) for part in region]
         demand = replace(demand, radius_metres=demand.radius_metres or own)
         if given.radius is None and settings.radius is not None:
             settings = replace(settings, radius=settings.radius * own / wanted)
         journal.note(f"Converted the model's lengths from {model.settings.unit or 'km'} to {settings.unit}")
-    return build(demand, settings, journal, region)
+    return demand, settings, region

@@ -3,33 +3,66 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
-from robustloc.errors import FAULTS_SHOWN
+from robustloc.errors import FAULTS_SHOWN, InputError
+
+SKIP_INCOMPLETE = "--skip-incomplete (in Python, skip_incomplete=True)"
 
 
 @dataclass
 class Journal:
-    """Notes are logged at once, since they help to explain an error. Warnings wait until the reading succeeds."""
+    """The record of one reading. `inputs` are the paths or descriptors that were read.
+
+    Notes are logged at once, since they help to explain an error. Warnings wait until the reading succeeds. A `draft`
+    logs nothing: it records an attempt, which another journal may `adopt`.
+    """
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    inputs: list[Path | int] = field(default_factory=list)
+    draft: bool = False
 
     def note(self, text: str) -> None:
         self.notes.append(text)
-        logging.getLogger("robustloc").info("%s", text)
+        if not self.draft:
+            logging.getLogger("robustloc").info("%s", text)
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def adopt(self, draft: Journal, subject: str) -> None:
+        for text in draft.notes:
+            self.note(f"{subject}: {text}")
+        for text in draft.warnings:
+            self.warn(f"{subject}: {text}")
+        self.inputs += draft.inputs
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Starts the message of any `InputError` with the file or sheet that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
+
 
 def option(name: str, value: str) -> str:
     """An option as the command and as Python spell it."""
-    return f"--{name.replace('_', '-')} {value if value.isalnum() else repr(value)} (in Python, {name}={value!r})"
+    typed = value if re.fullmatch(r"\w[\w:-]*", value) else repr(value)
+    return f"--{name.replace('_', '-')} {typed} (in Python, {name}={value!r})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def column_option(**headers: str) -> str:
@@ -63,4 +96,4 @@ def nearest(word: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.5)
     guess = f"did you mean {quoted(folded[close[0]])}? The" if close else "the"
-    return f"{guess} choices are {listed([quoted(name) for name in folded.values()], 24)}"
+    return f"{guess} choices are {listed([quoted(name) for name in folded.values()], 30)}"

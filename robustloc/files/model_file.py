@@ -2,39 +2,63 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from robustloc.errors import Fault, InputError
 from robustloc.files.demand import Demand
-from robustloc.files.limits import require_within
-from robustloc.files.messages import nearest, quoted
+from robustloc.files.limits import require_memory, require_within
+from robustloc.files.messages import itemised, nearest, quoted
+from robustloc.files.restrictions import NAMES, Restrictions
 from robustloc.files.settings import Settings
+from robustloc.files.sources import Content
 from robustloc.files.tables.roles import WEIGHTS
 from robustloc.model.arrays import Array, floats, rows
 from robustloc.model.norms import BlockNorm
 from robustloc.model.regions import Ball, Box, Polytope, Region
 
 FORMAT = 1
-_WITH_TABLE = ("table", "sheet", "decimal", "encoding", "columns")
+_PARSED_BYTES = 20
+_TEXTS = ("title", "description", "table", "candidates")
+_WITH_TABLE = (
+    "table",
+    "sheet",
+    "decimal",
+    "encoding",
+    "columns",
+    "layer",
+    "history",
+    "per",
+    "dates",
+    "skip_incomplete",
+)
 _INLINE = ("points", "lat", "lon", "names", *WEIGHTS)
-_KEYS = ("format", "title", "description", "unit", "norm", "radius", "weight_spread", "region", *_WITH_TABLE, *_INLINE)
+_GENERAL = ("format", "title", "description", "unit", "norm", "radius", "weight_spread", "region")
+_KEYS = (*_GENERAL, *NAMES, *_WITH_TABLE, *_INLINE)
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{3,5}|"(?:[^"\\\n]|\\.)*+"|#[^\n]*' r"|'''.*?'{3,5}|'[^'\n]*'", re.DOTALL
+)
+_DOTTED = re.compile(r"(?:\.[ \t]*[\w-]++[ \t]*){8}")
+"""The TOML parser takes memory in the square of a key's parts. A model's keys have two at most."""
 
 
 @dataclass(frozen=True)
 class ModelFile:
-    """A model's settings, with its points `inline` or the path of their `table` as the file wrote it."""
+    """A model's settings, with its points `inline` or the path of their `table`."""
 
     title: str | None
     description: str
     settings: Settings
-    table: str | None
+    table: Path | None
     inline: Demand | None
     regions: Sequence[Mapping[str, Any]]
+    restrictions: Restrictions
 
     def region(self, geographic: bool) -> list[Region]:
         """The region can be read only once the points are known to be geographic or not."""
@@ -47,7 +71,23 @@ class ModelFile:
         return parts
 
 
-def parse(text: str) -> ModelFile:
+def recognises(content: Content) -> bool:
+    """By its suffix, or by a line that gives the format in a text that starts as TOML does."""
+    if content.suffix == ".toml" and not content.data.startswith((b"PK\3\4", b"PAR1", b"\xd0\xcf")):
+        return True
+    if not re.search(r"^format *= *\d+ *(#.*)?$", content.start, re.MULTILINE):
+        return False
+    lines = [line for line in content.start.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+    # Under a title that reads format = 1, the next line has a separator where a key would be.
+    tabular = lines[0].startswith("format") and len(lines) > 1 and re.match(r"[^=\[]*\w[,;|]", lines[1])
+    return bool(re.match(r"""\s*[\w."'-]+ *=""", lines[0])) and not tabular
+
+
+def parse(text: str, folder: Path) -> ModelFile:
+    """Paths in the model are relative to its `folder`."""
+    if _DOTTED.search(_TEXT_OR_COMMENT.sub("text", text)):
+        raise InputError("a key has too many dotted parts: a model's keys have two at most, as in columns.weight")
+    require_memory(_PARSED_BYTES * len(text), f"{len(text):,} characters of TOML")
     try:
         model = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -79,10 +119,30 @@ def parse(text: str) -> ModelFile:
         norm=_norm(model),
         radius=radius,
         weight_spread=_typed(model, "weight_spread", int | float, "a number"),
-        **{key: _typed(model, key, str, "text") for key in ("decimal", "encoding", "unit")},
+        layer=_typed(model, "layer", str | int, "a layer's name or number"),
+        skip_incomplete=_switch(model, "skip_incomplete"),
+        **{key: _typed(model, key, str, "text") for key in ("decimal", "encoding", "unit", "history", "per", "dates")},
     )
-    title, description, table = (_typed(model, key, str, "text") for key in ("title", "description", "table"))
-    return ModelFile(title, (description or "").strip(), settings, table, None if tabled else _inline(model), regions)
+    title, description, table, candidates = (_typed(model, key, str, "text") for key in _TEXTS)
+    restrictions = Restrictions(
+        inside=_paths(model, "inside", folder),
+        outside=_paths(model, "outside", folder),
+        candidates=None if candidates is None else _path(candidates, folder),
+        on_land=_switch(model, "on_land"),
+    )
+    path, inline = (_path(table, folder), None) if tabled else (None, _inline(model))
+    return ModelFile(title, (description or "").strip(), settings, path, inline, regions, restrictions)
+
+
+def _path(text: str, folder: Path) -> Path:
+    return folder / text.replace("\\", "/")
+
+
+def _paths(model: Mapping[str, Any], key: str, folder: Path) -> list[Path] | None:
+    if (given := _typed(model, key, str | list, "a path or a list of paths")) is None:
+        return None
+    texts = [given] if isinstance(given, str) else given
+    return [_path(_typed({key: text}, key, str, "a path or a list of paths"), folder) for text in texts]
 
 
 def _require_format(model: Mapping[str, Any]) -> None:
@@ -106,6 +166,12 @@ def _typed(table: Mapping[str, Any], key: str, kind: Any, expected: str) -> Any:
     value = table.get(key)
     if value is not None and (isinstance(value, bool) or not isinstance(value, kind)):
         raise InputError(f"{key} must be {expected}, not {quoted(value)}")
+    return value
+
+
+def _switch(table: Mapping[str, Any], key: str) -> bool | None:
+    if not isinstance(value := table.get(key), bool | None):
+        raise InputError(f"{key} must be true or false, not {quoted(value)}")
     return value
 
 
@@ -150,8 +216,8 @@ def _inline(model: Mapping[str, Any]) -> Demand:
     return Demand(points, "points" not in model, values, names, _describe)
 
 
-def _describe(faults: Sequence[Fault]) -> list[str]:
-    return [f"entry {f.row + 1} of {f.argument} has {f.value:.15g}, which {f.reason}" for f in faults]
+def _describe(faults: Sequence[Fault], count: int) -> str:
+    return itemised([f"entry {f.row + 1} of {f.argument} has {f.value:.15g}, which {f.reason}" for f in faults], count)
 
 
 def _region(entry: Mapping[str, Any], geographic: bool) -> Region:

@@ -2,21 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from robustloc.errors import InputError
-from robustloc.files.messages import nearest, quoted
+from robustloc.files.messages import nearest, option, quoted
 from robustloc.files.tables import roles
-from robustloc.model.arrays import number
+from robustloc.model.arrays import Array, number
 from robustloc.model.norms import BlockNorm
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+PERIODS = ("week", "month", "quarter", "year")
+DATE_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+
+
+@dataclass(frozen=True, eq=False)
+class Customers:
+    """The customers' coordinates, as another file must match them: their kind, their box, and their unit if stated."""
+
+    geographic: bool
+    low: Array
+    high: Array
+    metres: float | None = None
+
+    @classmethod
+    def at(cls, points: Array, geographic: bool, metres: float | None = None) -> Customers:
+        return cls(geographic, points.min(axis=0), points.max(axis=0), metres)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """None means not given. In `columns`, an empty header means that no column has the role."""
+    """None means not given. In `columns`, an empty header means that no column has the role.
+
+    A file of areas or sites is read `beside` some customers. With `outlines`, its polygons are what is wanted.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | int | None = None
@@ -26,6 +45,13 @@ class Settings:
     radius: float | None = None
     weight_spread: float | None = None
     unit: str | None = None
+    layer: str | int | None = None
+    history: str | None = None
+    per: str | None = None
+    dates: str | None = None
+    skip_incomplete: bool | None = None
+    beside: Customers | None = None
+    outlines: bool = False
 
     def __post_init__(self) -> None:
         vars(self).update(columns=_columns(self.columns))
@@ -33,6 +59,13 @@ class Settings:
             if str(self.decimal).lower() not in _MARKS:
                 raise InputError(f"decimal must be '.' or ',', not {quoted(self.decimal)}")
             vars(self).update(decimal=_MARKS[self.decimal.lower()])
+        for name, known in (("per", PERIODS), ("dates", DATE_ORDERS)):
+            if (given := getattr(self, name)) is not None:
+                vars(self)[name] = word = str(given).strip().lower().replace("_", "-")
+                if word not in known:
+                    raise InputError(f"{name} (--{name}, {name}=) cannot be {quoted(given)}; {nearest(word, known)}")
+        if self.history is not None:
+            vars(self).update(history=str(self.history).strip())
         if self.radius is not None:
             vars(self).update(radius=number("radius", self.radius))
         if self.weight_spread is not None:
@@ -44,6 +77,15 @@ class Settings:
                 )
             vars(self).update(weight_spread=spread)
 
+    @property
+    def part(self) -> str | None:
+        """The sheet or the layer. Either option serves for both."""
+        return next((str(part) for part in (self.layer, self.sheet) if part is not None), None)
+
+    def part_option(self, name: str, part: str) -> str:
+        """How to ask for a sheet or a layer of this file."""
+        return repr(f"FILE#{part}") if self.beside else option(name, part)
+
     def over(self, base: Settings) -> Settings:
         """These settings, and those of `base` where none is given. Coordinates of another kind replace the base's."""
         kinds = {roles.family(role) for role, header in self.columns.items() if header} - {None}
@@ -53,7 +95,19 @@ class Settings:
             if (not kinds or roles.family(role) in (None, *kinds)) and header not in self.columns.values()
         }
         given = {name: value for name, value in vars(self).items() if value is not None}
+        if self.part is not None:
+            given.update(sheet=self.sheet, layer=self.layer)
         return replace(base, **{**given, "columns": {**kept, **self.columns}})
+
+
+def chosen_part(names: Sequence[str], wanted: str, noun: str) -> int:
+    """The index of the sheet or layer with a name, or with a number from 1."""
+    for at in sorted(range(len(names)), key=lambda at: names[at] != wanted):
+        if names[at].strip().casefold() == wanted.strip().casefold():
+            return at
+    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
+        return int(wanted) - 1
+    raise InputError(f"there is no {noun} {quoted(wanted)} (--{noun}, {noun}=); {nearest(wanted, names)}")
 
 
 def _columns(columns: Mapping[str, str]) -> dict[str, str]:
@@ -61,7 +115,7 @@ def _columns(columns: Mapping[str, str]) -> dict[str, str]:
         raise InputError(f"columns must map roles to headers, as in {{'weight': 'Sales'}}, not {quoted(columns)}")
     checked = {}
     for given, header in columns.items():
-        role = str(given).strip().lower().replace("-", "_")
+        role = str(given).strip().lower().replace("-", "_").replace(",", "_")
         if role not in roles.ROLES and not roles.family(role):
             raise InputError(f"{quoted(given)} is not a column's role; {nearest(role, (*roles.ROLES, 'x1', 'x2'))}")
         checked[role] = "" if header is None else str(header)

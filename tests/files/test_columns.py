@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from robustloc import InputWarning
+from robustloc.files.languages import languages
 from robustloc.files.tables.roles import role_of
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -140,3 +141,53 @@ def test_what_a_header_says_and_is_not_applied_gives_a_warning(text, doubt, load
 def test_a_header_with_spaces_is_still_split_at_its_commas(refusal):
     assert "'Origin Lon', 'Dest Lon'" in refusal("Origin Lat,Origin Lon,Dest Lat,Dest Lon\n1,2,3,4\n")
     assert "'The Lat Field', 'The Lon Field'" in refusal("The Lat Field,The Lon Field\n1,2\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("Название клиента,Широта,Долгота,Годовой спрос (т),Мин. спрос", "cp1251"),
+        ("客户名称,纬度,经度,年需求量（吨）,最小需求量", "gbk"),
+        ("MÜŞTERİ ADI,Enlem,Boylam,Yıllık ağırlık,En az talep", "cp1254"),
+        ("NAME,LAT,LON,POP2000,min_pop", "ascii"),
+    ],
+)
+def test_other_languages_in_unicode_or_their_code_page(header, encoding, loaded):
+    for codec in ("utf-8", encoding):
+        problem = loaded(f"{header}\nA,1,2,30,20\n".encode(codec)).problem
+        assert (problem.names, *problem.points[0], problem.weight[0], problem.weight_low[0]) == (("A",), 2, 1, 30, 20)
+
+
+def test_a_language_is_only_data():
+    known = set(languages()["en"]) | {"encodings"}
+    for entry in languages().values():
+        assert set(entry) <= known and len(entry.get("months", range(12))) == 12
+
+
+def test_a_plainer_header_wins(loaded, doubted):
+    assert loaded("x,POP2000,Demand\n1,2,3\n").problem.weight[0] == 3
+    assert loaded("x,y,Широта,Долгота\n1,2,3,4\n").problem.points.tolist() == [[1, 2]]
+    problem, said = doubted("x,POP2010,POP2000\n1,2,3\n")
+    assert problem.weight[0] == 2 and "--column weight=POP2000" in said
+
+
+def test_only_a_quantity_is_offered_as_the_weight(doubted):
+    labels = {
+        "station_id": [502, 18, 7712],
+        "GEOID10": [11, 55, 23],
+        "Zip": [2134, 90210, 501],
+        "kundennr": [4, 90, 17],
+        "YearBuilt": [87, 99, 12],
+        "elevation": [12, 300, 45],
+        "a": [1, 2, 3],
+        "b": ["007", "12", "340"],
+        "c": [75001, 13002, 69003],
+        "d": [1999, 2004, 1987],
+    }
+
+    def said(columns):
+        rows = zip(range(3), *columns.values(), strict=True)
+        return doubted(f"x,{','.join(columns)}\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))[1]
+
+    assert not said(labels)
+    assert "column 'capacity', 'zq' go" in said({**labels, "zq": [5, 80, 9], "capacity": [1, 2, 3]})

@@ -108,3 +108,18 @@ def test_what_is_no_table_is_refused_with_its_cause(data, cause, refusal):
 def test_size_limits(what, refusal, monkeypatch):
     monkeypatch.setitem(limits.LIMITS, what, 10)
     assert f"too many {what}: the limit is 10" in refusal(CLEAN)
+
+
+def test_a_table_is_refused_before_it_outgrows_the_memory(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "memory_left", lambda: 60e6)
+    assert "2,000,010 cells need about 0.1 GB" in refusal("x" + ",c" * 9 + "\n" + "1,1,1,1,1,1,1,1,1,1\n" * 200_000)
+
+
+def test_short_rows_under_a_long_header_cost_only_their_cells(loaded, monkeypatch):
+    monkeypatch.setattr(limits, "memory_left", lambda: 100e6)
+    assert loaded("x,weight" + "," * 16_000 + "note\n" + "1,2\n" * 12_000).problem.weight.sum() == 24_000
+
+
+@pytest.mark.parametrize("note", ['"see\nformat = 1\nabove"', '"' + "a," * 70_000 + '"'], ids=["toml", "commas"])
+def test_a_cell_may_hold_anything(note, loaded):
+    assert loaded(f"x,note\n1,{note}\n2,\n").problem.points.tolist() == [[1], [2]]

@@ -55,7 +55,6 @@ def test_unusable_workbooks(workbook, refusal):
     assert "cannot be opened as a workbook" in refusal(workbook(Shops=ROWS)[:500])
     assert "cannot be opened as a workbook" in refusal(b"\xd0\xcf\x11\xe0" + bytes(600))
     assert "empty" in refusal(workbook(Shops=[]))
-    assert "too many cells" in refusal(workbook(Shops=[*ROWS, *[[]] * 20_000, {"XFD": 1}]))
 
 
 def test_parquet(loaded, refusal):
@@ -114,13 +113,17 @@ def test_geojson_in_a_projected_system(loaded):
     ("text", "cause"),
     [
         (collection(point(1, 2), None), "feature 2 has no geometry"),
-        (collection({"type": "Polygon", "coordinates": []}), "feature 1 is a 'Polygon'"),
+        (collection({"type": "LineString", "coordinates": [[0, 0], [1, 1]]}), "feature 1 is a LineString"),
+        (collection({"type": "Polygon", "coordinates": [[[0, 0]]]}), "do not make a 'Polygon'"),
         (collection(point(1)), "feature 1 has the coordinates [1]"),
-        (collection(point(None, None)), "feature 1, column 'longitude'"),
-        (collection(point(1, 200)), "feature 1, column 'latitude'"),
+        (collection(point(None, None)), "feature 1 has no geometry"),
+        (collection(point(1, 2), point(3, 4), point(1, 200)), "feature 3, column 'latitude'"),
+        (collection(point(-33.9, 151.2)), "swapped"),
         (collection(point(1, 2), crs={"properties": {"name": "flat"}}), "cannot convert"),
         (collection(), "no features"),
-        ('[{"x": 1}]', "not GeoJSON"),
+        ("[[]]", "empty"),
+        ('{"a": 1}', "neither GeoJSON nor a list of records"),
+        ('{"type": "Topology"}', "TopoJSON"),
         ('{"type":\n', "not valid JSON"),
     ],
     ids=lambda value: value[-20:],
@@ -149,13 +152,14 @@ def test_sources_that_cannot_be_read(tmp_path):
 
 
 def test_options_override_columns_and_say_so(loaded, caplog):
-    with caplog.at_level(logging.INFO, "robustloc"):
+    with caplog.at_level(logging.INFO, "robustloc"), pytest.warns(rl.InputWarning, match="overrides.*'weight_low'"):
         result = loaded("x,weight,weight_low,radius\n1,10,?,?\n", radius=2, weight_spread=0.2, norm="l1")
     problem = result.problem
     assert (problem.weight_low[0], problem.weight_high[0], problem.radius[0], problem.norm) == (8, 12, 2, "l1")
-    assert sum("overrides" in note for note in result.notes) == 2
+    assert sum("overrides" in note for note in result.notes) == 1
     assert tuple(caplog.messages) == result.notes
-    assert loaded("x,weight_low,weight_high\n1,2,6\n", weight_spread=0.5).problem.weight_high[0] == 6
+    with pytest.warns(rl.InputWarning, match="overrides the ranges"):
+        assert loaded("x,weight_low,weight_high\n1,2,6\n", weight_spread=0.5).problem.weight_high[0] == 6
 
 
 @pytest.mark.parametrize(
@@ -165,7 +169,7 @@ def test_options_override_columns_and_say_so(loaded, caplog):
         ({"weight_spread": 20}, "0.2 gives"),
         ({"decimal": ";"}, "decimal must"),
         ({"unit": "furlong"}, "unit must"),
-        ({"norm": "l3"}, "norm must"),
+        ({"norm": "round"}, "norm must"),
     ],
 )
 def test_bad_options(options, cause, refusal):

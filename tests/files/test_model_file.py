@@ -100,3 +100,17 @@ def test_a_fault_in_the_table_names_the_table(tmp_path):
     (tmp_path / "t.csv").write_text("x,weight\n1,-1\n")
     with pytest.raises(rl.InputError, match="t.csv, line 2, column 'weight'"):
         rl.read(tmp_path / "m.toml")
+
+
+def test_a_deeply_dotted_key_is_refused_at_once(refusal, loaded):
+    for key in ("a." * 30_000 + "a = 1", "[" + '"a" . ' * 30_000 + "a]"):
+        assert "dotted" in refusal(f"format = 1\n{key}\n")
+    dots = "a." * 50
+    assert loaded(f'format = 1 # {dots}\ntitle = \'{dots}\'\ndescription = """\n{dots}"""\npoints = [1]').title == dots
+
+
+def test_a_history_in_a_model(tmp_path):
+    (tmp_path / "t.csv").write_text("Day,x,Qty\n01/01/2025,0,4\n01/02/2025,0,2\n01/01/2026,0,\n")
+    keys = "history = 'Day'\nper = 'month'\ndates = 'day-first'\nskip_incomplete = true"
+    (tmp_path / "m.toml").write_text(f"format = 1\ntable = 't.csv'\n{keys}\n")
+    assert rl.read(tmp_path / "m.toml").weight.tolist() == [3]

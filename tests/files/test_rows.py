@@ -80,12 +80,30 @@ def test_faults_of_every_kind_are_listed_together(refusal):
         "  line 3, column 'y': '?' is not a number",
         "  line 5, column 'Min demand' (weight_low): '5' is above weight_high, '2' in column 'Max demand'",
         "  line 6, column 'radius': '-3' is negative",
+        "To leave out the rows that lack a value, use --skip-incomplete (in Python, skip_incomplete=True)",
     ]
 
 
 def test_many_faults_are_counted(refusal):
-    assert refusal("x,y\n" + "1,?\n" * 50).endswith("line 9, column 'y': '?' is not a number\n  and 42 more")
+    assert refusal("x,y\n" + "1,2 m\n" * 50).endswith("line 9, column 'y': '2 m' is not a number\n  and 42 more")
 
 
 def test_swapped_degrees(refusal):
     assert "swapped" in refusal("lat,lon\n151.2,-33.9\n")
+
+
+@pytest.mark.parametrize("row", ["Total,2,,", "Total,2,2,40", "Count,2,2,2", "Total,,2,40", "Total: 2 shops,,,"])
+def test_a_total_that_counts_the_rows(row, loaded):
+    assert loaded(f"{TABLE}{row}\n").problem.names == ("A", "B")
+
+
+def test_incomplete_rows_are_left_out_on_request(loaded, refusal):
+    text = f"{TABLE}C,,,6\nD,1,n/a,4\nE,1,1,\nTotal,,,50\n"
+    assert "--skip-incomplete" in refusal(text.replace("50", "40"))
+    result = loaded(text, skip_incomplete=True)
+    assert result.problem.names == ("A", "B")
+    expected = (
+        "Left out 3 incomplete rows of 5 (lines 4, 5, 6), with 20% of the demand, not counting 1 of unknown demand"
+    )
+    assert expected in result.notes
+    assert "'12 t' is not a number" in refusal(f"{TABLE}C,1,1,12 t\n", skip_incomplete=True)

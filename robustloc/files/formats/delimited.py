@@ -3,68 +3,138 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from robustloc.errors import FAULTS_SHOWN, InputError
-from robustloc.files.limits import HEADER_WITHIN, require_shape, require_within
-from robustloc.files.messages import itemised, quoted
-from robustloc.files.tables.grid import Grid, header_row
+from robustloc.files.limits import HEADER_WITHIN, LIMITS, require_memory, require_shape, require_within
+from robustloc.files.messages import Journal, itemised, quoted
+from robustloc.files.settings import Settings
+from robustloc.files.sources import Content
+from robustloc.files.tables import header, sparse
+from robustloc.files.tables.grid import Grid
 
+ORDER = 99
 _SEPARATORS = ",;\t| "
 _NO_SEPARATOR = "\x1f"
+_NO_HEADER = np.iinfo(np.intp).max
+_TOP_CHARACTERS = 20_000_000
+_BATCH_CELLS = 500_000
+_LINE_BYTES = 80
 
 
-def parse(text: str, columns: Mapping[str, str]) -> Grid:
+class _Dialect(NamedTuple):
+    """A separator, with the line after which the data start and their number of fields."""
+
+    separator: str
+    header_line: int
+    width: int
+
+
+def recognises(content: Content) -> bool:
+    return True
+
+
+def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
+    if re.match(r"<(\?xml|!doctype|html|table)", content.start, re.IGNORECASE):
+        raise InputError("this is HTML or XML; open it in a spreadsheet and save it as .xlsx or CSV")
+    with _long_cells():
+        grid = _grid(content.text, settings.columns)
+    return header.applied(grid, settings.columns, journal)
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """An outline as WKT is longer than the module `csv` allows by default."""
+    usual = csv.field_size_limit(LIMITS["bytes"] + 1_000)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
+
+
+def _grid(text: str, columns: Mapping[str, str]) -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]  # leaves an empty line, so that the others keep their numbers
-    top = text[:20_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
-    separator, header_line, width = _dialect(top, declared[1] if declared else _SEPARATORS, columns)
+    top = text[:_TOP_CHARACTERS].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
+    dialect = _dialect(top, declared[1] if declared else _SEPARATORS, columns)
+    separator, _, width = dialect
+    require_within("columns", width)
     count = text.count("\n") + (not text.endswith("\n"))
-    require_shape(count, width)
-    if (cells := _regular(text, separator, width)) is not None and cells.height == count:
-        return Grid(cells, np.arange(1, count + 1), "line", separator=separator)
-    return _irregular(text, separator, header_line, width)
+    if sparse.is_sparse(count * width, len(text)):
+        cells = ((n, j, cell, None) for n, row in _rows(text, dialect) for j, cell in enumerate(row) if cell)
+        return replace(sparse.from_cells(cells, "line", columns.values()), stored=None, separator=separator)
+    require_shape(count, width, text=len(text))
+    if (regular := _regular(text, separator, width)) is not None and regular.height == count:
+        return Grid(regular, np.arange(1, count + 1), "line", separator=separator)
+    return _irregular(text, dialect)
 
 
 def _reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> tuple[str, int, int]:
-    """The separator under which the best header appears, that header's line and its number of fields.
+def _split(top: list[str], separator: str) -> tuple[list[list[str]], list[int]]:
+    """The first records, and the line on which each ends."""
+    rows, ends, filled = [], [], 0
+    reader = _reader((f"{line}\n" for line in top), separator)
+    try:
+        for cells in reader:
+            if separator == " " and cells[-1:] == [""]:
+                cells.pop()
+            rows.append([cell.strip() for cell in cells[: LIMITS["columns"] + 1]])
+            ends.append(reader.line_num)
+            if (filled := filled + len(cells) - cells.count("")) > header.EXAMINED and len(rows) > 1:
+                break
+    except csv.Error:
+        pass  # the full parse reports it
+    return rows, ends
 
-    With no header at all, the line is past the end, and the table is only split to show what it holds.
-    """
-    require_within("columns", max(line.count(mark) + 1 for line in top for mark in separators.strip() or " "))
-    found: list[tuple[int, str, int, int]] = []
+
+def _dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> _Dialect:
+    """The separator under which the best header appears, or with no header the one that gives the most even rows."""
+    headed: list[tuple[tuple[int, ...], _Dialect]] = []
+    bare: list[tuple[tuple[int, ...], _Dialect]] = []
     for separator in separators:
-        if separator == " " and any(score and width > 1 for score, *_, width in found):
+        if separator == " " and any(dialect.width > 1 for _, dialect in headed):
             continue
-        rows, ends = [], []
-        reader = _reader((f"{line}\n" for line in top), separator)
-        try:
-            for cells in reader:
-                rows.append([cell.strip() for cell in cells])
-                ends.append(reader.line_num)
-        except csv.Error:
-            pass  # the full parse reports it
-        at, score = header_row(rows, columns)
-        if separator == " " and score and re.search("[,;|]", "".join(rows[at])) and len(separators) > 1:
-            continue  # these are the words of a header that another mark separates
-        width = len(rows[at]) if score else max(map(len, rows), default=1)
-        found.append((score, separator, ends[at] if score else 0, width))
-    score, separator, line, width = max(found, key=lambda f: (f[0], f[1] != " ", f[3]))
-    if not score:
-        return separator, np.iinfo(np.intp).max, width
-    return _NO_SEPARATOR if width == 1 else separator, line, width
+        rows, ends = _split(top, separator)
+        widest = max(map(len, rows), default=1)
+        evenness, usual = _evenness(rows, separator)
+        if places := header.numbered(columns, widest):
+            at = header.first_data(rows, places)
+            start = _NO_HEADER if at is None else ends[at - 1] if at else 0
+            width = max(usual, len(rows[at - 1]) if at else 0, max(places) + 1)
+            bare.append(((at is not None, *evenness), _Dialect(separator, start, width)))
+            continue
+        at, score = header.search(rows, columns)
+        if not score:
+            bare.append(((False, *evenness), _Dialect(separator, _NO_HEADER, widest)))
+        elif separator != " " or not re.search("[,;|]", "".join(rows[at])) or len(separators) == 1:
+            # Otherwise these are the words of a header that another mark separates.
+            width = len(rows[at])
+            dialect = _Dialect(_NO_SEPARATOR if width == 1 else separator, ends[at], width)
+            headed.append(((score, separator != " ", width), dialect))
+    by_number = [found for found in bare if found[0][0]]
+    return max(by_number or headed or bare, key=lambda found: found[0])[1]
+
+
+def _evenness(rows: list[list[str]], separator: str) -> tuple[tuple[int, ...], int]:
+    """A rank for a separator that is judged without a header, and the usual number of fields under it."""
+    filled = [row for row in rows if any(row)] or [[""]]
+    usual, count = max(Counter(map(len, filled)).items(), key=lambda pair: pair[::-1])
+    cells = [cell for row in filled if len(row) == usual for cell in row if cell]
+    numbers = sum(map(header.is_number, cells))
+    even = usual > 1 and 2 * count > len(filled)
+    return (even, even and numbers == len(cells), separator != " ", even and separator != ",", numbers, usual), usual
 
 
 def _regular(text: str, separator: str, width: int) -> pl.DataFrame | None:
@@ -92,13 +162,16 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]
             done = reader.line_num
     except csv.Error:
         raise InputError(
-            f"line {done + 1} has a quotation mark that is not closed, or an overlong cell: {quoted(lines[done][:-1])}"
+            f"line {done + 1} has a quotation mark that is not closed: {quoted(lines[done][:-1])}"
         ) from None
 
 
-def _irregular(text: str, separator: str, header_line: int, width: int) -> Grid:
-    lines = io.StringIO(text).readlines()
-    numbers, rows, long = [], [], []
+def _rows(text: str, dialect: _Dialect) -> Iterator[tuple[int, list[str]]]:
+    """Each record, cut to the header's width. At the end, refuses those that a stray separator made longer."""
+    separator, header_line, width = dialect
+    require_memory(_LINE_BYTES * text.count("\n") + 2 * len(text), "the lines")
+    lines = [f"{line}\n" for line in text.removesuffix("\n").split("\n")]
+    long = []
     lengths: Counter[int] = Counter()
     last_may_be_empty = False
     for line, cells in _records(lines, separator):
@@ -108,8 +181,7 @@ def _irregular(text: str, separator: str, header_line: int, width: int) -> Grid:
                 long.append((line, len(cells), any(map(str.strip, cells[width:]))))
             elif len(cells) == width and not cells[-1]:
                 last_may_be_empty = True
-        numbers.append(line)
-        rows.append((*cells[:width], *[""] * (width - len(cells))))
+        yield line, cells[:width]
     # Empty fields at the end are harmless, unless a stray separator may have pushed an empty last cell there.
     usual = max(lengths, key=lambda length: (lengths[length], -length), default=width)
     shifted = [(line, size) for line, size, filled in long if filled or (last_may_be_empty and size != usual)]
@@ -119,5 +191,18 @@ def _irregular(text: str, separator: str, header_line: int, width: int) -> Grid:
             for line, size in shifted[:FAULTS_SHOWN]
         ]
         raise InputError(f"{itemised(faults, len(shifted))}\nPut a value that holds {separator!r} in quotation marks")
-    schema = {str(j): pl.String for j in range(width)}
-    return Grid(pl.DataFrame(rows, schema=schema, orient="row"), np.array(numbers), "line", separator=separator)
+
+
+def _irregular(text: str, dialect: _Dialect) -> Grid:
+    width, numbers = dialect.width, []
+    batches: list[pl.Series] = []
+    batch: list[str] = []
+    for line, cells in _rows(text, dialect):
+        numbers.append(line)
+        batch += [*cells, *[""] * (width - len(cells))]
+        if len(batch) > _BATCH_CELLS:
+            batches.append(pl.Series(batch, dtype=pl.String))
+            batch = []
+    flat = pl.concat([*batches, pl.Series(batch, dtype=pl.String)], rechunk=True)
+    columns = pl.DataFrame({str(j): flat.gather_every(width, j) for j in range(width)})
+    return Grid(columns, np.array(numbers), "line", separator=dialect.separator)

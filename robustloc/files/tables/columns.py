@@ -3,68 +3,98 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from robustloc.errors import InputError
 from robustloc.files.limits import require_within
 from robustloc.files.messages import Journal, column_option, listed, nearest, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import numbers, roles
-from robustloc.files.tables.grid import Grid, no_coordinates
+from robustloc.files.tables.grid import Grid
+from robustloc.files.tables.header import no_coordinates
 
 _MAY_BE_EMPTY = ("name", "z", "weight_low", "weight_high", "radius")
+_AMOUNTS = (*roles.WEIGHTS, "radius")
+_RIVALS = 50
+"""No more columns than this are weighed against each other for one role."""
 
 
 def assign(grid: Grid, settings: Settings, journal: Journal) -> tuple[list[str], dict[str, int]]:
     """The coordinates' roles in order, and the column of every role in use."""
-    chosen = {role: _named(grid, role, header) for role, header in settings.columns.items() if header}
+    candidates, chosen = _candidates(grid, settings, journal)
+    axes = _axes(grid, candidates, chosen)
+    return axes, _choice(grid, ("name", *axes, *roles.WEIGHTS, "radius"), candidates, settings, journal)
+
+
+def weights(grid: Grid, settings: Settings, journal: Journal) -> dict[str, int]:
+    """The columns of the weights, in a table that has no places."""
+    return _choice(grid, roles.WEIGHTS, _candidates(grid, settings, journal)[0], settings, journal)
+
+
+def _candidates(grid: Grid, settings: Settings, journal: Journal) -> tuple[dict[str, list[int]], dict[str, int]]:
+    """The columns that could have each role, and those that were given one."""
+    given = {role: header for role, header in settings.columns.items() if header and role not in roles.PACKED}
+    chosen = {role: named(grid, role, header) for role, header in given.items()}
     numeric = [j for role, j in chosen.items() if role != "name"]
     if twice := [j for role, j in chosen.items() if roles.family(role) and numeric.count(j) > 1]:
-        raise InputError(f"the column {grid.label(twice[0])} is given two roles")
+        raise InputError(
+            f"the column {grid.label(twice[0])} is given two roles. If it holds both coordinates, use "
+            f"{column_option(lat_lon=grid.handle(twice[0]))}, or likewise lon_lat or x_y"
+        )
     candidates = defaultdict(list, {role: [j] for role, j in chosen.items()})
-    for j, header in enumerate(grid.headers):
-        role = roles.role_of(header)
-        if not role or role in settings.columns or j in chosen.values():
+    taken = {*chosen.values(), *grid.spent}
+    for j, role in enumerate(roles.roles_of(grid.headers)):
+        if not role or role in settings.columns or j in taken or len(candidates.get(role, ())) > _RIVALS:
             continue
-        if roles.may_count(header) and numbers.is_numeric(grid, j):
+        if roles.may_count(grid.headers[j]) and numbers.is_numeric(grid, j):
             continue
-        if role not in _MAY_BE_EMPTY or _is_filled(grid, j):
+        if role in _AMOUNTS and _rank(grid, j) > roles.PLAIN and grid.is_filled(j) and not numbers.is_numeric(grid, j):
+            continue
+        if role not in _MAY_BE_EMPTY or grid.is_filled(j):
             candidates[role].append(j)
         elif role != "name":
-            journal.warn(f"The column {grid.label(j)} is not used, since every cell is {grid.nothing}")
+            journal.warn(f"The column {grid.label(j)} is not used, since every cell is empty or has no value")
+    return candidates, chosen
 
-    axes = _axes(grid, candidates, chosen)
-    overridden = ["radius"] if settings.radius is not None else []
-    if settings.weight_spread is not None and "weight" in candidates:
-        overridden += ["weight_low", "weight_high"]
+
+def _choice(
+    grid: Grid, wanted: Sequence[str], candidates: Mapping[str, list[int]], settings: Settings, journal: Journal
+) -> dict[str, int]:
+    overrides = {"radius": "The radius that was given"} if settings.radius is not None else {}
+    if settings.history is not None:
+        overrides |= dict.fromkeys(roles.WEIGHTS[1:], "The history")
+    elif settings.weight_spread is not None and "weight" in candidates:
+        overrides |= dict.fromkeys(roles.WEIGHTS[1:], "The weight spread that was given")
     used = {}
-    for role in ("name", *axes, *roles.WEIGHTS, "radius"):
-        if role in candidates and role in overridden:
-            setting = "radius" if role == "radius" else "weight spread"
-            journal.note(f"The {setting} that was given overrides the column {grid.label(candidates[role][0])}")
+    for role in wanted:
+        if role in candidates and role in overrides:
+            report = journal.note if role == "radius" else journal.warn
+            report(f"{overrides[role]} overrides the column {grid.label(candidates[role][0])}")
         elif role in candidates:
             used[role] = _one(grid, role, candidates[role], journal)
-    _report(grid, used, {j for role in overridden for j in candidates.get(role, ())}, settings, journal)
-    return axes, used
+    return used
 
 
-def _is_filled(grid: Grid, column: int) -> bool:
-    cells = grid.text.to_series(column)
-    return any((part.str.strip_chars() != "").any() for part in (cells.head(numbers.SAMPLE), cells))
+def _rank(grid: Grid, column: int) -> int:
+    return found.rank if (found := roles.match(grid.headers[column])) else roles.PLAIN
 
 
-def _named(grid: Grid, role: str, wanted: str) -> int:
-    """The column with this header: exactly, or up to case and punctuation, or before the unit that was added to it."""
-    headers = list(enumerate(grid.headers))
-    found = (
+def find(grid: Grid, wanted: str) -> list[int]:
+    """The columns with this header: exactly, up to case and punctuation, or before a unit. Or that with this number."""
+    headers, key = [(j, h) for j, h in enumerate(grid.headers) if grid.position(j) < 0], roles.key(wanted)
+    headers = [pair for pair in headers if pair[1] == wanted] or list(enumerate(grid.headers))
+    return (
         [j for j, header in headers if header == wanted.strip()]
-        or [j for j, header in headers if roles.key(header) == roles.key(wanted)]
+        or [j for j, header in headers if roles.key(header) == key]
         or [j for j, h in headers if h.startswith(f"{wanted} ") and roles.qualifies_header(h[len(wanted) + 1 :])]
+        or [j for j, _ in headers if str(grid.position(j) + 1) == wanted.strip() != "0"]
     )
-    if not found:
-        raise InputError(
-            f"there is no column {quoted(wanted)} for {role}; {nearest(wanted, filter(None, grid.headers))}"
-        )
+
+
+def named(grid: Grid, role: str, wanted: str) -> int:
+    if not (found := find(grid, wanted)):
+        known = [grid.handle(j) for j in range(grid.text.width) if grid.headers[j] or not any(grid.headers)]
+        raise InputError(f"there is no column {quoted(wanted)} for {role}; {nearest(wanted, known)}")
     if len(found) > 1:
         raise InputError(
             f"columns {listed([j + 1 for j in found])} are each headed {quoted(wanted)}; rename all but one"
@@ -85,6 +115,10 @@ def _axes(grid: Grid, candidates: Mapping[str, list[int]], chosen: Mapping[str, 
         or [family for family, present in families.items() if len(present) == len(needed[family])]
         or [max(families, key=lambda family: len(families[family]))]
     )
+    if len(fitting) > 1 and not any(set(families[family]) & set(chosen) for family in fitting):
+        ranks = {family: min(_rank(grid, j) for j in candidates[families[family][0]]) for family in fitting}
+        best = [family for family in fitting if ranks[family] == min(ranks.values())]
+        fitting = best if len(families[best[0]]) > 1 else fitting
     if len(fitting) > 1:
         choices = [
             column_option(**{role: grid.headers[candidates[role][0]] for role in families[family][:2]})
@@ -118,49 +152,32 @@ def _one(grid: Grid, role: str, candidates: list[int], journal: Journal) -> int:
         return min(candidates, key=lambda j: roles.name_rank(grid.headers[j]))
     if len(candidates) > 1:
         candidates = [j for j in candidates if numbers.is_numeric(grid, j)] or candidates
+    ranks = {j: _rank(grid, j) for j in candidates}
+    best = [j for j in candidates if ranks[j] == min(ranks.values())]
+    candidates = [j for j in candidates if ranks[j] < roles.DECORATED] or candidates
     if len(candidates) == 1:
         return candidates[0]
-    exact = [j for j in candidates if roles.key(grid.headers[j]) == roles.key(role)]
+    exact = [j for j in candidates if roles.key(grid.headers[j]) == roles.key(role)] or best
+    if ranks[best[0]] == roles.DECORATED:
+        years = {j: roles.year_of(grid.headers[j]) or 0 for j in best}
+        exact = [j for j in best if years[j] == max(years.values())][-1:]
     other = next((j for j in candidates if j not in exact), candidates[0])
     labels, choice = listed([grid.label(j) for j in candidates]), column_option(**{role: grid.headers[other]})
     if len(exact) == 1:
         journal.warn(f"Of the columns {labels}, {grid.label(exact[0])} is used as {role}. To change that, use {choice}")
         return exact[0]
     if len({grid.headers[j] for j in candidates}) == 1:
-        _named(grid, role, grid.headers[other])
+        named(grid, role, grid.headers[other])
     raise InputError(f"{role} is ambiguous: it could be any of the columns {labels}; choose one, as in {choice}")
 
 
-def _report(grid: Grid, used: Mapping[str, int], overridden: set[int], settings: Settings, journal: Journal) -> None:
-    pairs = [role if grid.headers[j] == role else f"{role} = {grid.label(j)}" for role, j in used.items()]
-    journal.note("Columns used: " + listed(pairs))
-    spoken_for = {*used.values(), *overridden}
-    unused = [j for j in range(grid.text.width) if j not in spoken_for and _is_filled(grid, j)]
-    if unused:
-        journal.note("Columns not used: " + listed([grid.label(j) for j in unused]))
-    if any(role in used for role in roles.WEIGHTS):
-        hints = [j for j in unused if roles.hints_at_uncertainty(grid.headers[j]) and numbers.is_numeric(grid, j)]
-        if hints and not used.keys() >= {"weight_low", "weight_high"} and settings.weight_spread is None:
-            journal.warn(
-                f"The numbers in column {listed([grid.label(j) for j in hints])} go unused. If they are bounds or "
-                "radii, give them the roles weight_low, weight_high or radius, as in "
-                + column_option(weight_low=grid.headers[hints[0]])
-            )
-        return
-    amounts = [j for j in unused if not _is_no_amount(grid.headers[j], j) and numbers.is_numeric(grid, j)]
-    if amounts and "weight" not in settings.columns:
-        journal.warn(
-            f"Every weight is 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
-            f"If they are the weights, use {column_option(weight=grid.headers[amounts[0]] or 'HEADER')}"
-        )
-    else:
-        journal.note("There is no weight column, so every weight is 1")
-
-
-def _is_no_amount(header: str, column: int) -> bool:
-    """Whether a column's numbers are known to be row numbers, identifiers or other coordinates."""
-    if not header:
-        return column == 0
-    if role := roles.role_of(header):
-        return bool(roles.family(role)) or (role == "name" and not roles.may_count(header))
-    return roles.key(header) in ("index", "unnamed0", "#", "nr", "row", "fid", "objectid")
+def report(grid: Grid, used: Mapping[str, int], journal: Journal) -> None:
+    own = {role: j for role, j in used.items() if not role.startswith(roles.PERIOD)}
+    journal.note(
+        "Columns used: "
+        + listed([role if grid.headers[j] == role else f"{role} = {grid.label(j)}" for role, j in own.items()])
+    )
+    taken = {*used.values(), *grid.spent}
+    rest = [j for j in range(grid.text.width) if j not in taken]
+    if unused := [grid.label(j) for at, j in enumerate(rest) if at > _RIVALS or grid.is_filled(j)]:
+        journal.note("Columns not used: " + listed(unused))

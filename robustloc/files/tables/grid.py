@@ -1,28 +1,47 @@
-"""The one form that every table takes after parsing, and the search for its header."""
+"""The one form that every table takes after parsing."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from robustloc.errors import InputError
+from robustloc.files.gis.shapes import Shapes
 from robustloc.files.limits import HEADER_WITHIN
-from robustloc.files.messages import Journal, column_option, listed, quoted
-from robustloc.files.tables import roles
+from robustloc.files.messages import listed, quoted
+from robustloc.model.arrays import Mask
 
 Rows = NDArray[np.intp]
+SAMPLE = 200
+"""What a column holds is judged from this many of its cells."""
+EMPTY = "the cell is empty"
+
+
+class Block(NamedTuple):
+    """Merged cells, from a first to a last line and position, with the `name` that a spreadsheet gives them."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+    name: str
 
 
 @dataclass(frozen=True)
 class Grid:
     """Cells as `text`, with the number by which the source knows each row in `lines`.
 
-    `stored` has the same shape, and holds the cells that the source kept as numbers, which need no parsing.
-    `nothing` says what a cell without text may be.
+    - `headers` is empty while the header is still among the rows.
+    - `stored` has the shape of `text`, and holds the cells that the source kept as numbers, which need no parsing.
+    - `positions` are the columns' numbers in the source, from 0, where those are not simply 0, 1, 2, ….
+    - `failures` says, by line and position, why a cell has no value though it is not blank.
+    - `shapes` has a geometry for each row, and `spent` are the columns that are to get no role.
+    - `neighbours` gives a workbook's other sheets, by name.
     """
 
     text: pl.DataFrame
@@ -31,7 +50,12 @@ class Grid:
     headers: Sequence[str] = ()
     stored: pl.DataFrame | None = None
     separator: str | None = None
-    nothing: str = "empty"
+    positions: Sequence[int] = ()
+    failures: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    merged: Sequence[Block] = ()
+    shapes: Shapes | None = None
+    spent: frozenset[int] = frozenset()
+    neighbours: Callable[[], Iterable[tuple[str, Grid]]] = tuple
 
     def where(self, row: int) -> str:
         return f"{self.noun} {self.lines[row]}"
@@ -39,82 +63,72 @@ class Grid:
     def where_all(self, rows: Sequence[int] | Rows) -> str:
         return f"{self.noun}{'s' * (len(rows) > 1)} {listed(self.lines[rows].tolist(), 8)}"
 
+    def position(self, column: int) -> int:
+        return self.positions[column] if self.positions else column
+
     def label(self, column: int) -> str:
-        return quoted(self.headers[column]) if self.headers[column] else f"number {column + 1}"
+        return quoted(self.headers[column]) if self.headers[column] else f"number {self.position(column) + 1}"
+
+    def handle(self, column: int) -> str:
+        """What an option calls this column."""
+        return self.headers[column] or str(self.position(column) + 1)
 
     def cells(self, row: int) -> list[str]:
         return [(cell or "").strip() for cell in self.text.row(row)]
 
+    def column(self, column: int, rows: Rows | None = None) -> pl.Series:
+        """A column's cells without their padding, with "" for an empty one."""
+        cells = self.text.to_series(column)
+        return (cells if rows is None else cells.gather(rows)).fill_null("").str.strip_chars()
+
+    def sample(self, column: int) -> list[str]:
+        """A column's first filled cells."""
+        cells = self.text.to_series(column)
+        if (start := cells.head(SAMPLE)).null_count():
+            start = cells.drop_nulls().head(SAMPLE)
+        return [text for cell in start.to_list() if (text := cell.strip())]
+
+    def is_filled(self, column: int) -> bool:
+        return bool(self.sample(column) or (self.text.height > SAMPLE and (self.column(column) != "").any()))
+
+    def containing(self, pattern: str, columns: Iterable[int], rows: Rows | None = None) -> Mask:
+        """Whether each row has a cell in these columns that fits a pattern."""
+        chosen, height = list(columns), self.text.height if rows is None else len(rows)
+        found = np.zeros(height, dtype=bool)
+        step = max(1, 1_000_000 // max(height, 1))  # a call to Polars for each of many short columns is slow
+        for at in range(0, len(chosen) if height else 0, step):
+            parts = [self.text.to_series(j) for j in chosen[at : at + step]]
+            cells = pl.concat(parts if rows is None else [part.gather(rows) for part in parts], rechunk=len(parts) > 1)
+            found |= cells.str.contains(pattern).fill_null(False).to_numpy().reshape(-1, height).any(axis=0)
+        return found
+
+    def absence(self, row: int, column: int) -> str:
+        """Why a cell has no text."""
+        line, at = int(self.lines[row]), self.position(column)
+        for block in self.merged:
+            if block.top <= line <= block.bottom and block.left <= at <= block.right:
+                return f"the cell is one of the merged cells {block.name}; unmerge them, and give each its own value"
+        return self.failures.get((line, at), EMPTY)
+
+    @cached_property
     def top(self) -> list[list[str]]:
-        return [[(cell or "").strip() for cell in row] for row in self.text.head(HEADER_WITHIN).rows()]
+        """The rows among which the header is looked for."""
+        return [[cell.strip() if cell else "" for cell in row] for row in self.text.head(HEADER_WITHIN).rows()]
 
     def after(self, count: int) -> Grid:
         stored = None if self.stored is None else self.stored[count:]
         return replace(self, text=self.text[count:], lines=self.lines[count:], stored=stored)
 
-
-def header_row(rows: Sequence[Sequence[str]], columns: Mapping[str, str]) -> tuple[int, int]:
-    """The first of the rows that name most roles, and how many it names."""
-    scores = [roles.header_score(cells, columns) for cells in rows] or [0]
-    return scores.index(max(scores)), max(scores)
-
-
-def no_coordinates(headers: Sequence[str]) -> InputError:
-    filled = [cell for cell in headers if cell]
-    if not filled:
-        return InputError("the table is empty")
-    found = listed([quoted(cell) for cell in filled])
-    if sum(cell.strip("+-0123456789.,") == "" for cell in filled) * 2 >= len(filled):
-        return InputError(f"there is no header row above {found}; add one, such as x,y,weight or lat,lon,weight")
-    return InputError(
-        f"no coordinate columns among {found}. Each coordinate needs its own column, headed x and y, lat and lon, or "
-        f"x1, x2, …; or choose them with {column_option(x='HEADER', y='HEADER')}, or likewise for lat and lon"
-    )
-
-
-def with_header(grid: Grid, columns: Mapping[str, str], journal: Journal) -> Grid:
-    """The rows under the header. A header may take two rows: groups above the names, or units below them."""
-    top = grid.top()
-    at, score = header_row(top, columns)
-    if not score:
-        raise no_coordinates(max(top, key=lambda cells: sum(map(bool, cells)), default=[]))
-    headers, first, last = top[at], at, at
-    if at and sum(map(bool, top[at - 1])) > 1:
-        named = {roles.key(header) for header in columns.values() if header}
-        joined = [
-            both if roles.role_of(both) and not roles.role_of(own) and roles.key(own) not in named else own
-            for own, both in zip(headers, _joined(top[at - 1], headers), strict=True)
-        ]
-        # Only headers that say nothing alone are completed, so that a line of export details lends them no role.
-        completed = [both if roles.qualifies_header(own) else own for own, both in zip(headers, joined, strict=True)]
-        if roles.header_score(completed, columns) > score and not any(cell.endswith(":") for cell in top[at - 1]):
-            headers, first = completed, at - 1
-    if at + 1 < len(top) and _continues(headers, top[at + 1]):
-        headers, last = _joined(headers, top[at + 1]), at + 1
-    if first < last:
-        journal.note(f"Read {grid.where_all(list(range(first, last + 1)))} as one header")
-    if above := [row for row in range(first) if any(top[row])]:
-        text = quoted(next(filter(None, top[above[0]])))
-        journal.note(f"Skipped {grid.where_all(above)} above the header ({text})")
-        places = [j for j, header in enumerate(headers) if roles.family(roles.role_of(header) or "")]
-        numeric = [row for row in above if places and all(top[row][j].lstrip("+-")[:1].isdigit() for j in places)]
-        if numeric:
-            journal.warn(f"The numbers on {grid.where_all(numeric)} stand above the header, and are not read as points")
-    return replace(grid.after(last + 1), headers=headers)
-
-
-def _continues(headers: Sequence[str], cells: Sequence[str]) -> bool:
-    named = any(
-        cell.strip("-: ") and roles.role_of(header) == "name" and roles.key(cell) not in ("unit", "units")
-        for header, cell in zip(headers, cells, strict=True)
-    )
-    return any(cells) and not named and all(map(roles.qualifies_header, cells))
-
-
-def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
-    """Two rows as one. A merged upper cell has its text in its first column only."""
-    joined, group = [], ""
-    for above, below in zip(upper, lower, strict=True):
-        group = above or group
-        joined.append(f"{group} {below}".strip() if roles.words(below) else above)
-    return joined
+    def extended(self, header: str, text: pl.Series, stored: pl.Series) -> Grid:
+        """With one more column, whose position no column of the source has."""
+        name, positions = f"added {self.text.width}", list(self.positions or range(self.text.width))
+        old = self.stored
+        if old is None:
+            old = pl.DataFrame(dict.fromkeys(self.text.columns, stored.clear(len(stored))))
+        return replace(
+            self,
+            text=pl.DataFrame([*self.text, text.alias(name)]),
+            stored=pl.DataFrame([*old, stored.alias(name)]),
+            headers=[*self.headers, header],
+            positions=[*positions, -1 - len(positions)],
+        )

@@ -15,11 +15,10 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.messages import Journal, option, quoted
-from robustloc.files.tables.grid import Grid
+from robustloc.files.messages import Journal, listed, option, quoted
+from robustloc.files.tables.grid import SAMPLE, Grid
 from robustloc.model.arrays import Array
 
-SAMPLE = 200
 _MARK_NAMES = {".": "point", ",": "comma"}
 _PLAIN = {
     **dict(zip("０１２３４５６７８９．，＋－", "0123456789.,+-", strict=True)),
@@ -30,6 +29,7 @@ _PLAIN = {
     **dict.fromkeys("º˚", "°"),
     **dict.fromkeys("$€£¥₹\u200b\u200e\u200f\ufeff", ""),
 }
+_WHOLE = re.compile(r"-?[0-9]{1,15}")
 _PART = r"[0-9]+(?:\.[0-9]*)?"
 _ANGLE = (
     rf"^(?<before>[+\-{{0}}])? *(?<d>{_PART})"
@@ -58,25 +58,40 @@ class Readings:
 def parse(grid: Grid, used: Mapping[str, int], decimal: str | None, journal: Journal) -> dict[str, Array]:
     """The values of the `used` columns by role, with NaN for a cell that is not a number."""
     readings = {role: _column(grid, j, role, decimal) for role, j in used.items()}
-    values, commas = {}, []
+    values, commas, marks = {}, [], None
     for role, reading in readings.items():
         mark = decimal or reading.mark
         if not mark and reading.doubtful is not None:
-            unused = (_sample(grid, j) for j in range(grid.text.width) if j not in used.values())
-            marks = _marks(readings.values()) or _marks(r for r in unused if not np.isnan(_either(r)).any())
+            if marks is None:
+                others = sorted(set(range(grid.text.width)) - set(used.values()))[:SAMPLE]
+                unused = (_sample(grid, j) for j in others)
+                marks = _marks(readings.values()) or _marks(r for r in unused if not np.isnan(_either(r)).any())
             mark = _settled(grid, used[role], reading, marks, journal)
         values[role] = reading.values[mark or "."]
         if mark == "," and not decimal:
             commas.append(grid.label(used[role]))
     if commas:
-        journal.note(f"Read decimal commas in {', '.join(commas)}")
+        journal.note(f"Read decimal commas in {listed(commas)}")
     return values
 
 
 def is_numeric(grid: Grid, column: int) -> bool:
     """Whether most of a column's first filled cells are numbers."""
-    values = _either(_sample(grid, column))
+    values = sampled(grid, column)
     return bool(2 * np.isfinite(values).sum() > len(values))
+
+
+def sampled(grid: Grid, column: int) -> Array:
+    """A column's first filled cells as numbers under either mark, or NaN."""
+    cells = grid.sample(column)
+    if all(_WHOLE.fullmatch(cell) for cell in cells):
+        return np.array(cells, dtype=float)
+    return _either(_sample(grid, column))
+
+
+def degrees(cells: pl.Series) -> Array:
+    """Angles that may be latitudes or longitudes."""
+    return np.fmax(*(_angles(cells, role).values["."] for role in ("lat", "lon")))
 
 
 def complaint(cell: str) -> str:
@@ -96,8 +111,7 @@ def _either(reading: Readings) -> Array:
 
 
 def _sample(grid: Grid, column: int) -> Readings:
-    cells = grid.text.to_series(column).drop_nulls().head(SAMPLE).str.strip_chars()
-    reading = _readings(cells.filter(cells != ""))
+    reading = _readings(pl.Series(grid.sample(column), dtype=pl.String))
     typed = grid.stored is not None and grid.stored.to_series(column).count()
     return Readings(reading.values, {}) if typed else reading
 
@@ -109,7 +123,7 @@ def _settled(grid: Grid, column: int, reading: Readings, marks: set[str], journa
     place = f"{grid.where(row)}, column {grid.label(column)}: {quoted(cell)}"
     has_comma = grid.text.to_series(column).str.contains(",", literal=True).any()
     if len(marks) == 1:
-        mark = marks.pop()
+        mark = min(marks)
         reason, sure = "as in the other columns", mark == "," or has_comma or grid.separator != ";"
     elif not marks and not has_comma and grid.separator != ";":
         mark, reason, sure = ".", "which is the usual one", grid.separator == ","
@@ -141,6 +155,8 @@ def _column(grid: Grid, column: int, role: str, decimal: str | None) -> Readings
 
 
 def _readings(cells: pl.Series, decimal: str | None = None) -> Readings:
+    if all(_are_whole(part) for part in (cells.head(SAMPLE), cells)):
+        return Readings(dict.fromkeys(".,", cells.cast(pl.Float64).to_numpy()), {})
     if len(cells) > SAMPLE and decimal != ",":
         # A long column of plain numbers needs no patterns, once its start has shown the decimal point.
         plain = cells.cast(pl.Float64, strict=False)
@@ -152,6 +168,10 @@ def _readings(cells: pl.Series, decimal: str | None = None) -> Readings:
     values = {mark: _with_mark(tidy, mark) for mark in ".,"}
     point, comma = np.isnan(values["."]), np.isnan(values[","])
     return Readings(values, {".": int((comma & ~point).sum()), ",": int((point & ~comma).sum())})
+
+
+def _are_whole(cells: pl.Series) -> bool:
+    return cells.cast(pl.Int64, strict=False).null_count() == cells.null_count()
 
 
 def _tidy(cells: pl.Series) -> pl.Series:

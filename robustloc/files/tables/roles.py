@@ -1,72 +1,72 @@
-"""The words by which a header gives its column a role, and perhaps a unit of length."""
+"""How a header gives its column a role, and perhaps a unit of length. The words are in `files/languages`."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
 
+from robustloc.files.languages import FIRST, any_of, mentions, terms, words
 from robustloc.model.geodesy import METRES
 
 WEIGHTS = ("weight", "weight_low", "weight_high")
-ROLES = ("name", "x", "y", "z", "lat", "lon", *WEIGHTS, "radius")
+PACKED = ("geometry", "lat_lon", "lon_lat", "x_y")
+"""The roles of a column that holds a whole place in each cell."""
+ROLES = ("name", "x", "y", "z", "lat", "lon", *PACKED, *WEIGHTS, "radius")
+PERIOD = "period "
+"""With a number, the role of a column that holds the weights of one period."""
+
+PLAIN, TRANSLATED, DECORATED = range(3)
+"""How directly a header names its role: in English, in another language, or as "POP2000" does. The lowest wins."""
 
 _LENGTHS = {
-    **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), METRES["km"]),
-    **dict.fromkeys(("mi", "mile", "miles"), METRES["mi"]),
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), METRES["m"]),
+    **{word: METRES[unit] for unit in ("km", "mi", "m") for word in terms(unit)},
     **dict.fromkeys(("ft", "feet"), 0.3048),
     **dict.fromkeys(("yd", "yard", "yards"), 0.9144),
     "nmi": 1852.0,
     "cm": 0.01,
     "mm": 0.001,
 }
-_UNIT = re.compile(
-    "|".join(_LENGTHS) + r"|deg|degrees?|decimal|dd|wgs|wgs84|84|kg|t|tons?|tonnes?|lbs?|m3|l|pcs|pieces|units?|pallets"
-    r"|people|persons|eur|usd|gbp|in|per|a|yr|year|month|week|day|(19|20)\d\d"
-)
-_NUMBER = re.compile(r"(?!(19|20)\d\d$)[+-]?\d[\d.,]*")
+_SIDES = {"x": "east", "y": "north"}
+_RADIANS = {"rad", "radian", "radians"}
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
-
-_LOW = "(low|lower|lowest|lo|min|minimum|minimal|lowerbound)"
-_HIGH = "(high|higher|highest|hi|upper|max|maximum|maximal|upperbound)"
-_KIND = (
-    "(annual|yearly|monthly|weekly|daily|total|sum|of|nominal|expected|forecast|estimated|mean|average|avg|base"
-    "|most|likely|mid|typical|customer)*"
-)
-_AMOUNT = (
-    f"{_KIND}(weights?|w|wt|demands?|volumes?|population|pop|inhabitants|quantity|qty|amount|orders|sales|shipments"
-    f"|deliveries|trips|tonnage|tonnes|tons|pallets|units|gewicht|bedarf|menge|einwohner|poids|demande|demanda|peso){_KIND}"
-)
-_AXIS = "(point|pos|position|coord|coordinate|utm|loc|location)?{}(coord|coordinate|koordinate|pos|position)?"
-_PATTERNS = {
-    "lat": "(geo|gps)?(lat|latitud|latitudine|breite|breitengrad)|.*latitude",
-    "lon": "(geo|gps)?(lon|lng|long|longitud|longitudine|lange|laenge|langengrad|laengengrad)|.*longitude",
-    "x": _AXIS.format("(x|eastings?|east|rechtswert)"),
-    "y": _AXIS.format("(y|northings?|north|hochwert)"),
-    "z": _AXIS.format("z"),
-    "weight": _AMOUNT,
-    "weight_low": f"(?!low$){_LOW}{_AMOUNT}|{_AMOUNT}{_LOW}",
-    "weight_high": f"{_HIGH}{_AMOUNT}|{_AMOUNT}{_HIGH}",
-    "radius": "(location|position)?(uncertainty|error)?(radius|radii)|r|rayon|(location|position)(uncertainty|error)",
-}
-_PLACE = "(customer|client|store|shop|site|facility|company|location|place|point|city|town|kunde|ort|stadt|ville)"
-_AFTER_DEGREES = f"{_PLACE}|[xynsew]|north|south|east|west|geo|gps|value|coord|coordinate"
-_NAMES = (
-    "names?|nom|nombre",
-    f"{_PLACE}name|label|rowlabels",
-    _PLACE + "s?",
-    f"{_PLACE}?(id|code|no|number)",
-    ".*name",
-)
-"""Any of these columns can name the points. The first kind that a table has is used."""
+_YEAR = r"(?:19|20)\d\d"
+_NUMBERED = re.compile(r"x(0|[1-9][0-9]{0,5})")
+_LOW, _HIGH, _KIND, _PLACE, _NAME, _ID = map(any_of, map(terms, ("low", "high", "kind", "place", "name", "id")))
+_AFTER_DEGREES = terms("place") | set(words("x y n s e w north south east west geo gps value coord coordinate"))
 
 
-def words(header: str) -> list[str]:
-    """A header's words, without case, accents or punctuation."""
-    letters = (char for char in unicodedata.normalize("NFKD", header[:200]) if not unicodedata.combining(char))
-    return re.findall(r"[^\W_]+", "".join(letters).casefold())
+class Match(NamedTuple):
+    role: str
+    rank: int
+
+
+@cache
+def _patterns(language: str | None) -> re.Pattern[str]:
+    """One pattern with a group for each role, in one language or in any mixture of them."""
+    lat, lon, axis, kind, low, high, weight, radius = (
+        any_of(terms(topic, language)) for topic in ("lat", "lon", "axis", "kind", "low", "high", "weight", "radius")
+    )
+    x, y = (any_of({name, *terms(name, language), *terms(side, language)}) for name, side in _SIDES.items())
+    amount, where, doubt = f"{kind}*{weight}{kind}*", "(?:location|position)", "(?:uncertainty|error)"
+    patterns = {
+        "lat": f"(?:geo|gps)?{lat}|.*latitude",
+        "lon": f"(?:geo|gps)?{lon}|.*longitude",
+        **{name: f"{axis}?{letter}{axis}?" for name, letter in (("x", x), ("y", y), ("z", "z"))},
+        "weight": amount,
+        "weight_low": f"(?!low$){low}{amount}|{amount}{low}",
+        "weight_high": f"{high}{amount}|{amount}{high}",
+        "radius": f"{where}?{doubt}?{radius}|r|{where}{doubt}",
+    }
+    return re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in patterns.items()))
+
+
+@cache
+def _names() -> list[re.Pattern[str]]:
+    """Any of these columns can name the points. The first kind that a table has is used."""
+    kinds = (_NAME, f"{_PLACE}{_NAME}|{_NAME}{_PLACE}|label|rowlabels", f"{_PLACE}s?", f"{_PLACE}?{_ID}|{_ID}{_PLACE}")
+    return [re.compile(pattern) for pattern in (*kinds, ".*name")]
 
 
 def key(header: str) -> str:
@@ -74,54 +74,91 @@ def key(header: str) -> str:
     return "".join(words(header)) or header.strip()
 
 
-@lru_cache(maxsize=4096)
-def role_of(header: str) -> str | None:
+def _is_unit(word: str) -> bool:
+    return word in _LENGTHS or word in terms("unit") or (len(word) == 4 and bool(re.fullmatch(_YEAR, word)))
+
+
+@lru_cache(maxsize=32_768)
+def match(header: str) -> Match | None:
     """The role that a header suggests. Brackets count when they hold part of the name, as in "Demand (min)"."""
     every = words(header)
-    if len(every) > 1:
-        for role, marks in (("lat", {"lat", "latitude"}), ("lon", {"lon", "lng", "long", "longitude"})):
-            # Any words may lead up to it, as in "Ship to lat", but few may follow.
-            telling = [w for w in every if not (_UNIT.fullmatch(w) or re.fullmatch(_AFTER_DEGREES, w))]
-            if telling and telling[-1] in marks:
-                return role
-    for parts in (every, words(_BRACKETS.sub(" ", header))):
-        for text in ("".join(parts), "".join(word for word in parts if not _UNIT.fullmatch(word))):
-            if re.fullmatch(r"x(0|[1-9][0-9]{0,5})", text) and not re.fullmatch(r"x20\d\d", text):
-                return text
-            for role, pattern in _PATTERNS.items():
-                if re.fullmatch(pattern, text):
-                    return role
-    return "name" if name_rank(header) < len(_NAMES) else None
+    if not every or all(map(str.isdigit, every)):
+        return None
+    if found := _spelled(every, words(_BRACKETS.sub(" ", header))):
+        return found
+    bare = [re.sub(rf"^{_YEAR}(?=\D)|(?<=\D){_YEAR}$|(?<=pop)\d\d$", "", w) for w in every if w not in _RADIANS]
+    if bare != every and (found := _spelled(bare, bare)) and found.role in (*WEIGHTS, "lat", "lon"):
+        return Match(found.role, DECORATED)
+    return Match("name", PLAIN) if name_rank(header) < len(_names()) else None
+
+
+def _spelled(every: list[str], outside: list[str]) -> Match | None:
+    """The role of some words, of which those `outside` are not in brackets."""
+    # Any words may lead up to a latitude, as in "Ship to lat", but few may follow.
+    telling = [word for word in every if not (_is_unit(word) or word in _AFTER_DEGREES)] if len(every) > 1 else []
+    for role in ("lat", "lon"):
+        if telling and telling[-1] in terms(role, FIRST):
+            return Match(role, PLAIN)
+    spellings = [text for part in (every, outside) for text in (part, [word for word in part if not _is_unit(word)])]
+    for text in dict.fromkeys(map("".join, spellings)):
+        if _NUMBERED.fullmatch(text) and not re.fullmatch(r"x20\d\d", text):
+            return Match(text, PLAIN)
+        if found := _patterns(None).fullmatch(text):
+            return Match(str(found.lastgroup), PLAIN if _patterns(FIRST).fullmatch(text) else TRANSLATED)
+    return None
+
+
+def role_of(header: str) -> str | None:
+    return found.role if (found := match(header)) else None
+
+
+def roles_of(headers: Sequence[str]) -> list[str | None]:
+    """The roles of a whole row, in which "East" beside "West", or by itself, is a sales region."""
+    found = [role_of(header) if header else None for header in headers]
+    sides = [j for j, role in enumerate(found) if role in _SIDES and key(headers[j]) in terms(_SIDES[role])]
+    if sides and (not {"x", "y"} <= set(found) or any(key(header) in terms("compass") for header in headers)):
+        for j in sides:
+            found[j] = None
+    return found
+
+
+def packing(header: str) -> str | None:
+    """The role of a header over whole places, or "pair" if it does not say in which order their coordinates are."""
+    text, lat, lon = key(header), any_of(terms("lat")), any_of(terms("lon"))
+    for role, pattern in (("lat_lon", f"{lat}(?:and)?{lon}"), ("lon_lat", f"{lon}(?:and)?{lat}"), ("x_y", "xy$")):
+        if re.search(pattern, text):
+            return role
+    return "geometry" if mentions(header, "geometry") else "pair" if mentions(header, "pair") else None
 
 
 def name_rank(header: str) -> int:
     text = key(_BRACKETS.sub(" ", header))
-    return next((rank for rank, pattern in enumerate(_NAMES) if re.fullmatch(pattern, text)), len(_NAMES))
+    return next((rank for rank, pattern in enumerate(_names()) if pattern.fullmatch(text)), len(_names()))
 
 
-def family(role: str) -> str | None:
+def names_a_customer(header: str) -> bool:
+    """Whether a header of names says whose they are. A bare "ID", or "Product name", may belong to the order."""
+    return name_rank(header) < 4 and key(header) not in terms("id")
+
+
+def family(role: str | None) -> str | None:
     """The kind of coordinates that a role belongs to, if any."""
     if role in ("lat", "lon"):
         return "lat, lon"
     if role in ("x", "y", "z"):
         return "x, y, z"
-    return "x1 … xn" if re.fullmatch(r"x(0|[1-9][0-9]*)", role) else None
+    if role in PACKED:
+        return role
+    return "x1 … xn" if role and role[0] == "x" and re.fullmatch(r"x(0|[1-9][0-9]*)", role) else None
 
 
-def header_score(cells: Sequence[str], columns: Mapping[str, str]) -> int:
-    """How many roles a row would give as the header; 0 if none of them is a coordinate.
-
-    Among numbers other than years, one coordinate is not enough: that is a customer in the region "East".
-    """
-    chosen = {key(header): role for role, header in columns.items() if header}
-    found = {role for cell in cells if cell and (role := chosen.get(key(cell)) or role_of(cell))}
-    numbers = any(_NUMBER.fullmatch(cell) and key(cell) not in chosen for cell in cells)
-    return len(found) if sum(map(bool, map(family, found))) > numbers else 0
+def is_weight(role: str) -> bool:
+    return role in WEIGHTS or role.startswith(PERIOD)
 
 
 def may_count(header: str) -> bool:
     """Whether a header such as "Stores" may stand over counts as well as over names."""
-    return bool(re.fullmatch(f"{_PLACE}s", key(header)))
+    return key(header).endswith("s") and key(header)[:-1] in terms("place")
 
 
 def hints_at_uncertainty(header: str) -> bool:
@@ -135,10 +172,18 @@ def counts_backwards(role: str, header: str) -> bool:
     return bool(found & set(sides[:2])) and not found & set(sides[2:])
 
 
+def in_radians(header: str) -> bool:
+    return bool(_RADIANS & set(words(header)))
+
+
+def year_of(header: str) -> int | None:
+    return int(found[0]) if (found := re.search(rf"(?<!\d){_YEAR}(?!\d)", header)) else None
+
+
 def stated_unit(header: str) -> str:
     """What a header's brackets hold, unless that only says which bound it is."""
     inside = (word for part in _BRACKETS.findall(header) for word in words(part) or [part[1:-1].strip()])
-    return " ".join(word for word in inside if not re.fullmatch(f"{_LOW}|{_HIGH}|{_KIND}", word))
+    return " ".join(word for word in inside if not _qualifies(word))
 
 
 def metres(text: str) -> float | None:
@@ -150,7 +195,8 @@ def qualifies_header(cell: str) -> bool:
     """Whether a cell under a header only adds to it: a unit, "min" or "max", or a ruled line."""
     if _BRACKETS.fullmatch(cell) and not cell[1:2].isdigit():
         return True
-    return all(
-        not word.isdigit() and (_UNIT.fullmatch(word) or re.fullmatch(f"{_LOW}|{_HIGH}|{_KIND}", word))
-        for word in words(cell)
-    )
+    return all(not word.isdigit() and (_is_unit(word) or _qualifies(word)) for word in words(cell))
+
+
+def _qualifies(word: str) -> bool:
+    return bool(re.fullmatch(f"{_LOW}|{_HIGH}|{_KIND}*", word))

@@ -7,10 +7,9 @@ are faulty it becomes an error.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-import polars as pl
 
 from robustloc.errors import InputError
 from robustloc.files.escaping import MEAN, SUMMARY, TOTAL
@@ -20,8 +19,12 @@ from robustloc.files.tables.grid import Grid, Rows
 from robustloc.model.arrays import Array, Mask
 
 _REMARK = re.compile(r"# |#$|```|\* |(sources?|notes?|quelle|exported|generated|created)\b.*[:\d]|\(\d+ rows?\b", re.I)
+LABEL = rf"(?i)^\s*{SUMMARY}\s*$"
+"""A cell that says "Total" or the like, and no more."""
 _LABEL = re.compile(SUMMARY, re.I)
-_PART_LABEL = re.compile(rf"\b({TOTAL}|{MEAN})\b", re.I)
+PART_LABEL = rf"(?i)\b({TOTAL}|{MEAN})\b"
+_PART_LABEL = re.compile(PART_LABEL)
+_COUNTED = re.compile(rf"(?:{TOTAL})\W+(?:\w+\W+)?\d[\d,.]*(?: \w+)?\)?", re.I)
 _MEAN_LABEL = re.compile(rf"\b({MEAN})\b", re.I)
 _EXAMINED = 20_000
 """A table with more odd rows than this is faulty anyway."""
@@ -35,26 +38,39 @@ def points(
     grid: Grid, axes: Sequence[str], used: Mapping[str, int], values: Mapping[str, Array], journal: Journal
 ) -> Rows:
     """The rows that are points."""
-    placeless = np.logical_and.reduce([np.isnan(values[axis]) for axis in axes])
-    blank = np.zeros(len(placeless), dtype=bool)
+    unread = [np.isnan(values[axis]) for axis in axes]
+    placeless = np.logical_and.reduce(unread)
+    blank = placeless.copy()
     if placeless.any():
-        empty = pl.all_horizontal(pl.all().str.strip_chars().fill_null("") == "")
-        blank[placeless] = grid.text.filter(pl.Series(placeless)).select(empty).to_series().to_numpy()
-    odd = (placeless & ~blank) | _labelled(grid, {used[role] for role in values if not np.isnan(values[role]).any()})
+        blank[placeless] = ~grid.containing(r"\S", range(grid.text.width), np.flatnonzero(placeless))
+        blank &= ~failed(grid, used.values())
+    numeric = {used[role] for role in values if not np.isnan(values[role]).any()}
+    labelled = grid.containing(LABEL, (j for j in range(grid.text.width) if j not in numeric))
+    odd = (placeless & ~blank) | labelled
+    if "history" in used:
+        odd |= grid.containing(PART_LABEL, [used["history"]])
+    # A total row may count the places under one of their coordinates.
+    halved = np.logical_or.reduce(unread) & ~placeless
+    if halved.any():
+        worded = grid.containing(PART_LABEL, range(grid.text.width), np.flatnonzero(halved))
+        odd[np.flatnonzero(halved)[worded]] = True
     plain = np.flatnonzero(~odd & ~blank)
     last = plain[-1] if len(plain) else len(odd)
-    sums = _Sums(values, ~odd & ~blank, odd) if odd.any() else None
+    sums = _Sums(values, ~odd & ~blank, odd, ~labelled) if odd.any() else None
 
     skipped: dict[str, list[int]] = {"blank": np.flatnonzero(blank).tolist()}
     for row in np.flatnonzero(odd)[:_EXAMINED].tolist():
         cells = grid.cells(row)
         kind = None
-        if all(np.isnan(column[row]) for column in values.values()):
+        if any(cells) and all(np.isnan(column[row]) for column in values.values()):
             kind = _wordy(grid, row, used, axes)
             if not kind and row > last and sum(map(bool, cells)) == 1 and _set_apart(blank, plain, row):
                 journal.warn(f"Took {grid.where(row)} for a footnote, not a point: {quoted(''.join(cells))}")
                 kind = "a footnote"
-        if not kind and sums and _is_summary(grid, row, used, sums, bool(placeless[row]), row > last, journal):
+        if not kind and "history" in used and _PART_LABEL.search(cells[used["history"]]):
+            kind = "a total or average"
+        lacks_place = bool(placeless[row] or (halved[row] and sums and sums.counts(row, axes)))
+        if not kind and sums and _is_summary(grid, row, used, sums, lacks_place, row > last, journal):
             kind = "a total or average"
         if kind:
             skipped.setdefault(kind, []).append(row)
@@ -65,7 +81,7 @@ def points(
             keep[rows] = False
             journal.note(f"Skipped {grid.where_all(rows)}: {kind}")
     kept = np.flatnonzero(keep)
-    for row in kept[[0, -1]] if len(kept) > 3 else ():
+    for row in kept[[0, -1]] if len(kept) > 3 and "history" not in used else ():
         if _is_sum_of_rest(values, kept, row):
             journal.warn(_kept_sum(grid, row))
     return kept
@@ -75,21 +91,20 @@ def _kept_sum(grid: Grid, row: int) -> str:
     return f"Read {grid.where(row)} as a point, though it is the sum of other rows; if it is a total, delete it"
 
 
-def _labelled(grid: Grid, numeric: set[int]) -> Mask:
-    """The rows in which a text cell says "Total" or the like, and no more."""
-    found = np.zeros(grid.text.height, dtype=bool)
-    for j, cells in enumerate(grid.text):
-        if j not in numeric and cells.count():
-            found |= cells.str.contains(rf"(?i)^\s*{SUMMARY}\s*$").fill_null(False).to_numpy()
-    return found
+def failed(grid: Grid, columns: Iterable[int]) -> Mask:
+    """The rows in which one of these columns has an error, or a formula without a value."""
+    positions = {grid.position(j) for j in columns}
+    return np.isin(grid.lines, [line for line, position in grid.failures if position in positions])
 
 
 def _wordy(grid: Grid, row: int, used: Mapping[str, int], axes: Sequence[str]) -> str | None:
     """What a row without any number is, if it can be told from the row alone."""
     cells = grid.cells(row)
-    differing = [j for j in used.values() if roles.key(cells[j]) != roles.key(grid.headers[j])]
-    if not any(used[axis] in differing for axis in axes):
-        for j in differing:
+    own = [j for j in used.values() if grid.position(j) >= 0]
+    places = [used[axis] for axis in axes if used[axis] in own] or sorted(grid.spent)
+    differing = [j for j in {*own, *places} if roles.key(cells[j]) != roles.key(grid.headers[j])]
+    if any(cells[j] for j in places) and not set(places) & set(differing):
+        for j in sorted(differing):
             if cells[j]:
                 raise InputError(
                     f"{grid.where(row)} starts another table, with {quoted(cells[j])} in place of {grid.label(j)}; "
@@ -108,7 +123,7 @@ def _set_apart(blank: Mask, plain: Rows, row: int) -> bool:
 
 def _is_sum_of_rest(values: Mapping[str, Array], rows: Rows, row: int) -> bool:
     """Whether a row's weights, or with no weights its several coordinates, are about those of all others together."""
-    columns = [column for role, column in values.items() if role in roles.WEIGHTS]
+    columns = [column for role, column in values.items() if roles.is_weight(role)]
     if not columns and len(columns := list(values.values())) < 2:
         return False
     with np.errstate(all="ignore"):
@@ -118,7 +133,8 @@ def _is_sum_of_rest(values: Mapping[str, Array], rows: Rows, row: int) -> bool:
 class _Sums:
     """Tests a row against the plain rows: all of them, or its own group, which ends at the odd rows around it."""
 
-    def __init__(self, values: Mapping[str, Array], plain: Mask, odd: Mask) -> None:
+    def __init__(self, values: Mapping[str, Array], plain: Mask, odd: Mask, unlabelled: Mask) -> None:
+        self._unlabelled = unlabelled
         self._values = values
         self._counts = np.append(0, plain.cumsum())
         self._breaks = np.concatenate([[-1], np.flatnonzero(odd), [len(odd)]])
@@ -130,11 +146,23 @@ class _Sums:
     def filled(self, row: int) -> list[str]:
         return [role for role, column in self._values.items() if not np.isnan(column[row])]
 
+    def counts(self, row: int, among: Iterable[str]) -> bool:
+        """Whether each filled cell among some roles is a number of rows."""
+        sizes = {self._counts[stop] - self._counts[start] for start, stop in self._spans(row)}
+        return all(self._values[role][row] in sizes - {0} for role in set(among) & set(self.filled(row)))
+
+    def is_grand_total(self, row: int, role: str) -> bool:
+        """Whether the cell is the sum of all rows without a label, also those that lack a place."""
+        column = self._values[role]
+        return bool(abs(np.nansum(column[self._unlabelled]) - column[row]) <= _ROUNDING * abs(column[row]))
+
+    def _spans(self, row: int) -> list[tuple[int, int]]:
+        at = np.searchsorted(self._breaks, row)
+        return [(0, self._breaks[-1]), (self._breaks[at - 1] + 1, row), (row, self._breaks[at + 1])]
+
     def match(self, row: int, role: str, *, mean: bool, least: int) -> bool:
         """Whether the cell is the sum, or the mean, of `least` or more rows."""
-        at = np.searchsorted(self._breaks, row)
-        spans = ((0, self._breaks[-1]), (self._breaks[at - 1] + 1, row), (row, self._breaks[at + 1]))
-        for start, stop in spans:
+        for start, stop in self._spans(row):
             count = self._counts[stop] - self._counts[start]
             if count >= least:
                 expected = (self._running[role][stop] - self._running[role][start]) / (count if mean else 1)
@@ -150,17 +178,22 @@ def _is_summary(
     cells, filled = grid.cells(row), sums.filled(row)
     label = next((cell for cell in cells if _LABEL.fullmatch(cell)), None)
     mean = any(map(_MEAN_LABEL.search, cells))
-    weights = [role for role in filled if role in roles.WEIGHTS]
-    least = 1 if placeless and any(map(_PART_LABEL.search, cells)) else 2
-    adds_up = bool(filled) and all(sums.match(row, role, mean=mean, least=least) for role in weights or filled)
+    weights = [role for role in filled if roles.is_weight(role)]
+    worded = any(map(_PART_LABEL.search, cells))
+    least = 1 if placeless and worded else 2
+    adds_up = bool(filled) and all(
+        sums.match(row, role, mean=mean, least=least) or (worded and sums.counts(row, [role]))
+        for role in weights or filled
+    )
     if placeless:
         nameless = "name" not in used or not cells[used["name"]]
         if adds_up and (least == 1 or (nameless and at_end)):
             return True
-        if label and at_end and weights:
+        if label and at_end and not all(sums.is_grand_total(row, role) for role in weights):
             journal.warn(f"Took {grid.where(row)} ({quoted(label)}) for a total, but it is not that of the rows above")
-        return bool(label) and at_end
+        return (bool(label) or (worded and not filled and any(map(_COUNTED.fullmatch, cells)))) and at_end
     others = [role for role in filled if role not in weights]
+    others = [role for role in others if not (at_end and sums.counts(row, [role]))]
     if adds_up and all(any(sums.match(row, role, mean=m, least=2) for m in (False, True)) for role in others):
         return True
     if adds_up:

@@ -2,103 +2,147 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from robustloc.errors import Fault, InputError
+from robustloc.errors import InputError
+from robustloc.files import formats
 from robustloc.files.demand import Demand
-from robustloc.files.escaping import ESCAPED
-from robustloc.files.formats import delimited, geojson, typed
-from robustloc.files.formats.sources import Content
-from robustloc.files.messages import Journal, quoted
+from robustloc.files.gis import shapes
+from robustloc.files.messages import Journal, counted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import columns, measures, numbers, roles, rows
-from robustloc.files.tables.grid import Grid, Rows, with_header
-from robustloc.model.arrays import LARGEST, Array
+from robustloc.files.sources import Content
+from robustloc.files.tables import (
+    columns,
+    customers,
+    doubts,
+    hints,
+    history,
+    join,
+    measures,
+    numbers,
+    places,
+    roles,
+    rows,
+)
+from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.grid import Grid
+from robustloc.model.arrays import Array
 
 
-def read(source: Content | Any, settings: Settings, journal: Journal) -> Demand:
-    """`source` is a file's content or a data frame."""
-    grid = _grid(source, settings, journal)
-    axes, used = columns.assign(grid, settings, journal) if grid.text.height else ([], {})
-    values = numbers.parse(grid, {role: j for role, j in used.items() if role != "name"}, settings.decimal, journal)
-    kept = rows.points(grid, axes, used, values, journal) if axes else np.arange(0)
-    if not len(kept):
+def read(content: Content, settings: Settings, journal: Journal) -> Demand:
+    if settings.history is None and (settings.per or settings.dates):
+        raise InputError(
+            "--per and --dates (per=, dates=) apply to a history; name its column with --history (history=)"
+        )
+    grid = formats.parse(content, settings, journal)
+    if not len(grid.lines):
         raise InputError("the table has no rows of data")
-    if len(kept) < grid.text.height:
-        values = {role: column[kept] for role, column in values.items()}
-    points = measures.coordinates(grid, {axis: used[axis] for axis in axes}, values, kept, settings, journal)
-    metres, radius_metres = measures.units(grid, axes, used, journal)
+    periods = {} if settings.history is None else history.find(grid, settings.history)
+    if history.DATE in periods and grid.merged:
+        amounts = {j for j, role in enumerate(roles.roles_of(grid.headers)) if role in roles.WEIGHTS}
+        amounts |= set(columns.find(grid, settings.columns.get("weight") or "weight"))
+        grid = customers.unmerged(grid, [j for j in range(grid.text.width) if j not in amounts], journal)
+    axes, entries = _entries(places.unpacked(grid, settings, journal), periods, settings, journal)
+    points = measures.coordinates(entries, axes, journal)
+    metres, radius_metres = measures.units(entries.grid, axes, entries.used, journal)
+    if periods:
+        entries, points, weights = _from_history(entries, points, settings, journal)
+    else:
+        weights = _weights(entries, points, settings, journal)
+    doubts.raise_doubts(entries, axes, points, settings, journal)
+    values = {**weights, **({"radius": entries.values["radius"]} if "radius" in entries.values else {})}
+    unit = str(settings.unit or "km") if "lat" in axes else None
+    if (radii := _of_districts(entries, points, settings, unit, journal)) is not None:
+        values["radius"], radius_metres = radii, roles.metres(unit or "")
+    names = entries.names()
+    derived = [role for role in weights if weights[role] is not entries.values.get(role)]
+    entries = replace(entries, used={role: j for role, j in entries.used.items() if role not in derived})
     return Demand(
-        points=points,
-        geographic="lat" in axes,
-        values={role: column for role, column in values.items() if role not in axes},
-        names=_names(grid, used["name"], kept) if "name" in used else None,
-        describe=partial(_describe, grid, axes, used, values, kept),
-        metres=metres,
-        radius_metres=radius_metres,
+        points,
+        "lat" in axes,
+        values,
+        None if names is None else names.to_list(),
+        entries.describe,
+        metres,
+        radius_metres,
     )
 
 
-def _grid(source: Content | Any, settings: Settings, journal: Journal) -> Grid:
-    kind = source.format if isinstance(source, Content) else "frame"
-    if settings.sheet is not None and kind != "workbook":
-        raise InputError("a sheet was given (--sheet, sheet=), but this is not a workbook")
-    match kind:
-        case "frame":
-            return typed.from_frame(source)
-        case "parquet":
-            return typed.from_parquet(source.data)
-        case "geojson":
-            return geojson.parse(source.text, set(map(roles.key, settings.columns.values())), journal)
-        case "workbook":
-            from robustloc.files.formats import workbook
-
-            return with_header(workbook.parse(source.data, settings, journal), settings.columns, journal)
-        case "delimited":
-            return with_header(delimited.parse(source.text, settings.columns), settings.columns, journal)
-    raise InputError("this is a model file, where a table is needed")
-
-
-def _names(grid: Grid, column: int, kept: Rows) -> list[str]:
-    names = grid.text.to_series(column).gather(kept).fill_null("").str.strip_chars()
-    if names.str.len_bytes().sum() > names.str.len_chars().sum():
-        names = names.str.normalize("NFC")
-    if grid.separator and names.str.starts_with("'").any():
-        names = names.str.replace(ESCAPED, "${1}")
-    return names.to_list()
+def _entries(grid: Grid, periods: Mapping[str, int], settings: Settings, journal: Journal) -> tuple[list[str], Entries]:
+    """The roles of the coordinates, and the rows of data."""
+    given = dict(settings.columns)
+    if history.DATE not in periods and periods:
+        given["weight"] = ""
+    elif settings.history is not None and not periods:
+        given |= dict.fromkeys(roles.WEIGHTS, "")  # they are on another sheet, with the history
+    for role in roles.WEIGHTS:
+        if given.get(role) and not columns.find(grid, given[role]) and any(True for _ in grid.neighbours()):
+            given[role] = ""
+    grid = replace(grid, spent=grid.spent | set(periods.values()))
+    axes, used = columns.assign(grid, replace(settings, columns=given), journal)
+    used |= periods
+    columns.report(grid, used, journal)
+    numeric = {role: j for role, j in used.items() if role not in ("name", history.DATE)}
+    values = numbers.parse(grid, numeric, settings.decimal, journal)
+    entries = Entries(grid, used, values, np.arange(grid.text.height))
+    kept = rows.points(grid, axes, used, values, journal)
+    if not len(kept):
+        raise InputError("the table has no rows of data")
+    entries = history.with_zeros(entries.taken(kept) if len(kept) < grid.text.height else entries, journal)
+    if settings.skip_incomplete:
+        entries = entries.complete([role for role in used if role != "name"], journal)
+    return axes, entries
 
 
-def _describe(
-    grid: Grid,
-    axes: Sequence[str],
-    used: Mapping[str, int],
-    values: Mapping[str, Array],
-    kept: Rows,
-    faults: Sequence[Fault],
-) -> list[str]:
-    """A cell that is no number reaches the model as NaN, so that one error lists the faults of every kind."""
-    lines: list[str] = []
-    seen: set[tuple[str, int]] = set()
-    for argument, index, value, reason in faults:
-        role = argument
-        if argument == "points":
-            bad = [axis for axis in axes if not abs(values[axis][index]) <= LARGEST and (axis, index) not in seen]
-            role = next((axis for axis in bad if np.array_equal(values[axis][index], value, equal_nan=True)), bad[0])
-            seen.add((role, index))
-        cells = grid.cells(int(kept[index]))
-        cell = cells[used[role]]
-        if not cell:
-            what = f"the cell is {grid.nothing}"
-        elif np.isnan(value):
-            what = f"{quoted(cell)} {reason if role in ('lat', 'lon') else numbers.complaint(cell)}"
-        elif (other := reason.removeprefix("is above ")) in used:
-            what = f"{quoted(cell)} {reason}, {quoted(cells[used[other]])} in column {grid.label(used[other])}"
-        else:
-            what = f"{quoted(cell)} {reason}"
-        alias = "" if roles.key(grid.headers[used[role]]) == roles.key(role) else f" ({role})"
-        lines.append(f"{grid.where(int(kept[index]))}, column {grid.label(used[role])}{alias}: {what}")
-    return lines
+def _from_history(
+    entries: Entries, points: Array, settings: Settings, journal: Journal
+) -> tuple[Entries, Array, dict[str, Array]]:
+    """One entry and one point for each customer, and their weights."""
+    entries.require_numbers()
+    entries, customer, firsts = customers.grouped(entries, points, settings, journal)
+    weights = history.ranges(entries, customer, len(firsts), settings, journal)
+    if "radius" in entries.values and entries.values["radius"].min() >= 0:
+        largest = np.zeros(len(firsts))
+        np.maximum.at(largest, customer, entries.values["radius"])
+        entries = replace(entries, values={**entries.values, "radius": largest[customer]})
+    return entries.taken(firsts), points[firsts], weights
+
+
+def _weights(entries: Entries, points: Array, settings: Settings, journal: Journal) -> dict[str, Array]:
+    """The weights in the table, or else on another sheet."""
+    grid, weights = entries.grid, {role: entries.values[role] for role in roles.WEIGHTS if role in entries.values}
+    wanted = {role: header for role, header in settings.columns.items() if header and role in roles.WEIGHTS}
+    if not weights and (settings.history is not None or settings.columns.get("weight") != ""):
+        if (joined := join.weights(entries, settings, journal)) is not None:
+            return joined
+        if settings.history is not None:
+            history.not_found(grid, settings.history)
+    for role in wanted.keys() - weights.keys():
+        columns.named(grid, role, wanted[role])
+    hints.on_weights(grid, entries.used, settings, journal)
+    if not settings.beside:
+        hints.on_periods(grid, entries.used.values(), entries.rows, list(points.T), journal)
+    return weights
+
+
+def _of_districts(
+    entries: Entries, points: Array, settings: Settings, unit: str | None, journal: Journal
+) -> Array | None:
+    """The radii that cover the polygons, unless there are none or a radius is given."""
+    if entries.grid.shapes is None or not np.isfinite(points).all():
+        return None
+    geometries = entries.grid.shapes.geometries[entries.rows]
+    if not (count := int(shapes.are_districts(geometries).sum())):
+        return None
+    start = f"Took the centroid of {counted(count, 'polygon')} as the place"
+    if settings.radius is not None or "radius" in entries.used or settings.beside:
+        journal.note(start if settings.beside else f"{start}, with the radius that was given")
+        return None
+    radii = shapes.covering_radii(
+        geometries, points, settings.norm or "l2", (roles.metres(unit) or 1) if unit else None
+    )
+    journal.note(f"{start}, with the radius that covers it: up to {radii.max():,.4g} {unit or ''}".rstrip())
+    return radii

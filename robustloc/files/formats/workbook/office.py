@@ -1,0 +1,91 @@
+"""What .xlsx and .xlsb share: a package of parts, whose cells fastexcel decodes.
+
+fastexcel reserves memory for the whole rectangle around a sheet's cells. So a sheet whose cells are scattered is handed
+to it repacked, with the cells in rows of `ACROSS`, and each value is then put back in its place.
+"""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Iterable, Sequence
+from xml.etree import ElementTree
+
+import fastexcel
+import numpy as np
+import polars as pl
+
+from robustloc.files.archives import Archive
+from robustloc.files.limits import require_memory
+from robustloc.files.tables import sparse
+from robustloc.files.tables.grid import Grid
+
+ACROSS = 256
+CELL_BYTES = 120
+"""The memory that a cell takes in fastexcel and in the three frames that it fills."""
+
+
+def parts(archive: Archive, book: str) -> dict[str, str]:
+    """The member that each link from the workbook's main part leads to, if that is a worksheet."""
+    links = ElementTree.fromstring(archive.read(f"xl/_rels/{posixpath.basename(book)}.rels"))
+    targets = {link.get("Id", ""): link.get("Target", "").removeprefix("xl/") for link in links}
+    kinds = {link.get("Id", ""): link.get("Type", "") for link in links}
+    return {
+        name: posixpath.normpath(posixpath.join("/xl", target))[1:]
+        for name, target in targets.items()
+        if kinds[name].lower().endswith("worksheet")
+    }
+
+
+def with_part(archive: Archive, part: str, data: bytes, sheets: Iterable[str]) -> fastexcel.ExcelReader:
+    """The workbook with one sheet replaced, and without the others and its pictures."""
+    file, left_out = io.BytesIO(), {archive.find(sheet) for sheet in sheets}
+    with zipfile.ZipFile(file, "w") as copy:
+        for name in dict.fromkeys(archive.names):
+            if name not in left_out and name.lower().endswith((".xml", ".bin", ".rels")):
+                copy.writestr(name, archive.read(name, copies=4))
+        copy.writestr(part, data)
+    return fastexcel.read_excel(file.getvalue())
+
+
+def decoded(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True) -> Grid:
+    def read(kind: fastexcel.DType) -> fastexcel.ExcelSheet:
+        return book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
+
+    sheet = read("string")
+    if not sheet.width:
+        return Grid(pl.DataFrame(), np.arange(0), "row")
+    first = sheet.available_columns()[0].absolute_index
+    text = sheet.to_polars().select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "${1}"))
+    del sheet
+    stored = None
+    if numbers:
+        # The text lacks digits. Read as floats, text such as "1.234" would pass for a number. Read as booleans, only
+        # text is null.
+        floats, flags = read("float").to_polars(), read("boolean").to_polars()
+        stored = pl.DataFrame(
+            number.set(flag.is_null() | (cell == "true") | (cell == "false"), None).alias(cell.name)
+            for number, flag, cell in zip(floats, flags, text, strict=True)
+        )
+    return Grid(text, np.arange(1, text.height + 1), "row", stored=stored, positions=range(first, first + text.width))
+
+
+def require_room(cells: int) -> None:
+    require_memory(cells * CELL_BYTES, f"{cells:,} cells")
+
+
+def put_back(packed: Grid, places: Sequence[tuple[int, int]], named: Iterable[str]) -> Grid:
+    """The sheet from its repacked form, in which cell k belongs at line and position `places[k]`."""
+    lines, positions = np.array(places, dtype=np.int64).reshape(-1, 2).T
+    row, column = np.divmod(np.arange(len(places)), ACROSS)
+    column -= packed.position(0)
+    held = (row < packed.text.height) & (column >= 0) & (column < packed.text.width)
+    if packed.stored is None or not held.any():
+        return sparse.from_cells((), "row")
+    index = (column * packed.text.height + row)[held]
+    text, stored = (
+        pl.concat(frame.get_columns(), rechunk=True).gather(index) for frame in (packed.text, packed.stored)
+    )
+    cells = pl.DataFrame({"line": lines[held], "position": positions[held], "text": text, "stored": stored})
+    return sparse.from_listing(cells, "row", named)

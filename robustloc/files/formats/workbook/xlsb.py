@@ -1,0 +1,102 @@
+"""The sheets of an .xlsb workbook, whose parts are runs of records: a kind, a size and that many bytes."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from robustloc.files.archives import Archive
+from robustloc.files.formats.workbook import office
+from robustloc.files.formats.workbook.sheets import Sheet, block, failure
+from robustloc.files.tables.grid import Grid
+
+MEMBER = "xl/workbook.bin"
+_ROW, _TEXT, _BEGIN_SHEET, _END_SHEET, _BEGIN_DATA, _END_DATA, _SIZE, _SHEET, _MERGED = (
+    0,
+    6,
+    129,
+    130,
+    145,
+    146,
+    148,
+    156,
+    176,
+)
+_VALUES, _ERRORS = range(2, 12), (3, 11)
+_ERROR_NAMES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+_PLACE_AND_STYLE = 8
+
+
+def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
+    archive = Archive(data)
+    parts, found = office.parts(archive, MEMBER), []
+    for kind, body in _records(archive.read(MEMBER)):
+        if kind == _SHEET:
+            link = _text(body, 8)
+            if link in parts:
+                name = _text(body, 12 + 2 * len(link))
+                read = partial(_read, archive, name, parts[link], list(parts.values()), named)
+                found.append(Sheet(name, body[0] == 0, read))
+    return found
+
+
+def _read(archive: Archive, name: str, part: str, parts: Sequence[str], named: Sequence[str]) -> Grid:
+    places: list[tuple[int, int]] = []
+    cells, merged, line = bytearray(), [], 1
+    for kind, body in _records(archive.read(part, copies=20)):
+        if kind == _ROW:
+            line = int.from_bytes(body[:4], "little") + 1
+        elif kind == _MERGED:
+            top, bottom, left, right = struct.unpack_from("<4I", body)
+            merged.append(block(top + 1, bottom + 1, left, right))
+        elif kind in _VALUES:
+            row, column = divmod(len(places), office.ACROSS)
+            places.append((line, int.from_bytes(body[:4], "little")))
+            if kind in _ERRORS:
+                text = failure(_ERROR_NAMES.get(body[_PLACE_AND_STYLE], ""))
+                kind, body = _TEXT, body[:_PLACE_AND_STYLE] + struct.pack("<I", len(text)) + text.encode("utf-16-le")
+            if not column:
+                cells += _record(_ROW, struct.pack("<I13x", row))
+            cells += _record(kind, struct.pack("<I", column) + body[4:])
+    office.require_room(len(places))
+    size = _record(_SIZE, struct.pack("<4I", 0, len(places) // office.ACROSS, 0, office.ACROSS - 1))
+    packed = _record(_BEGIN_SHEET) + size + _record(_BEGIN_DATA) + cells + _record(_END_DATA) + _record(_END_SHEET)
+    grid = office.decoded(office.with_part(archive, part, packed, parts), name)
+    return replace(office.put_back(grid, places, named), merged=merged)
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    at = 0
+    while at < len(data):
+        kind, at = _number(data, at)
+        size, at = _number(data, at)
+        yield kind, data[at : at + size]
+        at += size
+
+
+def _number(data: bytes, at: int) -> tuple[int, int]:
+    """Seven bits to a byte, lowest first. The eighth says that more follow."""
+    value = 0
+    for shift in (0, 7, 14, 21):
+        value |= (data[at] & 127) << shift
+        at += 1
+        if data[at - 1] < 128:
+            break
+    return value, at
+
+
+def _record(kind: int, body: bytes = b"") -> bytes:
+    head = bytearray()
+    for value in (kind, len(body)):
+        while value > 127:
+            head.append(value & 127 | 128)
+            value >>= 7
+        head.append(value)
+    return bytes(head) + body
+
+
+def _text(body: bytes, at: int) -> str:
+    length = int.from_bytes(body[at : at + 4], "little")
+    return body[at + 4 : at + 4 + 2 * length].decode("utf-16-le", "replace")

@@ -1,0 +1,94 @@
+"""Makes a grid from a GeoJSON document: the features' properties are its columns, and their geometries its shapes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from robustloc.errors import InputError
+from robustloc.files.gis import shapes
+from robustloc.files.messages import itemised, quoted
+from robustloc.files.tables import typed
+from robustloc.files.tables.grid import Grid
+
+_GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+
+
+def is_geojson(document: Any) -> bool:
+    match document[0] if isinstance(document, list) and document else document:
+        case {"type": "FeatureCollection"} | {"type": "Feature", "geometry": _} | {"type": "Feature", "properties": _}:
+            return True
+        case {"type": kind, "coordinates": _} | {"type": kind, "geometries": _}:
+            return kind in _GEOMETRIES
+    return False
+
+
+def grid(document: Any) -> Grid:
+    import shapely
+
+    documents = document if isinstance(document, list) else [document]
+    features = [feature for part in documents for feature in _features(part)]
+    if not features:
+        raise InputError("the collection has no features")
+    geometries, points, faults = np.full(len(features), None, dtype=object), {}, []
+    for row, feature in enumerate(features):
+        try:
+            match feature:
+                case {"geometry": {"type": "Point", "coordinates": [x, y, *_]}}:
+                    points[row] = _number(x), _number(y)
+                case {"geometry": {"type": "Point", "coordinates": [] | None}}:
+                    pass
+                case {"geometry": dict(geometry)}:
+                    geometries[row] = shapes.from_mapping(geometry)
+        except (ValueError, TypeError, OverflowError):
+            kind, places = (quoted(feature["geometry"].get(key)) for key in ("type", "coordinates"))
+            faults.append(f"feature {row + 1} has the coordinates {places}, which do not make a {kind}")
+    if faults:
+        raise InputError(itemised(faults, len(faults)))
+    known = {row: place for row, place in points.items() if place[0] == place[0] and place[1] == place[1]}
+    geometries[list(known)] = shapely.points(np.array(list(known.values())).reshape(-1, 2))
+    records = [_properties(feature) for feature in features]
+    return typed.from_records(records, "feature", shapes.Shapes(geometries, _crs(documents[0]), True, True))
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool):
+        raise TypeError
+    if isinstance(value, str):
+        value = value.replace(",", ".").strip() or None
+    return np.nan if value is None else float(value)
+
+
+def _features(document: Any) -> list[Any]:
+    match document:
+        case {"type": "FeatureCollection", "features": list(features)}:
+            return features
+        case {"type": "Feature"}:
+            return [document]
+        case {"type": "MultiPoint", "coordinates": [*places]}:
+            return [{"geometry": {"type": "Point", "coordinates": place}} for place in places]
+        case {"type": "GeometryCollection", "geometries": [*geometries]}:
+            return [{"geometry": geometry} for geometry in geometries]
+        case {"type": kind} if kind in _GEOMETRIES:
+            return [{"geometry": document}]
+    raise InputError('this is not GeoJSON: it needs "type": "FeatureCollection" and a list of "features"')
+
+
+def _properties(feature: Any) -> dict[str, Any]:
+    if not isinstance(feature, dict):
+        return {}
+    own = found if isinstance(found := feature.get("properties"), dict) else {}
+    return {**own, "id": feature["id"]} if "id" in feature and "id" not in own else own
+
+
+def _crs(document: dict[str, Any]) -> str | None:
+    """RFC 7946 allows only WGS84, but GIS programs still export other systems under the older `crs` member."""
+    match document.get("crs"):
+        case None:
+            return None
+        case {"properties": {"name": str(name)}}:
+            return "OGC:CRS84" if name.upper().endswith(("CRS84", ":4326")) else name
+        case {"properties": {"code": int(code) | str(code)}}:
+            return f"EPSG:{code}"
+    raise InputError(f"cannot convert from the crs {quoted(document['crs'])}; export the layer in WGS84")

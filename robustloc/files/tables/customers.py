@@ -1,0 +1,86 @@
+"""Decides which rows of a history belong to one customer."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from robustloc.files.messages import Journal, listed, quoted
+from robustloc.files.settings import Settings
+from robustloc.files.tables import roles
+from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.grid import Grid, Rows
+from robustloc.model.arrays import Array
+
+_SAME_DEGREES = 0.003
+"""Places of one name that differ by less, about 300 m, are one address that was located several times."""
+
+
+def unmerged(grid: Grid, columns: list[int], journal: Journal) -> Grid:
+    """Gives each row of some merged cells their value, as a history shows a customer once beside all its orders."""
+    text, stored = grid.text.get_columns(), None if grid.stored is None else grid.stored.get_columns()
+    for j in columns:
+        if blocks := [b for b in grid.merged if b.left == b.right == grid.position(j) and b.top >= grid.lines[0]]:
+            source = np.arange(grid.text.height)
+            for block in blocks:
+                first, last = np.searchsorted(grid.lines, [block.top, block.bottom + 1])
+                source[first:last] = first
+            for frame in filter(None, (text, stored)):
+                frame[j] = frame[j].gather(source)
+            journal.note(f"Gave every row of the merged cells in column {grid.label(j)} their value")
+    return replace(grid, text=pl.DataFrame(text), stored=None if stored is None else pl.DataFrame(stored))
+
+
+def grouped(entries: Entries, points: Array, settings: Settings, journal: Journal) -> tuple[Entries, Rows, Rows]:
+    """The entries with the best column of names, the customer of each, and each customer's first entry.
+
+    A customer is a name at a place. Names that may be those of orders or products do not part the rows of one place.
+    """
+    frame = pl.DataFrame({str(axis): values + 0.0 for axis, values in enumerate(points.T)})
+    axes = frame.columns
+    entries = _named(entries, frame, settings, journal)
+    if (names := entries.names()) is not None:
+        key = names.str.to_lowercase().str.replace_all(r"\s+", " ").replace("", None)
+        frame = frame.with_columns(key.alias("name"))
+        frame = frame.with_columns(pl.col("name").fill_null(pl.col("name").drop_nulls().first().over(axes)))
+        if "lat" in entries.used:
+            near = pl.all_horizontal(
+                (pl.col(axis).max() - pl.col(axis).min()).over("name") < _SAME_DEGREES for axis in axes
+            )
+            settled = pl.when(near & pl.col("name").is_not_null())
+            frame = frame.with_columns(settled.then(pl.col(a).first().over("name")).otherwise(a).alias(a) for a in axes)
+    first = frame.with_row_index().select(pl.col("index").first().over(frame.columns)).to_series().to_numpy()
+    firsts, customer = np.unique(first, return_inverse=True)
+    if names is not None:
+        own = frame["name"].gather(firsts)
+        moved = names.gather(firsts).filter(own.is_duplicated() & own.is_not_null()).unique(maintain_order=True)
+        if len(moved):
+            journal.warn(
+                f"The name {listed([quoted(name) for name in moved], 4)} has rows at several places, "
+                "and each place counts as a customer of its own"
+            )
+        # The first row that has a name stands for its customer.
+        with_name = np.flatnonzero((names != "").to_numpy())[::-1]
+        firsts[customer[with_name]] = with_name
+    return entries, customer, firsts.astype(np.intp)
+
+
+def _named(entries: Entries, places: pl.DataFrame, settings: Settings, journal: Journal) -> Entries:
+    if "name" not in entries.used or "name" in settings.columns:
+        return entries
+    grid, count = entries.grid, places.n_unique()
+    found = [j for j, header in enumerate(grid.headers) if roles.role_of(header) == "name" and grid.is_filled(j)]
+    found = [j for j in found if j == entries.used["name"] or not roles.may_count(grid.headers[j])]
+    used = {role: j for role, j in entries.used.items() if role != "name"}
+    for j in sorted(found, key=lambda j: roles.name_rank(grid.headers[j]))[:10]:
+        pairs = places.with_columns(entries.cells(j).alias("name")).n_unique()
+        # A bare "Name" is the order's in some shops' exports, and then no two rows share it.
+        of_orders = roles.name_rank(grid.headers[j]) == 0 and pairs == len(entries.rows) > 1.5 * count
+        if pairs == count or (roles.names_a_customer(grid.headers[j]) and not of_orders):
+            if j != entries.used["name"]:
+                journal.note(f"Took the customers' names from the column {grid.label(j)}")
+            return replace(entries, used={"name": j, **used})
+    journal.note(f"The column {grid.label(entries.used['name'])} varies at one place, so each place is one customer")
+    return replace(entries, used=used)

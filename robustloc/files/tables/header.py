@@ -1,0 +1,231 @@
+"""Finds a table's header among its first rows, or explains why there is none."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from robustloc.errors import InputError
+from robustloc.files.languages import any_of, mentions, words, written
+from robustloc.files.limits import HEADER_WITHIN
+from robustloc.files.messages import Journal, column_option, listed, quoted
+from robustloc.files.tables import packed, roles
+from robustloc.files.tables.grid import Grid
+
+Cells = Sequence[str]
+
+_NUMBER = re.compile(r"(?!(19|20)\d\d$)[+-]?\d[\d.,]*")
+_NUMERIC = re.compile(r"""[-+−(]?[NSEW]? ?[.,]?\d(?:[\d.,:]|[°'"′″] ?| \d{3}\b)*(?:[eE][+-]?\d+)? ?[NSEW)]?""")
+EXAMINED = 40_000
+"""The search stops after this many filled cells, which only a table of hundreds of columns has in its first rows."""
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(cell))
+
+
+def score(cells: Cells, columns: Mapping[str, str]) -> int:
+    """How many roles a row would give as the header; 0 if none of them is a coordinate.
+
+    Among numbers other than years, one coordinate is not enough: that is a customer with a "Y" for yes.
+    """
+    chosen = {roles.key(header): role for role, header in columns.items() if header}
+    given = [chosen.get(roles.key(cell)) if chosen and cell else None for cell in cells]
+    found = {role or own for role, own in zip(given, roles.roles_of(cells), strict=True)} - {None}
+    numbers = any(_NUMBER.fullmatch(cell) and not role for cell, role in zip(cells, given, strict=True))
+    axes = sum(1 + (role in roles.PACKED) for role in found if roles.family(role))
+    return len(found) if axes > numbers else 0
+
+
+def search(rows: Sequence[Cells], columns: Mapping[str, str]) -> tuple[int, int]:
+    """The first of the rows that name most roles, and how many it names. With no header, that number is 0."""
+    rows = examined(rows)
+    scores = [0 if _is_lone_letter(rows, at) else score(cells, columns) for at, cells in enumerate(rows)] or [0]
+    if max(scores):
+        return scores.index(max(scores)), max(scores)
+    above = None
+    for at, cells in enumerate(rows):
+        places = [j for j, cell in enumerate(cells) if packed.holds_a_place(cell)]
+        if above is not None and any(_heads_places(rows[above], j) for j in places):
+            return above, 1 + len(set(roles.roles_of(rows[above])) - {None})
+        if places:
+            break
+        # The first rows may lack their place. A header has no numbers, and is not narrower than a title.
+        if any(cells) and (above is None or _outranks(cells, rows[above])):
+            above = at
+    return 0, 0
+
+
+def examined(rows: Sequence[Cells]) -> Sequence[Cells]:
+    count = 0
+    for at, cells in enumerate(rows):
+        count += len(cells) - cells.count("")
+        if count > EXAMINED and at:
+            return rows[:at]
+    return rows
+
+
+def _outranks(cells: Cells, earlier: Cells) -> bool:
+    return sum(map(bool, cells)) > sum(map(bool, earlier))
+
+
+def _heads_places(cells: Cells, column: int) -> bool:
+    """A whole line such as "1.5,2.5" looks like a pair under any other separator, so one column needs a header."""
+    return column < len(cells) and bool(cells[column]) and (len(cells) > 1 or bool(roles.packing(cells[0])))
+
+
+def _is_lone_letter(rows: Sequence[Cells], at: int) -> bool:
+    """Whether a row's only coordinate is a mark such as "X" or "Y" under another header, with no number below it."""
+    marks = [j for j, cell in enumerate(rows[at]) if cell in ("x", "y", "z", "X", "Y", "Z")]
+    if not marks or all(_outranks(rows[at], earlier) for earlier in rows[:at]):
+        return False
+    return not any(j < len(cells) and is_number(cells[j]) for cells in rows[at + 1 :] for j in marks)
+
+
+def numbered(columns: Mapping[str, str], width: int) -> list[int]:
+    """The positions of the coordinates, if all are given by their numbers."""
+    given = [header.strip() for role, header in columns.items() if header and roles.family(role)]
+    return [int(n) - 1 for n in given] if all(n.isdecimal() and 1 <= int(n[:9]) <= width for n in given) else []
+
+
+def first_data(rows: Sequence[Cells], places: Sequence[int]) -> int | None:
+    """The first row with a number, or a whole place, in each of some columns."""
+    for at, cells in enumerate(rows):
+        if all(j < len(cells) and (is_number(cells[j]) or packed.holds_a_place(cells[j])) for j in places):
+            return at
+    return None
+
+
+def applied(grid: Grid, columns: Mapping[str, str], journal: Journal) -> Grid:
+    """The rows under the header."""
+    positions = [grid.position(j) for j in range(grid.text.width)]
+    if (wanted := numbered(columns, max(positions, default=0) + 1)) and set(wanted) <= set(positions):
+        return _by_number(grid, [positions.index(at) for at in wanted], journal)
+    at, found = search(grid.top, columns)
+    if not found:
+        raise missing(grid, columns)
+    return at_row(grid, at, columns, journal)
+
+
+def at_row(grid: Grid, at: int, columns: Mapping[str, str], journal: Journal) -> Grid:
+    """A header may take two rows: groups above the names, or units below them."""
+    top = grid.top
+    headers, first, last = top[at], at, at
+    if at and sum(map(bool, top[at - 1])) > 1:
+        named = {roles.key(header) for header in columns.values() if header}
+        joined = [
+            both if roles.role_of(both) and not roles.role_of(own) and roles.key(own) not in named else own
+            for own, both in zip(headers, _joined(top[at - 1], headers), strict=True)
+        ]
+        # Only headers that say nothing alone are completed, so that a line of export details lends them no role.
+        completed = [both if roles.qualifies_header(own) else own for own, both in zip(headers, joined, strict=True)]
+        if score(completed, columns) > score(headers, columns) and not any(cell.endswith(":") for cell in top[at - 1]):
+            headers, first = completed, at - 1
+    if at + 1 < len(top) and _continues(headers, top[at + 1]):
+        headers, last = _joined(headers, top[at + 1]), at + 1
+    if first < last:
+        journal.note(f"Read {grid.where_all(list(range(first, last + 1)))} as one header")
+    if above := [row for row in range(first) if any(top[row])]:
+        text = quoted(next(filter(None, top[above[0]])))
+        journal.note(f"Skipped {grid.where_all(above)} above the header ({text})")
+        places = [j for j, role in enumerate(roles.roles_of(headers)) if roles.family(role)]
+        numeric = [row for row in above if places and all(top[row][j].lstrip("+-")[:1].isdigit() for j in places)]
+        if numeric:
+            journal.warn(f"The numbers on {grid.where_all(numeric)} stand above the header, and are not read as points")
+    return replace(grid.after(last + 1), headers=headers)
+
+
+def _by_number(grid: Grid, places: Sequence[int], journal: Journal) -> Grid:
+    """The rows from the first that has coordinates. Words above those are a header all the same."""
+    top, at = grid.top, first_data(grid.top, places) or 0
+    above = [row for row in range(at) if any(top[row])]
+    if not above and at + 1 < len(top) and top[at] == [str(j) for j in range(len(top[at]))] and len(top[at]) > 2:
+        journal.warn(f"Took {grid.where(at)} for a header, as pandas writes it, so the columns count from 0")
+        return replace(grid.after(at + 1), headers=top[at])
+    for row in reversed(above):
+        if all(top[row][j] and not is_number(top[row][j]) for j in places) and not any(map(is_number, top[row])):
+            return at_row(grid, row, {}, journal)
+    # A row with half a place, or with a name and a weight, is a faulty point. Anything else is a title.
+    at = next((row for row in above if sum(map(bool, top[row])) > 1 and any(map(is_number, top[row]))), at)
+    if titles := [row for row in above if row < at]:
+        journal.note(f"Skipped {grid.where_all(titles)} above the data")
+    return replace(grid.after(at), headers=[""] * grid.text.width)
+
+
+def _continues(headers: Cells, cells: Cells) -> bool:
+    named = any(
+        cell.strip("-: ") and roles.role_of(header) == "name" and roles.key(cell) not in ("unit", "units")
+        for header, cell in zip(headers, cells, strict=True)
+    )
+    return any(cells) and not named and all(map(roles.qualifies_header, cells))
+
+
+def _joined(upper: Cells, lower: Cells) -> list[str]:
+    """Two rows as one. A merged upper cell has its text in its first column only."""
+    joined, group = [], ""
+    for above, below in zip(upper, lower, strict=True):
+        group = above or group
+        joined.append(f"{group} {below}".strip() if words(below) else above)
+    return joined
+
+
+def fullest(grid: Grid) -> int:
+    """The row that is most likely the header of a table without coordinates."""
+    return max(range(len(grid.top)), key=lambda at: sum(map(bool, grid.top[at])), default=0)
+
+
+def missing(grid: Grid, columns: Mapping[str, str]) -> InputError:
+    """Why no header with coordinates was found."""
+    if line := late(grid, columns):
+        return InputError(
+            f"the header seems to be on {grid.noun} {line}, but it must be within the first {HEADER_WITHIN} "
+            f"{grid.noun}s; delete those above it"
+        )
+    at = fullest(grid)
+    cells = grid.top[at] if grid.top else []
+    for block in grid.merged:
+        for row in np.flatnonzero(grid.lines[: at + 1] == block.top) if block.left < block.right else ():
+            inside = [cell for j, cell in enumerate(grid.top[row]) if block.left <= grid.position(j) <= block.right]
+            if any(map(roles.packing, inside)):
+                return InputError(f"the header has the merged cells {block.name}; give each column its own header")
+    numbers = [grid.position(j) + 1 for j, cell in enumerate(cells) if is_number(cell)]
+    if len(numbers) * 2 >= sum(map(bool, cells)) > 0 and not any(mentions(cell, "address") for cell in cells):
+        example = dict(zip(("x", "y", "weight"), map(str, numbers), strict=False))
+        return InputError(
+            f"there is no header row above {listed([quoted(cell) for cell in cells if cell])}. Add one, or name the "
+            f"columns by their numbers from 1, as in {column_option(**example)}, or likewise for lat and lon"
+        )
+    return no_coordinates(cells)
+
+
+def late(grid: Grid, columns: Mapping[str, str]) -> int | None:
+    """The line of a header that lies below the first rows. Its cells may not have been parted, for lack of a header."""
+    rest = grid.after(HEADER_WITHIN)
+    names = [*written("lat"), *written("x"), "x", "x1", *(h for h in columns.values() if re.fullmatch(r"[\w ]+", h))]
+    pattern = rf"(?i)(?:^|[\W_]){any_of(names)}(?:$|[\W_])"
+    rest = replace(rest, text=rest.text.head(2_000_000 // max(rest.text.width, 1)))
+    for row in rest.containing(pattern, range(rest.text.width)).nonzero()[0][:20].tolist():
+        cells = [part.strip('" ') for cell in rest.cells(row) for part in re.split("[,;\t|]", cell)]
+        if score(cells, columns) > 1 and not any(map(_NUMBER.fullmatch, cells)):
+            return int(rest.lines[row])
+    return None
+
+
+def no_coordinates(headers: Cells) -> InputError:
+    filled = [cell for cell in headers if cell]
+    if not filled:
+        return InputError("the table is empty")
+    start = f"no coordinate columns among {listed([quoted(cell) for cell in filled])}."
+    choice = f"choose them with {column_option(x='HEADER', y='HEADER')}, or likewise for lat and lon"
+    if addresses := [quoted(cell) for cell in filled if mentions(cell, "address")]:
+        return InputError(
+            f"{start} The addresses in {listed(addresses)} need geocoding first: add each one's latitude and "
+            f"longitude with a geocoder. If the table does have coordinates, {choice}"
+        )
+    return InputError(
+        f"{start} Head them x and y, lat and lon, or x1, x2, …; or {choice}. Places that have only names need "
+        "geocoding first"
+    )

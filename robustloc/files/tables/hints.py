@@ -1,0 +1,116 @@
+"""Speaks of the columns that went unused, where they may be weights, bounds or periods."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from robustloc.files.languages import mentions
+from robustloc.files.messages import Journal, column_option, listed, option
+from robustloc.files.settings import Settings
+from robustloc.files.tables import dates, numbers, roles
+from robustloc.files.tables.grid import Grid, Rows
+
+_EXAMINED = 200
+"""Only this many unused columns are looked into."""
+TIME = ("time", "week", "month", "quarter", "year")
+
+
+def unused(grid: Grid, used: Collection[int]) -> list[int]:
+    taken = {*used, *grid.spent}
+    return [j for j in range(grid.text.width) if j not in taken][:_EXAMINED]
+
+
+def quantities(grid: Grid, columns: Sequence[int]) -> list[int]:
+    """The columns that look like amounts, with those whose headers say so first."""
+    found = [j for j in columns if _is_quantity(grid, j)]
+    return sorted(found, key=lambda j: not names_a_quantity(grid.headers[j]))
+
+
+def names_a_quantity(header: str) -> bool:
+    return mentions(header, "weight", "quantity") or roles.may_count(header)
+
+
+def _is_quantity(grid: Grid, column: int) -> bool:
+    header = grid.headers[column]
+    role, counts = roles.role_of(header), names_a_quantity(header)
+    if roles.family(role) or (role == "name" and not roles.may_count(header)) or roles.key(header) in ("#", "unnamed0"):
+        return False
+    last = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header.strip())[-1]
+    if mentions(last if counts else header, "identifier", "address") or (not counts and mentions(header, *TIME)):
+        return False
+    if not counts and re.search(r"(?:id|code|nr|num|fp|zip)\d*$", roles.key(header)):
+        return False
+    values, cells = numbers.sampled(grid, column), grid.sample(column)
+    if 2 * np.isfinite(values).sum() <= len(values) or (values < 0).mean() > 0.2:
+        return False
+    return counts or not _like_labels(values[np.isfinite(values)], cells, bool(header) or column > 0)
+
+
+def _like_labels(values: np.ndarray, cells: Sequence[str], headed: bool) -> bool:
+    """Whether whole numbers count the rows, have leading zeros, or are all as long as postcodes and years are."""
+    if (values != values.round()).any():
+        return False
+    if any(re.fullmatch(r"0\d+", cell) for cell in cells) or (not headed and len(values) < 3):
+        return True
+    if len(values) < 3:
+        return False
+    if (np.diff(np.sort(values)) == 1).all() or ((values >= 1900) & (values <= 2100)).all():
+        return True
+    lengths = {len(f"{value:.0f}") for value in values}
+    return len(lengths) == 1 and min(lengths) >= 5 and bool((values % 10).any())
+
+
+def period_columns(grid: Grid, columns: Sequence[int]) -> str | None:
+    """FIRST:LAST, if several columns of numbers are headed by periods."""
+    found = [j for j in columns if dates.names_a_period(grid.headers[j]) and numbers.is_numeric(grid, j)]
+    return f"{grid.headers[found[0]]}:{grid.headers[found[-1]]}" if len(found) > 1 else None
+
+
+def time_columns(grid: Grid, columns: Sequence[int]) -> list[int]:
+    """Those that are headed by a word for time, or that hold dates."""
+    return [
+        j
+        for j in columns
+        if (mentions(grid.headers[j], *TIME) and not names_a_quantity(grid.headers[j].lower().replace("order", "")))
+        or dates.are_dates(grid.sample(j)[:20])
+    ]
+
+
+def on_weights(grid: Grid, used: Mapping[str, int], settings: Settings, journal: Journal) -> None:
+    rest = unused(grid, used.values())
+    if any(role in used for role in roles.WEIGHTS):
+        bounds = [j for j in rest if roles.hints_at_uncertainty(grid.headers[j]) and numbers.is_numeric(grid, j)]
+        if bounds and not used.keys() >= {"weight_low", "weight_high"} and settings.weight_spread is None:
+            journal.warn(
+                f"The numbers in column {listed([grid.label(j) for j in bounds])} go unused. If they are bounds or "
+                "radii, give them the roles weight_low, weight_high or radius, as in "
+                + column_option(weight_low=grid.headers[bounds[0]])
+            )
+    elif "weight" not in settings.columns and (span := period_columns(grid, rest)):
+        journal.warn(f"Every weight is 1, while there is a column for each period. Use {option('history', span)}")
+    elif "weight" not in settings.columns and (amounts := quantities(grid, rest)):
+        journal.warn(
+            f"Every weight is 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
+            f"If they are the weights, use {column_option(weight=grid.handle(amounts[0]))}"
+        )
+    elif not settings.beside:
+        journal.note("There is no weight column, so every weight is 1")
+
+
+def on_periods(grid: Grid, used: Collection[int], rows: Rows, who: Sequence[np.ndarray], journal: Journal) -> None:
+    """Warns if the rows of one customer, which have the same values in `who`, are of different times."""
+    for j in time_columns(grid, unused(grid, used))[:3]:
+        frame = pl.DataFrame({str(k): values for k, values in enumerate(who)})
+        customers = frame.n_unique()
+        if customers > 0.9 * len(rows):
+            return
+        if frame.with_columns(grid.column(j, rows).alias("time")).n_unique() > 1.1 * customers:
+            journal.warn(
+                f"The same customers recur with different values in column {grid.label(j)}, and all their rows are "
+                f"added up. To take each one's mean and range over time, use {option('history', grid.handle(j))}"
+            )
+            return

@@ -1,0 +1,177 @@
+"""Takes each customer's weight and its range from a table with a row for each order, or a column for each period."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from robustloc.errors import InputError
+from robustloc.files.escaping import MEAN, TOTAL
+from robustloc.files.languages import mentions, terms
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, column_option, counted, itemised, listed
+from robustloc.files.settings import Settings
+from robustloc.files.tables import columns, dates, hints, periods, roles, rows
+from robustloc.files.tables.dates import DateError
+from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.grid import Grid, Rows
+from robustloc.files.tables.periods import Periods
+from robustloc.model.arrays import Array
+
+DATE = "history"
+"""The role of the column of dates."""
+
+
+def find(grid: Grid, wanted: str) -> dict[str, int]:
+    """The column of dates, or those of the periods, by role. It is empty if the table has no such columns."""
+    spans = [(wanted[:at], wanted[at + 1 :]) for at, letter in enumerate(wanted) if letter == ":"]
+    for first, last in spans if wanted not in grid.headers else ():
+        if first.strip() and last.strip() and all(ends := (_headed(grid, first), _headed(grid, last))):
+            start, stop = sorted((ends[0][0], ends[1][-1]))
+            return {f"{roles.PERIOD}{j}": j for j in _without_totals(grid, range(start, stop + 1))}
+    return {DATE: columns.named(grid, DATE, wanted)} if wanted and columns.find(grid, wanted) else {}
+
+
+def not_found(grid: Grid, wanted: str) -> None:
+    for header in wanted.split(":") if wanted.count(":") == 1 else [wanted]:
+        columns.named(grid, "the history (--history, history=)", header or ":")
+    raise InputError("the history (--history, history=) takes a column's header, or FIRST:LAST")
+
+
+def _headed(grid: Grid, wanted: str) -> list[int]:
+    """A header that is a date is shown as "Jan-26" and stored as 2026-01-01, so the month is enough to find it."""
+    if found := columns.find(grid, wanted) or columns.find(grid, wanted.removesuffix(" 00:00:00")):
+        return found
+    month, bare = dates.month_start(wanted), dates.month_of(wanted)
+    starts = [dates.month_start(header) for header in grid.headers]
+    return [j for j, start in enumerate(starts) if start and (start == month or start.month == bare)]
+
+
+def _without_totals(grid: Grid, span: range) -> list[int]:
+    """Without empty columns, and without those that sum up others, such as "Total" or a quarter among months."""
+    found = [j for j in span if grid.headers[j] or grid.is_filled(j)]
+    plain = [j for j in found if not re.search(rf"(?i)\b(?:{TOTAL}|{MEAN}|ytd)\b", grid.headers[j])]
+    found = plain if len(plain) > 1 else found
+    grains = {j: dates.grain_of(grid.headers[j]) for j in found}
+    finest = min(filter(None, grains.values()), key=dates.GRAINS.index, default=None)
+    if finest and 2 * sum(grain == finest for grain in grains.values()) > len(found):
+        return [
+            j for j in found if grains[j] == finest or not (grains[j] or re.match(r"(?i)(h|fy) ?\d", grid.headers[j]))
+        ]
+    return found
+
+
+def with_zeros(entries: Entries, journal: Journal) -> Entries:
+    """In a column for a period, an empty cell or a dash says that nothing was ordered."""
+    values, count = dict(entries.values), 0
+    for role, j in entries.used.items():
+        if role.startswith(roles.PERIOD) and np.isnan(values[role]).any():
+            none = entries.cells(j).str.contains(r"^[$€£]?\s*[-–—]?\s*€?$").to_numpy()
+            none = none & ~rows.failed(entries.grid, [j])[entries.rows]
+            values[role], count = np.where(none, 0, values[role]), count + int(none.sum())
+    if count:
+        journal.note(f"Counted {counted(count, 'empty cell')} of the periods as 0")
+    return replace(entries, values=values)
+
+
+def ranges(entries: Entries, customer: Rows, count: int, settings: Settings, journal: Journal) -> dict[str, Array]:
+    """The mean, least and greatest weight of `count` customers. `customer` says whose each entry is."""
+    if DATE in entries.used:
+        found, period = _by_date(entries, settings, journal)
+        amounts = entries.values["weight"] if "weight" in entries.values else _counted(entries, settings, journal)
+    else:
+        wide = {role: j for role, j in entries.used.items() if role.startswith(roles.PERIOD)}
+        found = _by_header(entries.grid, list(wide.values()), settings, journal)
+        amounts = np.concatenate([entries.values[role] for role in wide])
+        period, customer = np.repeat(found.of_cell, len(customer)), np.tile(customer, len(wide))
+    sums = pl.DataFrame({"customer": customer, "period": period, "amount": amounts})
+    sums = sums.group_by("customer", "period", maintain_order=True).agg(pl.col("amount").sum())
+    who, amount = sums["customer"].to_numpy(), sums["amount"].to_numpy()
+    if returns := int((amounts < 0).sum()):
+        journal.note(f"Took {counted(returns, 'negative amount')} for returns, which lower the sum of their period")
+    if below := int((amount < -1e-9 * np.abs(amounts).max()).sum()):
+        journal.warn(f"Returns exceed a customer's orders in {counted(below, 'period')}; each such sum counts as 0")
+    amount = np.maximum(amount, 0)
+    low, high = np.full(count, np.inf), np.zeros(count)
+    np.minimum.at(low, who, amount)
+    np.maximum.at(high, who, amount)
+    low[np.bincount(who, minlength=count) < found.count] = 0
+    journal.note(f"The history has {counted(count, 'customer')} and {found.words}")
+    if found.count == 1:
+        journal.warn("The history has only one period, so it gives no ranges")
+    mean = np.bincount(who, amount, count) / found.count
+    return {"weight": np.clip(mean, low, high), "weight_low": low, "weight_high": high}
+
+
+def _counted(entries: Entries, settings: Settings, journal: Journal) -> Array:
+    grid = entries.grid
+    amounts = hints.quantities(grid, hints.unused(grid, entries.used.values()))
+    if amounts and "weight" not in settings.columns:
+        journal.warn(
+            f"Each row counts as 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
+            f"If they are the amounts, use {column_option(weight=grid.handle(amounts[0]))}"
+        )
+    else:
+        journal.note("There is no weight column, so each row counts as 1")
+    return np.ones(len(entries.rows))
+
+
+def _by_date(entries: Entries, settings: Settings, journal: Journal) -> tuple[Periods, Rows]:
+    """The periods, and that of each entry."""
+    if len(undated := np.flatnonzero(entries.lacking(DATE))):
+        column = entries.used[DATE]
+        faults = [f"{entries.place(DATE, at)}: {_absence(entries, at, column)}" for at in undated[:10]]
+        raise InputError(
+            f"{itemised(faults, len(undated))}\nTo leave out the rows that lack a value, use {SKIP_INCOMPLETE}"
+        )
+    written = entries.cells(entries.used[DATE])
+    originals = written.unique(maintain_order=True)
+    cells = _with_years(entries, written.replace_strict(originals, dates.without_times(originals)), journal)
+    distinct = cells.unique(maintain_order=True)
+    try:
+        found = periods.of_cells(distinct.to_list(), settings, journal)
+    except DateError as error:
+        raise InputError(f"{entries.place(DATE, int((cells == error.cell).arg_max() or 0))}: {error}") from None
+    return found, cells.replace_strict(distinct, found.of_cell, return_dtype=pl.Int64).to_numpy()
+
+
+def _absence(entries: Entries, at: int, column: int) -> str:
+    row = int(entries.rows[at])
+    return "there is no date" if entries.grid.cells(row)[column] else entries.grid.absence(row, column)
+
+
+def _with_years(entries: Entries, cells: pl.Series, journal: Journal) -> pl.Series:
+    """Months, weeks or quarters with their year, if that has a column of its own. Otherwise all Januaries were one."""
+    grid, header = entries.grid, entries.grid.headers[entries.used[DATE]]
+    if (
+        cells.str.contains(r"[0-9]{4}|[0-9]+[^0-9]+[0-9]|[[:alpha:]]{3}[-' ][0-9]{2}$").any()
+        and not cells.str.contains(r"^[[:alpha:]]+ ?[0-9]$").any()
+    ):
+        return cells
+    for j in hints.unused(grid, entries.used.values()):
+        if mentions(grid.headers[j], "year") and (years := entries.cells(j)).str.contains(r"^(FY ?)?[0-9]{2,4}$").all():
+            journal.note(f"Took the year of each period from the column {grid.label(j)}")
+            grain = next((grain for grain in ("week", "quarter", "month") if mentions(header, grain)), None)
+            mark = min(terms(grain, "en"), key=len) if grain else "period"
+            bare = cells.str.contains("^[0-9]+$").all()
+            return years.str.strip_prefix("FY").str.strip_chars() + (f" {mark} " if bare else " ") + cells
+    return cells
+
+
+def _by_header(grid: Grid, wide: Sequence[int], settings: Settings, journal: Journal) -> Periods:
+    """Each column is a period, unless `per` gathers them."""
+    span = f"from column {grid.label(wide[0])} to {grid.label(wide[-1])}"
+    if between := [grid.label(j) for j in range(wide[0], wide[-1]) if j not in wide and grid.headers[j]]:
+        journal.note(f"Left the column {listed(between)} out of the history, as a total")
+    if not settings.per:
+        return Periods(range(len(wide)), len(wide), f"{counted(len(wide), 'period')}, {span}")
+    headers = dates.without_times(pl.Series([grid.handle(j) for j in wide])).to_list()
+    if len(set(headers)) < len(headers):
+        raise InputError(f"the headers {span} repeat, so --per (per=) needs them with their years")
+    try:
+        return periods.of_cells(headers, settings, journal)
+    except DateError as error:
+        raise InputError(f"the header {error}") from None

@@ -1,0 +1,188 @@
+"""Takes the weights from another sheet of a workbook, whose rows name the customers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from robustloc.errors import InputError
+from robustloc.files.languages import mentions
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, about, column_option, counted, listed, option, quoted
+from robustloc.files.settings import Settings
+from robustloc.files.tables import columns, customers, header, hints, history, numbers, roles, rows
+from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.grid import Grid, Rows
+from robustloc.model.arrays import Array
+
+_EXAMINED = 12
+"""The key is looked for in this many columns of each sheet."""
+
+
+@dataclass(frozen=True)
+class _Link:
+    """Another sheet's column `key`, whose cells are mostly those of the customers' column `own`."""
+
+    sheet: str
+    grid: Grid
+    key: int
+    own: int
+
+
+def weights(places: Entries, settings: Settings, journal: Journal) -> dict[str, Array] | None:
+    """Each customer's weights, or None. What stands in the way is a warning, unless the weights were asked for."""
+    asked = settings.history is not None or any(map(settings.columns.get, roles.WEIGHTS))
+    links = [link for link in _links(places, journal) if _has_demand(link, settings)]
+    try:
+        if len(links) > 1:
+            headed = [link for link in links if set(roles.roles_of(link.grid.headers)) & set(roles.WEIGHTS)]
+            if len(links := headed if len(headed) == 1 else links) > 1:
+                sheets = listed([quoted(link.sheet) for link in links])
+                raise InputError(f"the demand could be on any of the sheets {sheets}; hide all but one")
+        if not links:
+            return None
+        draft = Journal(draft=True)
+        with about(f"the sheet {quoted(links[0].sheet)} seems to hold the demand, but cannot be joined"):
+            found = _joined(places, links[0], settings, draft)
+    except InputError as error:
+        if asked:
+            raise
+        journal.warn(f"Every weight is 1: {error}")
+        return None
+    journal.adopt(draft, f"Sheet {quoted(links[0].sheet)}")
+    return found
+
+
+def _keys(cells: pl.Series) -> pl.Series:
+    """A key stays the same if a spreadsheet drops its leading zeros."""
+    return cells.str.to_lowercase().str.replace_all(r"\s+", " ").str.replace(r"^0+([0-9]+)$", "${1}")
+
+
+def _links(places: Entries, journal: Journal) -> Iterator[_Link]:
+    own: dict[int, pl.Series] = {}
+    for sheet, raw in places.grid.neighbours():
+        if header.search(raw.top, {})[1]:
+            continue  # it has places of its own
+        grid = header.at_row(raw, header.fullest(raw), {}, Journal(draft=True))
+        others = [j for j in range(places.grid.text.width) if j not in {places.used[role] for role in places.values}]
+        own = own or {j: _keys(places.cells(j)) for j in others[:_EXAMINED]}
+        ranked = []
+        for key in range(min(grid.text.width, _EXAMINED)):
+            cells = _keys(grid.column(key))
+            cells = cells.filter((cells != "") & ~cells.str.contains(rows.LABEL))
+            for j, known in own.items() if len(cells) else ():
+                alike = _are_alike(places.grid.headers[j], grid.headers[key])
+                share = cells.is_in(known.implode()).sum() / len(cells)
+                # Small whole numbers agree by chance, so their headers must agree too.
+                if share >= 0.5 and (alike or not cells.str.contains(r"^[0-9.,]+$").all()):
+                    ranked.append(((known.is_unique().all(), share, alike), _Link(sheet, grid, key, j)))
+        if ranked:
+            yield max(ranked, key=lambda pair: pair[0])[1]
+        elif any(role in roles.WEIGHTS for role in roles.roles_of([sheet, *grid.headers])):
+            journal.warn(
+                f"The sheet {quoted(sheet)} may hold the demand, but it is not used, since none of its columns names "
+                "the customers. Copy the demand into a column beside the coordinates"
+            )
+
+
+def _are_alike(one: str, other: str) -> bool:
+    labels = [roles.role_of(text) == "name" or mentions(text, "id") for text in (one, other)]
+    foreign = [mentions(text, "id") and roles.role_of(text) != "name" for text in (one, other)]
+    return roles.key(one) == roles.key(other) != "" or (all(labels) and not any(foreign))
+
+
+def _has_demand(link: _Link, settings: Settings) -> bool:
+    grid = link.grid
+    if settings.history is not None:
+        return bool(history.find(grid, settings.history))
+    if given := [text for role, text in settings.columns.items() if text and role in roles.WEIGHTS]:
+        return all(columns.find(grid, text) for text in given)
+    rest = hints.unused(grid, [link.key])
+    headed = any(roles.role_of(grid.headers[j]) in roles.WEIGHTS for j in rest)
+    return headed or bool(hints.quantities(grid, rest) or hints.period_columns(grid, rest))
+
+
+def _joined(places: Entries, link: _Link, settings: Settings, journal: Journal) -> dict[str, Array]:
+    entries = _entries(link, settings, journal)
+    entries, customer = _matched(places, entries, link, settings, journal)
+    entries.require_numbers()
+    count, grid = len(places.rows), link.grid
+    taken = listed([grid.label(j) for role, j in entries.used.items() if role != "name"], 4)
+    journal.note(
+        f"Joined the demand in {taken} to the customers, by {grid.label(link.key)} = {places.grid.label(link.own)}"
+    )
+    if len(absent := np.setdiff1d(np.arange(count), customer)):
+        journal.warn(
+            f"It has no row for the customer on {places.grid.where_all(places.rows[absent])}, whose weight is 0"
+        )
+    if settings.history is not None:
+        return history.ranges(entries, customer, count, settings, journal)
+    if len(customer) > count - len(absent):
+        journal.note("Added up the rows of each customer")
+        hints.on_periods(grid, entries.used.values(), entries.rows, [customer], journal)
+    return {role: np.bincount(customer, values, count).astype(float) for role, values in entries.values.items()}
+
+
+def _entries(link: _Link, settings: Settings, journal: Journal) -> Entries:
+    """The rows of the other sheet, with their weights."""
+    periods = {} if settings.history is None else history.find(link.grid, settings.history)
+    grid = replace(link.grid, spent=frozenset({link.key, *periods.values()}))
+    grid = customers.unmerged(grid, [link.key, *([periods[history.DATE]] if history.DATE in periods else [])], journal)
+    used = dict(periods)
+    if not periods or history.DATE in periods:
+        given = {role: text for role, text in settings.columns.items() if role in roles.WEIGHTS}
+        used |= columns.weights(grid, replace(settings, columns=given), journal)
+    if not used:
+        rest = hints.unused(grid, ())
+        if span := hints.period_columns(grid, rest):
+            raise InputError(f"it has a column for each period; use {option('history', span)}")
+        amounts = hints.quantities(grid, rest)
+        telling = roles.role_of(link.sheet) == "weight" or mentions(f"{link.sheet} {grid.headers[amounts[0]]}", "kind")
+        if len(amounts) > 1 or not telling:
+            raise InputError(f"choose its column, as in {column_option(weight=grid.handle(amounts[0]))}")
+        used = {"weight": amounts[0]}
+    values = numbers.parse(grid, {r: j for r, j in used.items() if r != history.DATE}, settings.decimal, journal)
+    filled = grid.containing(r"\S", [link.key, *used.values()]) | rows.failed(grid, [link.key, *used.values()])
+    entries = Entries(grid, {"name": link.key, **used}, values, np.arange(grid.text.height)).taken(filled)
+    return history.with_zeros(entries, journal)
+
+
+def _matched(
+    places: Entries, entries: Entries, link: _Link, settings: Settings, journal: Journal
+) -> tuple[Entries, Rows]:
+    """The entries that are not totals, and the customer of each."""
+    known = _keys(places.cells(link.own))
+    if (twice := known.is_duplicated() & (known != "")).any():
+        where = places.grid.where_all(places.rows[twice.to_numpy()])
+        raise InputError(f"the customers on {where} share values in column {places.grid.label(link.own)}")
+    numbered = {key: at for at, key in enumerate(known) if key}
+
+    def customers_of(some: Entries) -> Rows:
+        return _keys(some.cells(link.key)).replace_strict(numbered, default=-1, return_dtype=pl.Int64).to_numpy()
+
+    grid = entries.grid
+    texts = [j for j in range(grid.text.width) if j != link.key]
+    totals = (customers_of(entries) < 0) & grid.containing(rows.PART_LABEL, range(grid.text.width), entries.rows)
+    totals |= grid.containing(rows.LABEL, texts, entries.rows) & _have_others(customers_of(entries))
+    if len(entries.rows) > 2 and not entries.cells(link.key)[-1] and entries.values:
+        totals[-1] |= all(np.isclose(np.nansum(values[~totals]), 2 * values[-1]) for values in entries.values.values())
+    if totals.any():
+        journal.note(f"Skipped {grid.where_all(entries.rows[totals])}: a total or average")
+    entries = entries.taken(~totals)
+    if settings.skip_incomplete:
+        entries = entries.complete(
+            [role for role in entries.used if role != "name"], journal, customers_of(entries) < 0
+        )
+    if len(unknown := entries.rows[customers_of(entries) < 0]):
+        raise InputError(
+            f"in {counted(len(unknown), 'row')} ({grid.where_all(unknown)}), the column {grid.label(link.key)} has a "
+            f"customer that the table of places lacks; to leave such rows out, use {SKIP_INCOMPLETE}"
+        )
+    return entries, customers_of(entries)
+
+
+def _have_others(customer: Rows) -> np.ndarray:
+    """Whether each row's customer has further rows, of which it could be the total."""
+    return np.bincount(customer + 1)[customer + 1] > 1
