@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import quote
@@ -17,6 +18,7 @@ from robustloc.plots.sheet import Sheet, own_settings
 from robustloc.presenters.drawing import Bars, Panel
 from robustloc.report.webmap import Frame, WebMap
 
+_OUTLINE, _SPARE = re.compile(rb' d="[^"]*"'), re.compile(rb"(?<=\.\d\d)\d+|\s+(?=[A-Za-z])|(?<=[A-Z]) ")
 _HEIGHT = 3.95
 _BAR = 0.34
 """In inches."""
@@ -72,5 +74,10 @@ def _picture(
 ) -> Picture:
     bounds = sheet.bounds()
     pins = [[np.round(100 * sheet.share(ax, at, bounds), 3).tolist() for ax, at in places] for places in stops]
-    source = "data:image/svg+xml," + quote(sheet.save("svg", bounds, dpi), safe="/+=:;,() ")
+    source = "data:image/svg+xml," + quote(_OUTLINE.sub(_shortened, sheet.save("svg", bounds, dpi)), safe="/+=:;,() ")
     return Picture(name, alt, source, round(bounds.width, 3), pins)
+
+
+def _shortened(outline: re.Match[bytes]) -> bytes:
+    """An SVG path to a hundredth of a point and without its spare spaces, which halves a map."""
+    return b" " + _SPARE.sub(b"", outline[0][1:])

@@ -72,10 +72,18 @@ def study_of(
         tie_broken=recommended is not found,
         nominal=plain,
         frontier=traced,
-        sets=sets_to_draw(problem, seconds_left(clock)) if has_map(problem) and len(problem.points) <= _CROWD else None,
+        sets=_sets(problem, clock),
         stops=stops,
         start=stops.index(own),
     )
+
+
+def _sets(problem: Problem, clock: Clock) -> EfficientSet | None:
+    """The efficient sets, if they can be had in full. Otherwise the map shows the frontier's sites."""
+    if not has_map(problem) or len(problem.points) > _CROWD or clock.expired:
+        return None
+    sets = sets_to_draw(problem, seconds_left(clock))
+    return sets if sets and sets.status == "optimal" else None
 
 
 def _untied(found: Solution, traced: Frontier, t: float) -> Solution:

@@ -145,14 +145,7 @@ class Words:
         rows.append(("Frontier", _OUTCOMES[traced.status], f"{sites}; {error}."))
         if sets := study.sets:
             error = "exact" if sets.exact else f"within {_percent(sets.error)} of the data's extent"
-            done = sets.status == "optimal"
-            rows.append(
-                (
-                    "Efficient sites on the map",
-                    "Complete" if done else "May be incomplete",
-                    f"For the picture only{f'; {error}' if done else ''}.",
-                )
-            )
+            rows.append(("Efficient sites on the map", "Complete", f"For the picture only; {error}."))
         if projection := study.recommended.projection or (sets and sets.projection):
             scope = "Every figure rests" if study.recommended.projection else "Only the drawn efficient sites rest"
             words = f"{scope} on one map, {projection.name}, which stretches lengths by at most"

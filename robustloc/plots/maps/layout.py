@@ -79,14 +79,17 @@ class Layout:
         """A shape in longitude and latitude on the page, with no more detail than a picture can show."""
         return self.view.shape(_thinned(dateline.within(shape, self._extent(window)), _MOST_VERTICES), window)
 
-    def region(self, window: Array, most: int = _MOST_VERTICES) -> Region:
-        """Its outline has at most about `most` vertices."""
+    def region(self, window: Array, focus: Array | None = None) -> Region:
+        """Its outline has a picture's detail, and as much again in the window `focus`."""
         extent = self._extent(window)
         frame, shape = shapely.box(*extent.ravel()), allowed(self.scene.problem, extent)
         sites = self.view.onto(shapes.points(shape))
         if space_of(self.scene.problem).region.candidates:  # to grey all but some points would grey the whole map
             return Region(shapely.Polygon(), shapely.LineString(), sites)
-        area = _thinned(shapely.MultiPolygon(dateline.parts(shape, 2)), most)
+        area = _thinned(whole := shapely.MultiPolygon(dateline.parts(shape, 2)), _MOST_VERTICES)
+        if focus is not None and area is not whole:
+            near = shapely.box(*self._extent(focus).ravel())
+            area = shapely.MultiPolygon(dateline.parts((area - near) | _thinned(whole & near, _MOST_VERTICES), 2))
         edge = edge_of([area, *dateline.parts(shape, 1)], frame)
         return Region(self.view.shape(frame - area, window), self.view.shape(edge, window), sites)
 

@@ -38,11 +38,12 @@ _ORDER = ("streets", "land", "region", "zones", "balls", "links", "weak", "custo
 
 
 class Canvas:
-    """`limits` is the window in which there is anything to see. A layer is known by its label."""
+    """It opens on the window `home`, and there is nothing to see beyond `limits`. A layer is known by its label."""
 
     def __init__(self, view: View, window: Array) -> None:
         self._switches: dict[str, Switch] = {}
         self._heights: dict[str, int] = {}
+        self.home = window
         earth, wheel = isinstance(view, Earth), WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False)
         self.limits = view.limits if isinstance(view, Earth) else windows.box(window, _REACH)
         self.plot = figure(

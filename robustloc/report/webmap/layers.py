@@ -22,7 +22,7 @@ from robustloc.report.webmap.canvas import PIXELS, Canvas, css
 
 STREETS = {"OpenStreetMap": providers.OpenStreetMap.Mapnik, "Esri": providers.Esri.WorldStreetMap}
 """Neither needs a key. OpenStreetMap may refuse a page that is opened from a file, which sends no referrer."""
-_MOST_VERTICES = 25_000
+_MOST_CANDIDATES = 25_000
 _LETTERS: dict[str, Any] = {
     "text_font": {"value": "system-ui, sans-serif"},
     "text_font_size": "11px",
@@ -58,7 +58,7 @@ def draw_ground(canvas: Canvas, layout: Layout) -> None:
         source = WMTSTileSource(url=provider.build_url(), attribution=provider.html_attribution, max_zoom=19)
         canvas.add(canvas.plot.add_tile(source, visible=False, name="streets"), "streets", label)
     if layout.scene.problem.region:
-        region = layout.region(window, _MOST_VERTICES)
+        region = layout.region(window, canvas.home)
         if not region.barred.is_empty:
             canvas.switch(style.NOT_ALLOWED, style.BARRED_KEY)
             canvas.add(canvas.area(shapes.rings(region.barred), style.BARRED), "region", style.NOT_ALLOWED)
@@ -69,7 +69,7 @@ def draw_ground(canvas: Canvas, layout: Layout) -> None:
 
 def _draw_candidates(canvas: Canvas, layout: Layout, places: Array) -> None:
     listed = space_of(layout.scene.problem).region.candidates
-    places = (layout.view.onto(listed.points) if listed else places)[:_MOST_VERTICES]
+    places = (layout.view.onto(listed.points) if listed else places)[:_MOST_CANDIDATES]
     canvas.switch(style.CANDIDATES, style.CANDIDATE)
     dots = canvas.add(canvas.symbols(places, style.CANDIDATE, name="candidates"), "efficient", style.CANDIDATES)
     if listed and listed.names:

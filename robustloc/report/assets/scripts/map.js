@@ -31,8 +31,10 @@ function cameraOf(plot) {
       ys.setv({ start: y - up, end: y + up });
     },
     fit([[left, bottom], [right, top]]) {
-      const grain = Math.max((right - left) / plot.inner_width, (top - bottom) / plot.inner_height);
-      camera.show([(left + right) / 2, (bottom + top) / 2], grain);
+      // Some room is left for names on the right, and for the buttons at the top.
+      const grain = Math.max((right - left) / (0.88 * plot.inner_width), (top - bottom) / (0.92 * plot.inner_height));
+      const [across, up] = [0.06 * grain * plot.inner_width, 0.04 * grain * plot.inner_height];
+      camera.show([(left + right) / 2 + across, (bottom + top) / 2 + up], grain);
     },
     zoom: (factor) => camera.show(camera.centre(), camera.grain() / factor),
     move(right, up) {
