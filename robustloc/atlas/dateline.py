@@ -7,6 +7,7 @@ cut out and moved back.
 from __future__ import annotations
 
 import math
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -58,11 +59,21 @@ def within(shape: Shape, window: Array) -> Shape:
     (west, south), (east, north) = window
     if shape.is_empty or west == east or south == north:
         return shapely.Polygon()
-    left, _, right, _ = shape.bounds
-    turns = range(math.ceil((left - east) / 360), math.floor((right - west) / 360) + 1)
-    found = [shifted(shape & shapely.box(west + 360 * k, south, east + 360 * k, north), -360 * k) for k in turns]
-    found = parts(found, shapely.get_dimensions(shape))
-    return shapely.union_all(found) if len(turns) > 1 and shapely.get_dimensions(shape) == 2 else _collected(found)
+    dimension = shapely.get_dimensions(shape)
+    singles, found = np.array(parts(shape, dimension)), []
+    bounds, (left, _, right, _) = shapely.bounds(singles), shape.bounds
+    for turn in range(math.ceil((left - east) / 360), math.floor((right - west) / 360) + 1):
+        frame = window + np.array([360.0 * turn, 0])
+        whole = ((bounds[:, :2] >= frame[0]) & (bounds[:, 2:] <= frame[1])).all(axis=1)
+        cut = ((bounds[:, 2:] >= frame[0]) & (bounds[:, :2] <= frame[1])).all(axis=1) & ~whole
+        seen = np.append(singles[whole], shapely.intersection(singles[cut], shapely.box(*frame.ravel())))
+        found += parts(shifted(seen, -360 * turn), dimension)
+    if dimension < 2 or right - left < 360 or not found:
+        return _collected(found)
+    # What the date line parted is one polygon again.
+    offsets = (shapely.bounds(found)[:, ::2] - left + 180) % 360 - 180
+    parted = (np.abs(offsets) < 1e-9).any(axis=1)
+    return _collected([*compress(found, ~parted), *parts(shapely.union_all(list(compress(found, parted))), 2)])
 
 
 def _collected(singles: list[Shape]) -> Shape:

@@ -31,8 +31,10 @@ def outliers(places: Array, weight: Array) -> Mask:
     left_out = np.zeros(len(places), dtype=bool)
     order = np.argsort(-np.hypot(*(places - np.median(places, axis=0)).T))
     size = (np.ptp(places, axis=0) / SHAPE).max()
-    for count in range(1, min(len(places) // 100, _MOST_OUTLIERS) + 1):
-        rest = (np.ptp(places[order[count:]], axis=0) / SHAPE).max()
+    most = min(len(places) // 100, _MOST_OUTLIERS)
+    core = box(places[order[most:]])
+    for count in range(1, most + 1):
+        rest = (np.ptp(np.vstack([core, places[order[count:most]]]), axis=0) / SHAPE).max()
         if 0 < rest < 0.75 * size and weight[order[:count]].sum() < 0.01 * weight.sum():
             left_out[order[:count]], size = True, rest
     return left_out

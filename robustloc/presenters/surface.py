@@ -12,7 +12,7 @@ from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
 from robustloc.presenters.ruler import Ruler
 
-MOST_TERMS = 1200
+MOST_TERMS = 800
 _PAIRS_AT_ONCE = 30_000
 """Few enough for the temporaries to stay in the cache."""
 

@@ -23,6 +23,8 @@ from robustloc.presenters.allowed import allowed, edge_of
 _ALL_BALLS, _SOME_BALLS = 2000, 100
 _REGION_GROWTH = 1.7
 """How much the map may grow to take in the whole region."""
+_AROUND_ONE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
+"""The degrees that a map of a single place shows around it."""
 _MOST_VERTICES = 12_000
 
 
@@ -67,6 +69,8 @@ class Layout:
         zones = (view.onto(shapely.get_coordinates(zone.shape)) for zone in self.scene.zones or ())
         balls = compress(self.balls, kept[self.rows])
         content = windows.box(np.vstack([self.points[kept], self.answers, *balls, *zones]))
+        if problem.geographic and not np.ptp(content, axis=0).any():
+            content = windows.box(view.traced(np.clip(problem.points[0] + _AROUND_ONE, [-np.inf, -90], [np.inf, 90])))
         if problem.region:
             around = windows.box(windows.fitted(content, np.ones(2)), _REGION_GROWTH - 1)
             region = view.onto(shapely.get_coordinates(allowed(problem, view.extent(around))))

@@ -39,7 +39,7 @@ class PlaneMap:
         elif isinstance(view, World):
             window = windows.fitted(content, _WIDE)
         if isinstance(view, Earth):
-            covered.append(backdrop.draw_scale(ax, view, window, any(box.contains(0.1, 0.1) for box in covered)))
+            covered.append(backdrop.draw_scale(ax, view, window, self._scale_goes_right(window, covered)))
         labels, lines = self._draw(ax, window, covered, inset=False, symbol_size=1.0 if close is None else 0.6)
         for mark in scene.overlay.marks:
             for name, at in zip(mark.names[: style.MOST_NAMED], view.onto(np.atleast_2d(mark.x)), strict=False):
@@ -54,6 +54,18 @@ class PlaneMap:
     def locate(self, x: Array) -> list[tuple[Axes, Array]]:
         """Each place where the site x appears, in its axes' data coordinates."""
         return [(ax, self._layout.view.onto(x[None])[0]) for ax in self._axes]
+
+    def _scale_goes_right(self, window: Array, covered: list[Bbox]) -> bool:
+        """Whether the lower right corner hides less than the left one. A site counts for more than any customers."""
+
+        def hidden(left: float) -> tuple[bool, int, int]:
+            corner = window[0] + np.array([[left, 0], [left + 0.3, 0.1]]) * np.ptp(window, axis=0)
+            sites, customers = (
+                int(windows.within(at, corner).sum()) for at in (self._layout.answers, self._layout.points)
+            )
+            return any(box.contains(left + 0.15, 0.05) for box in covered), sites, customers
+
+        return hidden(0.7) < hidden(0.0)
 
     def _zoom(self, ax: Axes, window: Array, corner: Bbox) -> None:
         inset = ax.inset_axes(corner.bounds, xticks=[], yticks=[], zorder=10, gid="zoom", facecolor="white")
