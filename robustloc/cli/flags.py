@@ -25,7 +25,7 @@ Optimism = Annotated[
 
 
 def flag(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
-    return Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+    return Option(*flags, metavar=metavar or "", help=text, rich_help_panel=panel, show_default=False)
 
 
 @dataclass(frozen=True)

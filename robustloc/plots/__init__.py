@@ -22,9 +22,11 @@ __all__ = ["plot_frontier", "plot_map"]
 def plot_map(problem: Problem, result: Result | None = None, *, ax: Axes | None = None) -> Axes:
     """Draws the customers, the region and the best sites, with a result on top.
 
-    On a line the picture shows the two costs against the site. Of the nominal, minimax and best-case sites and the
-    efficient sets, whatever the result lacks is computed within a few seconds, and the legend says so if that left
-    it unproven.
+    In two dimensions it shades where the worst case is within 1%, 2% and 5% of the best, and on the globe it has
+    land, borders and a scale bar. On a line it shows the two costs against the site.
+
+    Of the nominal, minimax and best-case sites and the efficient sets, whatever the result lacks is computed within a
+    few seconds, and the legend says so if that left it unproven.
 
     Args:
         problem: A problem in one to three dimensions, or on the globe.

@@ -89,7 +89,7 @@ def draw_demand(canvas: Canvas, layout: Layout) -> None:
     dots = plot.scatter("x", "y", size="size", fill_color="colour", hit_dilation=2, source=source, **look)
     canvas.add(dots, "customers", label).name = "customers"
     facts = [("Customer", "@name"), ("Demand", "@demand"), ("Distance", f"@away{unit}"), ("Facility", "@facility")]
-    plot.add_tools(HoverTool(renderers=[dots], tooltips=facts, limit=1))
+    plot.add_tools(HoverTool(renderers=[dots], tooltips=facts, limit=3, sort_by=[("size", "descending")]))
     if layout.balls:
         canvas.switch(label := f"Where they may lie{layout.which}", style.BALL)
         xs, ys = ([ball[:: 1 + len(layout.balls) // 500, axis] for ball in layout.balls] for axis in (0, 1))
