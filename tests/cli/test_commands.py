@@ -111,10 +111,10 @@ def test_a_solver_without_an_answer_exits_with_1(run, monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_stops_a_search(tmp_path):
     (tmp_path / "hard.csv").write_text("x,radius\n" + "0,1\n" * 41)
-    command = [sys.executable, "-m", "robustloc", "maximin", "hard.csv", "-o", "scenario.csv"]
+    command = [sys.executable, "-m", "robustloc", "maximin", "hard.csv", "-o", "scenario.csv", "--verbose"]
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731  (background jobs ignore it)
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=restore) as process:
-        assert "Columns used" in process.stderr.readline()
+        assert any(line.startswith("debug:") for line in process.stderr)
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130

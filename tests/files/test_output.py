@@ -126,6 +126,7 @@ def test_a_scenario_reads_back_exactly(n, tmp_path):
     names = ["=1+1", "'=x", "'quoted'", "-5", "@home", 'a,"b"\nc', "Zoë", "007", "", "# 1", "x", "Total"]
     points = np.full((12, 2 if n == "globe" else n), -1.234)
     weights = np.array([1.234] * 11 + [11 * 1.234])
+    points[1:, -1] += 40 * (n == "globe")  # or they could be radians
     points[0, 0] = 0.1 + 0.2 if n == 3 else -1.234
     problem = rl.Problem.from_lonlat(*points.T, names=names) if n == "globe" else rl.Problem(points, names=names)
     output.write_result(tmp_path / "s.csv", presenter_of(problem, maximin(points, weights)))

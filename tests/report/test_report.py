@@ -41,7 +41,7 @@ def test_the_sliders_stops_are_priced_truly_and_in_order(norm, optimism):
 
 
 def test_a_large_page_is_small_and_self_contained():
-    names = [f"{number:x} Ltd" for number in np.random.default_rng(0).integers(2**62, size=100_000)]
+    names = [f"{a:x} & {b:x}" for a, b in np.random.default_rng(0).integers(2**62, size=(100_000, 2))]
     html = report.render(support.changed(support.made_up(0, 100_000), names=names)).html
     assert len(html.encode()) < 5e6
     assert re.search(r"the map names the [\d,]+ largest customers and numbers the others", html)
