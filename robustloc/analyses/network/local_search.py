@@ -15,6 +15,8 @@ _SEED_TRIALS = 6
 _STEPS_A_TURN, _MAX_TURNS = 3, 60
 _MAX_SWAP_PAIRS = 3_000_000
 """Trial sites times the customers or facilities that each must be priced against. It limits memory."""
+_SHAKES, _FINE = (0.3, 0.3, 0.1, 0.1, 0.03, 0.03), 1e-9
+"""How far sites are moved, as shares of their mean distances, and how finely they then settle."""
 _ROUNDING = 1e-12
 
 
@@ -54,6 +56,19 @@ def alternated(customers: Customers, layout: Layout, tol: float, clock: Clock) -
         )
         if before.value - layout.value <= tol * layout.value:
             break
+    return layout
+
+
+def shaken(customers: Customers, layout: Layout, random: np.random.Generator, clock: Clock) -> Layout:
+    """Alternates from sites moved a little, which finds the optima that differ by a few customers on a border."""
+    surface, count = customers.surface, len(layout.sites)
+    for share in _SHAKES:
+        weights = np.bincount(layout.facility, customers.weight, count + 1)[:count]
+        lengths = np.bincount(layout.facility, layout.cost, count + 1)[:count] / (weights + 1e-300)
+        ways = surface.norm.extreme(random.normal(size=layout.sites.shape).T).T
+        sites = allowed_near(customers, surface.moved(layout.sites, share * lengths[:, None] * ways))
+        found = alternated(customers, Layout.of(customers, sites), _FINE, clock)
+        layout = found if found.value < layout.value else layout
     return layout
 
 

@@ -58,6 +58,8 @@ class Planner:
         root = self._root(start)
         stop = Stop.PROVEN if self._closes(root.bound) else self._branched(root)
         log_stop("prices", stop)
+        if len(self.customers) <= 2 * _MOST_UNMERGED:
+            self.layout = local_search.shaken(self.customers, self.layout, self.random, self.clock)
         return stop
 
     def _begin(self, start: Array) -> Array:
