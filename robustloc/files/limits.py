@@ -12,10 +12,14 @@ from robustloc.errors import InputError
 LIMITS = {"bytes": 2_000_000_000, "cells": 200_000_000, "columns": 16_384, "dimensions": 1_000}
 HEADER_WITHIN = 200
 """The header is looked for in this many rows."""
-CELL_BYTES = 40
-"""The memory that a cell of a table takes while it is read, besides its text."""
+CELL_BYTES = 18
+"""The memory that a cell takes while it is read, besides its text."""
+_USED_BYTES, _USED = 60, 4
+"""What a cell takes on its way into a problem, and how many of a row's cells usually go there."""
 OBJECT_BYTES = 150
-"""The same for a cell that passes through Python."""
+"""The memory of a cell that passes through Python."""
+_THREAD_BYTES = 500_000_000
+"""The address space that the threads of Polars reserve."""
 _TRIFLE = 50_000_000
 """Less memory than this is not worth asking about."""
 
@@ -25,11 +29,12 @@ def require_within(what: str, count: int, advice: str = "") -> None:
         raise InputError(f"too many {what}: the limit is {LIMITS[what]:,}, and there are at least {count:,}{advice}")
 
 
-def require_shape(rows: int, columns: int, cell_bytes: int = CELL_BYTES, text: int = 0) -> None:
-    """`text` is the length of the text from which the cells are still to be parsed."""
+def require_shape(rows: int, columns: int, cell_bytes: int = 2 * CELL_BYTES, text: int = 0) -> None:
+    """By default, a cell is held as text and as a number. `text` is the length of what is still to be parsed."""
     require_within("columns", columns)
     require_within("cells", rows * columns)
-    require_memory(rows * columns * cell_bytes + 3 * text, f"{rows * columns:,} cells")
+    row = columns * cell_bytes + min(columns, _USED) * _USED_BYTES
+    require_memory(rows * row + 3 * text, f"{rows * columns:,} cells")
 
 
 def require_memory(needed: int, what: str) -> None:
@@ -54,5 +59,5 @@ def memory_left() -> float:
         if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
             with suppress(OSError):
                 cap -= page * int(Path("/proc/self/statm").read_text().split()[0])
-            bounds.append(cap)
+            bounds.append(cap - _THREAD_BYTES)
     return min(bounds)

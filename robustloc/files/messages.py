@@ -53,6 +53,8 @@ def about(subject: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{subject}: too large for the memory limit") from None
 
 
 def option(name: str, value: str) -> str:

@@ -111,7 +111,7 @@ def test_size_limits(what, refusal, monkeypatch):
 
 
 def test_a_table_is_refused_before_it_outgrows_the_memory(refusal, monkeypatch):
-    monkeypatch.setattr(limits, "memory_left", lambda: 60e6)
+    monkeypatch.setattr(limits, "memory_left", lambda: 55e6)
     assert "2,000,010 cells need about 0.1 GB" in refusal("x" + ",c" * 9 + "\n" + "1,1,1,1,1,1,1,1,1,1\n" * 200_000)
 
 

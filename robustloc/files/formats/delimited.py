@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import FAULTS_SHOWN, InputError
-from robustloc.files.limits import HEADER_WITHIN, LIMITS, require_memory, require_shape, require_within
+from robustloc.files.limits import CELL_BYTES, HEADER_WITHIN, LIMITS, require_memory, require_shape, require_within
 from robustloc.files.messages import Journal, itemised, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
@@ -72,9 +72,10 @@ def _grid(text: str, columns: Mapping[str, str]) -> Grid:
     if sparse.is_sparse(count * width, len(text)):
         cells = ((n, j, cell, None) for n, row in _rows(text, dialect) for j, cell in enumerate(row) if cell)
         return replace(sparse.from_cells(cells, "line", columns.values()), stored=None, separator=separator)
-    require_shape(count, width, text=len(text))
+    require_shape(count, width, CELL_BYTES, len(text))
     if (regular := _regular(text, separator, width)) is not None and regular.height == count:
         return Grid(regular, np.arange(1, count + 1), "line", separator=separator)
+    require_shape(count, width, 3 * CELL_BYTES, len(text))
     return _irregular(text, dialect)
 
 

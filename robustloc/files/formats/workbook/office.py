@@ -57,7 +57,7 @@ def decoded(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True) -> 
     if not sheet.width:
         return Grid(pl.DataFrame(), np.arange(0), "row")
     first = sheet.available_columns()[0].absolute_index
-    text = sheet.to_polars().select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "${1}"))
+    text = sheet.to_polars().select(pl.all().str.strip_suffix(" 00:00:00"))
     del sheet
     stored = None
     if numbers:
@@ -65,8 +65,10 @@ def decoded(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True) -> 
         # text is null.
         floats, flags = read("float").to_polars(), read("boolean").to_polars()
         stored = pl.DataFrame(
-            number.set(flag.is_null() | (cell == "true") | (cell == "false"), None).alias(cell.name)
-            for number, flag, cell in zip(floats, flags, text, strict=True)
+            [
+                number.set(flag.is_null() | cell.is_in(["true", "false"]), None)
+                for number, flag, cell in zip(floats, flags, text, strict=True)
+            ]
         )
     return Grid(text, np.arange(1, text.height + 1), "row", stored=stored, positions=range(first, first + text.width))
 

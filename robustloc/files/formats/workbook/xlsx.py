@@ -24,6 +24,7 @@ _PLACE = re.compile(r"""\sr\s*=\s*["']([A-Za-z]{0,3})(\d{1,9})["']""")
 _FAILING = r"""\st=["']e["']|(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*(?:<(?:\w+:)?v\s*(?:/>|></)|</(?:\w+:)?c>)"""
 _MERGED = re.compile(r"""mergeCell ref=["']([A-Z]{1,3})(\d{1,9}):([A-Z]{1,3})(\d{1,9})""")
 _ROW_START = re.compile(r"<(?:\w+:)?row\b")
+_CELL_START = r'<(?:[a-zA-Z0-9]+:)?c(?: [a-z]+="[^">]*")*? r="[A-Z]{1,3}[0-9]{1,9}'
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _CHUNK = 4_000_000
 
@@ -78,12 +79,12 @@ def _survey(xml: str) -> tuple[int, int, int | None, bool]:
         end = found.start() if (found := _ROW_START.search(xml, at + _CHUNK)) else len(xml)
         chunk, at = pl.Series([xml[at:end]]), end
         failing = failing or chunk.str.contains(_FAILING).item()
-        cells = chunk.str.extract_all(r"<(?:\w+:)?c(?:\s[^>]*)?>").item()
-        places = cells.str.extract(r"""\sr=["']([A-Z]{1,3}[0-9]{1,9})["']""")
-        if places.null_count():
+        places = chunk.str.extract_all(_CELL_START).item()
+        if len(places) != chunk.str.count_matches(r"<(?:[a-zA-Z0-9]+:)?c[\s>/]").item():
             return 0, 0, None, failing
         if len(places):
-            count += int((~cells.str.ends_with("/>")).sum())
+            places = places.str.splitn(' r="', 2).struct[1]
+            count += chunk.str.count_matches(r"</(?:[a-zA-Z0-9]+:)?c>").item()
             rows = max(rows, places.str.strip_chars_start(_LETTERS).cast(pl.Int64).to_numpy().max())
             columns = max(columns, *(position_of(a) + 1 for a in places.str.strip_chars_end("0123456789").unique()))
     return int(rows), columns, count, failing
