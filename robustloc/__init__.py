@@ -1,4 +1,4 @@
-"""Where should one facility go when the customers' locations and demands are only known within ranges?
+"""Where should a facility, or several, go when the customers' locations and demands are only known within ranges?
 
 The model is that of M. Kon, "A single facility minisum location problem with uncertainty". Numbers of theorems
 and equations throughout the package refer to that paper. The names in `__all__` are the public interface.

@@ -34,6 +34,14 @@ def digits_to_tell(*values: float) -> int:
     return min(max(6, 2 - math.floor(math.log10(least))), 10)
 
 
+def percent(share: float, digits: int = 2) -> str:
+    return f"{amount(100 * share, digits)}%"
+
+
+def span(low: float, high: float) -> str:
+    return amount(low, 4) if low == high else f"{amount(low, 4)} to {amount(high, 4)}"
+
+
 def change(new: float, old: float) -> str:
     """Such as "1,250 more (+0.8%)", "3 less (-25%)" or "the same"."""
     if abs(new - old) <= 1e-9 * max(abs(new), abs(old)):
@@ -51,8 +59,19 @@ def place(problem: Problem, x: Array) -> str:
     return texts[0] if len(texts) == 1 else f"({', '.join(texts)})"
 
 
-def nearest(problem: Problem, x: Array) -> str:
-    """Such as "at Kassel" or "12.5 km from Kassel"; empty if no demand point has a name."""
+def candidate(problem: Problem, x: Array) -> str:
+    """The name of the candidate site at x, if there is one."""
+    space = space_of(problem)
+    if not (sites := space.region.candidates) or not sites.names:
+        return ""
+    rows = np.flatnonzero(np.isclose(space.region.listed, space.inward(x), rtol=1e-13, atol=0).all(axis=1))
+    return sites.names[rows[0]] if len(rows) else ""
+
+
+def nearest(problem: Problem, x: Array, *, candidates: bool = True) -> str:
+    """Such as "at Kassel" or "12.5 km from Kassel"; empty if no demand point has a name, and no candidate at x."""
+    if candidates and (name := candidate(problem, x)):
+        return f"at {name}"
     if not problem.names or not any(problem.names):
         return ""
     distances = space_of(problem).distances(x)

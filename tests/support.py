@@ -82,7 +82,7 @@ def ball_vertices(norm, n):
 def length(norm, z):
     """The norm along the last axis."""
     if isinstance(norm, str):
-        return np.linalg.norm(z, {"l1": 1, "l2": 2, "linf": np.inf}[norm], axis=-1)
+        return np.linalg.norm(z, float(norm[1:]), axis=-1)
     if z.shape[-1] == 1:
         return np.abs(z[..., 0]) / np.abs(norm.vertices).max()
     planes = ConvexHull(ball_vertices(norm, z.shape[-1])).equations
@@ -120,13 +120,19 @@ def outside(problem, x):
     return max(excess)
 
 
+def lengths(offsets, name):
+    if name in ("l1", "l2", "linf"):
+        return cp.norm(offsets, {"l1": 1, "l2": 2, "linf": "inf"}[name], axis=1)
+    return cp.hstack([cp.pnorm(row, float(name[1:])) for row in offsets])
+
+
 def optimum(problem, optimism):
     """The least weighted sum, from a model written another way: block norms and polytopes by their vertices."""
     m, n = problem.points.shape
     x, constraints = cp.Variable(n), []
     offsets = np.ones((m, 1)) @ x[None] - problem.points
     if isinstance(problem.norm, str):
-        d = cp.norm(offsets, {"l1": 1, "l2": 2, "linf": "inf"}[problem.norm], axis=1)
+        d = lengths(offsets, problem.norm)
     else:
         legs = cp.Variable((m, len(problem.norm.vertices)))
         d, constraints = cp.norm(legs, 1, axis=1), [legs @ problem.norm.vertices == offsets]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
+from enum import StrEnum
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,12 +17,31 @@ from robustloc.errors import InputError
 from robustloc.model.problem import Problem
 from robustloc.presenters.records import coordinate_names
 
-FILE_HELP = "A table (CSV, TSV, Excel, Parquet, GeoJSON), a TOML model file, or - for standard input."
+
+class Criterion(StrEnum):
+    MINIMAX = "minimax"
+    NOMINAL = "nominal"
+    BEST_CASE = "best-case"
+    REGRET = "regret"
+
+
+FILE_HELP = "A table or a GIS file, a TOML model file, or - for standard input."
 File = Annotated[str, Argument(metavar="FILE", help=FILE_HELP, show_default=False)]
 Optimism = Annotated[
     float | None,
     Option(metavar="T", help="Minimise T × best case + (1 − T) × worst case, for T from 0 to 1.", show_default=False),
 ]
+CriterionOption = Annotated[
+    Criterion | None, Option(help="What to minimise; minimax is the default.", show_default=False)
+]
+At = Annotated[
+    str | None, Option(metavar="X,Y", help="A site of your own; on the globe, lat=…,lon=….", show_default=False)
+]
+
+
+def require_one(criterion: Criterion | None, optimism: float | None) -> None:
+    if criterion and optimism is not None:
+        raise InputError("give --criterion or --optimism, not both: optimism 0 is minimax, and 1 is best-case")
 
 
 def flag(panel: str, metavar: str | None, text: str, *flags: str) -> Any:

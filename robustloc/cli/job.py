@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 import typer
 
 from robustloc.cli import summaries, terminal
-from robustloc.cli.flags import Saving, Writing
+from robustloc.cli.flags import Saving, Solving, Writing
 from robustloc.cli.reading import Reading
 from robustloc.errors import InputError
 from robustloc.files.write import destinations, output
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
 from robustloc.plots import render
+from robustloc.presenters import asides
 from robustloc.presenters.base import Presenter
 from robustloc.presenters.water import open_water
+from robustloc.solvers.outcome import Clock
 
 
 def check_destinations(writing: Saving, inputs: Sequence[Path | int], suffixes: Sequence[str]) -> None:
@@ -37,24 +40,36 @@ def warn_of_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> None:
 
 
 class Job:
-    def __init__(self, file: str, reading: Reading, writing: Writing) -> None:
-        self._loaded, self._writing = reading.load(file), writing
-        self.problem = self._loaded.problem
-        check_destinations(writing, self._loaded.inputs, output.result_suffixes(self.problem))
-        if writing.zones and not (writing.output and writing.output.suffix.lower() == ".geojson"):
+    """`inputs` are the files that have been read, which no output may replace."""
+
+    def __init__(self, file: str, reading: Reading, solving: Solving, writing: Saving) -> None:
+        self.loaded, self._writing = reading.load(file), writing
+        self.problem, self.inputs = self.loaded.problem, list(self.loaded.inputs)
+        self._zones = isinstance(writing, Writing) and writing.zones
+        if self._zones and not (writing.output and writing.output.suffix.lower() == ".geojson"):
             raise InputError("--zones needs -o FILE.geojson; plots and the report show the zones without it")
+        self.check_destinations()
+        self._clock = Clock(solving.time_limit)
+
+    def check_destinations(self) -> None:
+        check_destinations(self._writing, self.inputs, output.result_suffixes(self.problem))
+
+    @cached_property
+    def spare(self) -> Clock:
+        """The time for what the summary adds to the answer, from when it is first asked for."""
+        return Clock(min(self._clock.left, asides.SECONDS))
 
     def deliver(self, presenter: Presenter) -> None:
         writing = self._writing
         if writing.output:
-            output.write_result(writing.output, presenter, zones=writing.zones)
+            output.write_result(writing.output, presenter, zones=self._zones)
             terminal.tell("wrote", str(writing.output))
         if writing.json:
             print(json.dumps(output.as_json(presenter), allow_nan=False))
         else:
-            terminal.show(summaries.page(presenter))
+            terminal.show(summaries.page(presenter, self.spare))
         warn_of_water(self.problem, presenter.sites())
         if writing.plot:
-            save(writing.plot, render.picture(presenter, writing.plot.suffix.lower(), self._loaded.title))
+            save(writing.plot, render.picture(presenter, writing.plot.suffix.lower(), self.loaded.title))
         if presenter.result.status != "optimal":
             raise typer.Exit(terminal.NOT_PROVEN)

@@ -9,11 +9,14 @@ from rich.table import Table as Grid
 from robustloc.cli.terminal import plain
 from robustloc.presenters.base import Presenter
 from robustloc.presenters.summary import Facts, Table, about, caveats
+from robustloc.solvers.outcome import Clock
 
 
-def page(presenter: Presenter) -> Group:
+def page(presenter: Presenter, spare: Clock) -> Group:
+    """What the region costs is worked out in the `spare` time."""
     summary = presenter.summary()
-    parts = [part for part in (*summary.parts, caveats(presenter.result)) if part]
+    restriction = presenter.restriction(spare) if presenter.problem.region and not spare.expired else []
+    parts = [part for part in (*summary.parts, *restriction, caveats(presenter.result)) if part]
     width = max((len(label) for part in parts if isinstance(part, list) for label, _ in part), default=0)
     lines: list[RenderableType] = [plain(summary.heading, "bold"), plain(about(presenter.problem), "dim")]
     for part in parts:

@@ -15,6 +15,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
+from robustloc.wording import amount
 
 SOLVER_FAILED, BAD_INPUT, NOT_PROVEN, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 
@@ -88,3 +89,8 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, st
 def tracing(advance: Callable[[int, str], None]) -> Callable[[int, float], None]:
     """A `progress` argument for the calls that report a count of solves and an error."""
     return lambda solves, error: advance(solves, f"{solves} solves, error {error:.1g}")
+
+
+def bounding(advance: Callable[[int, str], None]) -> Callable[[float, float], None]:
+    """A `progress` argument for the calls that report a ceiling and a bound on a regret."""
+    return lambda ceiling, bound: advance(0, f"regret between {amount(max(bound, 0.0))} and {amount(ceiling)}")

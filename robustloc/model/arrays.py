@@ -24,6 +24,11 @@ def frozen(array: Array) -> Array:
     return array
 
 
+def summed(groups: Index, values: Array, count: int = 0) -> Array:
+    """The sum of the values in each group, for at least `count` groups."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
 def floats(name: str, value: ArrayLike) -> Array:
     """A copy of `value`, column by column in memory so that a pass over one coordinate is contiguous."""
     try:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -231,6 +232,13 @@ def space_of(problem: Problem) -> Space:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}; robustloc.read makes one from a table")
     return problem._space
+
+
+def confined(problem: Problem, parts: tuple[Region, ...]) -> Problem:
+    """The problem in another region, which must not be empty. Unlike `replace`, it keeps any map projection."""
+    other, space = copy(problem), space_of(problem)
+    other._settle(replace(space, region=Allowed(parts, space.surface)))
+    return other
 
 
 def nominal_cost(problem: Problem, x: Array) -> float:

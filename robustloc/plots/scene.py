@@ -41,7 +41,7 @@ class Scene:
 
     @property
     def zones_label(self) -> str:
-        return f"{self.zones.cost.capitalize()} within 1, 2, 5% of the best" if self.zones else ""
+        return f"{self.zones.cost.capitalize()} within 1, 2, 5% of {self.zones.against}" if self.zones else ""
 
     @property
     def layers(self) -> list[tuple[str, Pieces, str]]:

@@ -68,7 +68,7 @@ CANDIDATE: dict[str, Any] = {"marker": "h", "ms": 5.5, "mec": INK, "mfc": "white
 BY_WEIGHT = "Demand, sized by weight"
 DOT: dict[str, Any] = {"marker": "o", "ms": 7, "color": DEMAND, "mew": 0, "ls": ""}
 BALL: dict[str, Any] = {"marker": "o", "ms": 11, "mec": DEMAND, "mfc": (DEMAND, 0.15), "mew": 0.7, "ls": ""}
-RING: dict[str, Any] = {"marker": "o", "ms": 9, "mec": INK, "mfc": "none", "mew": 0.8, "ls": ""}
+RING: dict[str, Any] = {"marker": "o", "ms": 14, "mec": "#b0185a", "mfc": "none", "mew": 1.1, "ls": ""}
 ARROW: dict[str, Any] = {"marker": r"$\rightarrow$", "ms": 13, "color": INK, "mew": 0, "ls": ""}
 QUIVER: dict[str, Any] = {
     "angles": "xy",

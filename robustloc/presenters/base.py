@@ -12,9 +12,11 @@ import numpy as np
 from robustloc.analyses.results import Result
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem
+from robustloc.presenters import restriction
 from robustloc.presenters.drawing import Overlay, Panel
 from robustloc.presenters.records import Record, Rows, public_fields, tabulated
-from robustloc.presenters.summary import Summary
+from robustloc.presenters.summary import Part, Summary
+from robustloc.solvers.outcome import Clock
 
 R = TypeVar("R", bound=Result)
 
@@ -42,6 +44,10 @@ class Presenter(ABC, Generic[R]):
     @abstractmethod
     def overlay(self) -> Overlay:
         """What the result adds to the map."""
+
+    def restriction(self, clock: Clock) -> list[Part]:
+        """What the summary adds if the problem has a region. By default it speaks of the worst case."""
+        return restriction.describe(self.problem, restriction.cost(0.0), clock)
 
     def panels(self) -> list[Panel]:
         """Charts to stand beside the map, or alone if the problem has none."""

@@ -24,6 +24,8 @@ LABELS = {
     "existing": "Existing facility",
 }
 """The kinds of site. Each has its own symbol."""
+COSTS = {None: "nominal cost", 0.0: "worst case", 1.0: "best case"}
+"""The cost of an optimism, where it has a name."""
 
 
 class Mark(NamedTuple):
@@ -46,11 +48,13 @@ def mark(kind: str, x: Array, status: Status = "optimal", label: str = "") -> Ma
 class Basis(NamedTuple):
     """The cost whose zones are shown: that of an `optimism`, or the nominal cost for None.
 
-    `x` is the best site for that cost, if it is known.
+    `x` is the best site for that cost, if it is known. `relative` zones are for a site that minimises no one cost: in
+    them, both the nominal cost and the worst case are within a percentage of those at `x`.
     """
 
     optimism: float | None = 0.0
     x: Array | None = None
+    relative: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

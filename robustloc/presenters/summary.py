@@ -14,6 +14,7 @@ from robustloc.wording import amount, nearest, place
 Facts = list[tuple[str, str]]
 """Labels and their texts. An empty label continues the fact above, and an empty pair is a blank line."""
 PROOF = {"optimal": "proven", "inaccurate": "NOT proven", "time_limit": "NOT proven, out of time"}
+NO_UNCERTAINTY = ("Uncertainty", "none is given; add some with --history, --radius or --weight-spread")
 _MOST_NAMES = 8
 
 
@@ -25,12 +26,15 @@ class Table(NamedTuple):
     left: int = 1
 
 
+Part = Facts | Table | str
+
+
 @dataclass(frozen=True)
 class Summary:
     """Under the `heading` come the `parts` in order: facts, tables and paragraphs, with a blank line between."""
 
     heading: str
-    parts: Sequence[Facts | Table | str]
+    parts: Sequence[Part]
 
 
 def about(problem: Problem) -> str:
@@ -41,6 +45,10 @@ def about(problem: Problem) -> str:
     if problem.geographic:
         where = f"{'geodesic distances' if problem.norm == 'l2' else norm} in {problem.unit}"
     return f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * bool(problem.region)}"
+
+
+def is_certain(problem: Problem) -> bool:
+    return bool(not problem.radius.any() and (problem.weight_low == problem.weight_high).all())
 
 
 def caveats(result: Result) -> Facts:
@@ -65,4 +73,5 @@ def customers(problem: Problem, rows: Sequence[int], most: int = _MOST_NAMES) ->
     names = [(problem.names and problem.names[row]) or f"customer {row + 1}" for row in rows[:most]]
     if len(rows) > most:
         names.append(f"{len(rows) - most:,} more")
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    mark = "; " if any("," in name for name in names[:most]) else ", "
+    return " and ".join(filter(None, [mark.join(names[:-1]), *names[-1:]]))

@@ -15,6 +15,8 @@ from robustloc.presenters.ruler import Ruler
 MOST_TERMS = 800
 _PAIRS_AT_ONCE = 30_000
 """Few enough for the temporaries to stay in the cache."""
+_TRIFLE = 0.01
+"""A nominal cost below this share of the worst case would leave no zone to see."""
 
 
 class Surface:
@@ -52,6 +54,22 @@ class Surface:
     def percent(self, sites: Array) -> Array:
         """How much dearer these sites are."""
         return 100 * (self.costs(sites) / self.least - 1)
+
+
+class Envelope(Surface):
+    """The larger of the nominal cost and the worst case, each as a multiple of its value at `site`."""
+
+    def __init__(self, problem: Problem, site: Array) -> None:
+        worst, nominal = Surface(problem, 0.0, site), Surface(problem, None, site)
+        self._parts = [worst, nominal] if nominal.least > _TRIFLE * worst.least else [worst]
+        self.ruler, self.site, self.exact, self.least = worst.ruler, site, worst.exact, worst.least
+        self.slope = max(part.slope * self._scale(part) for part in self._parts)
+
+    def _scale(self, part: Surface) -> float:
+        return self.least / part.least if part.least else 1.0
+
+    def costs(self, sites: Array) -> Array:
+        return np.asarray(np.max([part.costs(sites) * self._scale(part) for part in self._parts], axis=0))
 
 
 def _merged(terms: Array, weight: Array) -> tuple[Array, Array]:

@@ -17,9 +17,9 @@ from robustloc.model.geodesy import METRES, POLAR_RADIUS, quick
 from robustloc.model.problem import Problem
 from robustloc.presenters.allowed import allowed, edge_of
 from robustloc.presenters.asides import aside
-from robustloc.presenters.drawing import Overlay
+from robustloc.presenters.drawing import COSTS, Overlay
 from robustloc.presenters.records import Record
-from robustloc.presenters.surface import Surface
+from robustloc.presenters.surface import Envelope, Surface
 
 PERCENTS = (1, 2, 5)
 _SEARCH_NODES, _NODES = 21, 45
@@ -70,15 +70,11 @@ class Zone:
 class Zones:
     """Iterates from the narrowest zone to the widest. There are none if the best cost is 0."""
 
-    def __init__(self, problem: Problem, optimism: float | None, site: Array) -> None:
-        self._problem, self._optimism = problem, optimism
-        self.surface = Surface(problem, optimism, site)
-
-    @property
-    def cost(self) -> str:
-        """Which cost it is, in words."""
-        names = {None: "nominal cost", 0.0: "worst case", 1.0: "best case"}
-        return names.get(self._optimism, "weighted cost")
+    def __init__(self, problem: Problem, optimism: float | None, site: Array, relative: bool = False) -> None:
+        self._problem = problem
+        self.surface = Envelope(problem, site) if relative else Surface(problem, optimism, site)
+        self.cost = "nominal and worst cost" if relative else COSTS.get(optimism, "weighted cost")
+        self.against = "the star's" if relative else "the best"
 
     def __iter__(self) -> Iterator[Zone]:
         return iter(self._zones)
@@ -166,7 +162,7 @@ def zones_of(problem: Problem, overlay: Overlay) -> Zones | None:
         return None
     marked = (mark.x for mark in overlay.marks if mark.kind == "minimax" and basis.optimism == 0)
     site = next(marked, None) if basis.x is None else basis.x
-    return Zones(problem, basis.optimism, aside(problem, basis.optimism).x if site is None else site)
+    return Zones(problem, basis.optimism, aside(problem, basis.optimism).x if site is None else site, basis.relative)
 
 
 def _world_around(site: Array) -> Array:

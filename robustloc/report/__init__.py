@@ -5,42 +5,72 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from robustloc.analyses.criteria.solution import Solution
-from robustloc.model.problem import Problem
+from numpy.typing import ArrayLike
 
-__all__ = ["Report", "render"]
+from robustloc.model.arrays import Array
+from robustloc.model.problem import Problem
+from robustloc.presenters.kinds.network import NetworkPresenter
+from robustloc.solvers.outcome import Clock
+from robustloc.wording import place
+
+__all__ = ["About", "Report", "render", "render_network"]
+
+
+@dataclass(frozen=True)
+class About:
+    """What is known of the input."""
+
+    title: str = ""
+    description: str = ""
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Report:
-    """`proven` says that the `recommended` site, the nominal site and the frontier all met their tolerances."""
+    """What is `recommended`, in words and as named `sites`, and whether all that was asked for is `proven`."""
 
     html: str = field(repr=False)
     proven: bool
-    recommended: Solution
+    recommended: str
+    sites: list[tuple[str, Array]]
+
+
+_NOTHING = About()
 
 
 def render(
     problem: Problem,
+    about: About = _NOTHING,
     *,
-    title: str = "",
-    description: str = "",
-    notes: Sequence[str] = (),
-    warnings: Sequence[str] = (),
+    criterion: str | None = None,
     optimism: float | None = None,
+    at: ArrayLike | None = None,
     solver: str = "auto",
     tol: float | None = None,
     time_limit: float | None = None,
 ) -> Report:
-    """Recommends the minimax site or, given an `optimism`, the best compromise for it.
-
-    `notes` and `warnings` are about the input. `tol` is the frontier's (1e-3). `time_limit` covers all the solving.
-    """
+    """The page for one facility. `tol` is the frontier's (1e-3), and `time_limit` covers all the solving."""
     from robustloc.report import sections
     from robustloc.report.page import page
     from robustloc.report.study import study_of
 
-    study = study_of(problem, optimism, solver, tol, time_limit)
-    body = sections.of_study(study, description, notes)
-    html = page(title, body, proven=study.proven, warnings=warnings, geographic=problem.geographic)
-    return Report(html=html, proven=study.proven, recommended=study.recommended)
+    study = study_of(problem, criterion, optimism, at, solver, tol, time_limit)
+    body, x = sections.of_study(study, about.description, about.notes), study.recommended.x
+    title = about.title or "Where to put the facility"
+    html = page(title, body, proven=study.proven, warnings=about.warnings, geographic=problem.geographic)
+    return Report(html=html, proven=study.proven, recommended=place(problem, x), sites=[("The recommended site", x)])
+
+
+def render_network(chosen: NetworkPresenter, about: About = _NOTHING, clock: Clock | None = None) -> Report:
+    """The page for several facilities. What it adds to the network takes no more than is left on the `clock`."""
+    from robustloc.report.networks import of_network
+    from robustloc.report.page import page
+
+    body, proven = (
+        of_network(chosen, about.description, about.notes, clock or Clock()),
+        chosen.result.status == "optimal",
+    )
+    title = about.title or "Where to put the facilities"
+    html = page(title, body, proven=proven, warnings=about.warnings, geographic=chosen.problem.geographic)
+    return Report(html=html, proven=proven, recommended=chosen.heading, sites=chosen.sites())

@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib import resources
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 import robustloc
 from robustloc import atlas
-from robustloc.report.sections import Section
+from robustloc.report.pictures import Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    """A template in assets/sections, with the values and pictures that it shows."""
+
+    template: str
+    values: Mapping[str, Any]
+    pictures: Sequence[Picture] = ()
 
 
 def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Sequence[str], geographic: bool) -> str:
@@ -28,7 +39,7 @@ def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Seq
     live = next((picture.live for section in sections for picture in section.pictures if picture.live), None)
     scripts = [_asset("scripts/controls.js"), *([Markup(live.library), _asset("scripts/map.js")] if live else [])]
     return environment.get_template("report.html").render(
-        title=title or "Where to put the facility",
+        title=title,
         proven=proven,
         warnings=warnings,
         sections=body,

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import checked
 from robustloc.analyses.criteria.solution import Solution
@@ -14,13 +16,22 @@ from robustloc.analyses.criteria.weighted_sums import nominal, scalarize
 from robustloc.analyses.efficient_sets.pieces import EfficientSet
 from robustloc.analyses.frontier.curve import Choice, Frontier
 from robustloc.analyses.frontier.tradeoff import frontier
-from robustloc.analyses.results import as_optimism, interval
-from robustloc.model.problem import Problem, space_of
+from robustloc.analyses.network.request import optimism_of
+from robustloc.analyses.regret.comparison import Comparison, compare
+from robustloc.analyses.results import interval
+from robustloc.errors import AccuracyWarning, InputError
+from robustloc.model.arrays import Array
+from robustloc.model.problem import Problem, as_site, space_of
 from robustloc.plots.scene import has_map, seconds_left, sets_to_draw
-from robustloc.solvers.outcome import Clock, gap_scale, mix_of
+from robustloc.presenters import asides, restriction
+from robustloc.presenters.kinds.regret import restriction_of_regret
+from robustloc.presenters.summary import Part, is_certain
+from robustloc.solvers.outcome import SEARCH_SECONDS, Clock, gap_scale, mix_of
 
 FRONTIER_TOL = 1e-3
 SITE_TOL = 1e-8
+REGRET_SECONDS, _REGRET_SHARE = 6.0, 0.6
+"""The comparison gets this share of a time limit. Unless regret was asked for by name, it stops after so long."""
 _FEWEST_STEPS, _MOST_STEPS = 30, 150
 _CROWD = 20_000
 """Among more customers the frontier's own sites stand for the efficient sets, which would trace it once more."""
@@ -30,52 +41,116 @@ _PRICED = 1_000_000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study:
-    """`stops` are the slider's sites from cautious to optimistic, and `stops[start]` is the recommended one."""
+    """The `criterion` is "regret", "nominal", or "weighted" for the cost of the `optimism`.
+
+    `solved` is the best site for that cost, or with regret the minimax site. `unsettled` says that regret was the first
+    choice, and ran out of time. `stops` are the slider's sites from cautious to optimistic, and `stops[start]` is the
+    recommended one. `proven` covers all but a comparison that was not asked for.
+    """
 
     problem: Problem
-    optimism: float
-    recommended: Solution
+    criterion: str
+    optimism: float | None
+    solved: Solution
     tie_broken: bool
+    unsettled: bool
+    proven: bool
+    given: Array | None
     nominal: Solution
+    comparison: Comparison | None
+    restriction: list[Part]
     frontier: Frontier
     sets: EfficientSet | None
     stops: list[Choice]
     start: int
 
     @property
-    def proven(self) -> bool:
-        return self.recommended.status == self.nominal.status == self.frontier.status == "optimal"
+    def recommended(self) -> Choice:
+        return self.stops[self.start]
 
 
 def study_of(
-    problem: Problem, optimism: float | None, solver: str, tol: float | None, time_limit: float | None
+    problem: Problem,
+    criterion: str | None = None,
+    optimism: float | None = None,
+    at: ArrayLike | None = None,
+    solver: str = "auto",
+    tol: float | None = None,
+    time_limit: float | None = None,
 ) -> Study:
-    """Solves in order of importance, so that a time limit cuts off what matters least."""
+    """Solves in order of importance, so that a time limit cuts off what matters least.
+
+    Without a criterion or an optimism it recommends the least-regret site, if that is shown to be at least as little
+    wrong as the minimax site.
+    """
     space_of(problem)
-    t = 0.0 if optimism is None else as_optimism(optimism)
+    insisted, open_, given = criterion == "regret", not criterion and optimism is None, at is not None
+    t = optimism_of("minimax" if insisted or not criterion else str(criterion), optimism)
+    site = None if at is None else as_site(problem, at)
     solver, tol, clock = checked(solver, FRONTIER_TOL if tol is None else tol, time_limit, zero_tol=True)
 
     def controls() -> dict[str, Any]:
         # A named solver that has no time may leave no site at all, and "auto" always has a first guess.
         return {"solver": "auto" if clock.expired else solver, "time_limit": seconds_left(clock)}
 
-    found = scalarize(problem, t, tol=SITE_TOL, **controls())
+    found = None if t is None else scalarize(problem, t, tol=SITE_TOL, **controls())
     plain = nominal(problem, tol=SITE_TOL, **controls())
+    comparison = None
+    if insisted or given or not is_certain(problem):
+        comparison = _compared(problem, site, controls()["solver"], clock, insisted)
     traced = frontier(problem, tol, **controls())
-    recommended = _untied(found, traced, t)
-    own = Choice(x=recommended.x, cost_interval=recommended.cost_interval, optimism=t)
+    solved = plain if found is None or t is None else _untied(found, traced, t)
+    least = comparison._least if comparison and (insisted or (open_ and _settled(comparison))) else None
+    own = Choice(
+        x=(least or solved).x,
+        cost_interval=(least or solved).cost_interval,
+        optimism=math.nan if least or t is None else t,
+    )
     stops = _with(own, _stops(traced, min(_FEWEST_STEPS, _PRICED // len(problem.points)), clock))
+
+    spare, parts = Clock(min(clock.left, asides.SECONDS)), []
+    if problem.region and not spare.expired:
+        known = restriction.Found(solved.x, solved.value, solved.status == "optimal")
+        cost = restriction.cost(t)
+        parts = (
+            restriction_of_regret(problem, least, spare) if least else restriction.describe(problem, cost, spare, known)
+        )
+    results = [solved, plain, traced, *([least] if least and insisted else [])]
     return Study(
         problem=problem,
+        criterion="regret" if least else "nominal" if t is None else "weighted",
         optimism=t,
-        recommended=recommended,
-        tie_broken=recommended is not found,
+        solved=solved,
+        tie_broken=solved is not found,
+        unsettled=open_ and bool(comparison) and not least,
+        proven=all(result.status == "optimal" for result in results),
+        given=site,
         nominal=plain,
+        comparison=comparison,
+        restriction=parts,
         frontier=traced,
         sets=_sets(problem, clock),
         stops=stops,
         start=stops.index(own),
     )
+
+
+def _compared(problem: Problem, at: Array | None, solver: str, clock: Clock, insisted: bool) -> Comparison | None:
+    """None if regret is not offered for the problem, and was not asked for."""
+    seconds = _REGRET_SHARE * seconds_left(clock)
+    if insisted:
+        return compare(problem, at, solver=solver, time_limit=SEARCH_SECONDS if math.isinf(seconds) else seconds)
+    try:
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # the page shows the bounds
+            return compare(problem, at, solver=solver, time_limit=min(seconds, REGRET_SECONDS))
+    except InputError:
+        return None
+
+
+def _settled(comparison: Comparison) -> bool:
+    least = comparison._least
+    cautious = next(row for row in comparison.rows if row.criterion == "minimax")
+    return least.status == "optimal" or least.value < cautious.regret_bound
 
 
 def _sets(problem: Problem, clock: Clock) -> EfficientSet | None:

@@ -4,60 +4,38 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.criteria.solution import Solution
 from robustloc.analyses.frontier.curve import Choice
-from robustloc.analyses.results import Status
-from robustloc.model.problem import Problem, nominal_cost, space_of
+from robustloc.model.arrays import Array
+from robustloc.model.problem import nominal_cost, space_of
+from robustloc.presenters.kinds.comparison import ComparisonPresenter
+from robustloc.presenters.kinds.regret import shown_regret
 from robustloc.presenters.summary import Table
 from robustloc.presenters.zones import Zone, Zones
 from robustloc.report.study import Study
-from robustloc.wording import amount, change, digits_to_tell, nearest, place, rough
+from robustloc.wording import amount, change, digits_to_tell, nearest, percent, place, rough, span
 
 _CUSTOMERS = 10
-_OUTCOMES: dict[Status, str] = {
-    "optimal": "Proven",
-    "time_limit": "Not proven: time ran out",
-    "inaccurate": "Not proven",
-}
-_NORMS = {
-    "l2": "Straight line (Euclidean norm)",
-    "l1": "Along the axes, as on a street grid (ℓ1 norm)",
-    "linf": "The largest difference along any one axis (ℓ∞ norm)",
-}
-
-
-class Difference(NamedTuple):
-    """One cost at the recommended site against the nominal site. `sign` is that of their difference."""
-
-    own: str
-    nominal: str
-    change: str
-    sign: int
+_WORTH_SAYING = 1.005
+"""Another site's regret is named if it is so many times the least."""
 
 
 class Words:
     def __init__(self, study: Study) -> None:
         self._study, self._problem = study, study.problem
-        own, plain = study.recommended, study.nominal
-        self._pairs = {
-            "worst": (own.cost_interval[1], plain.cost_interval[1]),
-            "estimated": (nominal_cost(study.problem, own.x), plain.value),
-            "best": (own.cost_interval[0], plain.cost_interval[0]),
-        }
-        costs = np.array([stop.cost_interval for stop in study.stops]).T
-        steps = [max(digits_to_tell(*pair) - 1, 6) for column in costs for pair in pairwise(column)]
-        self._digits = max([*steps, *(digits_to_tell(*pair) for pair in self._pairs.values())])
+        costs = np.array([stop.cost_interval for stop in study.stops if not math.isnan(stop.optimism)]).reshape(-1, 2)
+        self._digits = max([6, *(digits_to_tell(*pair) - 1 for column in costs.T for pair in pairwise(column))])
 
-    def site(self, site: Solution | Choice) -> dict[str, str]:
+    def _stop(self, stop: Choice) -> dict[str, str]:
         """A site, its costs, and how they compare with the recommended site's."""
-        (best, worst), own = site.cost_interval, self._study.recommended.cost_interval
+        (best, worst), own = stop.cost_interval, self._study.recommended.cost_interval
         return {
-            "place": place(self._problem, site.x),
-            "near": nearest(self._problem, site.x),
+            "which": "recommended" if math.isnan(stop.optimism) else f"optimism {amount(stop.optimism, 3)}",
+            "place": place(self._problem, stop.x),
+            "near": nearest(self._problem, stop.x),
             "best": self._cost(best),
             "worst": self._cost(worst),
             "best_change": change(self._cleaned(best), self._cleaned(own[0])),
@@ -65,16 +43,50 @@ class Words:
         }
 
     def stops(self) -> list[dict[str, str]]:
-        return [self.site(stop) | {"optimism": amount(stop.optimism, 3)} for stop in self._study.stops]
+        return list(map(self._stop, self._study.stops))
 
-    def differences(self) -> dict[str, Difference]:
-        found = {}
-        for name, pair in self._pairs.items():
-            own, plain = map(self._cleaned, pair)
-            words = change(own, plain)
-            sign = 0 if words == change(own, own) else 1 if own > plain else -1
-            found[name] = Difference(self._cost(own), self._cost(plain), words, sign)
-        return found
+    def differences(self, x: Array) -> dict[str, str]:
+        """What the recommended site costs against the site x."""
+        problem, own = self._problem, self._study.recommended
+        pairs = {
+            "worst": (own.cost_interval[1], problem.cost_interval(x)[1]),
+            "estimated": (nominal_cost(problem, own.x), nominal_cost(problem, x)),
+        }
+        return {name: change(*map(self._cleaned, pair)) for name, pair in pairs.items()}
+
+    def regrets(self) -> dict[str, str]:
+        """The least regret as an amount ("most") and a share ("own"), and what clearly worse sites' reach."""
+        if not self._study.comparison:
+            return {}
+        rows = {row.criterion: row for row in self._study.comparison.rows}
+        least, base = shown_regret(rows["regret"].regret, rows["regret"].cost_interval), self._study.nominal.value
+        known = {name: shown_regret(row.regret_bound, row.cost_interval) for name, row in rows.items()}
+        shown = {"own": least} | {name: value for name, value in known.items() if value > _WORTH_SAYING * least}
+        if (rows["minimax"].x == rows["nominal"].x).all():
+            shown.pop("minimax", None)
+        words = {
+            name: percent(value / base, 3) if self._cleaned(base) else amount(value, 4) for name, value in shown.items()
+        }
+        words = {name: words[name] if shown.get(name) else "" for name in ("own", "nominal", "minimax")}
+        return words | {"most": amount(least, 4) if least else ""}
+
+    def comparison(self) -> tuple[Table | None, int | None]:
+        """The table, and the row of the recommended site if it has one."""
+        study = self._study
+        if not study.comparison:
+            return None, None
+        (header, cells, _), rows = ComparisonPresenter(self._problem, study.comparison).figures(), study.comparison.rows
+        cells = [
+            [own[0], nearest(self._problem, row.x) or place(self._problem, row.x), *own[1:]]
+            for row, own in zip(rows, cells, strict=True)
+        ]
+        name = (
+            {0.0: "minimax", 1.0: "best-case"}.get(study.optimism or 0.0)
+            if study.criterion == "weighted"
+            else study.criterion
+        )
+        chosen = next((k for k, row in enumerate(rows) if row.criterion == name), None)
+        return Table(["", "Site", *header[1:-1], "Regret, in %"], cells, 2), chosen
 
     def apart(self) -> str:
         """The distance between the recommended and the nominal site; empty if they are one site."""
@@ -94,11 +106,11 @@ class Words:
             {
                 "name": (problem.names and problem.names[row])
                 or f"No. {row + 1}, at {place(problem, problem.points[row])}",
-                "demand": _span(problem.weight_low[row], problem.weight_high[row]),
+                "demand": span(problem.weight_low[row], problem.weight_high[row]),
                 "radius": self._length(problem.radius[row], 3),
                 "distance": self._length(d[row], 3),
                 "adds": amount(parts[row], 4),
-                "share": _percent(parts[row] / total),
+                "share": percent(parts[row] / total),
                 "bar": round(float(100 * parts[row] / parts[top[0]]), 1),
             }
             for row in top
@@ -107,50 +119,11 @@ class Words:
         return {
             "rows": rows,
             "total": self._cost(total),
-            "share": _percent(parts[top].sum() / (total or 1.0)),
+            "share": percent(parts[top].sum() / (total or 1.0)),
             "all": len(top) == np.count_nonzero(parts > 0),
-            "from_demand": _percent(from_demand),
-            "from_place": _percent(max(round(1 - from_demand, 12), 0.0)),
+            "from_demand": percent(from_demand),
+            "from_place": percent(max(round(1 - from_demand, 12), 0.0)),
         }
-
-    def inputs(self) -> list[tuple[str, str]]:
-        problem = self._problem
-        m, n = problem.points.shape
-        where = (
-            "by latitude and longitude"
-            if problem.geographic
-            else {1: "on a line", 2: "in the plane"}.get(n, f"in {n}-D")
-        )
-        low, high, radius = problem.weight_low.sum(), problem.weight_high.sum(), problem.radius
-        demand = f"between {amount(low)} and {amount(high)}" if low < high else "taken as certain"
-        reach = f"{_span(radius.min(), radius.max())} {problem.unit or ''}".strip()
-        allowed = ", and ".join(part.describe(problem.unit) for part in problem.region) or "anywhere"
-        return [
-            ("Customers", f"{m:,}, {where}"),
-            ("Total demand", f"{amount(problem.weight.sum())} as estimated; {demand}"),
-            ("Positions", f"Each within {reach} of its stated place" if radius.any() else "Taken as certain"),
-            ("Distance", _distance(problem)),
-            ("Allowed sites", allowed[:1].upper() + allowed[1:]),
-        ]
-
-    def proofs(self) -> list[tuple[str, str, str]]:
-        """For each computation: what it was, its outcome, and the evidence."""
-        study, traced = self._study, self._study.frontier
-        rows = [
-            (name, _OUTCOMES[found.status], _evidence(found))
-            for name, found in (("Recommended site", study.recommended), ("Nominal site", study.nominal))
-        ]
-        error = "exact" if traced.exact else f"within {_percent(traced.error)} of each cost's range along it"
-        sites = f"{len(traced.x):,} site{'s' * (len(traced.x) > 1)}"
-        rows.append(("Frontier", _OUTCOMES[traced.status], f"{sites}; {error}."))
-        if sets := study.sets:
-            error = "exact" if sets.exact else f"within {_percent(sets.error)} of the data's extent"
-            rows.append(("Efficient sites on the map", "Complete", f"For the picture only; {error}."))
-        if projection := study.recommended.projection or (sets and sets.projection):
-            scope = "Every figure rests" if study.recommended.projection else "Only the drawn efficient sites rest"
-            words = f"{scope} on one map, {projection.name}, which stretches lengths by at most"
-            rows.append(("Map projection", "", f"{words} {_percent(projection.distortion)}."))
-        return rows
 
     def _cleaned(self, cost: float) -> float:
         """A cost that is rounding beside the worst case is 0."""
@@ -181,28 +154,3 @@ def _size(zone: Zone) -> str:
     if dimension == 2:
         return rough(zone.area) + (f" {zone.unit}²" if zone.unit else "") + f" in {count:,} parts" * (count > 1)
     return f"{count:,} {'line' if dimension else 'site'}{'s' * (count > 1)}"
-
-
-def _distance(problem: Problem) -> str:
-    if not isinstance(problem.norm, str):
-        words = f"Along {len(problem.norm.vertices):,} given directions, either way (block norm)"
-    elif problem.unit and problem.norm == "l2":
-        words = "The shortest way over the Earth (WGS84)"
-    else:
-        words = _NORMS.get(problem.norm, f"By the ℓ{problem.norm[1:]} norm")
-        words = words if problem.points.shape[1] > 1 else "Along the line"
-    return f"{words}, in {problem.unit or 'the unit of the coordinates'}"
-
-
-def _evidence(found: Solution) -> str:
-    bound = amount(found.bound, 10) if found.bound > 0 else "0"
-    gap = f"{found.gap:.1g}" if math.isfinite(found.gap) else "unknown"
-    return f"It scores {amount(found.value, 10)}, and no allowed site can score below {bound}: a relative gap of {gap}."
-
-
-def _span(low: float, high: float) -> str:
-    return amount(low, 4) if low == high else f"{amount(low, 4)} to {amount(high, 4)}"
-
-
-def _percent(share: float) -> str:
-    return f"{amount(100 * share, 2)}%"

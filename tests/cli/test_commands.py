@@ -65,7 +65,7 @@ def test_the_maximin_scenario_replays(run):
 
 
 def test_report(run):
-    assert "recommends 5" in run("report @section_7").stdout
+    assert "recommends 5" in run("report @section_7 --criterion minimax").stdout
     assert "4 to 48" in Path("report.html").read_text(encoding="utf-8")
 
 

@@ -54,6 +54,6 @@ def test_neither_the_path_nor_the_slider_enters_a_forbidden_place():
     problem = rl.Problem([[0, 0], [10, 0]], weight_low=[2, 1], weight_high=[2, 3], region=lake)
     (path,) = (lines for lines in rl.plot_map(problem).collections if lines.get_gid() == "efficient")
     assert shapely.MultiLineString(path.get_segments()).distance(shapely.Point(5, 0)) > 1.99
-    stops = np.array([stop.x for stop in study_of(problem, None, "auto", 1e-2, None).stops])
+    stops = np.array([stop.x for stop in study_of(problem, tol=1e-2).stops])
     assert np.hypot(*(stops - [5, 0]).T).min() > 2 - 1e-6 and np.ptp(stops[:, 0]) == pytest.approx(10)
     pyplot.close("all")

@@ -13,6 +13,7 @@ from robustloc.cli import summaries, terminal
 from robustloc.files.write import output
 from robustloc.plots.render import picture
 from robustloc.presenters.kinds.frontier import FrontierPresenter
+from robustloc.solvers.outcome import Clock
 from tests import support
 from tests.stand_ins import DepotsPresenter, depots
 
@@ -23,7 +24,7 @@ def test_a_new_kind_is_printed_written_and_drawn(n, tmp_path, capsys):
     problem = support.made_up(0, 30, n)
     presenter = presenters.presenter_of(problem, result := depots(problem, [0, 2, 4]))
     assert type(presenter) is DepotsPresenter
-    terminal.show(summaries.page(presenter))
+    terminal.show(summaries.page(presenter, Clock()))
     assert "3 in all" in capsys.readouterr().out
     for suffix in ("json", "csv"):
         output.write_result(tmp_path / f"d.{suffix}", presenter)

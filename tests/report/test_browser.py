@@ -110,7 +110,7 @@ def fiji():
 
 def test_the_slider_moves_the_site_and_the_numbers(opened):
     problem = support.changed(support.made_up(11, 15), names=[NAME] * 15)
-    reader = opened(report.render(problem, title=NAME, description=NAME, notes=[NAME]).html)
+    reader = opened(report.render(problem, report.About(NAME, NAME, [NAME]), criterion="minimax").html)
     page = reader.page
 
     def state():
@@ -135,7 +135,7 @@ def test_the_slider_moves_the_site_and_the_numbers(opened):
 
 
 def test_hovering_tells_of_a_customer(opened, fiji):
-    reader, site = opened(fiji), rl.minimax(FIJI).x
+    reader, site = opened(fiji), rl.minimax_regret(FIJI).x
     for row, name, demand in ((1, NAME, "1,250 to 1,500"), (3, "No. 4", "1,000")):
         reader.page.mouse.move(*reader.pixel(*FIJI.points[row]), steps=2)
         km = Geod(ellps="WGS84").inv(*site, *FIJI.points[row])[2] / 1000

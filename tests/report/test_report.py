@@ -16,27 +16,27 @@ def text_of(html):
 
 
 def test_the_decision_comes_first_and_breaks_ties():
-    made = report.render(lines.SECTION_7, title="Seven", notes=["A note."])
+    made = report.render(lines.SECTION_7, report.About("Seven", notes=["A note."]), criterion="minimax")
     text = text_of(made.html)
-    assert made.proven and made.recommended.x == pytest.approx(5)
+    assert made.proven and made.sites[0][1] == pytest.approx(5)
     order = ["Recommended site 5", "4 to 48", "Cautious", "No. 3, at 8 1 to 8 1 3 30 68%", "A note.", "Proven."]
     assert [text.index(part) for part in order] == sorted(text.index(part) for part in order)
 
 
 def test_what_robustness_costs_and_saves():
-    text = text_of(report.render(rl.Problem([0, 10], [2, 1], weight_high=[2, 4])).html)
+    text = text_of(report.render(rl.Problem([0, 10], [2, 1], weight_high=[2, 4]), optimism=0).html)
     assert "20 less (-50%) in the worst case, and 10 more (+100%) if the estimates hold" in text
 
 
 @pytest.mark.parametrize("norm", ["l1", "l2"])
-@pytest.mark.parametrize("optimism", [None, 0.4, 1])
+@pytest.mark.parametrize("optimism", [0, 0.4, 1])
 def test_the_sliders_stops_are_priced_truly_and_in_order(norm, optimism):
     problem = support.made_up(11, 15, norm=norm)
-    study = study_of(problem, optimism, "auto", None, None)
+    study = study_of(problem, optimism=optimism)
     costs = np.array([stop.cost_interval for stop in study.stops])
     np.testing.assert_allclose(costs, support.costs(problem, [stop.x for stop in study.stops]))
     assert (np.diff(costs, axis=0) * [-1, 1] > 0).all()
-    t = optimism or 0
+    t = optimism
     assert costs[study.start] @ [t, 1 - t] == pytest.approx(support.optimum(problem, t), rel=1e-8)
 
 

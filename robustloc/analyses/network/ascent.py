@@ -21,7 +21,7 @@ this share of the gap that is aimed for."""
 _CONVERGED_SHARE = 0.02
 """Once the level has had to fall to this share of the gap, the gap is not the smoothing's."""
 _BOX, _WIDEST_BOX, _LEAST_PRICE = 3.0, 0.3, 0.1
-"""Prices may move by 3 √level of themselves, at most by 30%. Each counts as a tenth of the average more, so 0 can move."""
+"""Prices may move by 3 √level of themselves, at most by 30%. Each counts a tenth of the mean more, so 0 can move."""
 _SURPRISE = 5.0
 """If new sites beat the old by so many temperatures, the prices went beyond what the old ones stood for."""
 _NARROWER, _WIDER, _NARROWEST = 0.8, 1.2, 0.2
@@ -138,7 +138,8 @@ def rounded(ascent: Ascent, random: np.random.Generator) -> Array:
     taken = csr_array((margins, (site, who)), shape=(len(sites), len(prices.own)))
     alike = taken @ taken.T
     support = (alike > 0.9) @ shares + shares / 10
-    chosen, blocked = [], np.zeros(len(sites), dtype=bool)
+    chosen: list[int] = []
+    blocked = np.zeros(len(sites), dtype=bool)
     for row in np.argsort(-support, kind="stable"):
         if not blocked[row] and len(chosen) < prices.count:
             chosen.append(row)

@@ -20,7 +20,7 @@ from robustloc.analyses.network.polish import polished
 from robustloc.analyses.network.record import Network, Step
 from robustloc.analyses.results import interval
 from robustloc.errors import InputError, InputWarning
-from robustloc.model.arrays import Array, number
+from robustloc.model.arrays import Array, number, summed
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.regions import Sites
 from robustloc.model.spaces import Space
@@ -95,11 +95,8 @@ def locate(
     )
     if counts[-1] > job.useful and not isinstance(count, range):
         what = "candidate sites" if job.useful < job.distinct else "distinct places with demand"
-        warnings.warn(
-            f"There are only {job.useful:,} {what}, so {counts[-1] - job.useful:,} of the {counts[-1]:,} new facilities serve no one",
-            InputWarning,
-            stacklevel=2,
-        )
+        idle = f"{counts[-1] - job.useful:,} of the {counts[-1]:,} new facilities serve no one"
+        warnings.warn(f"There are only {job.useful:,} {what}, so {idle}", InputWarning, stacklevel=2)
 
     networks: list[Network] = []
     for done, each in enumerate(counts):
@@ -188,7 +185,7 @@ class _Job:
     def _measured(self, new: Array, bound: float, clock: Clock) -> Network:
         demand, old = self.space.demand, len(self.existing)
         rows, d = assigned(self.space, np.vstack([self.existing, new]))
-        load = np.column_stack([np.bincount(rows, side, old + len(new)) for side in (demand.low, demand.high)])
+        load = np.column_stack([summed(rows, side, old + len(new)) for side in (demand.low, demand.high)])
         order = np.append(np.arange(old), old + np.lexsort((*new.T[::-1], -load[old:, 1])))
         costs, value = demand.costs(d), float(self.mix @ self.costed.demand.costs(d))
         gap = (value - (bound := min(bound, value))) / gap_scale(value, float(costs[1]))

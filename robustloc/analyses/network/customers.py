@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import Array, Index
+from robustloc.model.arrays import Array, Index, summed
 from robustloc.model.spaces import Space
 from robustloc.model.surfaces import Surface
 
@@ -32,8 +32,8 @@ class Customers:
     """From a facility at the distance d, customer i costs  c_i(d) = slope_i d + hinge_i max(d − radius_i, 0).
 
     That is its share of the cost of `mix` in `space`, less a constant. Places and sites are in inner coordinates.
-    `cap` is the cost at the nearest existing facility, or infinite. The argument `who` selects customers, along the last
-    axis of the other arrays.
+    `cap` is the cost at the nearest existing facility, or infinite. The argument `who` selects customers, along the
+    last axis of the other arrays.
     """
 
     space: Space
@@ -100,7 +100,7 @@ class Customers:
         embedded, limits = surface.embed(sites), np.append(reach, -np.inf)[members]
         margin = np.zeros(len(sites)) if extra is None else extra
         outmost = ((spread + limits) * (1 + 1e-6)).max(axis=1)
-        found, rows_at_once = [Pairs(*np.empty((2, 0), dtype=np.intp), np.empty(0))], max(1, 8 * CHUNK // len(members))
+        found, rows_at_once = [Pairs(members[0, :0], members[0, :0], np.empty(0))], max(1, 8 * CHUNK // len(members))
         for first in range(0, len(sites), rows_at_once):
             part = slice(first, first + rows_at_once)
             rows, leaves = np.nonzero(
@@ -131,11 +131,11 @@ class Customers:
         members = grouped(self.embedded, size)
         group = np.empty(len(self), dtype=np.intp)
         group[members[members >= 0]] = np.nonzero(members >= 0)[0]
-        slope, hinge, cap = (np.bincount(group, values) for values in (self.slope, self.hinge, self.cap))
-        radius = np.bincount(group, self.hinge * self.radius) / np.where(hinge > 0, hinge, 1.0)
+        slope, hinge, cap = (summed(group, values) for values in (self.slope, self.hinge, self.cap))
+        radius = summed(group, self.hinge * self.radius) / np.where(hinge > 0, hinge, 1.0)
         first = self.places[members[:, 0]]
         steps = self.surface.steps(first[group], self.places) * self.weight[:, None]
-        mean = np.column_stack([np.bincount(group, step) for step in steps.T]) / (slope + hinge)[:, None]
+        mean = np.column_stack([summed(group, step) for step in steps.T]) / (slope + hinge)[:, None]
         return Customers(self.space, self.mix, self.surface.moved(first, mean), slope, hinge, radius, cap), group
 
 

@@ -17,7 +17,7 @@ from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.local_search import allowed_near
 from robustloc.analyses.network.relocation import relocated
 from robustloc.analyses.network.zones import Zones
-from robustloc.model.arrays import Array
+from robustloc.model.arrays import Array, summed
 from robustloc.model.cells import Boxes, Cells, Cover, Points
 from robustloc.model.cells.boxes import MOST_DIMENSIONS
 from robustloc.solvers.outcome import Clock
@@ -59,7 +59,7 @@ class Prices:
         for start in range(0, len(sites), step := max(1, _PAIRS_AT_ONCE * self.count // len(customers))):
             site, who, d = customers.pairs(part := sites[start : start + step], self.reach)
             for total, values in zip(totals, (self.own[who] - customers.cost(d, who), marks[who]), strict=True):
-                total[start : start + step] += np.bincount(site, values, len(part))
+                total[start : start + step] += summed(site, values, len(part))
         return totals
 
     def climbed(self, seeds: Array) -> Array:
@@ -95,7 +95,7 @@ class Profit(Goal):
         size = cells.radius / surface.norm.inradius(surface.n)
         site, who, d = customers.pairs(cells.centres, prices.reach * (1 + 2 * in_length), size + 1e-300)
         margins, steep = prices.own[who] - customers.cost(d, who), customers.steepness(d, who)
-        self._try(cells.centres, np.bincount(site, np.maximum(margins, 0.0), len(cells)))
+        self._try(cells.centres, summed(site, np.maximum(margins, 0.0), len(cells)))
 
         slopes = surface.norm.subgradient(customers.offsets(cells.centres, site, who), d) * steep
         if surface.curved:
@@ -104,7 +104,7 @@ class Profit(Goal):
         counts, ceilings = np.bincount(site, minlength=len(cells)), []
         for steps in cells.steps.transpose(1, 2, 0):
             at_corner = margins - np.einsum("nj,nj->j", np.repeat(steps, counts, axis=1), slopes)
-            ceilings.append(np.bincount(site, np.maximum(at_corner, 0.0, out=at_corner), len(cells)))
+            ceilings.append(summed(site, np.maximum(at_corner, 0.0, out=at_corner), len(cells)))
         return -(np.array(ceilings) + prices.zones.highest_signs(cells) @ prices.tolls).T
 
     def _try(self, centres: Array, profits: Array) -> None:

@@ -45,7 +45,7 @@ def extended(customers: Customers, sites: Array, count: int, random: np.random.G
 
 
 def alternated(customers: Customers, layout: Layout, tol: float, clock: Clock) -> Layout:
-    """Cooper's method: by turns moves the sites and assigns the customers, until a turn gains less than the share `tol`."""
+    """Cooper's method: moves the sites and assigns the customers by turns until a turn gains under the share `tol`."""
     for _ in range(_MAX_TURNS):
         if clock.expired:
             break

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.analyses.network.customers import Customers
-from robustloc.model.arrays import Array, Index, Mask
+from robustloc.model.arrays import Array, Index, Mask, summed
 
 _FIRST_PACE, _MAX_PACE, _FASTER, _SLOWER = 1.7, 16.0, 1.15, 0.4
 """A step's length over Weiszfeld's. In the plane Newton's would be about twice as long."""
@@ -33,15 +33,15 @@ def _evaluated(customers: Customers, sites: Array, site: Index, who: Index) -> _
     offsets = customers.offsets(sites, site, who)
     d = norm.value(offsets)
     steep = customers.steepness(d, who)
-    slope = np.array([np.bincount(site, row, count) for row in norm.subgradient(offsets, d) * steep])
+    slope = np.array([summed(site, row, count) for row in norm.subgradient(offsets, d) * steep])
     springs = np.divide(steep, d, out=np.zeros(len(d)), where=(away := d > 0))
     if not away.all():  # customers at the site hold it with their weight
-        tip = np.bincount(site[~away], steep[~away], count)
+        tip = summed(site[~away], steep[~away], count)
         slope *= 1 - tip / np.maximum(norm.dual(slope), tip + 1e-300)
-    stiffness, dominant = np.bincount(site, springs, count), np.full(count, -1)
+    stiffness, dominant = summed(site, springs, count), np.full(count, -1)
     strong = np.flatnonzero(springs > _DOMINANT * stiffness[site])
     dominant[site[strong]] = who[strong]
-    return _Local(np.bincount(site, customers.cost(d, who), count), slope.T, stiffness, dominant)
+    return _Local(summed(site, customers.cost(d, who), count), slope.T, stiffness, dominant)
 
 
 def relocated(customers: Customers, sites: Array, site: Index, who: Index, steps: int) -> Array:

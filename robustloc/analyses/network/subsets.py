@@ -81,7 +81,8 @@ def solved(customers: Customers, layout: Layout, solver: str, clock: Clock) -> t
     """The best layout of as many sites, or of this one if time runs out, and a bound."""
     m, count = len(customers), len(layout.sites)
     members = (np.arange(1 << m)[:, None] >> np.arange(m) & 1).astype(float)
-    costs, sites = _first_bounds(customers, members), {}
+    costs = _first_bounds(customers, members)
+    sites: dict[int, Array] = {}
     left = np.where(members, customers.cap, 0.0).sum(axis=1)
     part, rest, starts = _splits(m)
     for step in counter(1):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -71,7 +72,7 @@ class Zones:
             order = np.argsort(away)
             away, held = away[order], np.cumsum(shares[order])
             heavy = np.flatnonzero(shares[order] > _LIGHT)
-            for inner, outer in zip(heavy[:-1], heavy[1:], strict=True):
+            for inner, outer in pairwise(heavy):
                 half = (away[inner] + away[outer]) / 2
                 inside = held[np.searchsorted(away, half, side="right") - 1]
                 if (score := min(inside % 1, -inside % 1) ** 2 * (away[outer] - away[inner])) > best:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ _SITE_TOL = 1e-8
 _LEAST_REGRET_TIME = 0.55
 """The share of the time that the least regret may take. The other sites then share what is left."""
 _TIE_BREAK = 1e-7
-"""The share of the worst case that picks among sites of one best case, of which there are often many."""
+"""The share of one cost that picks among sites that tie in the other."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,7 +46,7 @@ class Comparison(Result):
     Attributes:
         rows: One for each site. It has the `criterion` ("nominal", "minimax", "best-case", "regret" or "given"), the
             site `x`, its `nominal_cost` and `cost_interval`, a proven ceiling on its `regret`, a `regret_bound` that
-            it reaches, and a `status`. `regret_percent` is the regret over the least nominal cost, or None if that is 0.
+            it reaches, and a `status`. `regret_percent` is of the least nominal cost, and None if that is 0.
 
     >>> table = rl.compare(rl.Problem([0, 10], [2, 1], weight_low=1, weight_high=[2, 3]))
     >>> [row.criterion for row in table.rows], table.rows[0].x.tolist(), round(table.rows[0].regret_percent)
@@ -128,19 +128,21 @@ def _criteria(problem: Problem, space: Space, solver: str, clock: Clock) -> dict
     minimiser = Minimiser(space, solver, clock, finish=True)
     cautious = minimiser.minimise(WORST, _SITE_TOL, polish=True)
     optimistic = minimiser.minimise(mix_of(1.0), _SITE_TOL, polish=True)
-    # Of the sites that tie, take the minimax site if it is one, or else the one with the lowest worst case.
-    rivals = [cautious, minimiser.minimise(mix_of(1 - _TIE_BREAK), 0.0, (optimistic.x,) * 2, polish=True)]
-    for rival in rivals[::-1]:
-        if (
-            tied := Outcome(optimistic.mix, rival.x, rival.costs, optimistic.bound, rival.noise, rival.solver)
-        ).gap <= _SITE_TOL:
-            optimistic = tied
+    cautious = _untied(cautious, minimiser.minimise(mix_of(_TIE_BREAK), 0.0, (cautious.x,) * 2, polish=True))
+    optimistic = _untied(optimistic, minimiser.minimise(mix_of(1 - _TIE_BREAK), 0.0, (optimistic.x,) * 2, polish=True))
+    optimistic = _untied(optimistic, cautious)
     nominal = cautious
     if problem.weight.any() and not in_proportion(problem):
         nominal = Minimiser(space.certain(problem.weight), solver, clock, finish=True).minimise(
             WORST, _SITE_TOL, polish=True
         )
     return {"nominal": nominal, "minimax": cautious, "best-case": optimistic}
+
+
+def _untied(found: Outcome, rival: Outcome) -> Outcome:
+    """The rival's site, if it is as good in the cost that was minimised and better in the other."""
+    tied = replace(rival, mix=found.mix, bound=found.bound)
+    return tied if tied.gap <= _SITE_TOL and tied.costs.sum() < found.costs.sum() * (1 - 10 * _TIE_BREAK) else found
 
 
 def in_proportion(problem: Problem) -> bool:

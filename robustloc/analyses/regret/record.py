@@ -18,7 +18,7 @@ class Regret(Result):
     Attributes:
         x: The site.
         value: A proven ceiling on its regret in any scenario.
-        bound: From `regret`, a regret that `x` reaches. From `minimax_regret`, no allowed site has a worst regret below.
+        bound: From `regret`, a regret that `x` reaches. From `minimax_regret`, no allowed site's worst is lower.
         gap: `value` − `bound`, over the larger of `value` and 1% of the worst case.
         cost_interval: The site's best and worst case.
         scenario: The one found to hurt most.

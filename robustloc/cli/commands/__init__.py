@@ -28,7 +28,7 @@ def _show_version(asked: bool) -> None:
 def _about(
     version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version and exit.")] = False,
 ) -> None:
-    """Where should one facility go when the customers' locations and demands are only known within ranges?
+    """Where should a facility, or several, go when the customers' locations and demands are only known within ranges?
 
     Exit status: 0 proven, 2 bad input, 3 answered but not proven, 1 a named solver gave no answer.
     """

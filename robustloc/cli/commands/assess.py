@@ -24,7 +24,7 @@ def assess(
     writing: Writing,
 ) -> None:
     """Judge a site that you have: is it efficient, and if not, which site beats it?"""
-    job = Job(file, reading, writing)
+    job = Job(file, reading, solving, writing)
     x = flags.site(at, job.problem)
     with terminal.progress("Comparing"):
         result = rl.assess(job.problem, x, **solving.keywords())

@@ -14,7 +14,7 @@ ORDER = 60
 
 def efficient_set(file: File, reading: Reading, solving: Solving, writing: Writing) -> None:
     """Find all efficient and weakly efficient sites, in up to three dimensions."""
-    job = Job(file, reading, writing)
+    job = Job(file, reading, solving, writing)
     with terminal.progress("Tracing") as advance:
         result = rl.efficient_set(job.problem, progress=terminal.tracing(advance), **solving.keywords())
     job.deliver(EfficientSetPresenter(job.problem, result))

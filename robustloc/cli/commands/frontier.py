@@ -30,7 +30,7 @@ def frontier(
 ) -> None:
     """Trace the trade-off between best-case and worst-case cost. --tol 0 gives a polyhedral model's vertices."""
     own = None if optimism is None else flags.numbers("--optimism", optimism)
-    job = Job(file, reading, writing)
+    job = Job(file, reading, solving, writing)
     with terminal.progress("Tracing") as advance:
         result = rl.frontier(job.problem, optimism=own, progress=terminal.tracing(advance), **solving.keywords())
     job.deliver(FrontierPresenter(job.problem, result, within, own or ()))

@@ -14,7 +14,7 @@ ORDER = 70
 
 def maximin(file: File, reading: Reading, solving: Solving, writing: Writing) -> None:
     """Find the scenario that costs most even at its own best site. -o FILE.csv writes it as a table."""
-    job = Job(file, reading, writing)
+    job = Job(file, reading, solving, writing)
     with terminal.progress("Searching"):
         result = rl.maximin(job.problem, **solving.keywords())
     job.deliver(MaximinPresenter(job.problem, result))

@@ -8,33 +8,51 @@ from typing import Annotated
 import typer
 from typer import Option
 
+import robustloc as rl
 from robustloc import report as reports
-from robustloc import wording
-from robustloc.cli import terminal
-from robustloc.cli.flags import File, Optimism, Solving
+from robustloc.cli import flags, terminal
+from robustloc.cli.facilities import Facilities
+from robustloc.cli.flags import At, Criterion, File, Optimism, Solving
 from robustloc.cli.job import save, warn_of_water
 from robustloc.cli.reading import Reading
 from robustloc.files.write import destinations
+from robustloc.solvers.outcome import Clock
 
 ORDER = 35
 
 
 def report(
     file: File,
+    facilities: Facilities,
     reading: Reading,
     solving: Solving,
     page: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The page to write.")] = Path("report.html"),
+    criterion: Annotated[
+        Criterion | None, Option(help="By default regret, or minimax for several facilities.", show_default=False)
+    ] = None,
     optimism: Optimism = None,
+    at: At = None,
 ) -> None:
-    """Write one self-contained web page that recommends a site and shows why."""
+    """Write one self-contained web page that recommends a site, or several, and shows why."""
+    flags.require_one(criterion, optimism)
+    if facilities.count is None and facilities != Facilities():
+        raise rl.InputError("--existing, --fixed-cost and --seed go with --count; for one site of your own, use --at")
+    if facilities.count is not None and facilities.counts() and at is not None:
+        raise rl.InputError("--at compares one site; with --count, give the sites that stay as --existing FILE")
     loaded = reading.load(file)
-    destinations.check_destination(page, loaded.inputs, (".html", ".htm"))
-    about = {name: getattr(loaded, name) for name in ("title", "description", "notes", "warnings")}
-    with terminal.progress("Reporting"):
-        made = reports.render(loaded.problem, optimism=optimism, **about, **solving.keywords())
+    problem, inputs = loaded.problem, list(loaded.inputs)
+    existing, x = facilities.read_existing(loaded, inputs), None if at is None else flags.site(at, problem)
+    destinations.check_destination(page, inputs, (".html", ".htm"))
+    about = reports.About(loaded.title, loaded.description, loaded.notes, loaded.warnings)
+    with terminal.progress("Reporting") as advance:
+        if facilities.count is None:
+            made = reports.render(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
+        else:
+            clock = Clock(solving.time_limit)
+            placed = facilities.placed(problem, existing, criterion, optimism, solving, advance)
+            made = reports.render_network(placed, about, clock)
     save(page, made.html.encode())
-    site = wording.place(loaded.problem, made.recommended.x)
-    terminal.show(terminal.plain(f"The report recommends {site}.\nOpen {page} in a browser."))
-    warn_of_water(loaded.problem, [("The recommended site", made.recommended.x)])
+    terminal.show(terminal.plain(f"The report recommends {made.recommended}.\nOpen {page} in a browser."))
+    warn_of_water(problem, made.sites)
     if not made.proven:
         raise typer.Exit(terminal.NOT_PROVEN)

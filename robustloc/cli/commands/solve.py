@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-import warnings
-from enum import StrEnum
 from typing import Annotated
 
 from typer import Option
 
 import robustloc as rl
-from robustloc.cli.flags import File, Optimism, Solving, Writing
+from robustloc.analyses.network.request import optimism_of
+from robustloc.cli import flags, terminal
+from robustloc.cli.flags import Criterion, CriterionOption, File, Optimism, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.presenters.drawing import Basis
+from robustloc.presenters.asides import aside
+from robustloc.presenters.kinds.regret import RegretPresenter
 from robustloc.presenters.kinds.solution import SolutionPresenter
 
 ORDER = 20
-
-
-class Criterion(StrEnum):
-    MINIMAX = "minimax"
-    NOMINAL = "nominal"
-    BEST_CASE = "best-case"
 
 
 def solve(
@@ -29,27 +24,36 @@ def solve(
     reading: Reading,
     solving: Solving,
     writing: Writing,
-    criterion: Annotated[
-        Criterion | None, Option(help="What to minimise; minimax is the default.", show_default=False)
-    ] = None,
+    criterion: CriterionOption = None,
     optimism: Optimism = None,
+    budget: Annotated[
+        float | None,
+        Option(
+            metavar="N", help="Minimax when at most N customers depart from their stated figures.", show_default=False
+        ),
+    ] = None,
 ) -> None:
     """Find one site, by default the one with the lowest worst-case cost."""
-    if criterion and optimism is not None:
-        raise rl.InputError("give --criterion or --optimism, not both: optimism 0 is minimax, and 1 is best-case")
-    job = Job(file, reading, writing)
-    problem, criterion = job.problem, criterion or Criterion.MINIMAX
-    if optimism is None:
-        call = {Criterion.MINIMAX: rl.minimax, Criterion.NOMINAL: rl.nominal, Criterion.BEST_CASE: rl.best_case}
-        result, name = call[criterion](problem, **solving.keywords()), criterion.capitalize()
-    else:
-        result, name = rl.scalarize(problem, optimism, **solving.keywords()), f"Optimism {optimism:g}"
+    flags.require_one(criterion, optimism)
+    criterion = criterion or Criterion.MINIMAX
+    if budget is not None and (criterion != Criterion.MINIMAX or optimism is not None):
+        raise rl.InputError("--budget limits the worst case, so it goes with minimax, and not with another criterion")
+    job = Job(file, reading, solving, writing)
+    problem, keywords = job.problem, solving.keywords()
+    if criterion == Criterion.REGRET:
+        with terminal.progress("Searching") as advance:
+            least = rl.minimax_regret(problem, progress=terminal.bounding(advance), **keywords)
+        job.deliver(RegretPresenter(problem, least, least=True))
+        return
 
-    left = solving.time_limit and solving.time_limit - result.seconds
+    t = optimism_of(str(criterion), optimism)
+    with terminal.progress("Solving"):
+        if t is None:
+            result = rl.nominal(problem, **keywords)
+        else:
+            result = rl.scalarize(problem, t, **keywords) if t else rl.minimax(problem, budget=budget, **keywords)
+    name = criterion.capitalize() if optimism is None else f"Optimism {optimism:g}"
     nominal = None
-    if not writing.json and criterion != Criterion.NOMINAL and (left is None or left > 0):
-        with warnings.catch_warnings(action="ignore", category=rl.AccuracyWarning):  # the summary says so
-            nominal = rl.nominal(problem, time_limit=left)
-    if optimism is None:
-        optimism = {Criterion.MINIMAX: 0.0, Criterion.BEST_CASE: 1.0}.get(criterion)
-    job.deliver(SolutionPresenter(problem, result, name, nominal, Basis(optimism, result.x)))
+    if not writing.json and t is not None and not job.spare.expired:
+        nominal = aside(problem, None, job.spare.left)
+    job.deliver(SolutionPresenter(problem, result, name, nominal, t, budget))

@@ -54,7 +54,7 @@ def draw_contours(ax: Axes, layout: Layout, window: Array, count: int) -> Labell
     if not len(levels):
         return []
     lines = ax.contour(xs, ys, values.reshape(_NODES, -1), levels=levels, colors=_COLOUR, linewidths=0.6, zorder=1.5)
-    style.key(ax, f"{zones.cost.capitalize()} above the best", color=_COLOUR, lw=0.8)
+    style.key(ax, f"{zones.cost.capitalize()} above {zones.against}", color=_COLOUR, lw=0.8)
     return [_labelled(level, np.asarray(path.vertices)) for level, path in zip(levels, lines.get_paths(), strict=True)]
 
 

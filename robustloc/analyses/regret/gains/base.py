@@ -17,7 +17,7 @@ _COARSE_SHARE = 0.02
 
 
 class Ceilings(NamedTuple):
-    """G ≤ Σ λ `corners` on each cell, with the λ of `Cells`. Some `sites` were probed, and G is about `values` there."""
+    """G ≤ Σ λ `corners` on each cell, with the λ of `Cells`. G is about `values` at the probed `sites`."""
 
     corners: Array
     sites: Array
@@ -74,7 +74,8 @@ class Probe(NamedTuple):
 class Cornered(Gains):
     """Bounds a cell by its corners, where g_i is evaluated.
 
-    Let y = Σ λ y_c, and let b on the ball's rim attain g_i(y). Then ‖y − b‖ ≥ Σ λ ‖y_c − b‖ − bulge, and φ_i is convex, so
+    Let y = Σ λ y_c, and let b on the ball's rim attain g_i(y). Then ‖y − b‖ ≥ Σ λ ‖y_c − b‖ − bulge, and φ_i is
+    convex, so
 
         G(y) ≤ Σ λ G(y_c) + Σ hi_i bulge_i,
 

@@ -1,6 +1,7 @@
 """Balls of polyhedral norms.
 
-Such a norm is ‖z‖ = max_k f_k·z, and also max u·z over its dual ball. Swapping a maximum and a minimum of a bilinear form,
+Such a norm is ‖z‖ = max_k f_k·z, and also max u·z over its dual ball. Swapping a maximum and a minimum of a bilinear
+form,
 
     g_i(y) = max over k of  min over u of  [ f_k·(x − a_i) − u·(y − a_i) + r_i ‖u − f_k‖* ].
 
@@ -18,7 +19,7 @@ import numpy as np
 
 from robustloc.analyses.regret.gains.base import Ceilings, Gains
 from robustloc.model import hulls
-from robustloc.model.arrays import Array
+from robustloc.model.arrays import Array, Index
 from robustloc.model.cells import Cells
 from robustloc.model.norms import Norm
 
@@ -64,7 +65,7 @@ def _facets(norm: Norm, n: int) -> list[_Facet]:
 class Faceted(Gains):
     work = 3.0
 
-    def _least(self, facet: _Facet, offsets: Array) -> tuple[Array, Array]:
+    def _least(self, facet: _Facet, offsets: Array) -> tuple[Array, Index]:
         """The inner minimum for (n, k, m) offsets y − a, and the row of the u that attains it."""
         terms = facet.t[:, None, None] * self.radius - np.tensordot(facet.u, offsets, 1)
         return facet.form @ self.towards_x + terms.min(axis=0), terms.argmin(axis=0)

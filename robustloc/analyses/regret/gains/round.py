@@ -60,6 +60,10 @@ class _Side(NamedTuple):
         chord = sine * (2 * sphere * np.cos(half)) - cosine * (2 * sphere * np.sin(half))
         return cls(chord * chord, sine * cosine * (2 * sphere**2 * np.sin(2 * half)), sphere**-2)
 
+    def spread(self, shape: tuple[int, ...]) -> _Side:
+        least, product = (np.broadcast_to(values, shape).ravel() for values in (self.least, self.product))
+        return _Side(least, product, self.curvature)
+
     def pick(self, rows: Any) -> _Side:
         return _Side(self.least[rows], self.product[rows], self.curvature)
 
@@ -120,10 +124,7 @@ class Round(Cornered):
         """g, tan(ψ/2) and cos γ, each (k, m)."""
         units = L2.subgradient(self.towards_x, self.own)
         cosine = (np.einsum("nkm,nm->km", offsets, units) / (distance + _TINY)).clip(-1, 1)
-        x, y = (_Side.of(d, self.radius, self._sphere) for d in (self.own, distance))
-        x, y = (
-            _Side(*(np.broadcast_to(a, distance.shape).ravel() for a in side[:2]), side.curvature) for side in (x, y)
-        )
+        x, y = (_Side.of(d, self.radius, self._sphere).spread(distance.shape) for d in (self.own, distance))
         parts = [slice(start, start + 2 * BLOCK) for start in range(0, distance.size, 2 * BLOCK)]
         g, t = np.hstack([_peaks(x.pick(part), y.pick(part), cosine.ravel()[part], precision) for part in parts])
         return g.reshape(distance.shape), t.reshape(distance.shape), cosine
@@ -131,7 +132,8 @@ class Round(Cornered):
     def probe(self, sites: Array, precision: float) -> Probe:
         offsets = self.towards(sites)
         distance = L2.value(offsets)
-        g, error = self._solved(offsets, distance, precision)[0] + precision / 2, precision / 2
+        g = self._solved(offsets, distance, precision)[0] + precision / 2
+        error: Any = precision / 2
         if self.surface.curved:
             in_length, in_direction = self.surface.error
             own = (

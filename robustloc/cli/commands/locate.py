@@ -1,0 +1,34 @@
+"""The `locate` command."""
+
+from __future__ import annotations
+
+import robustloc as rl
+from robustloc.cli import flags, terminal
+from robustloc.cli.facilities import Facilities
+from robustloc.cli.flags import CriterionOption, File, Optimism, Saving, Solving
+from robustloc.cli.job import Job
+from robustloc.cli.reading import Reading
+
+ORDER = 30
+
+
+def locate(
+    file: File,
+    facilities: Facilities,
+    reading: Reading,
+    solving: Solving,
+    writing: Saving,
+    criterion: CriterionOption = None,
+    optimism: Optimism = None,
+) -> None:
+    """Place several facilities, or find out how many. Each customer goes to the nearest."""
+    if facilities.count is None:
+        raise rl.InputError("say how many new facilities: --count 3, or --count 1-10 for the cost of each count")
+    flags.require_one(criterion, optimism)
+    facilities.counts()
+    job = Job(file, reading, solving, writing)
+    existing = facilities.read_existing(job.loaded, job.inputs)
+    job.check_destinations()
+    with terminal.progress("Placing") as advance:
+        presenter = facilities.placed(job.problem, existing, criterion, optimism, solving, advance)
+    job.deliver(presenter)

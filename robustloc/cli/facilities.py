@@ -1,0 +1,75 @@
+"""The options for several facilities, which `locate` and `report` share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import robustloc as rl
+from robustloc import files
+from robustloc.analyses.network.request import optimism_of
+from robustloc.cli.flags import Criterion, Solving, flag
+from robustloc.presenters.kinds.network import NetworkPresenter
+from robustloc.solvers.outcome import gap_scale
+from robustloc.wording import amount, percent
+
+_PANEL = "Several facilities"
+
+
+@dataclass(frozen=True)
+class Facilities:
+    count: Annotated[str | None, flag(_PANEL, "N", "How many are new, or a range such as 1-10.", "--count")] = None
+    existing: Annotated[str | None, flag(_PANEL, "FILE", "Facilities that stay where they are.", "--existing")] = None
+    fixed_cost: Annotated[
+        float | None, flag(_PANEL, "F", "What each new one costs, in demand × distance, to pick from a range.")
+    ] = None
+    seed: Annotated[int, flag(_PANEL, "N", "The same seed gives the same answer.", "--seed")] = 0
+
+    def counts(self) -> int | range:
+        if not (found := re.fullmatch(r"\s*(\d{1,9})\s*(?:(?:-|–|\.\.|:)\s*(\d{1,9})\s*)?", self.count or "")):
+            raise rl.InputError(f"--count takes a whole number, or a range such as 1-10, not {self.count!r}")
+        first, last = int(found[1]), int(found[2] or found[1])
+        if not 1 <= first <= last:
+            raise rl.InputError(f"--count starts from 1, and a range runs upwards; got {self.count!r}")
+        if self.fixed_cost is not None and not found[2]:
+            raise rl.InputError(f"--fixed-cost picks from a range of counts, as in --count 1-{max(last, 2)}")
+        return range(first, last + 1) if found[2] else first
+
+    def read_existing(self, loaded: files.Loaded, inputs: list[Path | int]) -> rl.Sites | None:
+        if self.existing is None:
+            return None
+        try:
+            return files.read_sites(self.existing, loaded, inputs)
+        except rl.InputError as error:
+            raise rl.InputError(f"existing: {error}") from None
+
+    def placed(
+        self,
+        problem: rl.Problem,
+        existing: rl.Sites | None,
+        criterion: Criterion | None,
+        optimism: float | None,
+        solving: Solving,
+        advance: Callable[[int, str], None],
+    ) -> NetworkPresenter:
+        def progress(count: int, value: float, bound: float) -> None:
+            gap = percent(max(value - bound, 0.0) / gap_scale(value, 0.0))
+            advance(count, f"count {count}: cost {amount(value)}, gap {gap}")
+
+        name = str(criterion or Criterion.MINIMAX)
+        network = rl.locate(
+            problem,
+            self.counts(),
+            criterion=name,
+            optimism=optimism,
+            existing=existing,
+            fixed_cost=self.fixed_cost,
+            seed=self.seed,
+            progress=progress,
+            **solving.keywords(),
+        )
+        given = (existing and existing.names) or ()
+        return NetworkPresenter(problem, network, optimism_of(name, optimism), given, self.fixed_cost)

@@ -1,0 +1,73 @@
+"""The report on several facilities."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from robustloc.analyses.network.calls import locate
+from robustloc.analyses.network.record import Step
+from robustloc.errors import AccuracyWarning
+from robustloc.presenters import asides
+from robustloc.presenters.kinds.network import NetworkPresenter
+from robustloc.presenters.summary import is_certain
+from robustloc.report import inputs, sections
+from robustloc.report.page import Section
+from robustloc.report.proofs import OUTCOMES
+from robustloc.solvers.outcome import Clock, gap_scale
+from robustloc.wording import amount, change, percent
+
+_FEWER = 5
+"""A single count is shown with so many counts below it."""
+_MOST_STEPS = 15
+
+
+def of_network(chosen: NetworkPresenter, description: str, notes: Sequence[str], clock: Clock) -> list[Section]:
+    """The recommendation, the counts to step through, the inputs and the proofs. `clock` is for what is added."""
+    problem, asked, spare = chosen.problem, bool(chosen.result.curve), Clock(min(clock.left, asides.SECONDS))
+    restriction = chosen.restriction(spare.share(0.5)) if problem.region and not spare.expired else []
+    whole = chosen if asked else _with_fewer(chosen, spare)
+    each = [replace(chosen, result=network) for network in whole.result._each] or [chosen]
+    start = [step.count for step in each].index(chosen.count)
+    first = max(min(start - _MOST_STEPS // 2, len(each) - _MOST_STEPS), 0)
+    steps = {str(step.count): step for step in each[first : first + _MOST_STEPS]}
+    result, certain = chosen.result, is_certain(problem)
+    decision = {
+        "heading": chosen.heading,
+        "costs": [amount(cost) for cost in result.cost_interval],
+        "certain": certain,
+        "unit": problem.unit,
+        "cost": chosen.cost,
+        "gap": percent(result.gap) if result.gap > 1e-8 else "",
+        "rule": "" if not asked else "knee" if chosen.fixed_cost is None else amount(chosen.fixed_cost),
+        "saving": change(result.value, chosen.service.before(chosen.optimism)) if result.existing else "",
+        "parts": [*whole.counts(), *restriction],
+    }
+    heading = "Where they go, for each count of new facilities" if len(steps) > 1 else "Where they go"
+    return [
+        Section("network", decision),
+        sections.of_results("counts", heading, steps, start - first, whole.panels()),
+        inputs.section(problem, description, notes, several=True),
+        Section("proof", {"proofs": [_proof(step) for step in steps.values()]}),
+    ]
+
+
+def _with_fewer(chosen: NetworkPresenter, clock: Clock) -> NetworkPresenter:
+    """The same network, with a curve of the counts just below its own."""
+    result, counts = chosen.result, range(max(chosen.count - _FEWER, 1), chosen.count)
+    if not counts or clock.expired:
+        return chosen
+    aim: dict[str, Any] = chosen.aim | {"existing": result.x[: result.existing], "time_limit": max(clock.left, 1e-3)}
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # the page says so
+        fewer = locate(chosen.problem, counts, **aim)
+    curve = (*(fewer.curve or ()), Step(chosen.count, result.value, result.bound))
+    return replace(chosen, result=replace(result, curve=curve, _each=(*fewer._each, result)))
+
+
+def _proof(step: NetworkPresenter) -> tuple[str, str, str]:
+    result = step.result
+    gap = (result.value - result.bound) / gap_scale(result.value, result.cost_interval[1])
+    evidence = f"Its {step.cost} is {amount(result.value, 8)}, and none can be below {amount(result.bound, 8)}"
+    return step.heading, OUTCOMES[result.status], f"{evidence}: a relative gap of {gap:.1g}."
