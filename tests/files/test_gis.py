@@ -177,3 +177,15 @@ def test_a_district_on_the_date_line(loaded):
 def test_features_without_a_place_can_be_left_out(loaded):
     text = districts(shapely.Point(1, 2), shapely.Point(), shapely.LineString(PLACES))
     assert loaded(text, skip_incomplete=True).problem.points.tolist() == [[1, 2]]
+
+
+def test_placemarks_outside_a_document(loaded):
+    marks = "".join(f"<Placemark><Point><coordinates>{k},52</coordinates></Point></Placemark>" for k in (4, 5))
+    assert loaded(f"<kml>{marks}</kml>").problem.points.tolist() == [[4, 52], [5, 52]]
+
+
+def test_the_points_of_an_arcgis_service(loaded):
+    """On the equator, Web Mercator's x is the arc of the longitude."""
+    feature = f'{{"attributes": {{"demand": 3}}, "geometry": {{"x": {6378137 * np.radians(30)}, "y": 0}}}}'
+    problem = loaded(f'{{"spatialReference": {{"wkid": 102100}}, "features": [{feature}]}}').problem
+    assert problem.points[0] == pytest.approx([30, 0]) and problem.weight.tolist() == [3]

@@ -261,3 +261,37 @@ def test_a_history_that_is_not_named_is_pointed_to(doubted):
     assert "--history Oct:Mar" in doubted(text(wide(lambda day: day.strftime("%b"))))[1]
     assert not doubted("x,year,population\n1,2020,5\n2,2021,6\n")[1]
     assert "overrides the ranges" in doubted(text(rows()), history="Order date", weight_spread=0.1)[1]
+
+
+@pytest.mark.parametrize("spelling", ["St. Anne's", "ST ANNES", "Ｓｔ Annes", "St\tAnnès"])
+def test_spellings_of_one_name(spelling, loaded):
+    problem = loaded(f"Shop,x,Month,Qty\nSt Annes,0,Jan,4\n{spelling},0,Feb,6\n", history="Month").problem
+    assert (problem.names, problem.weight_low.tolist()) == (("St Annes",), [4])
+
+
+def test_similar_names_at_one_place(doubted):
+    def said(one, other):
+        return doubted(f"Shop,x,Month,Qty\n{one},0,Jan,4\n{other},0,Feb,6\n", history="Month")[1]
+
+    assert "--column name=" in said("Mill", "Mill Ltd") and not said("Shop 1", "Shop 12")
+
+
+def test_customers_that_never_recur(doubted):
+    body = "".join(f"{k},{month},4\n" for k, month in enumerate(["Jan", "Feb"] * 3))
+    assert "more than one period" in doubted(f"x,Month,Qty\n{body}", history="Month")[1]
+
+
+def test_the_amount_of_an_order_export(loaded):
+    text = "x,Month,Qty ordered,Weight per unit\n0,Jan,4,2\n0,Feb,6,2\n"
+    assert loaded(text.replace(",Weight per unit", ",Price"), history="Month").problem.weight.tolist() == [5]
+
+
+def test_each_customer_s_total_is_skipped(loaded):
+    text = "Month,Shop,x,Qty\nJan,A,0,4\nJan,B,1,1\nFeb,A,0,6\n,A Total,,10\n,B Total,,1\n"
+    assert loaded(text, history="Month").problem.weight_high.tolist() == [6, 1]
+
+
+def test_columns_of_another_measure_and_of_the_future(loaded, doubted):
+    problem = loaded("x,Jan Qty,Jan Value,Feb Qty\n0,4,400,6\n", history="Jan Qty:Feb Qty").problem
+    assert (problem.weight_low.tolist(), problem.weight_high.tolist()) == ([4], [6])
+    assert "any demand in the column 'Mar'" in doubted("x,Jan,Feb,Mar\n0,4,6,\n", history="Jan:Mar")[1]

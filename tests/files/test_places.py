@@ -190,3 +190,24 @@ def test_a_table_without_places_needs_geocoding(text, refusal):
 def test_east_and_north_together_are_coordinates(loaded):
     assert loaded("East,North\n1,2\n").problem.points.tolist() == [[1, 2]]
     assert loaded("lat,lon,weight,East,North,West\n1,2,3,4,5,6\n").problem.points.tolist() == [[2, 1]]
+
+
+@pytest.mark.parametrize("form", ['{{"lng": {}, "lat": {}}}', "Longitude: {} Latitude: {}"])
+def test_a_cell_that_names_its_coordinates(form, loaded):
+    assert loaded(table("Location", form.format)).problem.points.tolist() == PLACES
+
+
+def test_a_text_of_geometries(loaded):
+    assert loaded("".join(f"POINT ({lon} {lat})\n" for lon, lat in PLACES)).problem.points.tolist() == PLACES
+    square = "POLYGON ((500 500, 502 500,\n  502 502, 500 502, 500 500))\n"
+    assert loaded(square).problem.points.tolist() == [[501, 501]]
+
+
+def test_a_first_line_that_counts_the_points(loaded):
+    problem = loaded("2 1\n 10  20\t3\n 30  40\t5\n", columns={"x": 1, "y": 2, "weight": 3}).problem
+    assert problem.points.tolist() == [[10, 20], [30, 40]]
+
+
+@pytest.mark.parametrize("filler", ["note\n", "\n"])
+def test_a_late_header_under_narrow_lines(filler, refusal):
+    assert "on line 251" in refusal(filler * 250 + "name;lat;lon\nA;52;5\n")

@@ -92,7 +92,18 @@ def test_swapped_degrees(refusal):
     assert "swapped" in refusal("lat,lon\n151.2,-33.9\n")
 
 
-@pytest.mark.parametrize("row", ["Total,2,,", "Total,2,2,40", "Count,2,2,2", "Total,,2,40", "Total: 2 shops,,,"])
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Total,2,,",
+        "Total,2,2,40",
+        "Count,2,2,2",
+        "Total,,2,40",
+        "Total: 2 shops,,,",
+        "2 shops,,,40",
+        "Number of shops,,,2",
+    ],
+)
 def test_a_total_that_counts_the_rows(row, loaded):
     assert loaded(f"{TABLE}{row}\n").problem.names == ("A", "B")
 

@@ -146,3 +146,8 @@ def test_options_reach_the_other_sheet(loaded):
     problem = loaded(data, columns={"weight": "Crates"}, history="Date").problem
     assert (problem.weight.tolist(), problem.weight_high.tolist()) == ([2.5, 4], [5, 8])
     assert loaded(data, columns={"weight": ""}).problem.weight.tolist() == [1, 1]
+
+
+def test_demand_on_a_sheet_without_a_header(loaded):
+    data = books.xlsx(Customers=PLACES, Demand=[["Quay", 8], ["Mill", 5]])
+    assert loaded(data).problem.weight.tolist() == [5, 8]

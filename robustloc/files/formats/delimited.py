@@ -26,6 +26,7 @@ _SEPARATORS = ",;\t| "
 _NO_SEPARATOR = "\x1f"
 _NO_HEADER = np.iinfo(np.intp).max
 _TOP_CHARACTERS = 20_000_000
+_LATE_CHARACTERS = 2_000_000
 _BATCH_CELLS = 500_000
 _LINE_BYTES = 80
 
@@ -46,7 +47,7 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     if re.match(r"<(\?xml|!doctype|html|table)", content.start, re.IGNORECASE):
         raise InputError("this is HTML or XML; open it in a spreadsheet and save it as .xlsx or CSV")
     with _long_cells():
-        grid = _grid(content.text, settings.columns)
+        grid = _grid(content.text, settings.columns, journal)
     return header.applied(grid, settings.columns, journal)
 
 
@@ -60,12 +61,18 @@ def _long_cells() -> Iterator[None]:
         csv.field_size_limit(usual)
 
 
-def _grid(text: str, columns: Mapping[str, str]) -> Grid:
+def _grid(text: str, columns: Mapping[str, str], journal: Journal) -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]  # leaves an empty line, so that the others keep their numbers
     top = text[:_TOP_CHARACTERS].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
     dialect = _dialect(top, declared[1] if declared else _SEPARATORS, columns)
+    if dialect.header_line == _NO_HEADER and len(top) == HEADER_WITHIN:
+        lines = pl.DataFrame({"0": text[:_LATE_CHARACTERS].split("\n")})
+        if line := header.late(Grid(lines, np.arange(1, lines.height + 1), "line"), columns):
+            raise header.too_late("line", line)
+    if dialect.separator == " " and dialect.header_line != _NO_HEADER:
+        text, dialect = _aligned(text, top, dialect, columns, journal)
     separator, _, width = dialect
     require_within("columns", width)
     count = text.count("\n") + (not text.endswith("\n"))
@@ -79,7 +86,27 @@ def _grid(text: str, columns: Mapping[str, str]) -> Grid:
     return _irregular(text, dialect)
 
 
+def _aligned(
+    text: str, top: list[str], dialect: _Dialect, columns: Mapping[str, str], journal: Journal
+) -> tuple[str, _Dialect]:
+    """Between spaces, a header of two words would shift those after it. Wider gaps may show where each one ends."""
+    at = dialect.header_line - 1
+    fields = max(map(len, _split(top[at + 1 :], " ")[0]), default=0)
+    if at < 0 or not 0 < fields < dialect.width or header.numbered(columns, dialect.width):
+        return text, dialect
+    parts = re.split(r"\s{2,}|\t", top[at].strip())
+    if '"' in top[at] or not fields <= len(parts) < dialect.width or not header.score(parts, columns):
+        journal.warn(
+            f"The header has {dialect.width} words, but no row has more than {fields} values. If a column's name has "
+            "a space in it, put the name in quotation marks"
+        )
+        return text, dialect
+    return text.replace(top[at], " ".join(f'"{part}"' for part in parts), 1), dialect._replace(width=len(parts))
+
+
 def _reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
+    if separator == " ":
+        lines = (line.replace("\t", " ") for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 

@@ -31,6 +31,7 @@ def recognises(content: Content) -> bool:
 
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     document = _document(content.text)
+    document = features.from_esri(document) or document
     if features.is_geojson(document):
         return features.grid(document)
     match _table(document):
@@ -84,12 +85,18 @@ def _table(document: Any, depth: int = 0) -> list[Any]:
         return [{name: column.get(label) for name, column in columns.items()} for label in labels]
     if values and all(isinstance(value, dict) for value in values) and all(map(_is_one_place, values[:20])):
         return [{"label": label, **record} for label, record in document.items()]
+    if values and all(_is_pair(value) for value in values):
+        return [{"label": label, "coordinates": pair} for label, pair in document.items()]
     inner = {name: _table(value, depth + 1) for name, value in document.items()} if depth < _DEEPEST else {}
     lists = {name: found for name, found in inner.items() if found and isinstance(found[0], dict | list)}
     placed = {name: found for name, found in lists.items() if _has_coordinates(found[0])} or lists
     if len(placed := {name: found for name, found in placed.items() if len(found) > 1} or placed) > 1:
         raise InputError(f"the points could be any of the lists {listed(list(map(quoted, placed)))}; keep only one")
     return next(iter(placed.values()), [])
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and all(isinstance(part, int | float) for part in value)
 
 
 def _is_one_place(record: dict[str, Any]) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from xml.etree import ElementTree
+
 from robustloc.errors import InputError
 from robustloc.files.gis import layers, markup
 from robustloc.files.messages import Journal
@@ -26,5 +28,8 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
         if root.find(".//Placemark") is None:
             raise InputError("the KML only links to another file, and links are not followed; export the data itself")
         journal.warn("The KML links to another file, which is not read")
+    if root.find("Placemark") is not None:  # the driver would keep only the last of them
+        document = ElementTree.Element("Document")
+        document[:], root[:] = root[:], [document]
     data = markup.copy(root, '<kml xmlns="http://www.opengis.net/kml/2.2">', (*_LINKED, *_OVERLAYS))
     return layers.read({".kml": data}, settings, journal, ignored=_OF_THE_DRIVER)

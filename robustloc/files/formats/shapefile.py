@@ -17,16 +17,16 @@ HAS_PARTS = True
 
 
 def recognises(content: Content) -> bool:
-    return content.data.startswith(b"\x00\x00\x27\x0a")
+    return content.data.startswith(b"\x00\x00\x27\x0a") or (content.suffix == ".dbf" and b"\0" in content.data[:32])
 
 
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
-    files = {".shp": content.data} if content.suffix != ".shx" else {}
+    files = {".shp": content.data} if content.suffix not in (".shx", ".dbf") else {}
     for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
         if suffix not in files and (data := content.companion(suffix)):
             files[suffix] = data
     if not files.keys() >= {".shp", ".shx"}:
-        raise InputError("a shapefile needs its .shx and .dbf files beside it; give its path, or a zip of them all")
+        raise InputError("a shapefile needs its .shx and .dbf files beside the .shp; give its path, or a zip of them")
     if settings.part is not None:
         chosen_part([Path(content.name).stem], settings.part, "layer")
     if ".dbf" not in files and not settings.outlines:

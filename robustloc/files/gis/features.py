@@ -24,6 +24,24 @@ def is_geojson(document: Any) -> bool:
     return False
 
 
+def from_esri(document: Any) -> dict[str, Any] | None:
+    """The points that an ArcGIS service returns, as GeoJSON. Their x and y are often in Web Mercator."""
+    match document:
+        case {"spatialReference": dict(system), "features": [{"geometry": {"x": _}}, *_] as found}:
+            code = system.get("latestWkid") or system.get("wkid")
+            name = system.get("wkt") or f"{'ESRI' if len(str(code)) > 5 else 'EPSG'}:{code}"
+            points = [_esri_point(feature) for feature in found]
+            return {"type": "FeatureCollection", "crs": {"properties": {"name": name}}, "features": points}
+    return None
+
+
+def _esri_point(feature: Any) -> dict[str, Any]:
+    match feature:
+        case {"geometry": {"x": x, "y": y}}:
+            return {"geometry": {"type": "Point", "coordinates": [x, y]}, "properties": feature.get("attributes")}
+    return {"properties": feature.get("attributes")} if isinstance(feature, dict) else {}
+
+
 def grid(document: Any) -> Grid:
     import shapely
 

@@ -20,7 +20,7 @@ from robustloc.files.gis.shapes import Shapes
 from robustloc.files.limits import OBJECT_BYTES, require_shape
 from robustloc.files.messages import Journal, listed, quoted
 from robustloc.files.settings import Settings, chosen_part
-from robustloc.files.tables import typed
+from robustloc.files.tables import roles, typed
 from robustloc.files.tables.grid import Grid
 
 EVERY = "*"
@@ -102,7 +102,11 @@ def _layer(path: str, at: int, ignored: Collection[str], encoding: str | None) -
         path, layer=at, encoding=encoding, force_2d=True, datetime_as_string=True
     )
     columns = {str(name): _column(column) for name, column in zip(meta["fields"], values, strict=True)}
-    table = pl.DataFrame({name: c for name, c in columns.items() if name not in ignored and c.count()})
+    # Drivers add many empty fields. An empty weight is the file's own, and must be reported.
+    kept = [
+        name for name, c in columns.items() if name not in ignored and (c.count() or roles.role_of(name) == "weight")
+    ]
+    table = pl.DataFrame({name: columns[name] for name in kept})
     if geometries is None:
         return table, None
     return table, Shapes(shapely.from_wkb(geometries, on_invalid="ignore"), meta["crs"], layer=True)

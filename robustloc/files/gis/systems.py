@@ -1,4 +1,4 @@
-"""Coordinate systems: converts a declared one to WGS84, and judges numbers that come without one."""
+"""Coordinate systems: converts a declared one to WGS84, and brings a second file into the customers'."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from robustloc.errors import InputError
+from robustloc.files.gis.degrees import fit_degrees, look_like_degrees
 from robustloc.files.gis.shapes import Geometries, Shapes
 from robustloc.files.messages import Journal, quoted
 from robustloc.files.settings import Customers
-from robustloc.model.arrays import Array
 from robustloc.model.geodesy import lonlat
 
 _OTHER_FILES = re.compile(r"grids\s*=\s*(?!@null\b)|\bfile\s*=|\binit\s*=\s*(?!epsg:)|PARAMETERFILE|://.*\.tif", re.I)
@@ -20,9 +20,6 @@ _PIECES = 200
 """A straight edge on a map is curved in degrees, so an outline is first cut to this share of its extent."""
 _NEAR = 1.0
 """Two sets of places are plausibly on one map if the gap between them is at most this many times their extent."""
-_SAMPLE = 2_000
-_SHORE_DEGREES = 0.2
-"""A place this near the coarse outline of the land counts as on it."""
 
 
 def declared(shapes: Shapes) -> Any:
@@ -116,49 +113,3 @@ def _cut(area: Any) -> Any:
 
     rings = ([filled(ring) for ring in shapely.get_rings(polygon)] for polygon in lonlat.polygons_of(area).geoms)
     return shapely.union_all([shell - shapely.union_all(holes) for shell, *holes in rings])
-
-
-def fit_degrees(places: Array) -> bool:
-    """Whether (k, 2) numbers are meant as degrees: most are in range, or all would be in the other order."""
-    size = np.abs(places[np.isfinite(places).all(axis=1)])
-    return not len(size) or bool((size <= [360, 90]).all(axis=1).mean() > 0.5 or (size <= [90, 180]).all())
-
-
-def look_like_degrees(places: Array) -> bool:
-    """Whether (k, 2) numbers in range, in this order, are spread as places on the Earth are and a drawing's are not.
-
-    A drawing has round numbers, or starts near its origin.
-    """
-    if not len(places) or not (np.abs(sample := _sample(places)) <= [180, 90]).all():
-        return False
-    whole, fine = (np.mean(np.abs(sample - sample.round(digits)) > 1e-9) for digits in (0, 2))
-    if whole < 0.6 or not (np.abs(places) <= [180, 90]).all():
-        return False
-    low, high = sample.min(axis=0), sample.max(axis=0)
-    offset, extent = np.maximum(np.maximum(low, -high), 0), high - low
-    if len(places) > 1 and offset.max() > max(5, 3 * extent.max()):
-        return True
-    if fine < 0.6:
-        return False
-    if ((offset > 10) & (offset > extent / 2)).any() or (low[0] < -90 or (high[0] > 100 and extent[0] > 30)):
-        return True
-    return len(places) >= 10 and extent.max() > 15 and share_on_land(sample) > 0.95
-
-
-def swapped_by_land(places: Array) -> bool | None:
-    """Whether (k, 2) degrees are (lat, lon), if only one order puts them on land. Otherwise None."""
-    plain, swapped = share_on_land(places), share_on_land(places[:, ::-1])
-    return swapped > plain if max(plain, swapped) >= 0.9 and min(plain, swapped) <= 0.6 else None
-
-
-def share_on_land(places: Array) -> float:
-    import shapely
-
-    from robustloc.atlas.outlines import outline
-
-    shapely.prepare(land := outline("land"))
-    return float(np.mean(shapely.dwithin(land, shapely.points(_sample(places, 200)), _SHORE_DEGREES)))
-
-
-def _sample(places: Array, size: int = _SAMPLE) -> Array:
-    return places[:: -(-len(places) // size)]

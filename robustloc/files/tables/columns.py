@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from robustloc.errors import InputError
 from robustloc.files.limits import require_within
-from robustloc.files.messages import Journal, column_option, listed, nearest, quoted
+from robustloc.files.messages import Journal, column_option, listed, nearest, option, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import numbers, roles
 from robustloc.files.tables.grid import Grid
@@ -168,6 +168,9 @@ def _one(grid: Grid, role: str, candidates: list[int], journal: Journal) -> int:
         return exact[0]
     if len({grid.headers[j] for j in candidates}) == 1:
         named(grid, role, grid.headers[other])
+    if role == "weight" and all(roles.year_of(grid.headers[j]) for j in candidates):
+        span = f"{grid.headers[candidates[0]]}:{grid.headers[candidates[-1]]}"
+        choice += f", or take ranges from them all with {option('history', span)}"
     raise InputError(f"{role} is ambiguous: it could be any of the columns {labels}; choose one, as in {choice}")
 
 

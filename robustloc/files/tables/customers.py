@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import combinations
 
 import numpy as np
 import polars as pl
 
-from robustloc.files.messages import Journal, listed, quoted
+from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import roles
 from robustloc.files.tables.entries import Entries
@@ -16,6 +19,8 @@ from robustloc.model.arrays import Array
 
 _SAME_DEGREES = 0.003
 """Places of one name that differ by less, about 300 m, are one address that was located several times."""
+_COMPARED = 500
+"""Names are compared at this many of the places that have several."""
 
 
 def unmerged(grid: Grid, columns: list[int], journal: Journal) -> Grid:
@@ -42,8 +47,7 @@ def grouped(entries: Entries, points: Array, settings: Settings, journal: Journa
     axes = frame.columns
     entries = _named(entries, frame, settings, journal)
     if (names := entries.names()) is not None:
-        key = names.str.to_lowercase().str.replace_all(r"\s+", " ").replace("", None)
-        frame = frame.with_columns(key.alias("name"))
+        frame = frame.with_columns(_spellings(names).alias("name"))
         frame = frame.with_columns(pl.col("name").fill_null(pl.col("name").drop_nulls().first().over(axes)))
         if "lat" in entries.used:
             near = pl.all_horizontal(
@@ -61,10 +65,33 @@ def grouped(entries: Entries, points: Array, settings: Settings, journal: Journa
                 f"The name {listed([quoted(name) for name in moved], 4)} has rows at several places, "
                 "and each place counts as a customer of its own"
             )
+        _doubt_namesakes(frame[firsts].with_columns(names.gather(firsts).alias("written")), axes, journal)
         # The first row that has a name stands for its customer.
         with_name = np.flatnonzero((names != "").to_numpy())[::-1]
         firsts[customer[with_name]] = with_name
     return entries, customer, firsts.astype(np.intp)
+
+
+def _spellings(names: pl.Series) -> pl.Series:
+    """Names without the case, accents, spacing and punctuation in which one customer's rows may differ."""
+    distinct = names.unique()
+    plain = distinct.str.normalize("NFKD").str.to_lowercase().str.replace_all(r"[^\pL\pN\p{Mc}]|_", "")
+    return names.replace_strict(distinct, plain.replace("", None))
+
+
+def _doubt_namesakes(customers: pl.DataFrame, axes: list[str], journal: Journal) -> None:
+    """Warns of two names at one place that may be one customer's, as "Mill" and "Mill Ltd" or "Mlil" may."""
+    shared = customers.drop_nulls("name").group_by(axes, maintain_order=True).agg("name", "written")
+    for keys, written in shared.filter(pl.col("name").list.len() > 1).select("name", "written").head(_COMPARED).rows():
+        for (one, first), (other, second) in combinations(list(zip(keys, written, strict=True))[:10], 2):
+            numbered = re.sub(r"\d+", "0", one) == re.sub(r"\d+", "0", other)
+            alike = one in other or other in one or SequenceMatcher(None, one[:50], other[:50]).ratio() >= 0.75
+            if alike and not numbered:
+                journal.warn(
+                    f"The names {quoted(first)} and {quoted(second)} share a place, and count as two customers. If "
+                    f"they are one, spell them alike, or make each place one customer with {column_option(name='')}"
+                )
+                return
 
 
 def _named(entries: Entries, places: pl.DataFrame, settings: Settings, journal: Journal) -> Entries:

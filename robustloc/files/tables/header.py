@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.errors import InputError
-from robustloc.files.languages import any_of, mentions, words, written
+from robustloc.files.languages import any_of, mentions, terms, words, written
 from robustloc.files.limits import HEADER_WITHIN
 from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.tables import packed, roles
@@ -43,7 +43,7 @@ def score(cells: Cells, columns: Mapping[str, str]) -> int:
 def search(rows: Sequence[Cells], columns: Mapping[str, str]) -> tuple[int, int]:
     """The first of the rows that name most roles, and how many it names. With no header, that number is 0."""
     rows = examined(rows)
-    scores = [0 if _is_lone_letter(rows, at) else score(cells, columns) for at, cells in enumerate(rows)] or [0]
+    scores = [0 if _is_data(rows, at) else score(cells, columns) for at, cells in enumerate(rows)] or [0]
     if max(scores):
         return scores.index(max(scores)), max(scores)
     above = None
@@ -77,10 +77,13 @@ def _heads_places(cells: Cells, column: int) -> bool:
     return column < len(cells) and bool(cells[column]) and (len(cells) > 1 or bool(roles.packing(cells[0])))
 
 
-def _is_lone_letter(rows: Sequence[Cells], at: int) -> bool:
-    """Whether a row's only coordinate is a mark such as "X" or "Y" under another header, with no number below it."""
+def _is_data(rows: Sequence[Cells], at: int) -> bool:
+    """Whether a row's coordinates are values: "East", or a mark such as "X" under a header, with no number below."""
     marks = [j for j, cell in enumerate(rows[at]) if cell in ("x", "y", "z", "X", "Y", "Z")]
-    if not marks or all(_outranks(rows[at], earlier) for earlier in rows[:at]):
+    if marks and all(_outranks(rows[at], earlier) for earlier in rows[:at]):
+        return False
+    marks = marks or [j for j, cell in enumerate(rows[at]) if cell.casefold() in terms("east")]
+    if not marks or {"lat", "lon"} <= set(roles.roles_of(rows[at])):
         return False
     return not any(j < len(cells) and is_number(cells[j]) for cells in rows[at + 1 :] for j in marks)
 
@@ -135,7 +138,24 @@ def at_row(grid: Grid, at: int, columns: Mapping[str, str], journal: Journal) ->
         numeric = [row for row in above if places and all(top[row][j].lstrip("+-")[:1].isdigit() for j in places)]
         if numeric:
             journal.warn(f"The numbers on {grid.where_all(numeric)} stand above the header, and are not read as points")
-    return replace(grid.after(last + 1), headers=headers)
+    below = replace(grid.after(last + 1), headers=headers)
+    _check_merged(below, int(grid.lines[at]), journal)
+    return below
+
+
+def _check_merged(grid: Grid, line: int, journal: Journal) -> None:
+    """A header in merged cells belongs to its first column, though it may be meant for them all."""
+    for block in (block for block in grid.merged if block.top <= line <= block.bottom and block.left < block.right):
+        inside = [j for j in range(grid.text.width) if block.left <= grid.position(j) <= block.right]
+        if inside and any(not grid.headers[j] and grid.is_filled(j) for j in inside[1:]):
+            text = grid.headers[inside[0]]
+            if roles.packing(text) in ("lat_lon", "lon_lat", "x_y"):
+                raise InputError(f"the header has the merged cells {block.name}; give each column its own header")
+            if roles.role_of(text) not in (None, "name"):
+                journal.warn(
+                    f"The header {quoted(text)} is in the merged cells {block.name}, and counts only for their first "
+                    "column. Give each column its own header"
+                )
 
 
 def _by_number(grid: Grid, places: Sequence[int], journal: Journal) -> Grid:
@@ -150,9 +170,19 @@ def _by_number(grid: Grid, places: Sequence[int], journal: Journal) -> Grid:
             return at_row(grid, row, {}, journal)
     # A row with half a place, or with a name and a weight, is a faulty point. Anything else is a title.
     at = next((row for row in above if sum(map(bool, top[row])) > 1 and any(map(is_number, top[row]))), at)
+    if _counts_the_rows(grid, at):
+        above, at = [*above, at], at + 1
     if titles := [row for row in above if row < at]:
         journal.note(f"Skipped {grid.where_all(titles)} above the data")
     return replace(grid.after(at), headers=[""] * grid.text.width)
+
+
+def _counts_the_rows(grid: Grid, at: int) -> bool:
+    """Whether a row is shorter than the next ones and gives their number, as the first line of a test instance does."""
+    first, *rest = ([cell for cell in cells if cell] for cells in grid.top[at:] or [[]])
+    if not all(len(first) < len(cells) for cells in rest if cells) or not any(rest):
+        return False
+    return str(grid.after(at + 1).containing(r"\S", range(grid.text.width)).sum()) in first
 
 
 def _continues(headers: Cells, cells: Cells) -> bool:
@@ -180,10 +210,7 @@ def fullest(grid: Grid) -> int:
 def missing(grid: Grid, columns: Mapping[str, str]) -> InputError:
     """Why no header with coordinates was found."""
     if line := late(grid, columns):
-        return InputError(
-            f"the header seems to be on {grid.noun} {line}, but it must be within the first {HEADER_WITHIN} "
-            f"{grid.noun}s; delete those above it"
-        )
+        return too_late(grid.noun, line)
     at = fullest(grid)
     cells = grid.top[at] if grid.top else []
     for block in grid.merged:
@@ -191,14 +218,25 @@ def missing(grid: Grid, columns: Mapping[str, str]) -> InputError:
             inside = [cell for j, cell in enumerate(grid.top[row]) if block.left <= grid.position(j) <= block.right]
             if any(map(roles.packing, inside)):
                 return InputError(f"the header has the merged cells {block.name}; give each column its own header")
-    numbers = [grid.position(j) + 1 for j, cell in enumerate(cells) if is_number(cell)]
-    if len(numbers) * 2 >= sum(map(bool, cells)) > 0 and not any(mentions(cell, "address") for cell in cells):
-        example = dict(zip(("x", "y", "weight"), map(str, numbers), strict=False))
+    numbers = [j for j, cell in enumerate(cells) if is_number(cell)]
+    decimals = [j for j in numbers if not cells[j].lstrip("-").isdecimal()]
+    wordy = len(numbers) * 2 < sum(map(bool, cells)) or any(mentions(cell, "address") for cell in cells)
+    if len(decimals) > 1 or (numbers and not wordy):
+        if len(numbers) > 2 and [row[numbers[0]] for row in grid.top[at : at + 2]] in (["0", "1"], ["1", "2"]):
+            del numbers[0]  # it counts the rows
+        example = {role: str(grid.position(j) + 1) for role, j in zip(("x", "y", "weight"), numbers, strict=False)}
         return InputError(
             f"there is no header row above {listed([quoted(cell) for cell in cells if cell])}. Add one, or name the "
             f"columns by their numbers from 1, as in {column_option(**example)}, or likewise for lat and lon"
         )
     return no_coordinates(cells)
+
+
+def too_late(noun: str, line: int) -> InputError:
+    return InputError(
+        f"the header seems to be on {noun} {line}, but it must be within the first {HEADER_WITHIN} {noun}s; "
+        "delete those above it"
+    )
 
 
 def late(grid: Grid, columns: Mapping[str, str]) -> int | None:
@@ -212,6 +250,15 @@ def late(grid: Grid, columns: Mapping[str, str]) -> int | None:
         if score(cells, columns) > 1 and not any(map(_NUMBER.fullmatch, cells)):
             return int(rest.lines[row])
     return None
+
+
+def require_no_addresses(grid: Grid, empty: Sequence[int]) -> None:
+    """For a table whose columns of coordinates are still to be filled in."""
+    if addresses := [quoted(cell) for cell in grid.headers if mentions(cell, "address")]:
+        raise InputError(
+            f"the columns {listed([grid.label(j) for j in empty])} are empty. The addresses in {listed(addresses)} "
+            "need geocoding first: fill in each one's latitude and longitude with a geocoder"
+        )
 
 
 def no_coordinates(headers: Cells) -> InputError:

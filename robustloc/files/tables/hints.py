@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from robustloc.files.languages import mentions
+from robustloc.files.languages import mentions, terms
 from robustloc.files.messages import Journal, column_option, listed, option
 from robustloc.files.settings import Settings
 from robustloc.files.tables import dates, numbers, roles
@@ -16,6 +16,7 @@ from robustloc.files.tables.grid import Grid, Rows
 
 _EXAMINED = 200
 """Only this many unused columns are looked into."""
+_YEAR = r"(?i)(?:FY ?)?(?:19|20)\d\d(?:[-/]\d+)?|FY ?\d\d"
 TIME = ("time", "week", "month", "quarter", "year")
 
 
@@ -34,6 +35,18 @@ def names_a_quantity(header: str) -> bool:
     return mentions(header, "weight", "quantity") or roles.may_count(header)
 
 
+def offer(grid: Grid, amounts: Sequence[int]) -> str:
+    """The option for the likeliest of some `quantities`. It names a column only if something speaks for it."""
+    for j in amounts:
+        header = grid.headers[j]
+        stem = any(term in roles.key(header) for term in terms("weight") | terms("quantity") if len(term) > 5)
+        stem = stem or "pop" in roles.key(header)
+        plural = re.search(r"(?<![isu])s$", header.lower())
+        if not header or names_a_quantity(header) or stem or plural:
+            return column_option(weight=grid.handle(j))
+    return column_option(weight="HEADER")
+
+
 def _is_quantity(grid: Grid, column: int) -> bool:
     header = grid.headers[column]
     role, counts = roles.role_of(header), names_a_quantity(header)
@@ -42,7 +55,7 @@ def _is_quantity(grid: Grid, column: int) -> bool:
     last = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header.strip())[-1]
     if mentions(last if counts else header, "identifier", "address") or (not counts and mentions(header, *TIME)):
         return False
-    if not counts and re.search(r"(?:id|code|nr|num|fp|zip)\d*$", roles.key(header)):
+    if not counts and re.search(r"(?:id|code|cd|nr|num|fp|zip|rank)\d*$", roles.key(header)):
         return False
     values, cells = numbers.sampled(grid, column), grid.sample(column)
     if 2 * np.isfinite(values).sum() <= len(values) or (values < 0).mean() > 0.2:
@@ -71,12 +84,16 @@ def period_columns(grid: Grid, columns: Sequence[int]) -> str | None:
 
 
 def time_columns(grid: Grid, columns: Sequence[int]) -> list[int]:
-    """Those that are headed by a word for time, or that hold dates."""
+    """Those that are headed by a word for time, or that hold dates or names of periods."""
     return [
         j
         for j in columns
         if (mentions(grid.headers[j], *TIME) and not names_a_quantity(grid.headers[j].lower().replace("order", "")))
-        or dates.are_dates(grid.sample(j)[:20])
+        or dates.are_dates(cells := grid.sample(j)[:20])
+        or (
+            cells
+            and all(re.fullmatch(_YEAR, cell) or (cell[0].isalpha() and dates.names_a_period(cell)) for cell in cells)
+        )
     ]
 
 
@@ -95,22 +112,22 @@ def on_weights(grid: Grid, used: Mapping[str, int], settings: Settings, journal:
     elif "weight" not in settings.columns and (amounts := quantities(grid, rest)):
         journal.warn(
             f"Every weight is 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
-            f"If they are the weights, use {column_option(weight=grid.handle(amounts[0]))}"
+            f"If they are amounts, and not codes, use {offer(grid, amounts)}"
         )
     elif not settings.beside:
         journal.note("There is no weight column, so every weight is 1")
 
 
-def on_periods(grid: Grid, used: Collection[int], rows: Rows, who: Sequence[np.ndarray], journal: Journal) -> None:
-    """Warns if the rows of one customer, which have the same values in `who`, are of different times."""
-    for j in time_columns(grid, unused(grid, used))[:3]:
-        frame = pl.DataFrame({str(k): values for k, values in enumerate(who)})
+def on_periods(grid: Grid, used: Collection[int], rows: Rows, keys: Sequence[pl.DataFrame], journal: Journal) -> None:
+    """Warns if the rows of one customer, which are equal in any one of the `keys`, are of different times."""
+    times = time_columns(grid, unused(grid, used))[:3]
+    for frame in keys if times else ():
         customers = frame.n_unique()
-        if customers > 0.9 * len(rows):
-            return
-        if frame.with_columns(grid.column(j, rows).alias("time")).n_unique() > 1.1 * customers:
-            journal.warn(
-                f"The same customers recur with different values in column {grid.label(j)}, and all their rows are "
-                f"added up. To take each one's mean and range over time, use {option('history', grid.handle(j))}"
-            )
-            return
+        for j in times if customers <= 0.9 * len(rows) else ():
+            if frame.with_columns(grid.column(j, rows).alias("time")).n_unique() > 1.1 * customers:
+                journal.warn(
+                    f"The same customers recur with different values in column {grid.label(j)}, and all their rows "
+                    "are added up. To take each one's mean and range over time, use "
+                    + option("history", grid.handle(j))
+                )
+                return

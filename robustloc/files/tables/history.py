@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +11,8 @@ import polars as pl
 
 from robustloc.errors import InputError
 from robustloc.files.escaping import MEAN, TOTAL
-from robustloc.files.languages import mentions, terms
-from robustloc.files.messages import SKIP_INCOMPLETE, Journal, column_option, counted, itemised, listed
+from robustloc.files.languages import mentions, months, terms, words
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, itemised, listed
 from robustloc.files.settings import Settings
 from robustloc.files.tables import columns, dates, hints, periods, roles, rows
 from robustloc.files.tables.dates import DateError
@@ -23,6 +23,8 @@ from robustloc.model.arrays import Array
 
 DATE = "history"
 """The role of the column of dates."""
+_FEW = 5
+"""Fewer customers than this may each have ordered once by chance."""
 
 
 def find(grid: Grid, wanted: str) -> dict[str, int]:
@@ -51,8 +53,10 @@ def _headed(grid: Grid, wanted: str) -> list[int]:
 
 
 def _without_totals(grid: Grid, span: range) -> list[int]:
-    """Without empty columns, and without those that sum up others, such as "Total" or a quarter among months."""
+    """Without empty columns, other measures, and sums of others, such as "Total" or a quarter among months."""
     found = [j for j in span if grid.headers[j] or grid.is_filled(j)]
+    if found and (measure := _measure(grid.headers[found[0]])) and measure == _measure(grid.headers[found[-1]]):
+        found = [j for j in found if _measure(grid.headers[j]) == measure]
     plain = [j for j in found if not re.search(rf"(?i)\b(?:{TOTAL}|{MEAN}|ytd)\b", grid.headers[j])]
     found = plain if len(plain) > 1 else found
     grains = {j: dates.grain_of(grid.headers[j]) for j in found}
@@ -62,6 +66,12 @@ def _without_totals(grid: Grid, span: range) -> list[int]:
             j for j in found if grains[j] == finest or not (grains[j] or re.match(r"(?i)(h|fy) ?\d", grid.headers[j]))
         ]
     return found
+
+
+def _measure(header: str) -> list[str]:
+    """What a header says besides its period: "qty" in "Jan Qty", which may stand beside "Jan Value"."""
+    letters = re.findall(r"[^\W\d_]+", " ".join(words(header)))
+    return [word for word in letters if word not in months() and not mentions(word, *hints.TIME)]
 
 
 def with_zeros(entries: Entries, journal: Journal) -> Entries:
@@ -86,6 +96,11 @@ def ranges(entries: Entries, customer: Rows, count: int, settings: Settings, jou
         wide = {role: j for role, j in entries.used.items() if role.startswith(roles.PERIOD)}
         found = _by_header(entries.grid, list(wide.values()), settings, journal)
         amounts = np.concatenate([entries.values[role] for role in wide])
+        if idle := [entries.grid.label(j) for role, j in wide.items() if not entries.values[role].any()]:
+            journal.warn(
+                f"No customer has any demand in the column {listed(idle, 6)}. Such a period counts as 0, and so makes "
+                "every lowest weight 0; if it is still to come, end the history before it"
+            )
         period, customer = np.repeat(found.of_cell, len(customer)), np.tile(customer, len(wide))
     sums = pl.DataFrame({"customer": customer, "period": period, "amount": amounts})
     sums = sums.group_by("customer", "period", maintain_order=True).agg(pl.col("amount").sum())
@@ -98,10 +113,16 @@ def ranges(entries: Entries, customer: Rows, count: int, settings: Settings, jou
     low, high = np.full(count, np.inf), np.zeros(count)
     np.minimum.at(low, who, amount)
     np.maximum.at(high, who, amount)
-    low[np.bincount(who, minlength=count) < found.count] = 0
+    active = np.bincount(who, minlength=count)
+    low[active < found.count] = 0
     journal.note(f"The history has {counted(count, 'customer')} and {found.words}")
     if found.count == 1:
         journal.warn("The history has only one period, so it gives no ranges")
+    elif active.max() == 1 and count >= _FEW:
+        journal.warn(
+            "No customer has rows in more than one period, so every lowest weight is 0. Rows are one customer's only "
+            "if they agree in name and place"
+        )
     mean = np.bincount(who, amount, count) / found.count
     return {"weight": np.clip(mean, low, high), "weight_low": low, "weight_high": high}
 
@@ -112,11 +133,22 @@ def _counted(entries: Entries, settings: Settings, journal: Journal) -> Array:
     if amounts and "weight" not in settings.columns:
         journal.warn(
             f"Each row counts as 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
-            f"If they are the amounts, use {column_option(weight=grid.handle(amounts[0]))}"
+            f"If they are amounts, and not codes, use {hints.offer(grid, amounts)}"
         )
     else:
         journal.note("There is no weight column, so each row counts as 1")
     return np.ones(len(entries.rows))
+
+
+def amount_column(grid: Grid, used: Mapping[str, int]) -> dict[str, int]:
+    """The one column of an order export that has a word for weight among others, as "Qty ordered" has."""
+    if DATE not in used or "weight" in used:
+        return {}
+    found = [
+        j for j in hints.quantities(grid, hints.unused(grid, used.values())) if mentions(grid.headers[j], "weight")
+    ]
+    plain = len(found) == 1 and not mentions(grid.headers[found[0]], "low", "high", "identifier", "rate")
+    return {"weight": found[0]} if plain else {}
 
 
 def _by_date(entries: Entries, settings: Settings, journal: Journal) -> tuple[Periods, Rows]:
@@ -135,6 +167,12 @@ def _by_date(entries: Entries, settings: Settings, journal: Journal) -> tuple[Pe
         found = periods.of_cells(distinct.to_list(), settings, journal)
     except DateError as error:
         raise InputError(f"{entries.place(DATE, int((cells == error.cell).arg_max() or 0))}: {error}") from None
+    column = entries.used[DATE]
+    header = entries.grid.headers[column]
+    if (roles.role_of(header) or mentions(header, "id")) and not mentions(header, *hints.TIME):
+        journal.warn(
+            f"The periods are taken from the column {entries.grid.label(column)}, which seems not to hold times"
+        )
     return found, cells.replace_strict(distinct, found.of_cell, return_dtype=pl.Int64).to_numpy()
 
 
@@ -165,7 +203,7 @@ def _by_header(grid: Grid, wide: Sequence[int], settings: Settings, journal: Jou
     """Each column is a period, unless `per` gathers them."""
     span = f"from column {grid.label(wide[0])} to {grid.label(wide[-1])}"
     if between := [grid.label(j) for j in range(wide[0], wide[-1]) if j not in wide and grid.headers[j]]:
-        journal.note(f"Left the column {listed(between)} out of the history, as a total")
+        journal.note(f"Left the column {listed(between)} out of the history, as a total or another measure")
     if not settings.per:
         return Periods(range(len(wide)), len(wide), f"{counted(len(wide), 'period')}, {span}")
     headers = dates.without_times(pl.Series([grid.handle(j) for j in wide])).to_list()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import polars as pl
 
 from robustloc.errors import InputError
 from robustloc.files.languages import mentions
-from robustloc.files.messages import SKIP_INCOMPLETE, Journal, about, column_option, counted, listed, option, quoted
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, about, counted, listed, option, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import columns, customers, header, hints, history, numbers, roles, rows
 from robustloc.files.tables.entries import Entries
@@ -65,9 +65,9 @@ def _links(places: Entries, journal: Journal) -> Iterator[_Link]:
     for sheet, raw in places.grid.neighbours():
         if header.search(raw.top, {})[1]:
             continue  # it has places of its own
-        grid = header.at_row(raw, header.fullest(raw), {}, Journal(draft=True))
         others = [j for j in range(places.grid.text.width) if j not in {places.used[role] for role in places.values}]
         own = own or {j: _keys(places.cells(j)) for j in others[:_EXAMINED]}
+        grid = _headed(raw, own.values())
         ranked = []
         for key in range(min(grid.text.width, _EXAMINED)):
             cells = _keys(grid.column(key))
@@ -80,11 +80,22 @@ def _links(places: Entries, journal: Journal) -> Iterator[_Link]:
                     ranked.append(((known.is_unique().all(), share, alike), _Link(sheet, grid, key, j)))
         if ranked:
             yield max(ranked, key=lambda pair: pair[0])[1]
-        elif any(role in roles.WEIGHTS for role in roles.roles_of([sheet, *grid.headers])):
+        elif any(mentions(text, "weight") for text in (sheet, *grid.headers[:_EXAMINED]) if len(text) < 60):
             journal.warn(
                 f"The sheet {quoted(sheet)} may hold the demand, but it is not used, since none of its columns names "
                 "the customers. Copy the demand into a column beside the coordinates"
             )
+
+
+def _headed(raw: Grid, known: Iterable[pl.Series]) -> Grid:
+    """A sheet under its header. A row that starts with a customer is data, so the header is above it, if anywhere."""
+    at = header.fullest(raw)
+    start = _keys(pl.Series([next(filter(None, raw.top[at]), "")])).item()
+    if not any((keys == start).any() for keys in known):
+        return header.at_row(raw, at, {}, Journal(draft=True))
+    if at and sum(map(bool, raw.top[at - 1])) >= sum(map(bool, raw.top[at])) - 1 > 0:
+        return replace(raw.after(at), headers=raw.top[at - 1])
+    return replace(raw.after(at), headers=[""] * raw.text.width)
 
 
 def _are_alike(one: str, other: str) -> bool:
@@ -121,7 +132,7 @@ def _joined(places: Entries, link: _Link, settings: Settings, journal: Journal) 
         return history.ranges(entries, customer, count, settings, journal)
     if len(customer) > count - len(absent):
         journal.note("Added up the rows of each customer")
-        hints.on_periods(grid, entries.used.values(), entries.rows, [customer], journal)
+        hints.on_periods(grid, entries.used.values(), entries.rows, [pl.DataFrame({"customer": customer})], journal)
     return {role: np.bincount(customer, values, count).astype(float) for role, values in entries.values.items()}
 
 
@@ -141,7 +152,7 @@ def _entries(link: _Link, settings: Settings, journal: Journal) -> Entries:
         amounts = hints.quantities(grid, rest)
         telling = roles.role_of(link.sheet) == "weight" or mentions(f"{link.sheet} {grid.headers[amounts[0]]}", "kind")
         if len(amounts) > 1 or not telling:
-            raise InputError(f"choose its column, as in {column_option(weight=grid.handle(amounts[0]))}")
+            raise InputError(f"choose its column, as in {hints.offer(grid, amounts)}")
         used = {"weight": amounts[0]}
     values = numbers.parse(grid, {r: j for r, j in used.items() if r != history.DATE}, settings.decimal, journal)
     filled = grid.containing(r"\S", [link.key, *used.values()]) | rows.failed(grid, [link.key, *used.values()])

@@ -30,6 +30,8 @@ _PLAIN = {
     **dict.fromkeys("$€£¥₹\u200b\u200e\u200f\ufeff", ""),
 }
 _WHOLE = re.compile(r"-?[0-9]{1,15}")
+_POINTED = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
+"""A number that can have no thousands mark."""
 _PART = r"[0-9]+(?:\.[0-9]*)?"
 _ANGLE = (
     rf"^(?<before>[+\-{{0}}])? *(?<d>{_PART})"
@@ -96,7 +98,7 @@ def degrees(cells: pl.Series) -> Array:
 
 def complaint(cell: str) -> str:
     """Why a filled cell gave no number."""
-    fits = [mark for mark, value in _readings(pl.Series([cell])).values.items() if np.isfinite(value[0])]
+    fits = [mark for mark, value in _readings(pl.Series([cell]), ",").values.items() if np.isfinite(value[0])]
     if not fits:
         return "is not a number"
     return f"does not fit the column's decimal mark; it needs {option('decimal', fits[0])}"
@@ -157,6 +159,10 @@ def _column(grid: Grid, column: int, role: str, decimal: str | None) -> Readings
 def _readings(cells: pl.Series, decimal: str | None = None) -> Readings:
     if all(_are_whole(part) for part in (cells.head(SAMPLE), cells)):
         return Readings(dict.fromkeys(".,", cells.cast(pl.Float64).to_numpy()), {})
+    if len(cells) <= SAMPLE and decimal != "," and all(cell is None or _POINTED.fullmatch(cell) for cell in cells):
+        # Each call to Polars has a fixed cost, which thousands of short columns would add up.
+        votes = {".": sum("." in cell for cell in cells if cell)}
+        return Readings(dict.fromkeys(".,", cells.cast(pl.Float64).to_numpy()), votes)
     if len(cells) > SAMPLE and decimal != ",":
         # A long column of plain numbers needs no patterns, once its start has shown the decimal point.
         plain = cells.cast(pl.Float64, strict=False)

@@ -32,6 +32,9 @@ PAIRS = (
     rf"\(({_DECIMAL}),\s*({_DECIMAL})\)$",
 )
 """Two numbers with points; with commas; with a height; with hemispheres after or before; in minutes; after a text."""
+_LATITUDE, _LONGITUDE = (
+    rf"""(?i)\b{name}["']?\s*[:=]\s*["']?({_PLAIN})""" for name in ("lat(?:itude)?", "(?:lng|lon|long|longitude)")
+)
 _EVIDENT = re.compile(r"\d\.\d+\D+\d+\.\d|\d,\d+[;, ]+-?\d+,\d|^[(\[]|\d ?[°º]|^[NSEW]|[NSEW]$|\d, -?\d")
 
 
@@ -40,7 +43,12 @@ def is_geometry(cell: str) -> bool:
 
 
 def is_pair(cell: str) -> bool:
-    return len(cell) < 300 and any(re.search(pattern, cell) for pattern in PAIRS)
+    return len(cell) < 300 and (any(re.search(pattern, cell) for pattern in PAIRS) or is_labelled(cell))
+
+
+def is_labelled(cell: str) -> bool:
+    """Whether a cell names its coordinates, as {"lat": 52.1, "lng": 5.2} does. `halves` puts the latitude first."""
+    return bool(re.search(_LATITUDE, cell) and re.search(_LONGITUDE, cell))
 
 
 def holds_a_place(cell: str) -> bool:
@@ -55,6 +63,8 @@ def halves(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
         if sides[0].null_count():
             groups = cells.str.extract_groups(pattern).struct.unnest()
             sides = [side.fill_null(group) for side, group in zip(sides, groups, strict=True)]
+    if sides[0].null_count():
+        sides = [side.fill_null(cells.str.extract(p)) for side, p in zip(sides, (_LATITUDE, _LONGITUDE), strict=True)]
     # One number alone must not pass for both coordinates.
     lone = cells.str.contains(r"^[-+−]?[0-9][0-9.,]*$")
     return sides[0].fill_null(cells), sides[1].fill_null(cells.set(lone, ""))

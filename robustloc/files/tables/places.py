@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.gis import shapes, systems
+from robustloc.files.gis import degrees, shapes, systems
 from robustloc.files.gis.shapes import Shapes
 from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.settings import Settings
@@ -78,7 +78,8 @@ def _from_column(grid: Grid, column: int, role: str | None, settings: Settings, 
         journal.note(f"Read the geometries in column {grid.label(column)}")
         return _from_shapes(grid, packed.geometries(cells.to_list()), column, settings, journal)
     sides = packed.halves(cells)
-    role = role or _order(grid, column, sides, journal)
+    labelled = any(map(packed.is_labelled, grid.sample(column)))
+    role = "lat_lon" if labelled else role or _order(grid, column, sides, journal)
     journal.note(f"Read the column {grid.label(column)} as {', '.join(_HEADERS[role])}")
     nothing = pl.Series(dtype=pl.Float64).extend_constant(None, len(cells))
     return _with_columns(replace(grid, shapes=None), _HEADERS[role], [(side, nothing) for side in sides], column, {})
@@ -93,13 +94,13 @@ def _order(grid: Grid, column: int, sides: Sequence[pl.Series], journal: Journal
         return str(stated)
     pairs = np.array([numbers.degrees(side) for side in sides]).T
     pairs = pairs[np.isfinite(pairs).all(axis=1)]
-    if not (systems.fit_degrees(pairs) or systems.fit_degrees(pairs[:, ::-1])):
+    if not (degrees.fit_degrees(pairs) or degrees.fit_degrees(pairs[:, ::-1])):
         return "x_y"
     beyond = (np.abs(pairs) > 90).mean(axis=0) if len(pairs) else np.zeros(2)
     fine = len(pairs) and (pairs != pairs.round()).mean() > 0.5
     if fine and beyond.min() == 0 and (beyond.max() > 0.05 or (beyond.max() > 0 and len(pairs) < 40)):
         return "lon_lat" if beyond[0] else "lat_lon"
-    if fine and (swapped := systems.swapped_by_land(pairs)) is not None:
+    if fine and (swapped := degrees.swapped_by_land(pairs)) is not None:
         journal.note(f"In the other order, the places in column {grid.label(column)} would lie at sea")
         return "lat_lon" if swapped else "lon_lat"
     handle = grid.handle(column)
@@ -139,12 +140,12 @@ def _from_shapes(grid: Grid, source: Shapes, column: int | None, settings: Setti
 
 def _in_degrees(centres: Array, source: Shapes, journal: Journal) -> bool:
     """Whether geometries that name no coordinate system are on the globe."""
-    if not systems.fit_degrees(centres):
+    if not degrees.fit_degrees(centres):
         report = journal.warn if source.layer else journal.note
         report("No coordinate system (crs) is named, and the numbers are not degrees, so they are read as planar")
         return False
     if not source.usually_degrees:
-        report = journal.note if systems.look_like_degrees(centres[np.isfinite(centres[:, 0])]) else journal.warn
+        report = journal.note if degrees.look_like_degrees(centres[np.isfinite(centres[:, 0])]) else journal.warn
         report(
             "No coordinate system (crs) is named, so the numbers are read as WGS84 degrees. If they are on a plane, "
             f"use {column_option(x='longitude', y='latitude')}"

@@ -113,10 +113,11 @@ def role_of(header: str) -> str | None:
 
 
 def roles_of(headers: Sequence[str]) -> list[str | None]:
-    """The roles of a whole row, in which "East" beside "West", or by itself, is a sales region."""
+    """The roles of a whole row, in which "East" by itself, or beside "West" or a latitude, is a sales region."""
     found = [role_of(header) if header else None for header in headers]
     sides = [j for j, role in enumerate(found) if role in _SIDES and key(headers[j]) in terms(_SIDES[role])]
-    if sides and (not {"x", "y"} <= set(found) or any(key(header) in terms("compass") for header in headers)):
+    unrivalled = {"x", "y"} <= set(found) and not {"lat", "lon"} <= set(found)
+    if sides and (not unrivalled or any(key(header) in terms("compass") for header in headers)):
         for j in sides:
             found[j] = None
     return found

@@ -13,6 +13,7 @@ import numpy as np
 
 from robustloc.errors import InputError
 from robustloc.files.escaping import MEAN, SUMMARY, TOTAL
+from robustloc.files.languages import mentions
 from robustloc.files.messages import Journal, quoted
 from robustloc.files.tables import roles
 from robustloc.files.tables.grid import Grid, Rows
@@ -67,8 +68,10 @@ def points(
             if not kind and row > last and sum(map(bool, cells)) == 1 and _set_apart(blank, plain, row):
                 journal.warn(f"Took {grid.where(row)} for a footnote, not a point: {quoted(''.join(cells))}")
                 kind = "a footnote"
-        if not kind and "history" in used and _PART_LABEL.search(cells[used["history"]]):
-            kind = "a total or average"
+        if not kind and "history" in used:
+            when = cells[used["history"]]
+            if any(map(_PART_LABEL.search, cells if placeless[row] and not when else [when])):
+                kind = "a total or average"
         lacks_place = bool(placeless[row] or (halved[row] and sums and sums.counts(row, axes)))
         if not kind and sums and _is_summary(grid, row, used, sums, lacks_place, row > last, journal):
             kind = "a total or average"
@@ -151,6 +154,10 @@ class _Sums:
         sizes = {self._counts[stop] - self._counts[start] for start, stop in self._spans(row)}
         return all(self._values[role][row] in sizes - {0} for role in set(among) & set(self.filled(row)))
 
+    def is_count(self, cell: str) -> bool:
+        """Whether a cell gives the number of plain rows, as "6" or "6 stores" may."""
+        return re.findall(r"\d+", re.sub(r"[,. ](?=\d{3})", "", cell)) == [str(self._counts[-1])]
+
     def is_grand_total(self, row: int, role: str) -> bool:
         """Whether the cell is the sum of all rows without a label, also those that lack a place."""
         column = self._values[role]
@@ -187,7 +194,9 @@ def _is_summary(
     )
     if placeless:
         nameless = "name" not in used or not cells[used["name"]]
-        if adds_up and (least == 1 or (nameless and at_end)):
+        if adds_up and (least == 1 or (at_end and (nameless or sums.is_count(cells[used["name"]])))):
+            return True
+        if at_end and any(mentions(cell, "count") for cell in cells) and any(map(sums.is_count, cells)):
             return True
         if label and at_end and not all(sums.is_grand_total(row, role) for role in weights):
             journal.warn(f"Took {grid.where(row)} ({quoted(label)}) for a total, but it is not that of the rows above")

@@ -72,6 +72,8 @@ def _worth_keeping(cells: pl.DataFrame, height: int, named: set[str]) -> Sequenc
 
 def with_failures(grid: Grid) -> Grid:
     """Moves the cells that start with `FAILED` from the text to the failures."""
+    if not grid.containing(f"^{FAILED}", range(grid.text.width)).any():
+        return grid
     failures, columns = {}, grid.text.get_columns()
     for j, cells in enumerate(columns):
         if (failed := cells.str.starts_with(FAILED).fill_null(False)).any():

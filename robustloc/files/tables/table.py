@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from robustloc.errors import InputError
 from robustloc.files import formats
@@ -18,6 +19,7 @@ from robustloc.files.tables import (
     columns,
     customers,
     doubts,
+    header,
     hints,
     history,
     join,
@@ -84,7 +86,11 @@ def _entries(grid: Grid, periods: Mapping[str, int], settings: Settings, journal
     grid = replace(grid, spent=grid.spent | set(periods.values()))
     axes, used = columns.assign(grid, replace(settings, columns=given), journal)
     used |= periods
+    if "weight" not in given:
+        used |= history.amount_column(grid, used)
     columns.report(grid, used, journal)
+    if not any(grid.is_filled(used[axis]) or rows.failed(grid, [used[axis]]).any() for axis in axes):
+        header.require_no_addresses(grid, [used[axis] for axis in axes])
     numeric = {role: j for role, j in used.items() if role not in ("name", history.DATE)}
     values = numbers.parse(grid, numeric, settings.decimal, journal)
     entries = Entries(grid, used, values, np.arange(grid.text.height))
@@ -114,7 +120,7 @@ def _from_history(
 def _weights(entries: Entries, points: Array, settings: Settings, journal: Journal) -> dict[str, Array]:
     """The weights in the table, or else on another sheet."""
     grid, weights = entries.grid, {role: entries.values[role] for role in roles.WEIGHTS if role in entries.values}
-    wanted = {role: header for role, header in settings.columns.items() if header and role in roles.WEIGHTS}
+    wanted = {role: text for role, text in settings.columns.items() if text and role in roles.WEIGHTS}
     if not weights and (settings.history is not None or settings.columns.get("weight") != ""):
         if (joined := join.weights(entries, settings, journal)) is not None:
             return joined
@@ -124,7 +130,15 @@ def _weights(entries: Entries, points: Array, settings: Settings, journal: Journ
         columns.named(grid, role, wanted[role])
     hints.on_weights(grid, entries.used, settings, journal)
     if not settings.beside:
-        hints.on_periods(grid, entries.used.values(), entries.rows, list(points.T), journal)
+        keys = [pl.DataFrame({str(axis): values for axis, values in enumerate(points.T)})]
+        if (
+            "name" in entries.used
+            and "lat" in entries.used
+            and hints.time_columns(grid, hints.unused(grid, entries.used.values()))
+        ):
+            # A place may be located anew each year, while a chain's branches share only their name.
+            keys.append(pl.DataFrame(points.round(1)).with_columns(entries.cells(entries.used["name"]).alias("name")))
+        hints.on_periods(grid, entries.used.values(), entries.rows, keys, journal)
     return weights
 
 

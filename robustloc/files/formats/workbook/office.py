@@ -64,11 +64,11 @@ def decoded(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True) -> 
         # The text lacks digits. Read as floats, text such as "1.234" would pass for a number. Read as booleans, only
         # text is null.
         floats, flags = read("float").to_polars(), read("boolean").to_polars()
+        truths = pl.concat(text.get_columns()).is_in(["true", "false"]).fill_null(False).to_numpy()
+        truths = truths.reshape(text.width, text.height).T
+        kept = flags.select(pl.all().is_not_null()).to_numpy() & ~truths
         stored = pl.DataFrame(
-            [
-                number.set(flag.is_null() | cell.is_in(["true", "false"]), None)
-                for number, flag, cell in zip(floats, flags, text, strict=True)
-            ]
+            np.where(kept, floats.to_numpy(), np.nan), schema=text.columns, orient="row", nan_to_null=True
         )
     return Grid(text, np.arange(1, text.height + 1), "row", stored=stored, positions=range(first, first + text.width))
 
