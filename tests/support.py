@@ -123,7 +123,7 @@ def outside(problem, x):
 def lengths(offsets, name):
     if name in ("l1", "l2", "linf"):
         return cp.norm(offsets, {"l1": 1, "l2": 2, "linf": "inf"}[name], axis=1)
-    return cp.hstack([cp.pnorm(row, float(name[1:])) for row in offsets])
+    return cp.hstack([cp.pnorm(row, float(name[1:]), approx=False) for row in offsets])
 
 
 def optimum(problem, optimism):

@@ -1,12 +1,16 @@
 """The layout and the public surface."""
 
 import ast
+import dataclasses
+import doctest
 import re
 import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
+from matplotlib import pyplot
 
 import robustloc as rl
 from tests.support import ROOT
@@ -47,9 +51,32 @@ def test_help_loads_no_heavy_library():
 
 
 @pytest.mark.parametrize("name", rl.__all__)
-def test_every_public_name_is_documented(name):
-    assert getattr(rl, name).__doc__
+def test_every_public_name_has_an_example_that_runs(name):
+    """A dataclass gets a docstring for free, but not one with an example."""
+    item = getattr(rl, name)
+    assert ">>>" in item.__doc__
     assert re.search(rf"`{name}\b", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8"))
+    runner, said = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS), []
+    for example in doctest.DocTestFinder().find(item, globs={"rl": rl, "np": np}):
+        runner.run(example, out=said.append)
+    pyplot.close("all")
+    assert runner.tries and not runner.failures, "".join(said)
+
+
+@pytest.mark.parametrize("name", [name for name in rl.__all__ if dataclasses.is_dataclass(getattr(rl, name))])
+def test_every_field_of_a_result_is_in_its_docstring(name):
+    item = getattr(rl, name)
+    own = {field.name for field in dataclasses.fields(item)} - {"status", "seconds", "projection"}
+    assert not [field for field in own if field[0] != "_" and not re.search(rf"\b{field}\b", item.__doc__)]
+
+
+def test_a_small_solve_does_not_load_cvxpy():
+    code = (
+        "import sys, robustloc as rl; rl.compare(rl.Problem([[0, 0], [4, 1], [2, 5]], radius=1)); print(*sys.modules)"
+    )
+    assert (
+        "cvxpy" not in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    )
 
 
 def test_the_wheel_holds_the_whole_package_and_nothing_else(tmp_path):

@@ -90,7 +90,7 @@ class Planner:
         while not (root.converged or self.clock.expired or self._closes(root.bound, _AIM)):
             if self._closes(root.bound) and (extra := extra - 1) < 0:
                 break
-            self._round(root, _AIM if extra > 0 else 1.0, root.bound)
+            self._round(root, _AIM if extra > 0 else 1.0)
             self.bound = root.bound
         return root
 
@@ -119,8 +119,8 @@ class Planner:
     def _closes(self, bound: float, share: float = 1.0) -> bool:
         return self.layout.value - bound <= share * self.allowance(self.layout)
 
-    def _round(self, ascent: Ascent, share: float, bound: float) -> None:
-        """One round of the prices, and now and then a layout from their shares. `bound` is for the record."""
+    def _round(self, ascent: Ascent, share: float, others: float = np.inf) -> None:
+        """One round of the prices, and now and then a layout from their shares. `others` bounds the other branches."""
         customers, clock = self.customers, self.clock
         ascent.step(self.layout.value, share * self.allowance(self.layout), self.random, clock)
         if (
@@ -135,7 +135,7 @@ class Planner:
             ]
             found = [local_search.improved(customers, layout, trials, _ALTERNATION_TOL, clock) for layout in starts]
             self.layout = min(found[::-1], key=lambda layout: layout.value)
-        self._tell(bound)
+        self._tell(min(others, ascent.bound, self.layout.value))
 
     def _tell(self, bound: float) -> None:
         self._rounds += 1
@@ -153,7 +153,7 @@ class Planner:
             while not (
                 node.converged or self._closes(node.bound) or self.clock.expired or node.rounds >= _MAX_BRANCH_ROUNDS
             ):
-                self._round(node, 1.0, min(others, node.bound))
+                self._round(node, 1.0, others)
             zones, pool = node.prices.zones, node.pool
             cases = (
                 []

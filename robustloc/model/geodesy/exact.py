@@ -110,10 +110,3 @@ def middle(lonlat: Array, weight: Array | None = None) -> Array:
     """The place under the weighted mean of the verticals."""
     x, y, z = np.average(verticals(lonlat), axis=0, weights=weight)
     return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-
-
-def cartesian(lonlat: Array, unit: str) -> Array:
-    """Earth-centred coordinates. A straight line between two of them is no longer than the geodesic."""
-    up, e2 = verticals(lonlat), FLATTENING * (2 - FLATTENING)
-    normal_radius = EQUATORIAL_RADIUS / np.sqrt(1 - e2 * up[:, 2:] ** 2)
-    return normal_radius * up * [1, 1, 1 - e2] / METRES[unit]

@@ -43,10 +43,6 @@ class Euclidean(Norm):
     def inradius(self, n: int) -> float:
         return 1.0
 
-    def bulge(self, size: Array, distance: Array, z: Array, play: Array) -> Array:
-        # By Jensen's inequality the mean is at most √(‖v‖² + size²).
-        return size * (size / np.maximum(2 * distance, size + TINY))
-
     def derivatives(self, z: Array, d: Array, c: Array) -> tuple[Array, Array | None]:
         # With v = z/d:  ‖z + s‖ − d − v·s = (‖s‖² − (v·s)²) / (‖z + s‖ + d + v·s) ≥ sᵀ(I − vvᵀ)s / 2(d + ‖s‖).
         inverse = 1 / (d + TINY)

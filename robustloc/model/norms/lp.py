@@ -69,17 +69,6 @@ class Lp(Norm):
     def inradius(self, n: int) -> float:
         return float(n ** min(0.5 - 1 / self.p, 0.0))
 
-    def bulge(self, size: Array, distance: Array, z: Array, play: Array) -> Array:
-        p, length = self.p, size / self.inradius(len(z))
-        ratio = length / (distance + TINY)
-        if p >= 2:  # the mean of ‖v + s‖² exceeds ‖v‖² by at most (p − 1) times that of ‖s‖²
-            return length * np.minimum((p - 1) / 2 * ratio, 1.0)
-        # The mean of |v + s|^p exceeds |v|^p by at most 2^(2 − p) times that of |s|^p. Away from the axes, the
-        # curvature is at most (p − 1) min |v_j|^(p − 2) / ‖v‖^(p − 1).
-        off_axes = length / np.maximum(np.abs(z).min(axis=0) - play, TINY)
-        factor = np.minimum(2 ** (2 - p) / p, (p - 1) / 2 * off_axes ** (2 - p))
-        return length * np.minimum(factor * ratio ** (p - 1), 1.0)
-
     def circumradius(self, n: int) -> float:
         return float(n ** max(0.5 - 1 / self.p, 0.0))
 

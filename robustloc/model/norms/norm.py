@@ -91,13 +91,6 @@ class Norm(ABC):
         """A Euclidean length up to which ‖s‖ ≤ 1."""
         return 1 / self.stretch(n)
 
-    def bulge(self, size: Array, distance: Array, z: Array, play: Array) -> Array:
-        """How far the mean of ‖v + s‖ can exceed ‖v‖, for steps s of mean 0 and mean square ‖s‖₂² ≤ size².
-
-        All the way, ‖v + s‖ ≥ `distance`, and no coordinate is farther than `play` from that of z.
-        """
-        return np.broadcast_to(size / self.inradius(len(z)), distance.shape)
-
     def width(self, n: int) -> int:
         """How many numbers evaluating one vector holds at once."""
         return n

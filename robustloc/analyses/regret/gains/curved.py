@@ -1,76 +1,133 @@
-"""Balls of any other strictly convex norm, such as ℓp. Each customer's rim is halved until its worst place is proven.
+"""Balls of any other strictly convex norm, such as ℓp. Each customer's rim is split until its worst place is proven.
 
-A patch of the rim is the cone of n unit vectors. It lies between the plane through them and the parallel one that
-touches the ball, so in the hull of 2n points. With ‖y − b‖ replaced by its tangent at the patch's middle, the gain is
-convex in b, and one of those points bounds it.
+A patch of the rim is the cone over a square on a face of the cube. It lies in the hull of its corners and of the points
+where their rays meet the plane that touches the ball in the patch's middle. For any u with ‖u‖* ≤ 1,
+
+    ‖x − b‖ − ‖y − b‖  ≤  ‖x − b‖ − u·(y − b),
+
+which is convex in b, so one of those points bounds it by a plane in y. Each patch takes the u that is exact between its
+middle and the cell's centre. The highest of all planes is convex in y, and so is another ceiling, ‖x − y‖. So a corner
+bounds the cell.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import Cornered, Probe
-from robustloc.model.arrays import Array
+from robustloc.analyses.regret.gains.base import Ceilings, Gains
+from robustloc.model.arrays import Array, Index
+from robustloc.model.cells import Cells
+from robustloc.model.cells.boxes import cube
 from robustloc.model.norms import Norm
+from robustloc.model.norms.norm import TINY
 
-_MAX_HALVINGS = 48
-_FINEST = 1e-9
-"""Beyond this share of a radius, a patch's plane is lost in rounding."""
+_MAX_SPLITS = 26
+"""A patch is then flat to the last digit."""
+_COARSE_SHARE = 0.3
+"""In wide cells g_i need only be found to this share of the error that their width brings anyway."""
+_PAIRS_AT_ONCE = 2000
+"""Each has some patches, and all their temporaries should stay in the cache."""
 
 
-def _worst_places(norm: Norm, x: Array, y: Array, radius: Array, precision: Array) -> tuple[Array, Array, Array]:
-    """For columns x and y seen from each ball's centre: a gain that is reached, a ceiling, and the unit vector."""
+class _Patches(NamedTuple):
+    """Squares of one `size`, by their (n, k) `centres` on the cube and the (n, c, k) `ways` to their corners."""
+
+    centres: Array
+    ways: Array
+    size: float
+
+    @classmethod
+    def faces(cls, n: int) -> _Patches:
+        ways = np.stack([np.insert(cube(n - 1), axis, 0.0, axis=1).T for axis in range(n)], axis=-1)
+        return cls(np.hstack([np.eye(n), -np.eye(n)]), np.tile(ways, 2), 1.0)
+
+    def split(self, rows: Index) -> _Patches:
+        """The children of these patches, those of each together."""
+        ways = self.ways[:, :, rows]
+        centres = self.centres[:, rows, None] + self.size / 2 * ways.transpose(0, 2, 1)
+        return _Patches(centres.reshape(len(ways), -1), np.repeat(ways, ways.shape[1], axis=2), self.size / 2)
+
+    def hulls(self, norm: Norm) -> Array:
+        """(n, 1 + 2c, k): each patch's middle on the unit sphere, and the points whose hull holds it."""
+        corners, length = self.centres[:, None] + self.size * self.ways, norm.value(self.centres)
+        heights = np.einsum("nk,nck->ck", norm.subgradient(self.centres, length), corners)
+        return np.hstack([(self.centres / length)[:, None], corners / norm.value(corners), corners / heights])
+
+
+class _Found(NamedTuple):
+    """For each pair: the gain that is `reached` at the centre, the unit vector to that place, and (c, pairs) ceilings."""
+
+    reached: Array
+    way: Array
+    ceilings: Array
+
+
+def _raise(highest: Array, pair: Index, values: Array) -> None:
+    for row, own in zip(highest, values, strict=True):
+        np.maximum.at(row, pair, own)
+
+
+def _searched(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, precision: Array) -> _Found:
+    """For (n, pairs) sites x and centres y seen from the customers, and (n, c, pairs) steps to the cells' corners."""
     n, count = x.shape
-    orthants = np.array(list(norm.cells(n)))
-    patches, owner = np.tile(orthants, (count, 1, 1)), np.repeat(np.arange(count), len(orthants))
-    reached, best, cap = np.full(count, -np.inf), np.zeros((count, n)), norm.value(x - y)
-    ceiling = reached.copy()
-    for halving in range(_MAX_HALVINGS):
-        middle = patches.sum(axis=1).T
-        middle /= norm.value(middle)
-        r, to_x, to_y = radius[owner], x[:, owner], y[:, owner] - radius[owner] * middle
-        d = norm.value(to_y)
-        gains = norm.value(to_x - r * middle) - d
-        np.maximum.at(reached, owner, gains)
-        top = gains == reached[owner]
-        best[owner[top]] = middle.T[top]
+    reached, way, apart = np.full(count, -np.inf), np.zeros((n, count)), norm.value(x - y)
+    ceilings, middles = np.full((2, *steps.shape[1:]), -np.inf)
+    patches, children = _Patches.faces(n), 2 ** (n - 1)
+    pair, patch = np.repeat(np.arange(count), 2 * n), np.tile(np.arange(2 * n), count)
+    for split in range(_MAX_SPLITS + 1):
+        hulls = patches.hulls(norm)
+        places = hulls.take(patch, axis=2) * radius[pair]
+        to_y = y.take(pair, axis=1) - places[:, 0]
+        u = norm.subgradient(to_y, d := norm.value(to_y))
+        gains = norm.value(x.take(pair, axis=1)[:, None] - places) - d
+        gains[1:] += np.einsum("np,nvp->vp", u, places[:, 1:] - places[:, :1])
+        np.maximum.at(reached, pair, gains[0])
+        best = np.flatnonzero(gains[0] == reached[pair])
+        way[:, pair[best]] = hulls[:, 0, patch[best]]
 
-        overshoot = norm.dual(np.linalg.solve(patches, np.ones((len(owner), n, 1)))[..., 0].T)
-        points = np.concatenate([patches, overshoot[:, None, None] * patches], axis=1).T * r
-        tangents = d + np.einsum("np,nvp->vp", norm.subgradient(to_y, d), (r * middle)[:, None] - points)
-        upper = np.minimum((norm.value(to_x[:, None] - points) - tangents).max(axis=0), cap[owner])
-        open_ = (upper > (reached + precision)[owner]) & (halving < _MAX_HALVINGS - 1)
-        np.maximum.at(ceiling, owner[~open_], upper[~open_])
+        # Splitting cannot bring a corner's ceiling below the plane of any patch's middle.
+        falls = np.einsum("np,ncp->cp", u, steps.take(pair, axis=2))
+        _raise(middles, pair, gains[0] - falls)
+        planes = gains[1:].max(axis=0) - falls
+        to_gain = np.minimum((planes - middles.take(pair, axis=1)).max(axis=0), (apart - reached)[pair])
+        open_ = (to_gain > precision[pair]) & (split < _MAX_SPLITS)
+        _raise(ceilings, pair, np.where(open_, -np.inf, planes))
         if not open_.any():
             break
-        patches, owner = _halves(norm, patches[open_]), np.tile(owner[open_], 2)
-    return reached, np.maximum(ceiling, reached), best
+        parents, patch = np.unique(patch[open_], return_inverse=True)
+        patches, pair = patches.split(parents), np.repeat(pair[open_], children)
+        patch = (children * patch[:, None] + np.arange(children)).ravel()
+    direct = norm.value((x - y)[:, None] - steps)
+    return _Found(reached, way, np.where(direct.sum(axis=0) < ceilings.sum(axis=0), direct, ceilings))
 
 
-def _halves(norm: Norm, patches: Array) -> Array:
-    """Splits each patch at the middle of its longest edge."""
-    rows, n = np.arange(len(patches)), patches.shape[1]
-    lengths = np.square(patches[:, :, None] - patches[:, None]).sum(axis=3)
-    first, second = np.divmod(lengths.reshape(len(rows), -1).argmax(axis=1), n)
-    middle = patches[rows, first] + patches[rows, second]
-    halves = np.array([patches, patches])
-    halves[0, rows, first] = halves[1, rows, second] = middle / norm.value(middle.T)[:, None]
-    return halves.reshape(-1, n, n)
+class Curved(Gains):
+    work = 10.0
 
+    def _found(self, centres: Array, steps: Array, precision: float) -> _Found:
+        """For each of k cells and each customer, in that order."""
+        y, m = self.towards(centres), len(self.radius)
+        size, rim = np.abs(steps).max(axis=(1, 2))[:, None], np.abs(self.norm.value(y) - self.radius)
+        precisions = np.maximum(precision, _COARSE_SHARE * size * (size / np.maximum(rim, size + TINY))).ravel()
+        y, parts = y.reshape(len(self.x), -1), []
+        for start in range(0, y.shape[1], _PAIRS_AT_ONCE):
+            cell, who = np.divmod(pairs := np.arange(start, min(start + _PAIRS_AT_ONCE, y.shape[1])), m)
+            own = self.towards_x.take(who, axis=1), y.take(pairs, axis=1), steps.T.take(cell, axis=2)
+            parts.append(_searched(self.norm, *own, self.radius[who], precisions[pairs]))
+        return _Found(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
 
-class Curved(Cornered):
-    work = 20.0
+    def _at(self, sites: Array, precision: float) -> _Found:
+        return self._found(sites, np.zeros((len(sites), 1, len(self.x))), precision)
 
-    def _solved(self, offsets: Array, precision: float) -> tuple[Array, Array, Array]:
-        n, k, _ = offsets.shape
-        radius = np.tile(self.radius, k)
-        least = np.maximum(precision, _FINEST * radius)
-        return _worst_places(self.norm, np.tile(self.towards_x, k), offsets.reshape(n, -1), radius, least)
+    def values(self, sites: Array) -> Array:
+        return self.total(self._at(sites, self.precision).reached.reshape(len(sites), -1))
 
-    def probe(self, sites: Array, precision: float) -> Probe:
-        offsets = self.towards(sites)
-        reached, ceiling = (side.reshape(offsets.shape[1:]) for side in self._solved(offsets, precision)[:2])
-        return Probe((reached + ceiling) / 2, (ceiling - reached) / 2, self.norm.value(offsets), offsets)
+    def ceilings(self, cells: Cells) -> Ceilings:
+        reached, _, ceilings = self._found(cells.centres, cells.steps, self.precision)
+        corners = self.total(ceilings.reshape(len(ceilings), len(cells), -1)).T
+        return Ceilings(corners, cells.centres, self.total(reached.reshape(len(cells), -1)))
 
     def moves(self, y: Array) -> Array:
-        return self.radius[:, None] * self._solved(self.towards(y[None]), self.precision)[2]
+        return (self._at(y[None], self.precision / 10).way * self.radius).T

@@ -1,16 +1,9 @@
-"""Euclidean and geodesic balls.
+"""Euclidean and geodesic balls. A cell is bounded by its corners, where `triangles` finds each g_i.
 
-Seen from a customer, let x be at the distance p and the angle 0, and y at the distance q and the angle γ in [0, π]. The
-worst place is on the ball's rim, in their plane, at an angle θ from γ to π. There it gains
+Let y = Σ λ y_c in a cell of radius δ, and let b on the ball's rim attain g_i(y). By Jensen's inequality
+Σ λ ‖y_c − b‖ ≤ √(‖y − b‖² + δ²), and φ_i is convex, so
 
-    h(θ) = D(p, θ) − D(q, θ − γ),    where D(p, θ) is the third side of a triangle with sides p and r at the angle θ.
-
-h rises at γ and falls at π. Where h′ = 0, the rim either mirrors x into y, which it does at just one angle, or meets
-the ray from y away from x, where h is ‖x − y‖ and can be no more. So any local maximum is the global one, and Newton's
-method finds it within a bracket.
-
-On the globe the triangles are those of a sphere. The ellipsoid's lie between those of two spheres, by Toponogov's
-theorem, and `sphere_error` is how far these differ.
+    G(y)  ≤  Σ λ G(y_c) + Σ hi_i min(δ, δ² / 2 dist(cell, rim i)).
 """
 
 from __future__ import annotations
@@ -19,101 +12,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import Cornered, Probe
+from robustloc.analyses.regret.gains.base import Ceilings, Gains
+from robustloc.analyses.regret.gains.triangles import Side, peaks, sphere_error
 from robustloc.model import geodesy
-from robustloc.model.arrays import EPS, Array, Index
+from robustloc.model.arrays import Array, Index
 from robustloc.model.cells import Cells
 from robustloc.model.demand import BLOCK
 from robustloc.model.norms import L2
+from robustloc.model.norms.norm import TINY
 
-_MAX_STEPS = 60
+_COARSE_SHARE = 0.02
+"""In wide cells g_i need only be found to this share of the error that their width brings anyway."""
 _LEVELLING_STEPS = 10
-_TINY = 1e-150
-_CONVERGED = 0.1
-"""Newton's own estimate of what is left to gain is trusted once its step is below so many radians."""
 
 
-def sphere_error(d: Array, radius: Array, sphere: float) -> Array:
-    """How far the true distance from a site to a ball's rim can be from that on the `sphere`, for a centre d away.
+class Probe(NamedTuple):
+    """For (k, m) pairs of a site and a customer: g is within `error` of `g`, at this `distance`."""
 
-    The curvature is within 0.68% of the sphere's. At the angle α = (d + r)/R, a change of it by the share ε moves D by
-    at most ε r²/4R · (α / sin² α − cot α), and that bracket is below ⅔ α / (1 − α²/π²)².
-    """
-    share = (d + radius) * (1.004 / (np.pi * sphere))
-    room = np.maximum(1 - share * share, 1e-9)
-    return np.minimum((0.0036 / sphere * radius**2) * share / (room * room), 2 * radius)
+    g: Array
+    error: Any
+    distance: Array
 
 
-class _Side(NamedTuple):
-    """D through its chord X = `least` + 2 `product` (1 − cos θ), on a sphere of `curvature` K or with K = 0."""
-
-    least: Array
-    product: Array
-    curvature: float
-
-    @classmethod
-    def of(cls, d: Array, radius: Array, sphere: float) -> _Side:
-        if np.isinf(sphere):
-            return cls(np.square(d - radius), d * radius, 0.0)
-        sine, half = np.sin(np.minimum(d * (0.5 / sphere), np.pi / 2)), np.minimum(radius * (0.5 / sphere), np.pi / 2)
-        cosine = np.sqrt(1 - sine * sine)
-        chord = sine * (2 * sphere * np.cos(half)) - cosine * (2 * sphere * np.sin(half))
-        return cls(chord * chord, sine * cosine * (2 * sphere**2 * np.sin(2 * half)), sphere**-2)
-
-    def spread(self, shape: tuple[int, ...]) -> _Side:
-        least, product = (np.broadcast_to(values, shape).ravel() for values in (self.least, self.product))
-        return _Side(least, product, self.curvature)
-
-    def pick(self, rows: Any) -> _Side:
-        return _Side(self.least[rows], self.product[rows], self.curvature)
-
-    def at(self, cosine: Array, sine: Array) -> tuple[Array, Array, Array]:
-        """X, D′ and D″ at an angle."""
-        across = self.product * cosine
-        square = np.abs(self.least + 2 * (self.product - across))
-        bent = self.curvature * square
-        inverse = 1 / np.sqrt(
-            (square * np.abs(1 - bent / 4) if self.curvature else square) + EPS * self.product + _TINY**2
-        )
-        slope = self.product * sine * inverse
-        return square, slope, (across - slope * slope * (1 - bent / 2 if self.curvature else 1.0)) * inverse
-
-    def length(self, square: Array) -> Array:
-        if not self.curvature:
-            return np.sqrt(square)
-        return 2 / self.curvature**0.5 * np.arcsin(np.minimum(np.sqrt(square * (self.curvature / 4)), 1.0))
-
-
-def _peaks(x: _Side, y: _Side, cosine: Array, precision: float) -> tuple[Array, Array]:
-    """The largest h for flat arrays of pairs, and tan(ψ/2) for its angle ψ past the middle of the arc."""
-    c0, s0 = np.sqrt((1 - cosine) / 2), np.sqrt((1 + cosine) / 2)
-    high = s0 / (1 + c0)
-    t, low, rows = np.zeros(len(cosine)), -high, np.arange(len(cosine))
-    found = np.empty((3, len(cosine)))
-    whole_x, whole_y = x, y
-    for step in range(_MAX_STEPS):
-        scale = 2 / (1 + t * t)
-        cc, ss, sc, cs = (
-            (c0, 0.0, s0, 0.0) if not step else (c0 * (scale - 1), s0 * (t * scale), s0 * (scale - 1), c0 * (t * scale))
-        )
-        (far, far_slope, far_bend), (near, near_slope, near_bend) = x.at(-cc - ss, sc - cs), y.at(cc - ss, sc + cs)
-        slope, bend = far_slope - near_slope, far_bend - near_bend
-        found[:, rows if step else slice(None)] = far, near, t
-        low, high = np.where(slope >= 0, t, low), np.where(slope >= 0, high, t)
-        # What is left to gain: by Newton's step if that is short, or else anywhere in the bracket.
-        steep, width = np.abs(slope), 2 * (high - low)
-        short = steep < -_CONVERGED * bend
-        turn = slope / np.where(bend < 0, -bend, np.inf)
-        left = np.where(short, slope * turn, width * (steep + np.maximum(bend, 0.0) * width))
-        if not len(open_ := np.flatnonzero(left > precision)):
-            break
-        t, low, high = (t + turn / scale)[open_], low[open_], high[open_]
-        t = np.where((low < t) & (t < high), t, (low + high) / 2)
-        rows, x, y, c0, s0 = rows[open_], x.pick(open_), y.pick(open_), c0[open_], s0[open_]
-    return whole_x.length(found[0]) - whole_y.length(found[1]), found[2]
-
-
-class Round(Cornered):
+class Round(Gains):
     work = 2.0
 
     @property
@@ -123,10 +44,10 @@ class Round(Cornered):
     def _solved(self, offsets: Array, distance: Array, precision: float) -> tuple[Array, Array, Array]:
         """g, tan(ψ/2) and cos γ, each (k, m)."""
         units = L2.subgradient(self.towards_x, self.own)
-        cosine = (np.einsum("nkm,nm->km", offsets, units) / (distance + _TINY)).clip(-1, 1)
-        x, y = (_Side.of(d, self.radius, self._sphere).spread(distance.shape) for d in (self.own, distance))
+        cosine = (np.einsum("nkm,nm->km", offsets, units) / (distance + TINY)).clip(-1, 1)
+        x, y = (Side.of(d, self.radius, self._sphere).spread(distance.shape) for d in (self.own, distance))
         parts = [slice(start, start + 2 * BLOCK) for start in range(0, distance.size, 2 * BLOCK)]
-        g, t = np.hstack([_peaks(x.pick(part), y.pick(part), cosine.ravel()[part], precision) for part in parts])
+        g, t = np.hstack([peaks(x.pick(part), y.pick(part), cosine.ravel()[part], precision) for part in parts])
         return g.reshape(distance.shape), t.reshape(distance.shape), cosine
 
     def probe(self, sites: Array, precision: float) -> Probe:
@@ -142,7 +63,37 @@ class Round(Cornered):
                 + 2 * in_direction * self.radius
             )
             error = sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + error)
-        return Probe(g, error, distance, offsets)
+        return Probe(g, error, distance)
+
+    def values(self, sites: Array) -> Array:
+        probe = self.probe(sites, self.precision)
+        return self.total(probe.g - probe.error)
+
+    def ceilings(self, cells: Cells) -> Ceilings:
+        k, c, n = cells.corners.shape
+        sites, which = np.unique(cells.corners.reshape(-1, n), axis=0, return_inverse=True)
+        which, size = which.reshape(k, c), np.zeros((len(sites), 1))
+        np.maximum.at(size[:, 0], which, cells.radius[:, None])
+        precision = max(self.precision, _COARSE_SHARE * min(size.min(), size.min() ** 2 / self.length))
+        g, error, distance = self.probe(sites, precision)
+
+        # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
+        rim = np.maximum(np.abs(distance - self.radius) - 2 * size, 0.0)
+        bulges = size * (size / np.maximum(2 * rim, size + TINY)) * self._high
+        totals, middle, blur = bulges.sum(axis=1), self.total(g), np.broadcast_to(error, g.shape) @ self._high
+        best = which[np.arange(k), totals[which].argmin(axis=1)]
+        corners = (middle + blur)[which] + (totals[best] + 2 * cells.sag * self.space.weights[1])[:, None]
+
+        # The customer whose rim is nearest brings most of the slack, and may have a ceiling of its own.
+        who = bulges.argmax(axis=1)[best]
+        rest = corners - self.share(g[which, who[:, None]], who) - bulges[best, who, None]
+        if (other := self.beside_the_rim(cells, who, rest)) is not None:
+            corners = np.where((other.max(axis=1) < corners.max(axis=1))[:, None], other, corners)
+        return Ceilings(corners, sites, middle - blur)
+
+    def share(self, g: Array, who: Index) -> Array:
+        """φ_i(g) for one customer in each row."""
+        return g * np.where(g > 0, self._high[who, None], self._low[who, None])
 
     def beside_the_rim(self, cells: Cells, who: Index, rest: Array) -> Array | None:
         """Hindsight often sits on a rim, where g has a ridge. With L = ‖x − y‖ and q = ‖y − a‖, in flat space
@@ -158,7 +109,7 @@ class Round(Cornered):
         from_x, from_place = cells.centres - self.x, cells.centres - place
         length, q = L2.value(from_x.T), L2.value(from_place.T)
         alignment = np.einsum("kn,kn->k", from_x, from_place) - size * (length + q)
-        limit = alignment / (length + size + _TINY) / (np.square(q + size) + _TINY**2)
+        limit = alignment / (length + size + TINY) / (np.square(q + size) + TINY**2)
         limit = np.where((length > size) & (2 * limit * (length - size) >= 1), limit, 0.0)[:, None]
         lengths = np.linalg.norm(cells.corners - self.x, axis=2)
         beyond = np.square(cells.corners - place[:, None]).sum(axis=2) - radius[:, None] ** 2

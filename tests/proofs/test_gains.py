@@ -1,0 +1,89 @@
+"""The ceilings on what hindsight gains, against a dense search of each customer's rim."""
+
+import numpy as np
+import pytest
+
+import robustloc as rl
+from robustloc.analyses.regret import gains
+from robustloc.analyses.regret.hindsight import Hindsight
+from robustloc.model.problem import space_of
+from robustloc.solvers.outcome import Clock
+from tests import brute, support
+from tests.proofs.samples import boxes, inside
+
+NORMS = [*support.NORMS, "l1.3", "l4"]
+
+
+def check(problem, x, count=60, largest=20, precision=1e-6, rough=False):
+    """On cells anywhere, and on the customers' rims and centres, where the gain has its ridges."""
+    space, n = space_of(problem), len(x)
+    near = np.vstack([brute.rims(problem, 12)[:, :12].reshape(-1, n), problem.points, brute.trial_sites(problem, 6)])
+    limits = ([-180, -90], [180, 90]) if problem.geographic else ([-99] * n, [99] * n)
+    weights, sites = inside(cells := boxes(space.surface, count, *limits, 1e-3, largest, near=near), 5 if n < 3 else 3)
+    found = gains.kind_for(space)(space, np.array(x, float), precision, rough)
+    ceilings = np.einsum("kpc,kc->kp", weights, found.ceilings(cells).corners).ravel()
+    reached = brute.gain(problem, x, sites.reshape(-1, n), 720 if len(problem.points) == 1 else 180)
+    assert (reached <= ceilings + 1e-9).all()
+    assert np.quantile(ceilings - reached, 0.2) < 1e-2 * brute.cost(problem, x)
+
+
+@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize("n", [1, 2, 3])
+@pytest.mark.parametrize("radii", [0, 1])
+def test_ceilings_hold_in_flat_space(norm, n, radii):
+    problem = support.made_up(n, 4, n, norm)
+    check(problem.replace(radius=radii * problem.radius), np.arange(n) - 1.5, 30)
+
+
+@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize("x", [[7, 2], [2.3, 0.4], [0.5, 1]])
+def test_ceilings_hold_for_one_customer(norm, x):
+    """With one customer, no other's slack can hide a ceiling that is too low."""
+    check(rl.Problem([[0, 0]], weight_low=0.9, weight_high=1, radius=2, norm=support.norm_of(norm, 2)), x, 150, 8)
+
+
+@pytest.mark.parametrize("radius", [0, 40, 1500])
+@pytest.mark.parametrize("rough", [False, True])
+@pytest.mark.parametrize("x", [[14, 52], [100, -10]])
+def test_ceilings_hold_on_the_globe(radius, rough, x):
+    check(rl.Problem.from_lonlat([10], [50], weight_low=0.9, weight_high=1, radius=radius), x, 40, 60, rough=rough)
+
+
+@pytest.mark.parametrize("lat", [0, 45, 88])
+def test_the_sphere_stands_for_the_ellipsoid_within_its_error(lat):
+    problem, random = rl.Problem.from_lonlat([0], [lat], radius=1500), np.random.default_rng(0)
+    sites = brute.travelled(problem.points[0], random.uniform(0, 360, 40), np.geomspace(2000, 17_000, 40))
+    for x in sites[::9]:
+        probe = gains.Round(space_of(problem), x, 1e-9, False).probe(sites, 1e-9)
+        assert (np.abs(probe.g[:, 0] - brute.gain(problem, x, sites, 3000)) <= probe.error[:, 0] + 2e-3).all()
+
+
+def test_a_coarse_probe_owns_up_to_its_error():
+    problem, x = rl.Problem([[0, 0]], radius=2), np.array([4.0, 1.0])
+    sites, space = brute.grid([-5, -5], [5, 5], 12), space_of(problem)
+    probe = gains.kind_for(space)(space, x, 0.05, False).probe(sites, 0.05)
+    assert (np.abs(probe.g[:, 0] - brute.gain(problem, x, sites, 5000)) <= np.ravel(probe.error) + 1e-4).all()
+
+
+@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize("n", [1, 2, 3])
+def test_the_worst_places_lie_in_their_balls_and_reach_the_gain(norm, n):
+    problem, x = support.made_up(7, 6, n, norm), np.ones(n)
+    found = gains.kind_for(space := space_of(problem))(space, x, 1e-9, False)
+    for y in np.vstack([np.random.default_rng(0).uniform(-9, 9, (8, n)), problem.points[0], x]):
+        places = problem.points + (moves := found.moves(y))
+        g = brute.apart(problem, x, places) - brute.apart(problem, y, places)
+        reached = np.maximum(g * problem.weight_low, g * problem.weight_high).sum()
+        assert (support.length(problem.norm, moves) <= problem.radius * (1 + 1e-12)).all()
+        assert reached == pytest.approx(found.values(y[None])[0], abs=1e-6)
+        assert reached >= brute.gain(problem, x, [y])[0] - 1e-6
+
+
+@pytest.mark.parametrize("low", [0, 0.5])
+def test_no_better_hindsight_lies_beyond_the_search(low):
+    problem, x = rl.Problem([[0, 0], [1, 0]], weight_low=low, weight_high=[1, 2], radius=[0, 6]), np.array([0.5, 0.0])
+    player = Hindsight(space_of(problem), x, 1e-4, Clock())
+    player.offer(x[None] + 1e-3)
+    sites = brute.grid([-30, -30], [30, 30], 41)
+    better = brute.gain(problem, x, sites) > -player.value
+    assert 5 < np.linalg.norm(sites[better] - x, axis=1).max() <= player._reach()
