@@ -51,6 +51,7 @@ def test_stray_places(doubted):
 def test_sales_regions(doubted, loaded, refusal):
     assert "sales regions" in doubted("Product,East,North\nA,10,20\nB,15,12\n")[1]
     assert loaded("lat,lon,weight,East,North\n1,2,3,4,5\n").problem.points.tolist() == [[2, 1]]
+    assert loaded("Easting,North,West,weight\n1,2,3,4\n").problem.points.tolist() == [[1, 2]]
     assert "geocoding" in refusal("Store,Region,Zone,Address\nA,East,North,1 High St\nB,West,South,2 Low St\n")
 
 

@@ -131,7 +131,8 @@ def _dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> _Di
     """The separator under which the best header appears, or with no header the one that gives the most even rows."""
     headed: list[tuple[tuple[int, ...], _Dialect]] = []
     bare: list[tuple[tuple[int, ...], _Dialect]] = []
-    for separator in separators:
+    absent = [separator for separator in separators.replace(" ", "") if not any(separator in line for line in top)]
+    for separator in (separator for separator in separators if separator not in absent[1:]):  # those split alike
         if separator == " " and any(dialect.width > 1 for _, dialect in headed):
             continue
         rows, ends = _split(top, separator)

@@ -117,7 +117,7 @@ def roles_of(headers: Sequence[str]) -> list[str | None]:
     found = [role_of(header) if header else None for header in headers]
     sides = [j for j, role in enumerate(found) if role in _SIDES and key(headers[j]) in terms(_SIDES[role])]
     unrivalled = {"x", "y"} <= set(found) and not {"lat", "lon"} <= set(found)
-    if sides and (not unrivalled or any(key(header) in terms("compass") for header in headers)):
+    if sides and (not unrivalled or (len(sides) > 1 and any(key(header) in terms("compass") for header in headers))):
         for j in sides:
             found[j] = None
     return found
