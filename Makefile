@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: demo test lint bench
 
 demo: .venv/has-base
-	$(BIN)/robustloc solve models/united_states.toml
+	$(BIN)/robustloc compare models/united_states.toml
 	@mkdir -p out
 	$(BIN)/robustloc report models/united_states.toml -o out/report.html
 
@@ -17,10 +17,13 @@ lint: .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# `make bench TSPLIB=FOLDER` places several facilities on that folder's .tsp files, and not on the shipped cities.
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/analyses.py
+	$(BIN)/python benchmarks/decisions.py
+	$(BIN)/python benchmarks/networks.py $(TSPLIB)
 	$(BIN)/python benchmarks/crossover.py
 
 $(BIN)/pip:

@@ -1,4 +1,4 @@
-"""Where "auto" should leave the full CVXPY model for the local method, in points and in dimensions."""
+"""Where "auto" should leave the full CVXPY model for the package's own method, in points and in dimensions."""
 
 import math
 import warnings
@@ -18,7 +18,7 @@ DIMENSIONS = (2, 3, 5, 8, 12, 20)
 
 
 def seconds(problem: rl.Problem, local: bool) -> float:
-    with patch.object(dispatch, "many_points", return_value=local), warnings.catch_warnings(action="ignore"):
+    with patch.object(dispatch, "own_method_first", return_value=local), warnings.catch_warnings(action="ignore"):
         took, answer = timed(partial(rl.scalarize, problem, 0.5, time_limit=20), budget=0.3)
     return took if answer.status == "optimal" else math.inf
 
@@ -30,7 +30,7 @@ def rows() -> Iterator[list[str]]:
             for m in SIZES:
                 problem = made_up(m, n, norm, 0)
                 ratio = f"{seconds(problem, False) / seconds(problem, True):.2f}"
-                cells.append(f"**{ratio}**" if dispatch.many_points(space_of(problem).instance) else ratio)
+                cells.append(f"**{ratio}**" if dispatch.own_method_first(space_of(problem).instance) else ratio)
             yield [norm, str(n), *cells]
 
 

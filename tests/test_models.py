@@ -12,9 +12,14 @@ MODELS = ROOT / "models"
 
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_model_is_solved_and_described(path):
-    problem = rl.read(path)
-    assert {call(problem).status for call in (rl.nominal, rl.minimax, rl.best_case, rl.maximin)} == {"optimal"}
+    problem, last = rl.read(path), rl.frontier if path.stem == "baltic" else rl.maximin
+    assert {call(problem).status for call in (rl.nominal, rl.minimax, rl.best_case, last)} == {"optimal"}
     assert path.name in (MODELS / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_baltic_depot_would_otherwise_be_at_sea():
+    ashore, free = (rl.read(MODELS / "baltic.toml", on_land=on_land) for on_land in (True, False))
+    assert rl.minimax(ashore).value > 1.001 * rl.minimax(free).value
 
 
 @pytest.mark.parametrize("name", ["example_4_1", "example_4_2", "section_7"])

@@ -18,7 +18,7 @@ from robustloc.presenters.asides import aside
 from robustloc.presenters.drawing import COSTS
 from robustloc.presenters.summary import Facts, Part, Table
 from robustloc.solvers.outcome import Clock
-from robustloc.wording import amount, change, digits_to_tell, nearest, place
+from robustloc.wording import amount, change, digits_to_tell, nearest, percent, place
 
 RANKED = 5
 _MOST_PAIRS = 20_000_000
@@ -60,7 +60,8 @@ def price(problem: Problem, objective: Objective, clock: Clock, known: Found | N
     doubt = "" if free.proven and known.proven else " (not proven)"
     if known.value <= free.value * (1 + _SAME):
         return [("Restriction", f"costs nothing: the lowest {objective.words} is as low as without it{doubt}")]
-    facts = [("Restriction", f"makes the lowest {objective.words} {change(known.value, free.value)}{doubt}")]
+    share = f" (+{percent(known.value / free.value - 1)})" if free.value > _SAME * known.value else ""
+    facts = [("Restriction", f"adds {amount(known.value - free.value, 4)}{share} to the lowest {objective.words}{doubt}")]
     if free.x.ndim == 1:
         where = ", ".join(filter(None, [place(problem, free.x), nearest(confined(problem, ()), free.x)]))
         facts.append(("Without it", where))

@@ -73,7 +73,7 @@ def test_candidates_are_ranked_and_the_restriction_priced(run, criterion):
     ranked = re.findall(r"P(\d+) ([\d.]+)", text.partition("Best 5 of 30 candidates")[2])
     assert [int(row) for row, _ in ranked] == np.argsort(values)[:5].tolist()
     assert [float(value) for _, value in ranked] == pytest.approx(np.sort(values)[:5], rel=1e-4)
-    assert f"{costs.min() - (10 if t is None else 20):.4g} more" in text
+    assert f"adds {costs.min() - (10 if t is None else 20):.4g} " in text
 
 
 def test_a_region_that_does_not_bind_costs_nothing(run):

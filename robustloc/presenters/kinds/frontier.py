@@ -36,7 +36,7 @@ class FrontierPresenter(Presenter[Frontier]):
         digits = max(digits_to_tell(*result.costs[[0, -1], side]) for side in (0, 1))
         rows = [
             [label, place(problem, pick.x), f"{pick.optimism:.2f}", *(amount(c, digits) for c in pick.cost_interval)]
-            for label, pick in sorted(self._picks(), key=lambda pick: pick[1].optimism)
+            for label, pick in sorted(self._picks(), key=lambda pick: pick[1].cost_interval[1])
         ]
         accuracy = "exact" if result.exact else f"error {result.error:.2g} of each cost's range"
         facts = [

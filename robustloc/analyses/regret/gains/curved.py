@@ -57,7 +57,7 @@ class _Patches(NamedTuple):
 
 
 class _Found(NamedTuple):
-    """For each pair: the gain that is `reached` at the centre, the unit vector to that place, and (c, pairs) ceilings."""
+    """For each pair: the gain `reached` at the centre, the unit vector to that place, and (c, pairs) ceilings."""
 
     reached: Array
     way: Array

@@ -1,0 +1,75 @@
+"""How long regret, a budget and a coastline take. Apart from the US cities, the data are made up."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+from common import describe, duration, table, timed
+
+import robustloc as rl
+from robustloc.bench.families import made_up, towns
+
+CITIES = Path(__file__).parent.parent / "models" / "united_states.toml"
+
+
+def proven(call: partial) -> float:
+    seconds, answer = timed(call)
+    assert answer.status == "optimal"
+    return seconds
+
+
+def on_the_globe(m: int) -> rl.Problem:
+    data = towns(m, 2, 0)
+    return rl.Problem.from_lonlat(*(data.pop("points") / [20, 45] + [-122, 27]).T, **data)
+
+
+def regret_rows() -> Iterator[list[str]]:
+    cities = rl.read(CITIES)
+    problems = {
+        "1,000 US cities, geodesics": cities,
+        "the same without radii": cities.replace(radius=0),
+        "the same under ℓ1": cities.replace(norm="l1"),
+        "the same under ℓ1.5": cities.replace(norm="l1.5"),
+        **{f"{m:,} in the plane": made_up(m, 2, "l2", 0) for m in (100, 1000, 10_000, 100_000)},
+        "10,000 on the globe": on_the_globe(10_000),
+        "1,000 in 3-D": made_up(1000, 3, "l2", 0),
+    }
+    for label, problem in problems.items():
+        calls = (partial(call, problem, time_limit=300) for call in (rl.minimax_regret, rl.compare))
+        yield [label, *(duration(proven(call)) for call in calls)]
+
+
+def budget_rows() -> Iterator[list[str]]:
+    for norm in ("l2", "l1"):
+        problem = made_up(100_000, 2, norm, 0)
+        plain = proven(partial(rl.scalarize, problem, 0.5))
+        budgets = (proven(partial(rl.minimax, problem, budget=budget)) for budget in (3, 300, 30_000))
+        yield [norm, duration(plain), *(f"{seconds / plain:.1f}×" for seconds in budgets)]
+
+
+def coast(centre: np.ndarray, size: float, vertices: int) -> rl.Area:
+    """A lake with bays of every size."""
+    random, angles = np.random.default_rng(0), np.linspace(0, 2 * np.pi, vertices, endpoint=False)
+    waves = random.normal(size=(vertices // 2 + 1, 2)) @ [1, 1j] / np.arange(1, vertices // 2 + 2) ** 1.2
+    shore = np.fft.irfft(waves, vertices)
+    lengths = size * np.exp(0.25 * (shore - shore.mean()) / shore.std())
+    return rl.Area(shapely.Polygon(centre + lengths[:, None] * np.c_[np.cos(angles), np.sin(angles)]))
+
+
+def coast_rows() -> Iterator[list[str]]:
+    for label, free, size in (("in the plane", made_up(1000, 2, "l2", 0), 100), ("US cities", rl.read(CITIES), 5)):
+        lake = rl.Outside(coast(rl.minimax(free).x, size, 100_000))
+        loading, ashore = timed(partial(free.replace, region=lake), repeats=1)
+        plain, restricted = (proven(partial(rl.minimax, problem)) for problem in (free, ashore))
+        yield [label, duration(plain), f"{restricted / plain:.1f}×", duration(loading)]
+
+
+if __name__ == "__main__":
+    describe()
+    table("Regret", ["Customers", "minimax_regret", "compare"], regret_rows())
+    header = ["Norm", "Optimism 0.5", "Budget 3", "300", "30,000"]
+    table("A budget among 100,000 customers, against a weighted sum", header, budget_rows())
+    header = ["1,000 customers", "Free", "Outside the lake", "Loading it"]
+    table("Minimax beside a shore of 100,000 vertices", header, coast_rows())
