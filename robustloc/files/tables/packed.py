@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
@@ -12,7 +11,10 @@ import polars as pl
 from robustloc.errors import InputError
 from robustloc.files.gis import shapes
 from robustloc.files.gis.shapes import Shapes
+from robustloc.files.limits import require_memory
 
+_GEOMETRY_BYTES = 450
+"""The memory of a geometry on its way to a point, besides that of its corners."""
 _GEOMETRY = re.compile(
     r"(?:SRID=\d+;)?(?:(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|GEOMETRYCOLLECTION) ?Z?M? ?(?:\(\s*[-+.\d(PML]|EMPTY)"
     r"""|(?:\\x)?(?:010[1-7]0000|00[02]00000)[0-9A-F]{32,}$|\{(?=.*["']coordinates["'])(?=.*["']type["'])""",
@@ -70,10 +72,11 @@ def halves(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     return sides[0].fill_null(cells), sides[1].fill_null(cells.set(lone, ""))
 
 
-def geometries(cells: Sequence[str]) -> Shapes:
+def geometries(cells: pl.Series) -> Shapes:
     """None for a cell that is no geometry. An SRID, as PostGIS writes it, gives the coordinate system."""
     import shapely
 
+    require_memory(_GEOMETRY_BYTES * len(cells) + 4 * int(cells.estimated_size()), f"{len(cells):,} geometries")
     found, systems = np.full(len(cells), None, dtype=object), set()
     texts: dict[int, str] = {}
     for row, cell in enumerate(cells):

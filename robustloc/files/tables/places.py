@@ -50,7 +50,7 @@ def geometries(grid: Grid) -> Shapes | None:
         return grid.shapes
     found = _holding(grid, packed.is_geometry, packed.is_geometry)
     outlines = [j for j in found if "POINT" not in grid.sample(j)[0][:20].upper()]
-    return packed.geometries(grid.column(_only(grid, outlines or found, "geometry")).to_list()) if found else None
+    return packed.geometries(grid.column(_only(grid, outlines or found, "geometry"))) if found else None
 
 
 def _holding(grid: Grid, evident: Callable[[str], bool], possible: Callable[[str], bool]) -> list[int]:
@@ -76,7 +76,7 @@ def _from_column(grid: Grid, column: int, role: str | None, settings: Settings, 
     grid, cells = replace(grid, spent=grid.spent | {column}), grid.column(column)
     if role == "geometry":
         journal.note(f"Read the geometries in column {grid.label(column)}")
-        return _from_shapes(grid, packed.geometries(cells.to_list()), column, settings, journal)
+        return _from_shapes(grid, packed.geometries(cells), column, settings, journal)
     sides = packed.halves(cells)
     labelled = any(map(packed.is_labelled, grid.sample(column)))
     role = "lat_lon" if labelled else role or _order(grid, column, sides, journal)
