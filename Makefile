@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench pictures
 
 demo: .venv/has-base
 	$(BIN)/robustloc compare models/united_states.toml
@@ -25,6 +25,9 @@ bench: .venv/has-bench
 	$(BIN)/python benchmarks/decisions.py
 	$(BIN)/python benchmarks/networks.py $(TSPLIB)
 	$(BIN)/python benchmarks/crossover.py
+
+pictures: .venv/has-base
+	$(BIN)/python docs/images/draw.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -32,7 +32,8 @@ def require_convex(space: Space, call: str, remedy: str) -> None:
     if not space.region.convex:
         part = next(part for part in space.region.parts if part not in space.region.relaxed.parts)
         kinds = "a Polytope, or a Ball within a hemisphere" if space.surface.unit else "a Box, Ball or Polytope"
-        raise InputError(f"{call} needs a convex region ({kinds}), and this {type(part).__name__} is not one; {remedy}")
+        where = part.describe(space.surface.unit)
+        raise InputError(f"{call} needs a convex region ({kinds}), but here the site must lie {where}; {remedy}")
 
 
 def status_of(proven: bool, clock: Clock, shortfall: str | None, *, convex: bool = True) -> Status:

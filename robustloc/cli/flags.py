@@ -31,9 +31,6 @@ Optimism = Annotated[
     float | None,
     Option(metavar="T", help="Minimise T × best case + (1 − T) × worst case, for T from 0 to 1.", show_default=False),
 ]
-CriterionOption = Annotated[
-    Criterion | None, Option(help="What to minimise; minimax is the default.", show_default=False)
-]
 At = Annotated[
     str | None, Option(metavar="X,Y", help="A site of your own; on the globe, lat=…,lon=….", show_default=False)
 ]

@@ -61,7 +61,9 @@ def price(problem: Problem, objective: Objective, clock: Clock, known: Found | N
     if known.value <= free.value * (1 + _SAME):
         return [("Restriction", f"costs nothing: the lowest {objective.words} is as low as without it{doubt}")]
     share = f" (+{percent(known.value / free.value - 1)})" if free.value > _SAME * known.value else ""
-    facts = [("Restriction", f"adds {amount(known.value - free.value, 4)}{share} to the lowest {objective.words}{doubt}")]
+    facts = [
+        ("Restriction", f"adds {amount(known.value - free.value, 4)}{share} to the lowest {objective.words}{doubt}")
+    ]
     if free.x.ndim == 1:
         where = ", ".join(filter(None, [place(problem, free.x), nearest(confined(problem, ()), free.x)]))
         facts.append(("Without it", where))

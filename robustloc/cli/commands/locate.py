@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Annotated
+
+from typer import Option
+
 import robustloc as rl
 from robustloc.cli import flags, terminal
 from robustloc.cli.facilities import Facilities
-from robustloc.cli.flags import CriterionOption, File, Optimism, Saving, Solving
+from robustloc.cli.flags import Criterion, File, Optimism, Saving, Solving
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
 
@@ -18,7 +22,9 @@ def locate(
     reading: Reading,
     solving: Solving,
     writing: Saving,
-    criterion: CriterionOption = None,
+    criterion: Annotated[
+        Criterion | None, Option(metavar="NAME", help="minimax (the default), nominal or best-case.")
+    ] = None,
     optimism: Optimism = None,
 ) -> None:
     """Place several facilities, or find out how many. Each customer goes to the nearest."""

@@ -9,7 +9,7 @@ from typer import Option
 import robustloc as rl
 from robustloc.analyses.network.request import optimism_of
 from robustloc.cli import flags, terminal
-from robustloc.cli.flags import Criterion, CriterionOption, File, Optimism, Solving, Writing
+from robustloc.cli.flags import Criterion, File, Optimism, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
 from robustloc.presenters.asides import aside
@@ -24,7 +24,9 @@ def solve(
     reading: Reading,
     solving: Solving,
     writing: Writing,
-    criterion: CriterionOption = None,
+    criterion: Annotated[
+        Criterion | None, Option(metavar="NAME", help="minimax (the default), regret, nominal or best-case.")
+    ] = None,
     optimism: Optimism = None,
     budget: Annotated[
         float | None,
