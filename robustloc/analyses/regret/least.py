@@ -94,7 +94,7 @@ class LeastRegret:
             self.witnesses.append(judged.witness)
             self.best = judged if not self.best or judged.ceiling < self.best.ceiling else self.best
             self._gap = -player.value - self.bound
-            if self.best.ceiling - self.bound <= player.allowance(self.best.ceiling):
+            if self._proven(player):
                 return Stop.PROVEN
             if self.clock.expired:
                 return Stop.TIME_LIMIT
@@ -102,7 +102,10 @@ class LeastRegret:
                 return Stop.STALLED
         self._master(max(_MASTER_SHARE * allowance / 3, _GAP_SHARE * self._gap), player.costs[1])
         self._tell(float(player.costs[1]))
-        return None
+        return Stop.PROVEN if self._proven(player) else None
+
+    def _proven(self, player: Hindsight) -> bool:
+        return self.best is not None and self.best.ceiling - self.bound <= player.allowance(self.best.ceiling)
 
     def _tell(self, ceiling: float) -> None:
         if self.progress:
