@@ -9,7 +9,7 @@ from robustloc.analyses.criteria.budget import budgeted
 from robustloc.model import norms
 from robustloc.model.cells import Arcs, Boxes, Edges
 from robustloc.model.problem import space_of
-from robustloc.model.shapes import Outline
+from robustloc.model.shapes import GeodesicPolygon, Halfspaces, Outline
 from robustloc.model.surfaces import Ellipsoid, Flat
 from robustloc.solvers.outcome import WORST, Outcome, mix_of
 from robustloc.solvers.search.engine import lowest
@@ -97,6 +97,24 @@ def test_no_cut_removes_an_allowed_site(kind, where):
     assert (cuts[~held] > 0).mean() > 0.3
 
 
+def test_a_cut_keeps_an_arc_whose_middle_alone_is_allowed():
+    circle = Arcs.circle(PLANE, np.zeros(2), 3.0)
+    cells = circle.cells(circle.roots[:1])
+    beyond = Halfspaces(PLANE, -cells.centres / 3, np.array([-2.999]))
+    assert beyond.holds(cells.centres).all() and not beyond.holds(cells.corners[0]).any()
+    assert beyond.cuts(cells).min() <= 0
+
+
+def test_a_polygons_cut_keeps_the_allowed_part_of_a_long_geodesic():
+    random = np.random.default_rng(0)
+    polygon = GeodesicPolygon(GLOBE, np.array([[0.0, 0], [70, 0], [35, 60]]))
+    arcs = Arcs.geodesics(GLOBE, *(random.uniform([25, low], [45, high], (50, 2)) for low, high in ((-60, 0), (1, 9))))
+    shares = np.linspace(0, 1, 500)
+    sites = arcs.points(np.arange(50), np.tile(shares, (50, 1)))
+    cuts = (polygon.cuts(arcs.cells(arcs.roots)) @ [1 - shares, shares]).max(axis=0)
+    assert (cuts[sites[..., 1] >= 0] <= 0).all()
+
+
 def test_the_lowest_floor_within_a_cut_is_that_of_a_linear_program():
     from scipy.optimize import linprog
 
@@ -140,8 +158,11 @@ def test_remembered_tangents_lie_under_the_cost_in_other_cells(problem):
 
 
 @pytest.mark.parametrize("where", ["l2", "Europe"])
-def test_remembered_tangents_allow_for_a_rim_that_strays_from_its_chord(where):
+@pytest.mark.parametrize("one_customer", [False, True])
+def test_remembered_tangents_allow_for_a_rim_that_strays_from_its_chord(where, one_customer):
     problem = shapes.restricted("outside a ball", where)
+    if one_customer:  # then a tangent is nearly exact, and the middle of an arc is cheaper than its ends
+        problem = problem.replace(points=problem.points[:1] + [30, 0], weight=1, weight_low=1, weight_high=1, radius=0)
     space, x = space_of(problem), problem.points[0]
     (circle,) = space.region.rims()
     goal, cells = (

@@ -115,3 +115,21 @@ def test_any_slopes_give_a_function_below_the_worst_of_several_scenarios():
     for suggested in random.uniform(0, 1, (200, 12)) * np.geomspace(0.01, 10, 200)[:, None]:
         slopes, constant = WorstOf(weights, np.repeat(np.arange(3), 4), constants).minorant(suggested)
         assert (d @ slopes + constant <= costs + 1e-12).all()
+
+
+def test_a_slope_beyond_the_highest_weight_buys_no_more_than_one_departure():
+    problem = rl.Problem([[0, 0], [1, 0], [2, 0]], [1, 1, 1], weight_high=[2, 2, 2], weight_low=1)
+    budget, sites = budgeted(problem, 2).coupling, brute.grid([-9, -9], [9, 9], 19)
+    for suggested in brute.grid([1] * 3, [5] * 3, 5):
+        slopes, constant = budget.minorant(suggested)
+        assert (
+            brute.distances(problem, sites) @ slopes + constant <= brute.budget_cost(problem, sites, 2) + 1e-11
+        ).all()
+
+
+@pytest.mark.parametrize("norm", [*support.NORMS, "l1.5"])
+def test_without_curvature_the_fall_is_the_most_that_a_step_within_reach_can_gain(norm):
+    ball = rl.Problem([[0, 0]], radius=3, norm=support.norm_of(norm, 2))
+    for slope in np.random.default_rng(0).normal(size=(20, 2)):
+        gain = -(brute.rims(ball, 3600)[0] @ slope).min()
+        assert gain * (1 - 1e-12) <= certificate.fall(space_of(ball).instance, slope, 3.0) <= gain * 1.01

@@ -3,6 +3,9 @@
 import pytest
 
 import robustloc as rl
+from robustloc.analyses.regret.calls import least_regret
+from robustloc.model.problem import space_of
+from robustloc.solvers.outcome import Clock
 from tests import brute, shapes, support
 
 LOOKS = [1, 2, 3, 4, 6, 9, 14, 25, 60]
@@ -56,6 +59,16 @@ def test_least_regret(problem):
     for found in stopped(rl.minimax_regret, problem, looks=[1, 25, 150]):
         assert found.bound <= ceiling and brute.regret(problem, found.x) <= found.value
         assert brute.allowed(problem, found.x, 1e-7)
+
+
+def test_a_master_problem_that_is_cut_short_claims_only_what_it_proved():
+    method = least_regret(space_of(support.made_up(1)), "auto", 1e-3, Clock(1e6), None)
+    ceiling, witnesses = method.best.ceiling, method.witnesses
+    for looks in LOOKS:
+        method.x, method.bound, method.witnesses, method.clock = method.best.x + 5, 0.0, witnesses, Clock(looks)
+        method._master(1e-9, ceiling)
+        assert method.bound <= ceiling
+    assert method.bound > 0.99 * ceiling
 
 
 def test_a_frontier(problem):

@@ -6,6 +6,7 @@ import pytest
 import robustloc as rl
 from robustloc.analyses.regret import gains
 from robustloc.analyses.regret.hindsight import Hindsight
+from robustloc.model.cells import Boxes
 from robustloc.model.problem import space_of
 from robustloc.solvers.outcome import Clock
 from tests import brute, support
@@ -87,3 +88,12 @@ def test_no_better_hindsight_lies_beyond_the_search(low):
     sites = brute.grid([-30, -30], [30, 30], 41)
     better = brute.gain(problem, x, sites) > -player.value
     assert 5 < np.linalg.norm(sites[better] - x, axis=1).max() <= player._reach()
+
+
+@pytest.mark.parametrize("radius", [0, 1])
+def test_ceilings_allow_for_a_parallel_that_strays_from_its_chord(radius):
+    problem, x = rl.Problem.from_lonlat([0], [0], radius=radius), np.array([0.0, 89.0])
+    space = space_of(problem)
+    cover = Boxes(space.surface, np.array([[-10, 80.0]]), np.array([[10, 80.001]]))
+    ceilings = gains.kind_for(space)(space, x, 1e-9, False).ceilings(cover.cells(cover.roots)).corners
+    assert brute.gain(problem, x, [[0, 80]]) <= ceilings.max()

@@ -48,7 +48,8 @@ class Gains(ABC):
         """G at rows of sites, never above it by more than rounding."""
 
     @abstractmethod
-    def ceilings(self, cells: Cells) -> Ceilings: ...
+    def ceilings(self, cells: Cells) -> Ceilings:
+        """The cells are boxes or points, so they sag only on the globe."""
 
     @abstractmethod
     def moves(self, y: Array) -> Array:
