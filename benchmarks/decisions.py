@@ -1,5 +1,6 @@
 """How long regret, a budget and a coastline take. Apart from the US cities, the data are made up."""
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,16 @@ def proven(call: partial) -> float:
     return seconds
 
 
+def time_or_gap(call: partial) -> str:
+    """The time to a proof, or else the widest gap in a regret at the default time limit."""
+    with warnings.catch_warnings(action="ignore"):
+        seconds, answer = timed(call)
+    if answer.status == "optimal":
+        return duration(seconds)
+    gaps = [1 - row.regret_bound / row.regret for row in answer.rows] if hasattr(answer, "rows") else [answer.gap]
+    return f"a gap of {max(gaps):.1%} after {seconds:.0f} s"
+
+
 def on_the_globe(m: int) -> rl.Problem:
     data = towns(m, 2, 0)
     return rl.Problem.from_lonlat(*(data.pop("points") / [20, 45] + [-122, 27]).T, **data)
@@ -37,8 +48,7 @@ def regret_rows() -> Iterator[list[str]]:
         "1,000 in 3-D": made_up(1000, 3, "l2", 0),
     }
     for label, problem in problems.items():
-        calls = (partial(call, problem, time_limit=300) for call in (rl.minimax_regret, rl.compare))
-        yield [label, *(duration(proven(call)) for call in calls)]
+        yield [label, *(time_or_gap(partial(call, problem)) for call in (rl.minimax_regret, rl.compare))]
 
 
 def budget_rows() -> Iterator[list[str]]:
