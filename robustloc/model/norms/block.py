@@ -78,6 +78,10 @@ class BlockNorm(Norm):
     def subgradient(self, z: Array, d: Array) -> Array:
         return _times(self._forms.T, LINF.subgradient(_times(self._forms, z), d))
 
+    def slope(self, z: Array, d: Array, c: Array) -> Array:
+        heights = self._forms @ z
+        return LINF.slope(heights, LINF.value(heights), c) @ self._forms
+
     def clearance(self, z: Array, d: Array) -> Array:
         return LINF.clearance(_times(self._forms, z), d) / self._stretch
 

@@ -35,6 +35,10 @@ class Chebyshev(Norm):
         top /= top.sum(axis=0)
         return np.sign(z) * top
 
+    def slope(self, z: Array, d: Array, c: Array) -> Array:
+        top = np.abs(z) == d
+        return (np.sign(z) * top) @ (c / top.sum(axis=0, dtype=np.int16))
+
     def clearance(self, z: Array, d: Array) -> Array:
         # Half the lead of the largest coordinate over the next, or over its own negative.
         top, *others = np.abs(z)

@@ -72,12 +72,16 @@ class Norm(ABC):
         """Whether the norm may have a kink within `delta` of z in every coordinate."""
         return self.clearance(z, d) <= delta
 
+    def slope(self, z: Array, d: Array, c: Array) -> Array:
+        """A subgradient of Σ c_j ‖z_j + s‖ at s = 0."""
+        return self.subgradient(z, d) @ c
+
     def derivatives(self, z: Array, d: Array, c: Array) -> tuple[Array, Array | None]:
         """A subgradient g and the Hessian H (None if it is 0) of Σ c_j ‖z_j + s‖ at s = 0.
 
         If every weighted term has a `clearance` of δ, the sum is at least its value + g·s + ¼ sᵀHs · min(1, δ/‖s‖₂).
         """
-        return self.subgradient(z, d) @ c, None
+        return self.slope(z, d, c), None
 
     def cells(self, n: int) -> Iterator[Array]:
         """Rows of unit vectors whose cones, together, hold every extreme point of the unit ball."""

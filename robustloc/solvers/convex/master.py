@@ -44,6 +44,11 @@ def _sparse(dense: Array) -> Any:
     return csc_array((dense[row, column], row, starts), shape=dense.shape)
 
 
+@cache
+def _zeros(size: int) -> Any:
+    return _sparse(np.zeros((size, size)))
+
+
 def _newton(slope: Array, curvature: Array, region: Feasible, delta: float) -> Step | None:
     """With one cut and nothing in the way, the step is Newton's."""
     levels, axes = np.linalg.eigh(curvature)
@@ -89,7 +94,8 @@ def solve(values: Array, slopes: Array, curvature: Array | None, region: Feasibl
         cones.append(clarabel.SecondOrderConeT(n + 2))
 
     cost = np.eye(n + 1)[n]
-    answer = clarabel.DefaultSolver(_sparse(hessian / force), cost, _sparse(matrix), limits, cones, _settings()).solve()
+    quadratic = _zeros(n + 1) if curvature is None else _sparse(hessian / force)
+    answer = clarabel.DefaultSolver(quadratic, cost, _sparse(matrix), limits, cones, _settings()).solve()
     y, duals = np.array(answer.x[:n]), np.array(answer.z)
     if not (np.isfinite(y).all() and np.isfinite(duals).all()):
         return None

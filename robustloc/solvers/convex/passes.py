@@ -130,7 +130,7 @@ def tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
     if instance.demand.coupling and instance.m:
         z = x[:, None] - instance.coords
         total, slopes = instance.demand.linearised(mix, d := norm.value(z))
-        return float(total - instance.allowances[1]), norm.subgradient(z, d) @ slopes
+        return float(total - instance.allowances[1]), norm.slope(z, d, slopes)
     value, slope = 0.0, np.zeros(instance.n)
     for coords, low, high, radius in instance.blocks():
         z = x[:, None] - coords
@@ -142,7 +142,7 @@ def tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
             active = alpha * low * (excess > 0)
             value += active @ excess
             weight += active
-        slope += norm.subgradient(z, d) @ weight
+        slope += norm.slope(z, d, weight)
     return float(value), slope
 
 
