@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from robustloc.model.geodesy import RESOLUTION, quick
+from robustloc.model.geodesy import RESOLUTION, forward, inverse, quick
 
 EARTH = Geod(ellps="WGS84")
 
@@ -52,3 +52,12 @@ def test_one_pair_needs_no_axis():
 def test_degrees_undoes_embed():
     places = pairs(100)[1]
     assert quick.degrees(quick.embed(places)) == pytest.approx(places, abs=1e-12)
+
+
+def test_geodesics_that_threads_share_come_back_in_order():
+    site, places = np.array([10.0, 50.0]), np.random.default_rng(0).uniform([-170, -80], [170, 80], (3, 7001, 2))
+    azimuth, metres = inverse(site, places, "m")
+    expected = Geod(ellps="WGS84").inv(*np.broadcast_to(site, places.shape).reshape(-1, 2).T, *places.reshape(-1, 2).T)
+    assert (metres.ravel() == expected[2]).all()
+    steps = np.stack([np.sin(azimuth), np.cos(azimuth)], axis=-1) * metres[..., None]
+    assert np.abs(forward(site, steps, "m") - places).max() < 1e-9

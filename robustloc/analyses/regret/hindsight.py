@@ -50,7 +50,7 @@ class Hindsight(Goal):
 
     def __init__(self, space: Space, x: Array, tol: float, clock: Clock, slack: float = 1.0) -> None:
         """Its search closes cells within the share `slack` of `tol`."""
-        self._space, self.x, self._tol, self._clock, self._slack = space, x, tol, clock, slack
+        self._space, self.x, self._tol, self.clock, self._slack = space, x, tol, clock, slack
         self.costs = space.demand.costs(space.surface.distances(space.surface.embed(x[None]), space.embedded))
         self.value, self.y = np.inf, x
         precision = _PRECISION_SHARE * self.allowance(0.0) / space.weights[1]
@@ -94,10 +94,10 @@ class Hindsight(Goal):
             )
             weights = np.where(own > theirs, demand.high, demand.low)
             witness = Witness(places, weights, y, float(weights @ theirs))
-            if not witness.cost or self._clock.expired:
+            if not witness.cost or self.clock.expired:
                 break
             scenario, near = space.with_demand(Demand.certain(weights), places), space.outward(y)
-            found = Minimiser(scenario, AUTO, self._clock).minimise(WORST, enough / (4 * witness.cost), (near, near))
+            found = Minimiser(scenario, AUTO, self.clock).minimise(WORST, enough / (4 * witness.cost), (near, near))
             if (gain := witness.cost - found.value) > 0:
                 witness = Witness(places, weights, y := scenario.inward(found.x), found.value)
             if gain <= enough or turn == _MAX_TURNS:
@@ -123,13 +123,11 @@ class Hindsight(Goal):
         region, ceiling = self._space.region, np.inf
         tell = (lambda bound: progress(min(-bound, float(self.costs[1])))) if progress else None
         if covers := self._covers():
-            ceiling = (
-                -Search(self, region.relaxed if region.candidates else region, self._clock, tell).run(covers).bound
-            )
+            ceiling = -Search(self, region.relaxed if region.candidates else region, self.clock, tell).run(covers).bound
         if ceiling + self.value > self.allowance(
             -self.value
         ):  # no scenario costs more than f^R(x), or less than min f^L
-            least = Minimiser(self._space.relaxed, AUTO, Clock(max(self._clock.left, 0.0) + 0.2)).minimise(
+            least = Minimiser(self._space.relaxed, AUTO, Clock(max(self.clock.left, 0.0) + 0.2)).minimise(
                 mix_of(1.0), 1e-3
             )
             ceiling = min(ceiling, float(self.costs[1] - least.bound))

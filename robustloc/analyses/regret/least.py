@@ -47,7 +47,8 @@ class Judged(NamedTuple):
 def judge(player: Hindsight, starts: Array, progress: Callable[[float], None] | None = None) -> Judged:
     """Climbs from the best start, proves a ceiling, and climbs again from the best site that the search met."""
     player.offer(starts)
-    player.climb(player.y, _GAP_SHARE * abs(player.value) + player.allowance(0.0))
+    if not player.clock.expired:
+        player.climb(player.y, _GAP_SHARE * abs(player.value) + player.allowance(0.0))
     ceiling = player.ceiling(progress)
     witness = player.climb(player.y, _CLIMB_SHARE * player.allowance(-player.value))
     return Judged(player.x, max(ceiling, -player.value), witness)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,6 +29,8 @@ QUARTER_CIRCLE = 9.9e6
 """Just under πb/2, which is 9,985 km. Within so many metres of a place, the distance to it is convex."""
 RESOLUTION = 2e-8
 """Metres to which a place in degrees, and a geodesic from it, are known in double precision."""
+_PER_THREAD, _MOST_THREADS = 5000, 4
+"""Fewer geodesics do not repay starting a thread, and each thread reserves address space."""
 
 
 @cache
@@ -38,7 +43,7 @@ def _wgs84() -> Geod:
 def inverse(sites: Array, places: Array, unit: str) -> tuple[Array, Array]:
     """The azimuth in radians at each site towards its place, and the distance. Arrays of (lon, lat) broadcast."""
     columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], places[..., 0], places[..., 1])
-    azimuth, _, metres = _wgs84().inv(*_arguments(*(column.ravel() for column in columns)))
+    azimuth, _, metres = _shared(_wgs84().inv, columns)
     shape = columns[0].shape
     return np.radians(azimuth).reshape(shape), np.divide(metres, METRES[unit]).reshape(shape)
 
@@ -47,7 +52,7 @@ def forward(sites: Array, steps: Array, unit: str) -> Array:
     """Where the geodesics that leave the sites along (east, north) `steps` end. The two arrays broadcast."""
     azimuth, metres = np.arctan2(steps[..., 0], steps[..., 1]), np.hypot(steps[..., 0], steps[..., 1]) * METRES[unit]
     columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], np.degrees(azimuth), metres)
-    lon, lat, _ = _wgs84().fwd(*_arguments(*(column.ravel() for column in columns)))
+    lon, lat, _ = _shared(_wgs84().fwd, columns)
     return np.column_stack([lon, lat]).reshape(*columns[0].shape, 2)
 
 
@@ -89,9 +94,16 @@ class Chart:
         return Projection(name, float(1 / np.sinc(min(self.angle(farthest) / np.pi, 0.999)) - 1))
 
 
-def _arguments(*columns: Array) -> list:
-    """pyproj first tries each argument as a scalar, which NumPy deprecates for an array of one."""
-    return [float(values[0]) if len(values) == 1 else values for values in columns]
+def _shared(solve: Callable[..., Any], columns: Sequence[Array]) -> Any:
+    """Shares long columns among the cores. pyproj releases the interpreter's lock, and only reads the ellipsoid."""
+    flat = [column.ravel() for column in columns]
+    if (count := len(flat[0])) == 1:  # pyproj first tries each as a scalar, which NumPy deprecates for an array
+        return solve(*(float(column[0]) for column in flat))
+    if count < 2 * _PER_THREAD:
+        return solve(*flat)
+    threads = min(count // _PER_THREAD, os.cpu_count() or 1, _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        return np.hstack(list(pool.map(solve, *(np.array_split(column, threads) for column in flat))))
 
 
 def wrapped(lonlat: Array) -> Array:
