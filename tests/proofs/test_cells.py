@@ -162,7 +162,9 @@ def test_remembered_tangents_lie_under_the_cost_in_other_cells(problem):
 def test_remembered_tangents_allow_for_a_rim_that_strays_from_its_chord(where, one_customer):
     problem = shapes.restricted("outside a ball", where)
     if one_customer:  # then a tangent is nearly exact, and the middle of an arc is cheaper than its ends
-        problem = problem.replace(points=problem.points[:1] + [30, 0], weight=1, weight_low=1, weight_high=1, radius=0)
+        problem = problem.replace(
+            points=[problem.points[0] + np.array([30, 0])], weight=1, weight_low=1, weight_high=1, radius=0
+        )
     space, x = space_of(problem), problem.points[0]
     (circle,) = space.region.rims()
     goal, cells = (
