@@ -84,7 +84,7 @@ def _axes(ax: Any, *, solid: bool) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=(7.5, 6.8), layout="constrained").add_subplot(projection="3d" if solid else None)
+        return pyplot.figure(figsize=(7.5, 6.8), layout="compressed").add_subplot(projection="3d" if solid else None)
     if getattr(ax, "name", None) != ("3d" if solid else "rectilinear"):
         wanted = "Axes made with projection='3d'" if solid else "ordinary 2-D Axes"
         raise InputError(f"ax must be {wanted} for this picture, not {type(ax).__name__}")

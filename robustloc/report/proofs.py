@@ -7,6 +7,7 @@ import math
 from robustloc.analyses.criteria.solution import Solution
 from robustloc.analyses.regret.comparison import Comparison
 from robustloc.analyses.results import Status
+from robustloc.presenters.kinds.regret import shown_regret
 from robustloc.report.study import Study
 from robustloc.wording import amount, percent
 
@@ -38,7 +39,8 @@ def of_study(study: Study) -> list[tuple[str, str, str]]:
 
 def _regrets(comparison: Comparison) -> list[tuple[str, str, str]]:
     least = comparison._least
-    evidence = f"Its regret is at most {amount(least.value)}, and no allowed site's is below {amount(least.bound)}."
+    value, bound = (amount(shown_regret(v, least.cost_interval)) for v in (least.value, least.bound))
+    evidence = f"Its regret is at most {value}, and no allowed site's is below {bound}."
     known = "Each is a ceiling that some scenario all but reaches."
     if comparison.status != "optimal":
         known = "Where the table gives a range, the regret lies within it."

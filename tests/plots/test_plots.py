@@ -107,3 +107,9 @@ def test_what_cannot_be_drawn():
         rl.plot_map(support.made_up(0, n=4))
     with pytest.raises(rl.InputError, match="another problem"):
         rl.plot_map(support.made_up(0), rl.minimax(lines.SECTION_7))
+
+
+def test_a_regret_is_labelled_by_where_its_site_came_from():
+    problem = rl.Problem([0, 10], weight_low=1, weight_high=[2, 3])
+    for result, label in ((rl.minimax_regret(problem), "Least-regret site"), (rl.regret(problem, [1]), "Your site")):
+        assert label in [text.get_text() for text in rl.plot_map(problem, result).get_legend().get_texts()]

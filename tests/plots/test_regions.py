@@ -57,3 +57,11 @@ def test_neither_the_path_nor_the_slider_enters_a_forbidden_place():
     stops = np.array([stop.x for stop in study_of(problem, tol=1e-2).stops])
     assert np.hypot(*(stops - [5, 0]).T).min() > 2 - 1e-6 and np.ptp(stops[:, 0]) == pytest.approx(10)
     pyplot.close("all")
+
+
+def test_a_long_legend_fits_the_figure():
+    problem = rl.Problem([[0, 0], [20, 2], [9, 19]], radius=1, region=rl.Outside(rl.Ball([9, 6], 3)))
+    figure = rl.plot_map(problem, rl.minimax(problem)).figure
+    figure.draw_without_rendering()
+    assert figure.get_tightbbox().y0 >= 0
+    pyplot.close(figure)

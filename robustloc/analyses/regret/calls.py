@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -82,7 +84,7 @@ def minimax_regret(
     clock.default_to()
     method = least_regret(space, solver, tol, clock, progress)
     assert method.best
-    return result_of(space, space.outward(method.best.x), method.best, method.bound, tol, clock)
+    return replace(result_of(space, space.outward(method.best.x), method.best, method.bound, tol, clock), _least=True)
 
 
 def least_regret(space: Space, solver: str, tol: float, clock: Clock, progress: Progress | None) -> LeastRegret:

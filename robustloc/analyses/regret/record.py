@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class Regret(Result):
     cost_interval: Interval
     scenario: Scenario
     hindsight: Array
+    _least: bool = field(default=False, repr=False)
+    """Whether the site was chosen for its regret, and not given."""
 
 
 def stakes(problem: Problem, found: Regret) -> Array:

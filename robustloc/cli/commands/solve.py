@@ -45,7 +45,7 @@ def solve(
     if criterion == Criterion.REGRET:
         with terminal.progress("Searching") as advance:
             least = rl.minimax_regret(problem, progress=terminal.bounding(advance), **keywords)
-        job.deliver(RegretPresenter(problem, least, least=True))
+        job.deliver(RegretPresenter(problem, least))
         return
 
     t = optimism_of(str(criterion), optimism)

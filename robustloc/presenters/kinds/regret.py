@@ -26,11 +26,11 @@ DRIVERS = "Drives the regret"
 
 @dataclass(frozen=True, eq=False)
 class RegretPresenter(Presenter[Regret]):
-    """`least` says that the site is that of least regret, and not one that was given."""
-
     presents, kind = Regret, "regret"
 
-    least: bool = False
+    @property
+    def least(self) -> bool:
+        return self.result._least
 
     def summary(self) -> Summary:
         problem, result = self.problem, self.result
