@@ -10,10 +10,12 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from typer import Argument, Option
 
 from robustloc.cli import terminal
 from robustloc.errors import InputError
+from robustloc.files.settings import Customers
 from robustloc.model.problem import Problem
 from robustloc.presenters.records import coordinate_names
 
@@ -76,6 +78,8 @@ class Writing(Saving):
 
 
 _VERBOSE = Annotated[bool, flag("Output", None, "Show each iteration's value, bound and gap.", "--verbose")]
+_NOT_REPEATABLE = ("candidates", "existing", "at")
+"""Users repeat these as they may --inside, and Typer would keep the last without a word."""
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
@@ -89,17 +93,30 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     for group in groups.values():
         flat += inspect.signature(group.__init__, eval_str=True).parameters.values()
     flat = [p.replace(kind=p.KEYWORD_ONLY) for p in flat if p.name != "self"]
+    once = [p.name for p in flat if p.name in _NOT_REPEATABLE and p.default is None]
+    flat = [p.replace(annotation=_repeatable(p.annotation)) if p.name in once else p for p in flat]
     flat.append(inspect.Parameter("verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=_VERBOSE))
 
     @wraps(command)
     def spread(verbose: bool, **values: Any) -> None:
-        built = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
         with terminal.reporting(verbose):
+            values |= {name: _only(name, values[name]) for name in once}
+            built = {name: kind(**{f.name: values.pop(f.name) for f in fields(kind)}) for name, kind in groups.items()}
             command(**values, **built)
 
     spread.__annotations__ = {p.name: p.annotation for p in flat}
     vars(spread)["__signature__"] = inspect.Signature(flat)
     return spread
+
+
+def _repeatable(annotation: Any) -> Any:
+    return Annotated[list[str] | None, *annotation.__metadata__]
+
+
+def _only(name: str, given: list[str] | None) -> str | None:
+    if given and len(set(given)) > 1:
+        raise InputError(f"--{name} can be given only once, and here it is {' and '.join(map(repr, given))}")
+    return given[0] if given else None
 
 
 def numbers(option: str, text: str) -> list[float]:
@@ -120,4 +137,9 @@ def site(text: str, problem: Problem) -> list[float]:
     pairs = [(aliases.get(label, label), value) for label, value in pairs]
     if sorted(label for label, _ in pairs) != sorted(axes):
         raise InputError(f"--at takes {form} for these points, not {text!r}")
-    return numbers("--at", ",".join(dict(pairs)[axis] for axis in axes))
+    x = numbers("--at", ",".join(dict(pairs)[axis] for axis in axes))
+    if Customers.at(problem.points, problem.geographic).swapped(np.array([x])).any():
+        terminal.tell(
+            "warning", "--at is far away, and would be among the customers with lat and lon swapped", "yellow"
+        )
+    return x

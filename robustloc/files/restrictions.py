@@ -28,8 +28,11 @@ class Restrictions:
     candidates: Any = None
     on_land: bool | None = None
 
-    def over(self, base: Restrictions) -> Restrictions:
-        return replace(base, **{name: value for name, value in vars(self).items() if value is not None})
+    def over(self, base: Restrictions, journal: Journal) -> Restrictions:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        for name in (name for name in given if getattr(base, name) not in (None, given[name])):
+            journal.note(f"The setting {name} that was given replaces the model's")
+        return replace(base, **given)
 
     def parts(self, customers: Customers, settings: Settings, journal: Journal) -> list[Region]:
         parts = [_area(source, "inside", customers, settings, journal) for source in _each(self.inside)]
@@ -98,6 +101,9 @@ def sites(source: Any, customers: Customers, settings: Settings, journal: Journa
         if demand.metres and customers.metres and demand.metres != customers.metres:
             points = points * (factor := demand.metres / customers.metres)
             draft.note(f"Multiplied the coordinates by {factor:.7g} to give them the unit of the customers'")
+        if count := int(customers.swapped(points).sum()):
+            far = counted(count, "far site")
+            draft.warn(f"With latitude and longitude swapped, {far} would be among the customers. Check which is which")
         draft.note(f"Read {counted(len(points), 'site')}")
         return Sites(points, demand.names)
 
@@ -134,6 +140,8 @@ def _attempted(
             else:
                 journal.adopt(draft, Path(name).name)
                 return found
+        if "--column" in str(errors[0]):
+            raise InputError(f"{errors[0]}\nIn this file, rename the columns instead: --column is for the customers'")
         raise errors[0]
 
 

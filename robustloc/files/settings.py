@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from robustloc.errors import InputError
 from robustloc.files.messages import nearest, option, quoted
 from robustloc.files.tables import roles
-from robustloc.model.arrays import Array, number
+from robustloc.model.arrays import Array, Mask, number
 from robustloc.model.norms import BlockNorm
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
@@ -28,6 +30,14 @@ class Customers:
     @classmethod
     def at(cls, points: Array, geographic: bool, metres: float | None = None) -> Customers:
         return cls(geographic, points.min(axis=0), points.max(axis=0), metres)
+
+    def swapped(self, sites: Array) -> Mask:
+        """The sites that are far from the customers, and would be among them with latitude and longitude swapped."""
+        if not self.geographic:
+            return np.zeros(len(sites), dtype=bool)
+        size = max(float((self.high - self.low).max()), 1.0)
+        given, turned = (np.maximum(self.low - x, x - self.high).max(axis=1) for x in (sites, sites[:, ::-1]))
+        return (given > size) & (turned < size / 4)
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ def describe(problem: Problem, objective: Objective, clock: Clock, known: Found 
     return [price(problem, objective, clock, known), *ranking(problem, objective, clock, known)]
 
 
-def price(problem: Problem, objective: Objective, clock: Clock, known: Found | None = None) -> Facts:
+def price(problem: Problem, objective: Objective, clock: Clock, known: Found | None = None, site: str = "") -> Facts:
+    """`site` leads up to the free optimum's place, where the reader could take it for another criterion's."""
     known = known or objective.best(problem, clock.left)
     free = objective.best(confined(problem, ()), clock.left)
     doubt = "" if free.proven and known.proven else " (not proven)"
@@ -66,7 +67,7 @@ def price(problem: Problem, objective: Objective, clock: Clock, known: Found | N
     ]
     if free.x.ndim == 1:
         where = ", ".join(filter(None, [place(problem, free.x), nearest(confined(problem, ()), free.x)]))
-        facts.append(("Without it", where))
+        facts.append(("Without it", site + where))
     return facts
 
 

@@ -73,4 +73,5 @@ def render_network(chosen: NetworkPresenter, about: About = _NOTHING, clock: Clo
     )
     title = about.title or "Where to put the facilities"
     html = page(title, body, proven=proven, warnings=about.warnings, geographic=chosen.problem.geographic)
-    return Report(html=html, proven=proven, recommended=chosen.heading, sites=chosen.sites())
+    recommended = "no new facility" if chosen.rule == "loss" else chosen.heading
+    return Report(html=html, proven=proven, recommended=recommended, sites=chosen.sites())

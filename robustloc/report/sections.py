@@ -33,7 +33,9 @@ def of_study(study: Study, description: str, notes: Sequence[str]) -> list[Secti
     stops = words.stops()
     shared = {"study": study, "own": stops[study.start], "certain": is_certain(problem)}
     table, chosen = words.comparison()
+    compared = ComparisonPresenter(problem, study.comparison) if study.comparison else None
     decision = {
+        "forbidden": compared and compared.forbidden,
         "weights": [amount(100 * share, 4) for share in (t, 1 - t)],
         "unit": problem.unit,
         "apart": words.apart(),
@@ -46,7 +48,7 @@ def of_study(study: Study, description: str, notes: Sequence[str]) -> list[Secti
         "water": open_water(problem, [("The recommended site", study.recommended.x)]),
         "zones": zone_table(scene.zones) if scene.zones else None,
     }
-    panels = ComparisonPresenter(problem, study.comparison).panels() if study.comparison else []
+    panels = compared.panels() if compared else []
     bars = [panel_picture(f"bars-{k}", panel, 3.2) for k, panel in enumerate(panels)]
     pictures = _pictures(study, scene)
     slider = {"start": study.start, "stops": stops, "pins": {picture.name: picture.pins for picture in pictures}}

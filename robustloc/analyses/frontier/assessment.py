@@ -63,11 +63,10 @@ def assess(
     space, site = space_of(problem), as_site(problem, x)
     solver, tol, clock = checked(solver, tol, time_limit)
     costs = space.costs(site)
-    outside = space.violation(site)
-    if outside > _TYPED * costs[1] / space.weights[1] + 1e-14 * np.abs(site).max():
+    if is_outside(space, site, costs[1]):
         raise InputError(
-            f"the site {site.tolist()} is outside the region, by {outside:.6g} {problem.unit or 'or more'}; "
-            "only feasible sites can be assessed, but cost_interval prices any site"
+            f"the site is outside the region, by {space.violation(site):.6g} {problem.unit or 'or more'}; "
+            "only allowed sites can be assessed, but compare --at (in Python, cost_interval too) prices any site"
         )
 
     margin, challenge, convex = tol * costs[1], None, True
@@ -159,3 +158,8 @@ def _searched(space: Space, site: Array, costs: Array, margin: float, convex: bo
     complete = all(search.stop is Stop.PROVEN for search in searches)
     ceiling = -searches[0].bound if -both.value > margin else -searches[0].bound + both.value
     return _Challenge(space.outward(goal.site), ceiling, complete)
+
+
+def is_outside(space: Space, site: Array, worst_case: float) -> bool:
+    """Whether a site is farther outside the region than typing its coordinates would explain."""
+    return bool(space.violation(site) > _TYPED * worst_case / space.weights[1] + 1e-14 * np.abs(site).max())

@@ -102,6 +102,7 @@ def locate(
     for done, each in enumerate(counts):
         start = networks[-1].x[len(job.existing) :] if networks else job.existing[:0]
         networks.append(job.network(each, start, clock.share(1 / (len(counts) - done))))
+    networks = _with_shared_bounds(networks, tol)
     chosen = networks[_picked(counts, [network.value for network in networks], fixed_cost)]
     worst = max(networks, key=lambda network: network.gap)
     shortfall = (
@@ -112,6 +113,16 @@ def locate(
         return replace(chosen, status=status, seconds=clock.elapsed)
     curve = tuple(Step(each, network.value, network.bound) for each, network in zip(counts, networks, strict=True))
     return replace(chosen, status=status, seconds=clock.elapsed, curve=curve, _each=tuple(networks))
+
+
+def _with_shared_bounds(networks: list[Network], tol: float) -> list[Network]:
+    """Fewer facilities never cost less, so the bound of each count holds for those below it."""
+    shared, bound = [], -np.inf
+    for network in reversed(networks):
+        bound = min(max(bound, network.bound), network.value)
+        gap = (network.value - bound) / gap_scale(network.value, network.cost_interval[1])
+        shared.append(replace(network, bound=bound, gap=gap, status="optimal" if gap <= tol else network.status))
+    return shared[::-1]
 
 
 def _picked(counts: list[int], values: list[float], fixed_cost: float | None) -> int:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import checked, status_of
@@ -82,9 +81,7 @@ def minimax_regret(
     space = space_of(problem)
     solver, tol, clock = checked(solver, tol, time_limit)
     clock.default_to()
-    method = least_regret(space, solver, tol, clock, progress)
-    assert method.best
-    return replace(result_of(space, space.outward(method.best.x), method.best, method.bound, tol, clock), _least=True)
+    return result_of_least(least_regret(space, solver, tol, clock, progress))
 
 
 def least_regret(space: Space, solver: str, tol: float, clock: Clock, progress: Progress | None) -> LeastRegret:
@@ -98,18 +95,22 @@ def least_regret(space: Space, solver: str, tol: float, clock: Clock, progress: 
     return method
 
 
-def regret_at(
-    space: Space, site: Array, tol: float, clock: Clock, progress: Progress | None, hints: Array | None = None
-) -> tuple[Judged, float]:
-    """A site judged, and the regret that its scenario reaches. `hints` are likely hindsight sites."""
+def regret_at(space: Space, site: Array, tol: float, clock: Clock, progress: Progress | None) -> tuple[Judged, float]:
+    """A site judged, and the regret that its scenario reaches."""
     player = Hindsight(space, space.inward(site), tol, clock, _SEARCH_SHARE)
-    starts = player.starts() if hints is None else np.vstack([player.starts(), hints])
-    judged = judge(player, starts, progress and (lambda ceiling: progress(ceiling, -player.value)))
+    judged = judge(player, player.starts(), progress and (lambda ceiling: progress(ceiling, -player.value)))
     return judged, judged.witness.regret(space.surface, judged.x)
 
 
 def gap_of(ceiling: float, bound: float, worst_case: float) -> float:
     return max(ceiling - bound, 0.0) / gap_scale(ceiling, worst_case)
+
+
+def result_of_least(method: LeastRegret, *, warn: bool = True) -> Regret:
+    space, best, balance = method.space, method.best, method.balance()
+    assert best
+    found = result_of(space, space.outward(best.x), best, method.bound, method.tol, method.clock, warn=warn)
+    return replace(found, _balance=balance)
 
 
 def result_of(

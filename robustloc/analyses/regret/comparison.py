@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import checked, status_of
-from robustloc.analyses.regret.calls import DEFAULT_TOL, least_regret, regret_at, result_of
+from robustloc.analyses.regret.calls import DEFAULT_TOL, least_regret, regret_at, result_of, result_of_least
 from robustloc.analyses.regret.least import Progress
 from robustloc.analyses.regret.record import Regret
 from robustloc.analyses.results import Interval, ReadOnly, Result, Status
@@ -20,7 +20,7 @@ from robustloc.solvers.outcome import WORST, Clock, Outcome, mix_of
 
 _SITE_TOL = 1e-8
 _LEAST_REGRET_TIME = 0.55
-"""The share of the time that the least regret may take. The other sites then share what is left."""
+"""The share of the time that is kept for the least regret. It also gets what the other sites leave."""
 _TIE_BREAK = 1e-7
 """The share of one cost that picks among sites that tie in the other."""
 
@@ -87,17 +87,14 @@ def compare(
     solver, tol, clock = checked(solver, tol, time_limit)
     clock.default_to()
     solved = _criteria(problem, space, solver, clock)
-    method = least_regret(space, solver, tol, own_clock := clock.share(_LEAST_REGRET_TIME), progress)
-    assert method.best
-    least = result_of(space, space.outward(method.best.x), method.best, method.bound, tol, own_clock, warn=False)
-
-    sites = {name: found.x for name, found in solved.items()} | given
-    regrets, hints = {least.x.tobytes(): least}, np.array([witness.y for witness in method.witnesses])
-    for done, site in enumerate(sites.values()):
-        if site.tobytes() not in regrets:
-            own_clock = clock.share(1 / (len(sites) - done))
-            judged = regret_at(space, site, tol, own_clock, progress, hints)
-            regrets[site.tobytes()] = result_of(space, site, *judged, tol, own_clock, warn=False)
+    sites, regrets = {name: found.x for name, found in solved.items()} | given, {}
+    others = clock.share(1 - _LEAST_REGRET_TIME)
+    for done, site in enumerate(distinct := list({site.tobytes(): site for site in sites.values()}.values())):
+        own_clock = others.share(1 / (len(distinct) - done))
+        judged = regret_at(space, site, tol, own_clock, progress)
+        regrets[site.tobytes()] = result_of(space, site, *judged, tol, own_clock, warn=False)
+    least = result_of_least(least_regret(space, solver, tol, clock, progress), warn=False)
+    regrets[least.x.tobytes()] = least
 
     base, rows = nominal_cost(problem, sites["nominal"]), []
     for name, site in [*((name, sites[name]) for name in solved), ("regret", least.x), *given.items()]:
@@ -117,7 +114,7 @@ def compare(
         )
     open_ = [row for row in rows if row.status != "optimal"]
     shortfall = "; ".join(
-        f"the {r.criterion} site's regret lies between {r.regret_bound:.6g} and {r.regret:.6g}" for r in open_
+        f"in the row {r.criterion!r} the regret is from {r.regret_bound:.7g} to {r.regret:.7g}" for r in open_
     )
     late = Clock(0.0) if any(row.status == "time_limit" for row in rows) else clock
     status = status_of(not open_, late, shortfall)

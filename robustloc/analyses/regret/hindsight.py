@@ -27,6 +27,8 @@ _MAX_TURNS = 30
 _TRIALS = 3
 """So many of a batch's best sites are moved into the region, if they are not there, and tried."""
 _FIRST_BOXES = 16
+_BLUR_SHARE = 0.1
+"""A cell is not split once G can change in it by only this share of the error in G, as near a customer's antipode."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,8 @@ class Hindsight(Goal):
         return sites[: len(order)][order], values[order]
 
     def floors(self, cells: Cells) -> Array:
-        corners, sites, values = self._gains.ceilings(cells)
+        corners, sites, values, blur = self._gains.ceilings(cells)
+        self.finest = _BLUR_SHARE * blur / self._space.weights[1]
         rows = np.argsort(-values)[: _TRIALS if self._space.region else 1]
         if -values[rows[0]] < self.value + self.tolerance:
             self.offer(sites[rows])

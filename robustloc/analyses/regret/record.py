@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from robustloc.analyses.regret.hindsight import Witness
+from robustloc.analyses.regret.least import Balance
 from robustloc.analyses.results import Interval, Result, Scenario
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, space_of
@@ -36,13 +38,20 @@ class Regret(Result):
     cost_interval: Interval
     scenario: Scenario
     hindsight: Array
-    _least: bool = field(default=False, repr=False)
-    """Whether the site was chosen for its regret, and not given."""
+    _balance: Balance = field(default=(), repr=False)
+    """The scenarios that hold a least-regret site in place. It is empty for a site that was given."""
 
 
 def stakes(problem: Problem, found: Regret) -> Array:
-    """For each customer, how much less the site would lose in that scenario if the customer were as stated."""
+    """For each customer, how much less the site would lose if the customer were as stated.
+
+    A least-regret site loses alike in several scenarios, which count by their multipliers.
+    """
     space = space_of(problem)
-    moved = space.with_demand(space.demand, space.inward(found.scenario.points))
-    there, stated = (own.distances(found.x) - own.distances(found.hindsight) for own in (moved, space))
-    return np.maximum(found.scenario.weights * there - problem.weight * stated, 0.0)
+    own = Witness(space.inward(found.scenario.points), found.scenario.weights, space.inward(found.hindsight), 0.0)
+    total = np.zeros(len(problem.weight))
+    for multiplier, witness in found._balance or [(1.0, own)]:
+        moved, y = space.with_demand(space.demand, witness.places), space.outward(witness.y)
+        there, stated = (each.distances(found.x) - each.distances(y) for each in (moved, space))
+        total += multiplier * np.maximum(witness.weights * there - problem.weight * stated, 0.0)
+    return total

@@ -28,6 +28,7 @@ from robustloc.files.tables import (
     places,
     roles,
     rows,
+    site_lists,
 )
 from robustloc.files.tables.entries import Entries
 from robustloc.files.tables.grid import Grid
@@ -88,6 +89,8 @@ def _entries(grid: Grid, periods: Mapping[str, int], settings: Settings, journal
     used |= periods
     if "weight" not in given:
         used |= history.amount_column(grid, used)
+    if settings.beside and "name" not in used:
+        used |= site_lists.name_column(grid, used)
     columns.report(grid, used, journal)
     if not any(grid.is_filled(used[axis]) or rows.failed(grid, [used[axis]]).any() for axis in axes):
         header.require_no_addresses(grid, [used[axis] for axis in axes])
@@ -95,6 +98,7 @@ def _entries(grid: Grid, periods: Mapping[str, int], settings: Settings, journal
     values = numbers.parse(grid, numeric, settings.decimal, journal)
     entries = Entries(grid, used, values, np.arange(grid.text.height))
     kept = rows.points(grid, axes, used, values, journal)
+    kept = site_lists.facilities(grid, kept, journal) if settings.beside else kept
     if not len(kept):
         raise InputError("the table has no rows of data")
     entries = history.with_zeros(entries.taken(kept) if len(kept) < grid.text.height else entries, journal)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from robustloc.analyses.frontier.assessment import is_outside
 from robustloc.analyses.regret.comparison import Comparison, Row, in_proportion
 from robustloc.model.arrays import Array
+from robustloc.model.problem import space_of
 from robustloc.presenters.base import Presenter
 from robustloc.presenters.drawing import Bars, Basis, Overlay, Panel, mark
 from robustloc.presenters.kinds.regret import DRIVERS, drivers, drivers_in_words, restriction_of_regret, shown_regret
@@ -37,10 +39,18 @@ class ComparisonPresenter(Presenter[Comparison]):
             facts.append(NO_UNCERTAINTY)
         elif in_proportion(problem):
             facts.append(("Same site", "minimax is the nominal site, because all ranges are in proportion"))
+        if self.forbidden:
+            facts.append(("Yours", "is not an allowed site, so it may beat the best of those"))
         if named := drivers_in_words(problem, result._least):
             facts.append(("Drivers", named))
         facts.append(("Optimality", f"{PROOF[result.status]} ({result.seconds:.2f} s)"))
         return Summary("Comparison of sites", [self.places(), self.figures(), _MEANING, facts])
+
+    @property
+    def forbidden(self) -> bool:
+        """Whether there is a given site, and it lies outside the region."""
+        last = self.result.rows[-1]
+        return last.criterion == "given" and is_outside(space_of(self.problem), last.x, last.cost_interval[1])
 
     def places(self) -> Table:
         rows = [[NAMES[r.criterion], place(self.problem, r.x), nearest(self.problem, r.x)] for r in self.result.rows]

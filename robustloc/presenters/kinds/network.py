@@ -26,6 +26,14 @@ from robustloc.solvers.outcome import Clock
 from robustloc.wording import amount, change, digits_to_tell, nearest, percent, place, span
 
 _MOST_ROWS = 60
+_CLEAR_KNEE = 0.1
+"""A knee lies below the line between the curve's ends by at least this share of the curve's fall."""
+_RULES = {
+    "knee": "the knee of the curve; --fixed-cost F weighs each facility's own cost",
+    "straight": "a guess, since the curve has no clear knee; --fixed-cost F weighs each facility's own cost",
+    "fixed": "the cheapest with the fixed cost",
+    "loss": "the cheapest of these with the fixed cost, but none of them pays: it is cheaper to build nothing",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +67,19 @@ class NetworkPresenter(Presenter[Network]):
     def heading(self) -> str:
         old, plural = self.result.existing, "facility" if self.count == 1 else "facilities"
         return f"{self.count:,} new {plural} beside {old:,} existing" if old else f"{self.count:,} {plural}"
+
+    @cached_property
+    def rule(self) -> str:
+        """How the count was picked: one of `_RULES`, or "" if it was given."""
+        result = self.result
+        if not result.curve:
+            return ""
+        if self.fixed_cost is not None:
+            total = result.value + self.fixed_cost * self.count
+            return "loss" if result.existing and total > self.service.before(self.optimism) else "fixed"
+        first, last = result.curve[0], result.curve[-1]
+        below = np.interp(self.count, [first.count, last.count], [first.value, last.value]) - result.value
+        return "knee" if below > _CLEAR_KNEE * (first.value - last.value) else "straight"
 
     def summary(self) -> Summary:
         parts: list[Part] = [*self.counts(), self._places(), self._catchments()]
@@ -109,8 +130,7 @@ class NetworkPresenter(Presenter[Network]):
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
         ]
         if result.curve:
-            knee = "the knee of the curve; --fixed-cost F weighs each facility's own cost"
-            facts.append(("Count", knee if self.fixed_cost is None else "the cheapest with the fixed cost"))
+            facts.append(("Count", _RULES[self.rule]))
         if result.existing:
             saving = change(result.value, service.before(self.optimism))
             facts.append(("Saving", f"{self.cost} {saving} against the existing alone"))

@@ -30,7 +30,7 @@ class RegretPresenter(Presenter[Regret]):
 
     @property
     def least(self) -> bool:
-        return self.result._least
+        return bool(self.result._balance)
 
     def summary(self) -> Summary:
         problem, result = self.problem, self.result
@@ -102,6 +102,6 @@ def drivers_in_words(problem: Problem, found: Regret) -> str:
 def restriction_of_regret(problem: Problem, least: Regret, clock: Clock) -> list[Part]:
     """A region confines hindsight too, so its price is told in the worst case and not in regret."""
     return [
-        restriction.price(problem, restriction.cost(0.0), clock),
+        restriction.price(problem, restriction.cost(0.0), clock, site="the minimax site is "),
         *restriction.ranking_by_regret(problem, least, clock),
     ]

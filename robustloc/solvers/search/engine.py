@@ -37,6 +37,8 @@ class Goal(ABC):
     batch: int
     value: float
     """The least value that an allowed site is known to reach."""
+    finest: Array | float = 0.0
+    """For the cells of the last `floors`, the radius below which the goal's own error outweighs what a split gains."""
 
     @property
     @abstractmethod
@@ -142,7 +144,7 @@ class Search:
             return
         self._seen += len(cells)
         bounds = np.fmax(bounds, lowest(self.goal.floors(cells), cuts))
-        kept = (bounds < self._threshold) & cells.divisible
+        kept = (bounds < self._threshold) & cells.divisible & (cells.radius > self.goal.finest)
         self._closed = min(self._closed, bounds.min(where=~kept, initial=np.inf))
         if len(rows := np.flatnonzero(kept)):
             children, parents = cover.split(cells.keys[rows])

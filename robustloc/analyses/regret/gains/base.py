@@ -14,11 +14,15 @@ from robustloc.model.spaces import Space
 
 
 class Ceilings(NamedTuple):
-    """G ≤ Σ λ `corners` on each cell, with the λ of `Cells`. G is about `values` at the probed `sites`."""
+    """G ≤ Σ λ `corners` on each cell, with the λ of `Cells`. G is about `values` at the probed `sites`.
+
+    `blur` is how much of each cell's ceiling is an allowance for the error in G itself.
+    """
 
     corners: Array
     sites: Array
     values: Array
+    blur: Array | float = 0.0
 
 
 class Gains(ABC):

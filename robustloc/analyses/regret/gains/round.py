@@ -89,7 +89,7 @@ class Round(Gains):
         rest = corners - self.share(g[which, who[:, None]], who) - bulges[best, who, None]
         if (other := self.beside_the_rim(cells, who, rest)) is not None:
             corners = np.where((other.max(axis=1) < corners.max(axis=1))[:, None], other, corners)
-        return Ceilings(corners, sites, middle - blur)
+        return Ceilings(corners, sites, middle - blur, blur[which].min(axis=1))
 
     def share(self, g: Array, who: Index) -> Array:
         """φ_i(g) for one customer in each row."""
