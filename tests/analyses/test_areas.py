@@ -1,6 +1,7 @@
 """Regions that are not convex, and the whole globe, against dense searches. All data are made up."""
 
 import logging
+import warnings
 
 import geopandas
 import numpy as np
@@ -149,3 +150,17 @@ def test_many_points_under_an_lp_norm():
     found = rl.minimax(problem)
     assert (found.solver, found.status) == ("cuts", "optimal")
     assert found.value <= brute.cost(problem, found.x + 1e-2 * brute.grid([-1, -1], [1, 1], 3)).min() * (1 + 1e-12)
+
+
+def test_an_edge_that_two_areas_share_stays_allowed_when_they_overlap_elsewhere():
+    island = shapely.box(10, 0, 11, 1)
+    region = [rl.Area(shapely.box(left, 0, left + 1, 1) | island) for left in (0, 1)]
+    assert rl.minimax(rl.Problem([[0.5, 0.5]], region=region)).value == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("km", [300, 2800])
+def test_a_ball_on_the_globe_stays_forbidden_under_another_norm(km):
+    lon, lat, centre = [-74, -118.2, -122.3, -87.6], [40.7, 34, 47.6, 41.9], [-74, 40.7]
+    with warnings.catch_warnings(action="ignore", category=rl.InputWarning):
+        problem = rl.Problem.from_lonlat(lon, lat, [5, 1, 1, 1], norm="l1", region=rl.Outside(rl.Ball(centre, km)))
+    assert km <= brute.geodesics(rl.minimax(problem).x, centre) <= km * (1 + 1e-4)

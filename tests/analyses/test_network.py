@@ -140,3 +140,21 @@ def test_a_customer_is_borderline_if_some_place_in_its_ball_has_a_nearer_facilit
 def test_bad_input(keywords, cause):
     with pytest.raises(rl.InputError, match=cause):
         rl.locate(support.made_up(0), **{"count": 2} | keywords)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_large_costs_do_not_overflow():
+    random = np.random.default_rng(0)
+    assert rl.locate(rl.Problem(random.uniform(0, 5e5, (20, 2)), random.uniform(1e3, 1e5, 20)), 3).status == "optimal"
+
+
+def test_with_a_facility_each_the_customers_pay_only_their_way_to_the_region():
+    points = np.random.default_rng(0).uniform(0, 100, (20, 2))
+    found = rl.locate(rl.Problem(points, norm="l1", region=rl.Box([30, 30], [70, 70])), 20)
+    assert [found.bound, found.value] == pytest.approx([np.abs(points - points.clip(30, 70)).sum()] * 2)
+
+
+def test_bounds_never_rise_with_the_count(ticking):
+    problem = rl.Problem(np.random.default_rng(0).uniform(0, 100, (40, 2)))
+    for looks in (300, 1000, 3000):
+        assert (np.diff([step.bound for step in rl.locate(problem, range(2, 7), time_limit=looks).curve]) <= 0).all()

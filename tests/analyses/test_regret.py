@@ -134,3 +134,10 @@ def test_a_comparison_breaks_ties_by_the_other_cost():
     from tests.lines import SECTION_7
 
     assert [row.x[0] for row in rl.compare(SECTION_7).rows[1:3]] == pytest.approx([5, 4])
+
+
+def test_hindsight_beside_a_customers_antipode_is_proven():
+    problem = rl.Problem.from_lonlat([10, -170.5, 60], [30, -30, 0], weight_low=1, weight_high=[9, 2, 2], radius=100)
+    found = rl.regret(problem, [70, 10])
+    assert found.status == "optimal"
+    assert found.value == pytest.approx(brute.gain(problem, [70, 10], [found.hindsight], 2000)[0], rel=2e-4)

@@ -135,8 +135,48 @@ def test_reports(run):
         ("locate pairs.csv --count 2 --existing have.csv -o have.csv", "input"),
         ("solve shops.csv --budget 1 --criterion regret", "goes with minimax"),
         ("report shops.csv --existing have.csv", "go with --count"),
+        ("solve shops.csv --candidates have.csv --candidates pairs.csv", "only once"),
+        ("compare shops.csv --at 1,1 --at 2,2", "only once"),
         ("report shops.csv --count 2 --at 1,1", "--existing"),
     ],
 )
 def test_bad_input(run, line, cause):
     assert cause in run(line, 2).stderr
+
+
+def test_drivers_come_from_all_the_scenarios_that_tie(run):
+    Path("t.csv").write_text("name,x,weight,weight_low,weight_high\nWest,0,1,1,3\nMiddle,5,1,1,1\nEast,10,1,1,3\n")
+    assert re.search("Drivers (West and East|East and West), with 100%", said(run("compare t.csv")))
+
+
+def test_a_forbidden_site_of_ones_own_is_pointed_out(run):
+    assert "not an allowed site" in said(run("compare shops.csv --candidates have.csv --at 5,0"))
+    assert "not an allowed site" not in said(run("compare shops.csv --candidates have.csv --at 0,1"))
+
+
+def test_a_facility_that_does_not_pay_is_not_recommended(run):
+    """The existing ones alone cost 304.02, and with one more 104."""
+    line = "pairs.csv --count 1-2 --existing have.csv --criterion nominal --fixed-cost"
+    assert "build nothing" in said(run(f"locate {line} 201")) and "nothing" not in said(run(f"locate {line} 199"))
+    assert "recommends no new facility" in run(f"report {line} 201").stdout
+
+
+def test_a_straight_curve_has_no_knee(run):
+    Path("t.csv").write_text("x,y\n0,0\n1,0\n100,0\n101,0\n200,0\n201,0\n")
+    assert "no clear knee" in said(run("locate t.csv --count 3-5"))
+    assert "the knee of the curve" in said(run("locate t.csv --count 1-5"))
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.geojson"])
+def test_a_written_network_serves_as_the_existing_one(run, name):
+    first = json.loads(run(f"locate italy.csv --count 2 --json -o {name}").stdout)
+    second = json.loads(run(f"locate italy.csv --count 1 --json --existing {name}").stdout)
+    assert sorted(second["x"][:-1]) == sorted(first["x"])
+
+
+def test_sites_with_latitude_and_longitude_swapped_get_a_warning(run):
+    Path("plots.csv").write_text("Plot,lat,lon\nA,12.5,41.9\n")
+    result = run("solve italy.csv --candidates plots.csv")
+    assert "swapped" in result.stderr and "at A" in said(result)
+    assert "swapped" in run("assess italy.csv --at lat=12.5,lon=41.9").stderr
+    assert "swapped" not in run("assess italy.csv --at lat=52.5,lon=13.4").stderr

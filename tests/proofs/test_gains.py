@@ -5,6 +5,7 @@ import pytest
 
 import robustloc as rl
 from robustloc.analyses.regret import gains
+from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.hindsight import Hindsight
 from robustloc.model.cells import Boxes
 from robustloc.model.problem import space_of
@@ -97,3 +98,23 @@ def test_ceilings_allow_for_a_parallel_that_strays_from_its_chord(radius):
     cover = Boxes(space.surface, np.array([[-10, 80.0]]), np.array([[10, 80.001]]))
     ceilings = gains.kind_for(space)(space, x, 1e-9, False).ceilings(cover.cells(cover.roots)).corners
     assert brute.gain(problem, x, [[0, 80]]) <= ceilings.max()
+
+
+@pytest.mark.parametrize("radius", [20, 300, 3000])
+@pytest.mark.parametrize("share", [1e-5, 0.02, 1])
+def test_a_rim_is_searched_on_the_ellipsoid_beside_its_antipode(radius, share):
+    problem, random = rl.Problem.from_lonlat([-170], [-30], radius=radius), np.random.default_rng(0)
+    sites = np.vstack(
+        [
+            brute.travelled(centre, random.uniform(0, 360, 20), radius * random.uniform(0.2, 4, 20))
+            for centre in ([10, 30], problem.points[0])
+        ]
+    )
+    balls = np.repeat(problem.points, 40, axis=0), np.full(40, float(radius)), np.full(40, share * radius)
+    for x in (*sites[::10], np.array([60.0, -10.0])):
+        found = rims.searched(space_of(problem).surface, x, sites, *balls)
+        assert (brute.gain(problem, x, sites, 1500) <= found.ceiling + 1e-9).all()
+        assert (found.ceiling - found.reached <= share * radius * (1 + 1e-9)).all()
+        there = brute.geodesics(x, found.worst) - brute.geodesics(sites, found.worst)
+        assert np.abs(found.reached - there).max() <= 1e-9
+        assert (brute.geodesics(problem.points, found.worst) <= radius + 1e-9).all()

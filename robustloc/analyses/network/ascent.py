@@ -37,7 +37,8 @@ def first_prices(customers: Customers, layout: Layout) -> Prices:
     count = len(layout.sites)
     spare = np.minimum(layout.fallback - layout.cost, layout.value)
     earnings = np.bincount(layout.facility, spare, count + 1)
-    shares = np.minimum(np.median(earnings[:count]) / 2 / (earnings + 1e-300), 1.0)
+    aim = np.median(earnings[:count]) / 2
+    shares = aim / np.maximum(earnings, aim + 1e-300)
     own = np.minimum(layout.cost + spare * shares[layout.facility], customers.cap)
     return Prices(customers, count, Zones.none(customers.surface.n), own, np.empty(0))
 

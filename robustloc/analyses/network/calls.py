@@ -186,7 +186,7 @@ class _Job:
         planner = Planner(
             customers, count, self._allowance, self.solver, np.random.default_rng([self.seed, count]), search, tell
         )
-        planner.run(customers.places if count == len(customers) and not self.space.region else start)
+        planner.run(start)
         return polished(customers, planner.layout, self.solver, clock).sites, planner.bound + constant
 
     def _allowance(self, layout: Layout) -> float:

@@ -51,6 +51,9 @@ class Planner:
 
     def run(self, start: Array) -> Stop:
         """Sets `layout` and `bound`, starting with some or all of the sites."""
+        if self.count == len(self.customers):
+            self.layout, self.bound = subsets.singly(self.customers, self.solver, self.clock)
+            return Stop.TIME_LIMIT if self.clock.expired else Stop.PROVEN
         if len(self.customers) <= subsets.MOST_CUSTOMERS:
             self._begin(start)
             self.layout, self.bound = subsets.solved(self.customers, self.layout, self.solver, self.clock)
@@ -160,7 +163,12 @@ class Planner:
                 if self._closes(node.bound) or self.clock.expired
                 else zones.branches(self.customers.surface, pool.sites[: len(pool.shares)], pool.shares)
             )
-            settled = settled if cases else min(settled, node.bound)
+            if not cases and node.converged and node.rounds < _MAX_BRANCH_ROUNDS:
+                # Whole shares leave no gap at the best prices, so these only paused on their way there.
+                node.converged = False
+                heapq.heappush(heap, (node.bound, next(order), node))
+            elif not cases:
+                settled = min(settled, node.bound)
             for case in cases:
                 heapq.heappush(heap, (node.bound, next(order), node.branch(case, 1 - node.bound / self.layout.value)))
         self.bound = min(settled, heap[0][0] if heap else np.inf, self.layout.value)

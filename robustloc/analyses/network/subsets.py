@@ -77,6 +77,22 @@ def _best_partition(costs: Array, left: Array, count: int, m: int) -> tuple[floa
     return totals[0], [cluster for cluster in clusters if cluster]
 
 
+def _best_for(customers: Customers, who: Index, solver: str, clock: Clock) -> tuple[Array, float]:
+    """The best site for a cluster, and a bound on its cost."""
+    space = customers.cluster(who)
+    found = Minimiser(space, solver, clock, finish=True).minimise(customers.mix, _CLUSTER_TOL)
+    return space.inward(found.x), found.bound - customers.mix[1] * space.demand.allowances[1]
+
+
+def singly(customers: Customers, solver: str, clock: Clock) -> tuple[Layout, float]:
+    """A facility for each of any number of customers, and a bound."""
+    sites, least = allowed_near(customers, customers.places).copy(), np.zeros(len(customers))
+    for row in np.flatnonzero(~customers.space.region.holds(customers.places)):
+        if not clock.expired:
+            sites[row], least[row] = _best_for(customers, np.array([row]), solver, clock)
+    return Layout.of(customers, sites), float(np.minimum(least, customers.cap).sum())
+
+
 def solved(customers: Customers, layout: Layout, solver: str, clock: Clock) -> tuple[Layout, float]:
     """The best layout of as many sites, or of this one if time runs out, and a bound."""
     m, count = len(customers), len(layout.sites)
@@ -91,10 +107,8 @@ def solved(customers: Customers, layout: Layout, solver: str, clock: Clock) -> t
         if clock.expired or not (unsolved := [cluster for cluster in clusters if cluster not in sites]):
             break
         for cluster in unsolved:
-            space = customers.cluster(np.flatnonzero(members[cluster]))
-            found = Minimiser(space, solver, clock, finish=True).minimise(customers.mix, _CLUSTER_TOL)
-            costs[cluster] = max(costs[cluster], found.bound - customers.mix[1] * space.demand.allowances[1])
-            sites[cluster] = space.inward(found.x)
+            sites[cluster], least = _best_for(customers, np.flatnonzero(members[cluster]), solver, clock)
+            costs[cluster] = max(costs[cluster], least)
         costs = np.maximum.reduceat(costs[part] + costs[rest], starts[:-1])  # a cluster costs at least its two parts
     log_stop("subsets", Stop.TIME_LIMIT if clock.expired else Stop.PROVEN)
     best = Layout.of(

@@ -27,8 +27,14 @@ _MAX_TURNS = 30
 _TRIALS = 3
 """So many of a batch's best sites are moved into the region, if they are not there, and tried."""
 _FIRST_BOXES = 16
+_RIM_WORK = 400
+"""On the globe a cell may need rims searched. Counting so many distances for it keeps a step to about a second."""
+_EXCESS_SHARE = 0.02
+"""A site that is clearly not the least wrong need only be judged to this share of its excess."""
+_SLACK_SHARE = 0.3
+"""So much of the search's tolerance may go to the sphere's error, which counts in the ceiling and in the value."""
 _BLUR_SHARE = 0.1
-"""A cell is not split once G can change in it by only this share of the error in G, as near a customer's antipode."""
+"""A cell is not split once G can change in it by only this share of the error in G."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,8 @@ class Hindsight(Goal):
     """Plays against the site `x`. As a goal it minimises −G, so its `value` is less the best G that it has seen."""
 
     name = "regret"
+    least = np.inf
+    """A bound on the least regret of any site, if that is what is sought."""
 
     def __init__(self, space: Space, x: Array, tol: float, clock: Clock, slack: float = 1.0) -> None:
         """Its search closes cells within the share `slack` of `tol`."""
@@ -57,7 +65,8 @@ class Hindsight(Goal):
         self.value, self.y = np.inf, x
         precision = _PRECISION_SHARE * self.allowance(0.0) / space.weights[1]
         self._gains = gains.kind_for(space)(space, x, precision, tol >= _ROUGH_TOL)
-        self.batch = batch_for(len(space.places) * self._gains.work * 2 ** min(len(x) - 2, MOST_DIMENSIONS))
+        work = len(space.places) * self._gains.work * 2 ** min(len(x) - 2, MOST_DIMENSIONS)
+        self.batch = batch_for(work + _RIM_WORK * space.surface.curved)
 
     def allowance(self, regret: float) -> float:
         """The absolute gap that the tolerance allows."""
@@ -65,7 +74,7 @@ class Hindsight(Goal):
 
     @property
     def tolerance(self) -> float:
-        return self._slack * self.allowance(-self.value)
+        return max(self._slack * self.allowance(-self.value), _EXCESS_SHARE * (-self.value - self.least))
 
     def shown(self, bound: float) -> tuple[float, float]:
         return -bound, -self.value
@@ -73,6 +82,7 @@ class Hindsight(Goal):
     def offer(self, sites: Array) -> tuple[Array, Array]:
         """Tries sites, or allowed ones near them. Returns those, best first, and what each gains."""
         sites, held = self._space.region.nearest(sites)
+        self._gains.slack = _SLACK_SHARE * self.tolerance
         values = self._gains.values(sites := sites[held]) if held.any() else np.empty(0)
         order = np.argsort(-values)
         if len(order) and -values[order[0]] < self.value:
@@ -80,6 +90,7 @@ class Hindsight(Goal):
         return sites[: len(order)][order], values[order]
 
     def floors(self, cells: Cells) -> Array:
+        self._gains.slack = _SLACK_SHARE * self.tolerance
         corners, sites, values, blur = self._gains.ceilings(cells)
         self.finest = _BLUR_SHARE * blur / self._space.weights[1]
         rows = np.argsort(-values)[: _TRIALS if self._space.region else 1]

@@ -108,7 +108,7 @@ class LeastRegret:
         self.witnesses += [player.climb(y, enough) for y in peaks if not hurried and not self.clock.expired]
         self._gap = -player.value - self.bound
         if self._gap <= _MASTER_SHARE * allowance or hurried or self.clock.expired:
-            reached = -player.value
+            reached, player.least = -player.value, self.bound
             judged = judge(player, peaks, self._tell)
             self.witnesses.append(judged.witness)
             self.best = judged if not self.best or judged.ceiling < self.best.ceiling else self.best

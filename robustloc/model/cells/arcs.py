@@ -16,28 +16,31 @@ _FIRST_PIECES = 16
 class Arcs(Cover):
     """Arc j runs from `starts[j]` to `ends[j]`, each an (azimuth, distance) seen from `origins[j]`.
 
-    It has at most this `curvature`. A key is an arc's number and an interval of it.
+    It curves by at most `curvature[j]`. A key is an arc's number and an interval of it.
     """
 
     def __init__(
-        self, surface: Surface, origins: Array, starts: Array, ends: Array, curvature: float, owner: object = None
+        self, surface: Surface, origins: Array, starts: Array, ends: Array, curvature: Array, owner: object = None
     ) -> None:
         self.surface, self.owner = surface, owner
         self._origins, self._starts, self._ends, self._curvature = origins, starts, ends, curvature
         whole: Array = np.column_stack([np.arange(len(origins)), np.zeros(len(origins)), np.ones(len(origins))])
-        self.roots = subdivided(whole, _FIRST_PIECES)[0] if curvature else whole
+        self.roots = subdivided(whole, _FIRST_PIECES)[0] if curvature.any() else whole
 
     @classmethod
-    def circle(cls, surface: Surface, centre: Array, radius: float, owner: object = None) -> Arcs:
+    def circle(cls, surface: Surface, centre: Array, radius: Array | float, owner: object = None) -> Arcs:
+        """One circle, or one for each row of centres."""
+        radii = np.atleast_1d(radius)
+        starts = np.column_stack([np.zeros(len(radii)), radii])
         # On the unit sphere a circle's curvature is |cot r|, which is at most 1 / min(r, π − r).
-        bend = min(radius, max(2 * surface.quarter - radius, 1e-3 * radius))
-        return cls(surface, centre[None], np.array([[0, radius]]), np.array([[2 * np.pi, radius]]), 1 / bend, owner)
+        bend = np.minimum(radii, np.maximum(2 * surface.quarter - radii, 1e-3 * radii))
+        return cls(surface, np.atleast_2d(centre), starts, starts + np.array([2 * np.pi, 0]), 1 / bend, owner)
 
     @classmethod
     def geodesics(cls, surface: Surface, starts: Array, ends: Array, owner: object = None) -> Arcs:
         east, north = surface.steps(starts, ends).T
         polar = np.column_stack([np.arctan2(east, north), np.hypot(east, north)])
-        return cls(surface, starts, polar * [1, 0], polar, 0.0, owner)
+        return cls(surface, starts, polar * [1, 0], polar, np.zeros(len(starts)), owner)
 
     def points(self, arcs: Index, shares: Array) -> Array:
         """(k, j, 2): the points at (k, j) shares of k arcs."""
@@ -52,7 +55,7 @@ class Arcs(Cover):
         steps = surface.steps(centres[:, None], corners)
         radius = L2.value(steps.T).max(axis=0)
         # An arc strays from its chord by half its curvature times the square of half its length.
-        sag = 0.55 * self._curvature * radius * radius
+        sag = 0.55 * self._curvature[keys[:, 0].astype(np.intp)] * radius * radius
         stray = np.full(len(keys), np.inf) if surface.curved else sag
         return Cells(self, keys, centres, corners, steps, sag, stray, radius, surface.around(centres, radius))
 

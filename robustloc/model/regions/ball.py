@@ -14,10 +14,12 @@ from robustloc.model.arrays import Array, number
 from robustloc.model.feasible import Feasible
 from robustloc.model.geodesy import lonlat
 from robustloc.model.regions.region import Region, Window, clipped, place, spelt
-from robustloc.model.shapes import Disc, Shape
+from robustloc.model.shapes import Disc, Outline, Polygons, Shape
 from robustloc.model.surfaces import Surface
 
 _DRAWN_ANGLES = np.radians(np.arange(0, 360, 0.5))
+_AROUND = 1 + 3e-5
+"""The polygon at those angles holds the ball if it is so much larger."""
 _HALF_CIRCLE = 2.0004e7
 """No two places are farther apart than so many metres."""
 
@@ -56,6 +58,13 @@ class Ball(Region):
 
     def shape(self, surface: Surface) -> Shape:
         return Disc(surface, surface.inward(self.center), self.radius)
+
+    def excluded(self, surface: Surface) -> Shape:
+        """On a chart the disc lies within the geodesic ball, so all but the disc would be too much."""
+        if not surface.chart or not self.radius:
+            return super().excluded(surface)
+        around = Ball(self.center, self.radius * _AROUND).geometry(surface.unit, (-180, -90, 180, 90))
+        return Polygons(surface, Outline(lonlat.on_chart(around, surface.chart), wrap=False), outside=True)
 
     def geometry(self, unit: str | None, window: Window) -> Any:
         import shapely

@@ -153,14 +153,21 @@ def overlaid(shapes: Sequence[Shape], frames: Iterable[Shape]) -> tuple[Shape, .
     if len(polygons) < 2:
         return tuple(shapes)
     inside, outside = ([p.outline.geometry for p in polygons if p.outside == side] for side in (False, True))
-    left = shapely.union_all(outside)
+    barred = lonlat.polygons_of(shapely.union_all(outside))
     if inside:
-        left = lonlat.polygons_of(shapely.intersection_all(inside)).difference(lonlat.polygons_of(left))
-    if (left := lonlat.polygons_of(left)).is_empty:
+        common = shapely.intersection_all(inside)
+        # Polygons that share an edge or a corner allow it. One polygon cannot say so, and so they stay apart.
+        touch = (shapely.get_dimensions(shapely.get_parts(common)) < 2).any()
+        left = [
+            lonlat.polygons_of(lonlat.polygons_of(each).difference(barred)) for each in (inside if touch else [common])
+        ]
+    else:
+        left = [barred]
+    if any(each.is_empty for each in left):
         return tuple(shapes)
     surface = polygons[0].surface
-    merged = Polygons(surface, Outline(left, wrap=surface.curved), outside=not inside)
-    return (merged, *(shape for shape in shapes if not isinstance(shape, Polygons)))
+    merged = (Polygons(surface, Outline(each, wrap=surface.curved), outside=not inside) for each in left)
+    return (*merged, *(shape for shape in shapes if not isinstance(shape, Polygons)))
 
 
 def _cross(u: Array, v: Array) -> Array:

@@ -33,6 +33,8 @@ class Gains(ABC):
 
     work = 1.0
     """The time for one corner and one customer, against that of a distance."""
+    slack = np.inf
+    """An error in G below this is not worth removing."""
 
     def __init__(self, space: Space, x: Array, precision: float, rough: bool) -> None:
         self.space, self.x, self.precision, self.rough = space, x, precision, rough and space.surface.curved

@@ -25,6 +25,8 @@ from robustloc.model.norms.norm import TINY
 
 _MAX_SPLITS = 26
 """A patch is then flat to the last digit."""
+_MOST_PATCHES = 64
+"""More stay open only where the gain is level over much of a rim, and splitting them all would outlast any limit."""
 _COARSE_SHARE = 0.3
 """In wide cells g_i need only be found to this share of the error that their width brings anyway."""
 _PAIRS_AT_ONCE = 2000
@@ -93,6 +95,7 @@ def _searched(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, preci
         planes = gains[1:].max(axis=0) - falls
         to_gain = np.minimum((planes - middles.take(pair, axis=1)).max(axis=0), (apart - reached)[pair])
         open_ = (to_gain > precision[pair]) & (split < _MAX_SPLITS)
+        open_ &= (np.bincount(pair[open_], minlength=count) <= _MOST_PATCHES)[pair]
         _raise(ceilings, pair, np.where(open_, -np.inf, planes))
         if not open_.any():
             break

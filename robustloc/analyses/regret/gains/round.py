@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.gains.base import Ceilings, Gains
 from robustloc.analyses.regret.gains.triangles import Side, peaks, sphere_error
 from robustloc.model import geodesy
@@ -24,6 +25,8 @@ from robustloc.model.norms.norm import TINY
 _COARSE_SHARE = 0.02
 """In wide cells g_i need only be found to this share of the error that their width brings anyway."""
 _LEVELLING_STEPS = 10
+_MOST_RIMS = 16
+"""For each site, so many balls may be searched on the ellipsoid. Each takes as long as a thousand on the sphere."""
 
 
 class Probe(NamedTuple):
@@ -65,8 +68,28 @@ class Round(Gains):
             error = sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + error)
         return Probe(g, error, distance)
 
+    def _sharpen(self, sites: Array, probe: Probe, slack: Any) -> tuple[Index, Array]:
+        """Where the sphere's error in G exceeds `slack`, corrects the probe for the customers who bring most of it.
+
+        Returns those customers, and their worst places.
+        """
+        nothing = np.zeros(0, dtype=np.intp), sites[:0]
+        if not self.surface.curved or not len(rows := np.flatnonzero(probe.error @ self._high > slack)):
+            return nothing
+        errors, share = probe.error[rows] * self._high, np.broadcast_to(slack, len(sites))[rows, None] / _MOST_RIMS
+        most = np.argsort(-errors, axis=1)[:, :_MOST_RIMS]
+        row, rank = ((np.take_along_axis(errors, most, axis=1) > share) & (self.radius[most] > 0)).nonzero()
+        if not len(row):
+            return nothing
+        site, who, space = rows[row], most[row, rank], self.space
+        precision = share[row, 0] / self._high[who]
+        found = rims.searched(space.surface, self.x, sites[site], space.places[who], self.radius[who], precision)
+        probe.g[site, who] = (found.ceiling + found.reached) / 2
+        probe.error[site, who] = (found.ceiling - found.reached) / 2
+        return who, found.worst
+
     def values(self, sites: Array) -> Array:
-        probe = self.probe(sites, self.precision)
+        self._sharpen(sites, probe := self.probe(sites, self.precision), self.slack)
         return self.total(probe.g - probe.error)
 
     def ceilings(self, cells: Cells) -> Ceilings:
@@ -75,12 +98,13 @@ class Round(Gains):
         which, size = which.reshape(k, c), np.zeros((len(sites), 1))
         np.maximum.at(size[:, 0], which, cells.radius[:, None])
         precision = max(self.precision, _COARSE_SHARE * min(size.min(), size.min() ** 2 / self.length))
-        g, error, distance = self.probe(sites, precision)
+        g, error, distance = probe = self.probe(sites, precision)
 
         # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
         rim = np.maximum(np.abs(distance - self.radius) - 2 * size, 0.0)
         bulges = size * (size / np.maximum(2 * rim, size + TINY)) * self._high
-        totals, middle, blur = bulges.sum(axis=1), self.total(g), np.broadcast_to(error, g.shape) @ self._high
+        self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), self.slack))
+        middle, blur = self.total(g), np.broadcast_to(error, g.shape) @ self._high
         best = which[np.arange(k), totals[which].argmin(axis=1)]
         corners = (middle + blur)[which] + (totals[best] + 2 * cells.sag * self.space.weights[1])[:, None]
 
@@ -131,7 +155,11 @@ class Round(Gains):
         # A site on the customer has no direction, and was taken to be at a right angle to the other.
         towards_y = L2.extreme(offsets[:, 0])
         towards_x = np.where(self.own > 0, L2.extreme(self.towards_x), _across(towards_y, towards_y))
-        return (self.radius * (np.cos(angle) * towards_x + np.sin(angle) * _across(towards_x, towards_y))).T
+        moves = (self.radius * (np.cos(angle) * towards_x + np.sin(angle) * _across(towards_x, towards_y))).T
+        if self.surface.curved:
+            who, worst = self._sharpen(y[None], self.probe(y[None], self.precision), self.slack)
+            moves[who] = self.space.surface.steps(self.space.places[who], worst)
+        return moves
 
 
 def _across(u: Array, v: Array) -> Array:

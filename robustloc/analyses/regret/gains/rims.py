@@ -1,0 +1,61 @@
+"""The worst place in a geodesic ball, on the ellipsoid itself. It is for the few balls near a site's antipode.
+
+h(b) = d(x, b) − d(y, b) never falls as b moves towards y, so it is highest at y or on the rim. Let b lie on an arc of
+the rim with the ends b_c, and let X and s_c be the steps from the arc's middle to x and to those ends. A chart never
+shortens a distance, so with the arc's λ, its radius δ and its sag
+
+    d(x, b) ≤ Σ λ ‖X − s_c‖ + sag,    d(y, b) ≥ Σ λ d(y, b_c) − sag − min(δ, δ² / 2 dist(y, arc)).
+
+So an end bounds the arc, and arcs are split until that meets the best place found.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robustloc.model.arrays import Array
+from robustloc.model.cells import Arcs
+from robustloc.model.cells.cover import subdivided
+from robustloc.model.norms import L2
+from robustloc.model.surfaces import Surface
+
+_PIECES, _MAX_SPLITS = 4, 13
+"""After so many splits an arc is below a hundred-millionth of the radius. Only a peak on a kink needs as many."""
+
+
+class Peaks(NamedTuple):
+    """For each ball, the gain that is `reached` at the place `worst`, and a `ceiling` on any place's."""
+
+    reached: Array
+    ceiling: Array
+    worst: Array
+
+
+def searched(surface: Surface, x: Array, y: Array, centres: Array, radius: Array, precision: Array) -> Peaks:
+    """For rows of sites y and of balls. `surface` has exact geodesics."""
+
+    def apart(sites: Array, places: Array) -> Array:
+        return surface.distances(surface.embed(sites), surface.embed(places))
+
+    circles, direct, within = Arcs.circle(surface, centres, radius), apart(x[None], y), apart(centres, y) <= radius
+    reached, worst = np.where(within, direct, -np.inf), y.copy()
+    ceiling, keys = reached.copy(), circles.roots[~within[circles.roots[:, 0].astype(np.intp)]]
+    for split in range(_MAX_SPLITS + 1):
+        if not len(keys):
+            break
+        arcs, ball = circles.cells(keys), keys[:, 0].astype(np.intp)
+        to_x, to_y = surface.steps(arcs.centres, x[None]), apart(y[ball, None], arcs.corners)
+        gains = L2.value(to_x.T) - apart(y[ball], arcs.centres)
+        np.maximum.at(reached, ball, gains)
+        best = gains == reached[ball]
+        worst[ball[best]] = arcs.centres[best]
+
+        bulge = arcs.radius**2 / np.maximum(2 * (to_y.max(axis=1) - 2 * arcs.radius), arcs.radius)
+        ends = np.linalg.norm(to_x[:, None] - arcs.steps, axis=2) - to_y
+        highest = np.minimum(ends.max(axis=1) + 2 * arcs.sag + bulge, direct[ball])
+        open_ = (highest > (reached + precision)[ball]) & (split < _MAX_SPLITS)
+        np.maximum.at(ceiling, ball[~open_], highest[~open_])
+        keys = subdivided(keys[open_], _PIECES)[0]
+    return Peaks(reached, np.maximum(ceiling, reached), worst)
