@@ -114,6 +114,8 @@ def test_a_rim_is_searched_on_the_ellipsoid_beside_its_antipode(radius, share):
     for x in (*sites[::10], np.array([60.0, -10.0])):
         found = rims.searched(space_of(problem).surface, x, sites, *balls)
         assert (brute.gain(problem, x, sites, 1500) <= found.ceiling + 1e-9).all()
+        within = brute.geodesics(problem.points, sites) <= radius
+        assert (brute.geodesics(x, sites)[within] <= found.ceiling[within] + 1e-9).all()
         assert (found.ceiling - found.reached <= share * radius * (1 + 1e-9)).all()
         there = brute.geodesics(x, found.worst) - brute.geodesics(sites, found.worst)
         assert np.abs(found.reached - there).max() <= 1e-9
