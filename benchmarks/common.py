@@ -35,6 +35,6 @@ def duration(seconds: float) -> str:
 
 def describe() -> None:
     """Prints the hardware and the versions, and loads the solvers so that no timing pays for that."""
-    for m in (10, 1000):
-        rl.minimax(made_up(m, 2, "l1", 0))
+    for solver in ("auto", "CLARABEL", "HIGHS"):
+        rl.minimax(made_up(10, 2, "l1", 0), solver=solver)
     print(", ".join(f"{name} {value}" for name, value in machine().items()))
