@@ -1,6 +1,9 @@
+import io
+
 import numpy as np
 import pytest
 
+import robustloc as rl
 from robustloc import InputWarning
 from robustloc.files.languages import languages
 from robustloc.files.tables.roles import role_of
@@ -191,3 +194,8 @@ def test_only_a_quantity_is_offered_as_the_weight(doubted):
 
     assert not said(labels)
     assert "column 'capacity', 'zq' go" in said({**labels, "zq": [5, 80, 9], "capacity": [1, 2, 3]})
+
+
+def test_two_weights_in_another_language_are_a_warning():
+    with pytest.warns(rl.InputWarning, match="'Спрос' is used as weight"):
+        assert rl.read(io.StringIO("x,y,Население,Спрос\n0,0,900,2\n5,1,700,3\n")).weight.tolist() == [2, 3]

@@ -158,7 +158,8 @@ def _one(grid: Grid, role: str, candidates: list[int], journal: Journal) -> int:
     if len(candidates) == 1:
         return candidates[0]
     exact = [j for j in candidates if roles.key(grid.headers[j]) == roles.key(role)] or best
-    if ranks[best[0]] == roles.DECORATED:
+    # A table that reads must not become ambiguous when a language is added, so such a tie is only a warning.
+    if ranks[best[0]] > roles.PLAIN and (role in _AMOUNTS or ranks[best[0]] == roles.DECORATED):
         years = {j: roles.year_of(grid.headers[j]) or 0 for j in best}
         exact = [j for j in best if years[j] == max(years.values())][-1:]
     other = next((j for j in candidates if j not in exact), candidates[0])
