@@ -13,7 +13,7 @@ from robustloc import files
 from robustloc.analyses.network.request import optimism_of
 from robustloc.cli.flags import Criterion, Solving, flag
 from robustloc.presenters.kinds.network import NetworkPresenter
-from robustloc.solvers.outcome import gap_scale
+from robustloc.solvers.outcome import gap_of
 from robustloc.wording import amount, percent
 
 _PANEL = "Several facilities"
@@ -56,7 +56,7 @@ class Facilities:
         advance: Callable[[int, str], None],
     ) -> NetworkPresenter:
         def progress(count: int, value: float, bound: float) -> None:
-            gap = percent(max(value - bound, 0.0) / gap_scale(value, 0.0))
+            gap = percent(gap_of(value, bound, 0.0))
             advance(count, f"count {count}: cost {amount(value)}, gap {gap}")
 
         name = str(criterion or Criterion.MINIMAX)

@@ -143,11 +143,8 @@ def _load(source: Source, options: Mapping[str, Any]) -> Loaded:
         if model_file.recognises(content):
             model = model_file.parse(content.text, content.path.parent if content.path else Path())
             demand, settings, region = _from_model(model, settings, journal)
-            title, description, limits = (
-                model.title or title,
-                model.description,
-                limits.over(model.restrictions, journal),
-            )
+            title, description = model.title or title, model.description
+            limits = limits.over(model.restrictions, journal)
         else:
             demand = _from_table(content, settings, journal)
         if any(value is not None for value in vars(limits).values()):

@@ -30,8 +30,9 @@ class Restrictions:
 
     def over(self, base: Restrictions, journal: Journal) -> Restrictions:
         given = {name: value for name, value in vars(self).items() if value is not None}
-        for name in (name for name in given if getattr(base, name) not in (None, given[name])):
-            journal.note(f"The setting {name} that was given replaces the model's")
+        for name, value in given.items():
+            if getattr(base, name) not in (None, value):
+                journal.note(f"The setting {name} that was given replaces the model's")
         return replace(base, **given)
 
     def parts(self, customers: Customers, settings: Settings, journal: Journal) -> list[Region]:

@@ -16,7 +16,7 @@ from robustloc.presenters.summary import is_certain
 from robustloc.report import inputs, sections
 from robustloc.report.page import Section
 from robustloc.report.proofs import OUTCOMES
-from robustloc.solvers.outcome import Clock, gap_scale
+from robustloc.solvers.outcome import Clock
 from robustloc.wording import amount, change, percent
 
 _FEWER = 5
@@ -69,6 +69,5 @@ def _with_fewer(chosen: NetworkPresenter, clock: Clock) -> NetworkPresenter:
 
 def _proof(step: NetworkPresenter) -> tuple[str, str, str]:
     result = step.result
-    gap = (result.value - result.bound) / gap_scale(result.value, result.cost_interval[1])
     evidence = f"Its {step.cost} is {amount(result.value, 8)}, and none can be below {amount(result.bound, 8)}"
-    return step.heading, OUTCOMES[result.status], f"{evidence}: a relative gap of {gap:.1g}."
+    return step.heading, OUTCOMES[result.status], f"{evidence}: a relative gap of {result.gap:.1g}."

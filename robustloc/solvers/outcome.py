@@ -27,6 +27,10 @@ def gap_scale(value: float, worst_case: float) -> float:
     return max(value, 0.01 * worst_case, 1e-300)
 
 
+def gap_of(value: float, bound: float, worst_case: float) -> float:
+    return max(value - bound, 0.0) / gap_scale(value, worst_case)
+
+
 class Clock:
     """One time budget, passed inward to everything that a call does."""
 

@@ -26,7 +26,7 @@ from robustloc.model.regions import Sites
 from robustloc.model.spaces import Space
 from robustloc.solvers.convex import backends
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import Clock, gap_scale, mix_of
+from robustloc.solvers.outcome import Clock, gap_of, gap_scale, mix_of
 
 Progress = Callable[[int, float, float], None]
 _SEARCH_TIME = 0.94
@@ -120,16 +120,21 @@ def _with_shared_bounds(networks: list[Network], tol: float) -> list[Network]:
     shared, bound = [], -np.inf
     for network in reversed(networks):
         bound = min(max(bound, network.bound), network.value)
-        gap = (network.value - bound) / gap_scale(network.value, network.cost_interval[1])
+        gap = gap_of(network.value, bound, network.cost_interval[1])
         shared.append(replace(network, bound=bound, gap=gap, status="optimal" if gap <= tol else network.status))
     return shared[::-1]
 
 
+def below_chord(counts: list[int], values: list[float]) -> Array:
+    """How far each value lies below the line between the curve's ends."""
+    return np.interp(counts, [counts[0], counts[-1]], [values[0], values[-1]]) - values
+
+
 def _picked(counts: list[int], values: list[float], fixed_cost: float | None) -> int:
-    """The knee is the count farthest below the line between the curve's ends. If none is below, it is the last."""
+    """The knee is the count farthest below the curve's chord. If none is below, it is the last."""
     if fixed_cost is not None:
         return int(np.argmin(np.array(values) + float(fixed_cost) * np.array(counts)))
-    below = np.interp(counts, [counts[0], counts[-1]], [values[0], values[-1]]) - values
+    below = below_chord(counts, values)
     return int(below.argmax()) if below.max() > 1e-9 * values[0] else int(np.argmin(values))
 
 
@@ -199,7 +204,7 @@ class _Job:
         load = np.column_stack([summed(rows, side, old + len(new)) for side in (demand.low, demand.high)])
         order = np.append(np.arange(old), old + np.lexsort((*new.T[::-1], -load[old:, 1])))
         costs, value = demand.costs(d), float(self.mix @ self.costed.demand.costs(d))
-        gap = (value - (bound := min(bound, value))) / gap_scale(value, float(costs[1]))
+        gap = gap_of(value, bound := min(bound, value), float(costs[1]))
         return Network(
             x=np.vstack([self.existing, new])[order],
             existing=old,

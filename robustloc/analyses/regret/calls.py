@@ -17,7 +17,7 @@ from robustloc.model.problem import Problem, as_site, space_of
 from robustloc.model.spaces import Space
 from robustloc.solvers.convex import backends
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import WORST, Clock, gap_scale
+from robustloc.solvers.outcome import WORST, Clock, gap_of
 
 DEFAULT_TOL = 1e-4
 _SEARCH_SHARE = 0.9
@@ -102,15 +102,11 @@ def regret_at(space: Space, site: Array, tol: float, clock: Clock, progress: Pro
     return judged, judged.witness.regret(space.surface, judged.x)
 
 
-def gap_of(ceiling: float, bound: float, worst_case: float) -> float:
-    return max(ceiling - bound, 0.0) / gap_scale(ceiling, worst_case)
-
-
 def result_of_least(method: LeastRegret, *, warn: bool = True) -> Regret:
-    space, best, balance = method.space, method.best, method.balance()
+    space, best = method.space, method.best
     assert best
     found = result_of(space, space.outward(best.x), best, method.bound, method.tol, method.clock, warn=warn)
-    return replace(found, _balance=balance)
+    return replace(found, _tied=method.tied())
 
 
 def result_of(

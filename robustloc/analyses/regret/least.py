@@ -24,8 +24,6 @@ from robustloc.solvers.outcome import WORST, Clock
 
 Progress = Callable[[float, float], None]
 """Is told the ceiling on the regret, and the bound."""
-Balance = tuple[tuple[float, Witness], ...]
-"""Scenarios, each after its multiplier."""
 
 _SEARCH_SHARE, _MASTER_SHARE, _CLIMB_SHARE = 0.6, 0.3, 0.05
 """How the tolerance is shared out: to the search, to the master's site, and to each climb."""
@@ -86,19 +84,12 @@ class LeastRegret:
         assert self.best
         return self.best
 
-    def balance(self) -> Balance:
-        """The worst scenarios at the best site, with multipliers of sum 1 under which their slopes best cancel."""
-        from scipy.optimize import nnls
-
+    def tied(self) -> tuple[Witness, ...]:
+        """The scenarios that hurt the best site most."""
         assert self.best
-        surface, x, known = self.space.surface.rough, self.best.x, [self.best.witness, *self.witnesses]
-        regrets = np.array([witness.regret(surface, x) for witness in known])
-        tied = [known[row] for row in np.flatnonzero(regrets >= min(_TIED * regrets.max(), regrets.max()))]
-        offsets = (surface.offsets(surface.embed(x[None]), surface.embed(witness.places)) for witness in tied)
-        slopes = [surface.norm.slope(z, surface.norm.value(z), w.weights) for z, w in zip(offsets, tied, strict=True)]
-        system = np.vstack([np.transpose(slopes) / (np.abs(slopes).max() or 1.0), np.ones(len(tied))])
-        multipliers = nnls(system, np.eye(len(system))[-1])[0]
-        return tuple((float(multipliers[row] / multipliers.sum()), tied[row]) for row in np.flatnonzero(multipliers))
+        known = [self.best.witness, *self.witnesses]
+        regrets = np.array([witness.regret(self.space.surface.rough, self.best.x) for witness in known])
+        return tuple(known[row] for row in np.flatnonzero(regrets >= min(_TIED * regrets.max(), regrets.max())))
 
     def _round(self, hurried: bool) -> Stop | None:
         player = Hindsight(self.space, self.x, self.tol, self.clock, _SEARCH_SHARE)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from robustloc.analyses.regret.hindsight import Witness
-from robustloc.analyses.regret.least import Balance
 from robustloc.analyses.results import Interval, Result, Scenario
 from robustloc.model.arrays import Array
 from robustloc.model.problem import Problem, space_of
+from robustloc.model.surfaces import Surface
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,7 +38,7 @@ class Regret(Result):
     cost_interval: Interval
     scenario: Scenario
     hindsight: Array
-    _balance: Balance = field(default=(), repr=False)
+    _tied: tuple[Witness, ...] = field(default=(), repr=False)
     """The scenarios that hold a least-regret site in place. It is empty for a site that was given."""
 
 
@@ -48,10 +48,22 @@ def stakes(problem: Problem, found: Regret) -> Array:
     A least-regret site loses alike in several scenarios, which count by their multipliers.
     """
     space = space_of(problem)
-    own = Witness(space.inward(found.scenario.points), found.scenario.weights, space.inward(found.hindsight), 0.0)
-    total = np.zeros(len(problem.weight))
-    for multiplier, witness in found._balance or [(1.0, own)]:
+    given = Witness(space.inward(found.scenario.points), found.scenario.weights, space.inward(found.hindsight), 0.0)
+    scenarios = _weighed(space.surface.rough, space.inward(found.x), found._tied) if found._tied else [(1.0, given)]
+    d, total = space.distances(found.x), np.zeros(len(problem.weight))
+    for multiplier, witness in scenarios:
         moved, y = space.with_demand(space.demand, witness.places), space.outward(witness.y)
-        there, stated = (each.distances(found.x) - each.distances(y) for each in (moved, space))
+        there, stated = moved.distances(found.x) - moved.distances(y), d - space.distances(y)
         total += multiplier * np.maximum(witness.weights * there - problem.weight * stated, 0.0)
     return total
+
+
+def _weighed(surface: Surface, x: Array, tied: tuple[Witness, ...]) -> list[tuple[float, Witness]]:
+    """The scenarios that count, after multipliers of sum 1 under which their slopes at x best cancel."""
+    from scipy.optimize import nnls
+
+    offsets = (surface.offsets(surface.embed(x[None]), surface.embed(witness.places)) for witness in tied)
+    slopes = [surface.norm.slope(z, surface.norm.value(z), w.weights) for z, w in zip(offsets, tied, strict=True)]
+    system = np.vstack([np.transpose(slopes) / (np.abs(slopes).max() or 1.0), np.ones(len(tied))])
+    multipliers = nnls(system, np.eye(len(system))[-1])[0]
+    return [(float(multipliers[row] / multipliers.sum()), tied[row]) for row in np.flatnonzero(multipliers)]

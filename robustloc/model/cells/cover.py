@@ -111,3 +111,11 @@ def subdivided(keys: Array, pieces: int = PIECES) -> tuple[Array, Index]:
 def along(starts: Array, ends: Array, shares: Array) -> Array:
     """Points on straight lines. They are exact at both ends, and in each coordinate that does not change."""
     return np.where(shares < 0.5, starts + shares * (ends - starts), ends - (1 - shares) * (ends - starts))
+
+
+def bulge(radius: Array, distance: Array) -> Array:
+    """min(δ, δ²/2ρ): by Jensen's inequality, how far the distance to a place can lie below its interpolation.
+
+    That is between the corners of a cell of this `radius` δ, which is at least this `distance` ρ from the place.
+    """
+    return radius * (radius / np.maximum(2 * distance, radius + 1e-300))

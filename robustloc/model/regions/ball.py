@@ -63,7 +63,7 @@ class Ball(Region):
         """On a chart the disc lies within the geodesic ball, so all but the disc would be too much."""
         if not surface.chart or not self.radius:
             return super().excluded(surface)
-        around = Ball(self.center, self.radius * _AROUND).geometry(surface.unit, (-180, -90, 180, 90))
+        around = Ball(self.center, self.radius * _AROUND).geometry(surface.unit, lonlat.WORLD)
         return Polygons(surface, Outline(lonlat.on_chart(around, surface.chart), wrap=False), outside=True)
 
     def geometry(self, unit: str | None, window: Window) -> Any:

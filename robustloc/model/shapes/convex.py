@@ -11,7 +11,7 @@ import numpy as np
 
 from robustloc.model.arrays import Array, Mask
 from robustloc.model.cells import Arcs, Cells, Cover
-from robustloc.model.cells.cover import along
+from robustloc.model.cells.cover import along, bulge
 from robustloc.model.norms import L2
 from robustloc.model.shapes.shape import Shape
 
@@ -109,8 +109,7 @@ class Disc(_Smooth):
 
     def bend(self, cells: Cells) -> Array:
         d, radius = self.excesses(cells.centres)[0] + self.radius, cells.radius
-        bulge = radius * (radius / np.maximum(2 * (d - radius), radius + 1e-300))
-        return bulge + self.surface.dip(d, radius)
+        return bulge(radius, d - radius) + self.surface.dip(d, radius)
 
     @property
     def landmark(self) -> Array:

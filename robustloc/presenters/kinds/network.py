@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.network.calls import locate
+from robustloc.analyses.network.calls import below_chord, locate
 from robustloc.analyses.network.record import Network
 from robustloc.errors import AccuracyWarning, InputWarning
 from robustloc.model.arrays import Array
@@ -77,9 +77,9 @@ class NetworkPresenter(Presenter[Network]):
         if self.fixed_cost is not None:
             total = result.value + self.fixed_cost * self.count
             return "loss" if result.existing and total > self.service.before(self.optimism) else "fixed"
-        first, last = result.curve[0], result.curve[-1]
-        below = np.interp(self.count, [first.count, last.count], [first.value, last.value]) - result.value
-        return "knee" if below > _CLEAR_KNEE * (first.value - last.value) else "straight"
+        counts, values = [step.count for step in result.curve], [step.value for step in result.curve]
+        below = below_chord(counts, values)[counts.index(self.count)]
+        return "knee" if below > _CLEAR_KNEE * (values[0] - values[-1]) else "straight"
 
     def summary(self) -> Summary:
         parts: list[Part] = [*self.counts(), self._places(), self._catchments()]

@@ -30,7 +30,7 @@ class RegretPresenter(Presenter[Regret]):
 
     @property
     def least(self) -> bool:
-        return bool(self.result._balance)
+        return bool(self.result._tied)
 
     def summary(self) -> Summary:
         problem, result = self.problem, self.result

@@ -17,7 +17,7 @@ import numpy as np
 
 from robustloc.model.arrays import Array
 from robustloc.model.cells import Arcs
-from robustloc.model.cells.cover import subdivided
+from robustloc.model.cells.cover import bulge, subdivided
 from robustloc.model.norms import L2
 from robustloc.model.surfaces import Surface
 
@@ -52,9 +52,9 @@ def searched(surface: Surface, x: Array, y: Array, centres: Array, radius: Array
         best = gains == reached[ball]
         worst[ball[best]] = arcs.centres[best]
 
-        bulge = arcs.radius**2 / np.maximum(2 * (to_y.max(axis=1) - 2 * arcs.radius), arcs.radius)
+        dent = bulge(arcs.radius, to_y.max(axis=1) - 2 * arcs.radius)
         ends = np.linalg.norm(to_x[:, None] - arcs.steps, axis=2) - to_y
-        highest = np.minimum(ends.max(axis=1) + 2 * arcs.sag + bulge, direct[ball])
+        highest = np.minimum(ends.max(axis=1) + 2 * arcs.sag + dent, direct[ball])
         open_ = (highest > (reached + precision)[ball]) & (split < _MAX_SPLITS)
         np.maximum.at(ceiling, ball[~open_], highest[~open_])
         keys = subdivided(keys[open_], _PIECES)[0]

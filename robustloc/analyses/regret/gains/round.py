@@ -18,6 +18,7 @@ from robustloc.analyses.regret.gains.triangles import Side, peaks, sphere_error
 from robustloc.model import geodesy
 from robustloc.model.arrays import Array, Index
 from robustloc.model.cells import Cells
+from robustloc.model.cells.cover import bulge
 from robustloc.model.demand import BLOCK
 from robustloc.model.norms import L2
 from robustloc.model.norms.norm import TINY
@@ -56,7 +57,10 @@ class Round(Gains):
     def probe(self, sites: Array, precision: float) -> Probe:
         offsets = self.towards(sites)
         distance = L2.value(offsets)
-        g = self._solved(offsets, distance, precision)[0] + precision / 2
+        return self._with_error(self._solved(offsets, distance, precision)[0], distance, precision)
+
+    def _with_error(self, g: Array, distance: Array, precision: float) -> Probe:
+        """For a g that was solved to this precision, from below."""
         error: Any = precision / 2
         if self.surface.curved:
             in_length, in_direction = self.surface.error
@@ -66,7 +70,7 @@ class Round(Gains):
                 + 2 * in_direction * self.radius
             )
             error = sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + error)
-        return Probe(g, error, distance)
+        return Probe(g + precision / 2, error, distance)
 
     def _sharpen(self, sites: Array, probe: Probe, slack: Any) -> tuple[Index, Array]:
         """Where the sphere's error in G exceeds `slack`, corrects the probe for the customers who bring most of it.
@@ -77,11 +81,11 @@ class Round(Gains):
         if not self.surface.curved or not len(rows := np.flatnonzero(probe.error @ self._high > slack)):
             return nothing
         errors, share = probe.error[rows] * self._high, np.broadcast_to(slack, len(sites))[rows, None] / _MOST_RIMS
-        most = np.argsort(-errors, axis=1)[:, :_MOST_RIMS]
-        row, rank = ((np.take_along_axis(errors, most, axis=1) > share) & (self.radius[most] > 0)).nonzero()
+        largest = np.argsort(-errors, axis=1)[:, :_MOST_RIMS]
+        row, rank = ((np.take_along_axis(errors, largest, axis=1) > share) & (self.radius[largest] > 0)).nonzero()
         if not len(row):
             return nothing
-        site, who, space = rows[row], most[row, rank], self.space
+        site, who, space = rows[row], largest[row, rank], self.space
         precision = share[row, 0] / self._high[who]
         found = rims.searched(space.surface, self.x, sites[site], space.places[who], self.radius[who], precision)
         probe.g[site, who] = (found.ceiling + found.reached) / 2
@@ -101,8 +105,7 @@ class Round(Gains):
         g, error, distance = probe = self.probe(sites, precision)
 
         # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
-        rim = np.maximum(np.abs(distance - self.radius) - 2 * size, 0.0)
-        bulges = size * (size / np.maximum(2 * rim, size + TINY)) * self._high
+        bulges = bulge(size, np.abs(distance - self.radius) - 2 * size) * self._high
         self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), self.slack))
         middle, blur = self.total(g), np.broadcast_to(error, g.shape) @ self._high
         best = which[np.arange(k), totals[which].argmin(axis=1)]
@@ -150,14 +153,15 @@ class Round(Gains):
 
     def moves(self, y: Array) -> Array:
         offsets = self.towards(y[None])
-        _, t, cosine = (array[0] for array in self._solved(offsets, L2.value(offsets), self.precision / 10))
+        distance = L2.value(offsets)
+        g, (t,), (cosine,) = self._solved(offsets, distance, self.precision / 10)
         angle = (np.pi + np.arccos(cosine)) / 2 + 2 * np.arctan(t)
         # A site on the customer has no direction, and was taken to be at a right angle to the other.
         towards_y = L2.extreme(offsets[:, 0])
         towards_x = np.where(self.own > 0, L2.extreme(self.towards_x), _across(towards_y, towards_y))
         moves = (self.radius * (np.cos(angle) * towards_x + np.sin(angle) * _across(towards_x, towards_y))).T
         if self.surface.curved:
-            who, worst = self._sharpen(y[None], self.probe(y[None], self.precision), self.slack)
+            who, worst = self._sharpen(y[None], self._with_error(g, distance, self.precision), self.slack)
             moves[who] = self.space.surface.steps(self.space.places[who], worst)
         return moves
 
