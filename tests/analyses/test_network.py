@@ -1,14 +1,17 @@
 """Several facilities, against enumeration and a mixed-integer model. All data are made up."""
 
 import tracemalloc
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.network import service
+from robustloc.analyses.network import calls, service, subsets
+from robustloc.analyses.network.customers import Customers
 from robustloc.model.problem import space_of
+from robustloc.solvers.outcome import WORST, Clock
 from tests import brute, shapes, support
 
 
@@ -158,3 +161,30 @@ def test_bounds_never_rise_with_the_count(ticking):
     problem = rl.Problem(np.random.default_rng(0).uniform(0, 100, (40, 2)))
     for looks in (300, 1000, 3000):
         assert (np.diff([step.bound for step in rl.locate(problem, range(2, 7), time_limit=looks).curve]) <= 0).all()
+
+
+def test_a_customer_with_a_facility_of_its_own_may_still_prefer_an_existing_one():
+    space = space_of(rl.Problem([0, 20], region=rl.Box([9], [10])))
+    assert subsets.singly(Customers.of(space, WORST, np.array([1.0, 19])), "auto", Clock())[1] == pytest.approx(1 + 10)
+
+
+def test_prices_go_on_rising_when_a_heavy_customer_is_on_forbidden_ground():
+    x = [-57, -842, -218, 4, 822, 173, 149, 429, 100, 435, -389, -228, -821]
+    y = [73, -361, -792, -60, -510, -728, 456, -136, -597, -739, -844, 478, -561]
+    weight = [100, 1, 1, 1000, 0.001, 0.01, 1e4, 1, 0.001, 100, 0.01, 10, 0.1]
+    region = [rl.Outside(rl.Box([-0.1235, -0.0945], [0.3765, 0.4055])), rl.Outside(rl.Ball([-0.271, 0.846], 0.7))]
+    problem = rl.Problem(np.c_[x, y] / 1000, weight, region=region)
+    assert rl.locate(problem, 5, existing=[[0.368, -0.642], [-0.637, 0.028]], tol=0.02).status == "optimal"
+
+
+def test_a_count_without_a_bound_takes_that_of_the_next(monkeypatch):
+    solve = calls._Job.network
+
+    def unproven_for_two(job, count, *rest):
+        found = solve(job, count, *rest)
+        return replace(found, bound=0.0) if count == 2 else found
+
+    monkeypatch.setattr(calls._Job, "network", unproven_for_two)
+    with pytest.warns(rl.AccuracyWarning):
+        curve = rl.locate(rl.Problem([0, 1, 2, 50, 51, 52, 100]), range(2, 5)).curve
+    assert [step.bound for step in curve] == pytest.approx([4, 4, 3])

@@ -155,7 +155,7 @@ def test_a_forbidden_site_of_ones_own_is_pointed_out(run):
 
 
 def test_a_facility_that_does_not_pay_is_not_recommended(run):
-    """The existing ones alone cost 304.02, and with one more 104."""
+    """The existing ones alone cost 302.03, and with one more 102.08."""
     line = "pairs.csv --count 1-2 --existing have.csv --criterion nominal --fixed-cost"
     assert "build nothing" in said(run(f"locate {line} 201")) and "nothing" not in said(run(f"locate {line} 199"))
     assert "recommends no new facility" in run(f"report {line} 201").stdout

@@ -8,6 +8,7 @@ import robustloc as rl
 from robustloc.analyses.criteria.budget import budgeted
 from robustloc.model import norms
 from robustloc.model.cells import Arcs, Boxes, Edges
+from robustloc.model.cells.cover import bulge
 from robustloc.model.problem import space_of
 from robustloc.model.shapes import GeodesicPolygon, Halfspaces, Outline
 from robustloc.model.surfaces import Ellipsoid, Flat
@@ -176,3 +177,9 @@ def test_remembered_tangents_allow_for_a_rim_that_strays_from_its_chord(where, o
     for row in range(16):
         goal.floors(cells[[row]])
         assert (goal.screen(cells)[:, None] <= costs + 1e-8).all()
+
+
+def test_a_distance_lies_no_farther_below_its_chord_than_the_bulge():
+    """The middle of a chord of half-length 1, seen square on, is the worst case."""
+    distance = np.append(0, np.geomspace(1e-3, 1e3, 50))
+    assert (np.hypot(distance, 1) - distance <= bulge(np.ones(51), distance)).all()
