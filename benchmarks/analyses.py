@@ -10,11 +10,11 @@ import polars as pl
 from common import describe, duration, table, timed
 
 import robustloc as rl
-from robustloc import report
 from robustloc.bench.families import made_up, towns
+from robustloc.display import report
+from robustloc.display.plots.render import picture
+from robustloc.display.presenters import presenter_of
 from robustloc.model.problem import space_of
-from robustloc.plots.render import picture
-from robustloc.presenters import presenter_of
 
 
 def with_dominant(problem: rl.Problem) -> rl.Problem:

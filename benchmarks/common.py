@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import robustloc as rl
+from robustloc.arrays import Array
 from robustloc.bench.families import made_up
 from robustloc.bench.machine import machine
-from robustloc.model.arrays import Array
 
 Data = dict[str, Array]
 

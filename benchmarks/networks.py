@@ -19,7 +19,7 @@ from pyproj import Transformer
 from scipy.spatial.distance import cdist
 
 import robustloc as rl
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 
 MODELS = Path(__file__).parent.parent / "models"
 COUNTS = {"p654": (2, 5, 10, 30, 50), "u1060": (20, 50, 100), "pcb3038": (10, 50)}

@@ -17,7 +17,7 @@ from scipy.spatial import KDTree
 
 from robustloc.atlas.outlines import outline
 from robustloc.atlas.shores import MARGIN, offshore
-from robustloc.model.geodesy import cartesian
+from robustloc.geometry.geodesy import cartesian
 
 if __name__ == "__main__":
     towns = offshore(

@@ -11,8 +11,8 @@ from common import Data, describe, duration, table, timed
 from scipy.optimize import minimize
 
 import robustloc as rl
+from robustloc.arrays import Array
 from robustloc.bench.families import towns
-from robustloc.model.arrays import Array
 
 Peer = Callable[[Data, int, float], Array]
 

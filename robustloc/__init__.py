@@ -4,30 +4,30 @@ The model is that of M. Kon, "A single facility minisum location problem with un
 and equations throughout the package refer to that paper. The names in `__all__` are the public interface.
 """
 
+from robustloc.analyses.criteria.calls import best_case, minimax, nominal, scalarize
 from robustloc.analyses.criteria.formulation import Formulation, formulate
+from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.scenarios import best_scenario, worst_scenario
-from robustloc.analyses.criteria.solution import Solution
-from robustloc.analyses.criteria.weighted_sums import best_case, minimax, nominal, scalarize
-from robustloc.analyses.efficient_sets.pieces import EfficientSet
-from robustloc.analyses.efficient_sets.sets import efficient_set
+from robustloc.analyses.efficient_sets.calls import efficient_set
+from robustloc.analyses.efficient_sets.result import EfficientSet
 from robustloc.analyses.frontier.assessment import assess
-from robustloc.analyses.frontier.curve import Choice, Frontier
-from robustloc.analyses.frontier.tradeoff import frontier
+from robustloc.analyses.frontier.calls import frontier
+from robustloc.analyses.frontier.result import Choice, Frontier
 from robustloc.analyses.frontier.verdict import Assessment
-from robustloc.analyses.maximin.game import maximin
+from robustloc.analyses.maximin.calls import maximin
 from robustloc.analyses.maximin.result import Maximin
 from robustloc.analyses.network.calls import locate
-from robustloc.analyses.network.record import Network
+from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret.calls import minimax_regret, regret
 from robustloc.analyses.regret.comparison import Comparison, compare
-from robustloc.analyses.regret.record import Regret
+from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.results import Scenario
+from robustloc.display.plots import plot_frontier, plot_map
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 from robustloc.files import read
-from robustloc.model.norms import BlockNorm
+from robustloc.geometry.norms import BlockNorm
+from robustloc.geometry.regions import Area, Ball, Box, Outside, Polytope, Sites
 from robustloc.model.problem import Problem
-from robustloc.model.regions import Area, Ball, Box, Outside, Polytope, Sites
-from robustloc.plots import plot_frontier, plot_map
 
 __version__ = "0.1.0"
 __all__ = [

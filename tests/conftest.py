@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 import robustloc as rl
-from robustloc.solvers import outcome
+from robustloc.solvers import context
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
@@ -18,6 +18,6 @@ settings.load_profile("seeded")
 def ticking(monkeypatch):
     """Makes a second pass each time that the package looks at the clock, so that `time_limit=k` stops it early at the
     same place in every run."""
-    monkeypatch.setattr(outcome, "time", SimpleNamespace(perf_counter=count().__next__))
+    monkeypatch.setattr(context, "time", SimpleNamespace(perf_counter=count().__next__))
     with warnings.catch_warnings(action="ignore", category=rl.AccuracyWarning):
         yield

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustloc.analyses.results import Result
-from robustloc.presenters.base import Presenter
-from robustloc.presenters.drawing import Bars, Curve, Line, Mark, Overlay
-from robustloc.presenters.records import Record
-from robustloc.presenters.summary import Summary, Table
+from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.drawing import Bars, Curve, Line, Mark, Overlay
+from robustloc.display.presenters.records import Record
+from robustloc.display.presenters.summary import Summary, Table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -17,13 +17,14 @@ from tests.support import ROOT
 
 LAYERS = [
     {"errors"},
+    {"arrays"},
+    {"geometry"},
     {"model"},
     {"solvers"},
-    {"analyses"},
-    {"wording", "atlas"},
-    {"presenters"},
-    {"files", "plots", "bench"},
-    {"report"},
+    {"analyses", "atlas"},
+    {"studies", "files"},
+    {"display"},
+    {"bench"},
     {"cli"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}

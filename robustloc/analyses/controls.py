@@ -5,27 +5,35 @@ from __future__ import annotations
 import inspect
 import math
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from types import FrameType
 
 from robustloc.analyses.results import Status
+from robustloc.arrays import number
 from robustloc.errors import AccuracyWarning, InputError
-from robustloc.model.arrays import number
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
-from robustloc.solvers.outcome import Clock
 
 _PACKAGE = str(Path(__file__).parent.parent)
 
 
-def checked(solver: str, tol: float, time_limit: float | None, *, zero_tol: bool = False) -> tuple[str, float, Clock]:
-    """The solver's proper name, the tolerance, and a clock that has just been started."""
+def validate_controls(
+    solver: str,
+    tol: float,
+    time_limit: float | None,
+    progress: Callable[..., None] | None = None,
+    *,
+    zero_tol: bool = False,
+) -> tuple[str, float, Context]:
+    """The solver's proper name, the tolerance, and a context whose time starts now."""
     tol = number("tol", tol)
     if not 0 <= tol < math.inf or (tol == 0 and not zero_tol):
         raise InputError(f"tol must be a finite number above 0{', or 0' if zero_tol else ''}, not {tol}")
     if time_limit is not None and not (time_limit := number("time_limit", time_limit)) > 0:
         raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit}")
-    return backends.canonical(solver), tol, Clock(time_limit)
+    return backends.canonical(solver), tol, Context(time_limit, progress)
 
 
 def require_convex(space: Space, call: str, remedy: str) -> None:
@@ -36,11 +44,11 @@ def require_convex(space: Space, call: str, remedy: str) -> None:
         raise InputError(f"{call} needs a convex region ({kinds}), but here the site must lie {where}; {remedy}")
 
 
-def status_of(proven: bool, clock: Clock, shortfall: str | None, *, convex: bool = True) -> Status:
+def status_of(proven: bool, context: Context, shortfall: str | None, *, convex: bool = True) -> Status:
     """Warns unless the answer is `proven`. `shortfall` says what was reached instead; without it, nothing is said."""
     if proven:
         return "optimal"
-    if clock.expired:
+    if context.expired:
         cause = "The time limit was reached"
     elif not convex:
         cause = "The data span a quarter of the globe or more, where this is not proven"
@@ -48,7 +56,20 @@ def status_of(proven: bool, clock: Clock, shortfall: str | None, *, convex: bool
         cause = "The answer is not proven to the tolerance"
     if shortfall is not None:
         warnings.warn(f"{cause}: {shortfall}.", AccuracyWarning, stacklevel=_callers_level())
-    return "time_limit" if clock.expired else "inaccurate"
+    return "time_limit" if context.expired else "inaccurate"
+
+
+def decide_status(proven: bool, context: Context) -> Status:
+    return "optimal" if proven else "time_limit" if context.expired else "inaccurate"
+
+
+def warn_unless_proven(
+    status: Status, shortfall: str, cause: str = "The answer is not proven to the tolerance"
+) -> None:
+    """Only a public call may warn; inner code returns the status. `shortfall` says what was reached instead."""
+    if status != "optimal":
+        cause = "The time limit was reached" if status == "time_limit" else cause
+        warnings.warn(f"{cause}: {shortfall}.", AccuracyWarning, stacklevel=_callers_level())
 
 
 def _callers_level() -> int:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from robustloc.errors import InputError
-from robustloc.model.arrays import Array, frozen, number
-from robustloc.model.geodesy import Projection
+from robustloc.arrays import Array, frozen
+from robustloc.geometry.geodesy import Projection
 
 Status = Literal["optimal", "inaccurate", "time_limit"]
 Interval = tuple[float, float]
@@ -17,13 +16,6 @@ Interval = tuple[float, float]
 
 def interval(costs: Array) -> Interval:
     return float(costs[0]), float(costs[1])
-
-
-def as_optimism(value: Any) -> float:
-    optimism = number("optimism", value)
-    if not 0 <= optimism <= 1:
-        raise InputError(f"optimism must be from 0 (minimax) to 1 (best case), not {optimism}")
-    return optimism
 
 
 class ReadOnly:

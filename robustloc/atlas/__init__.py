@@ -5,7 +5,7 @@
 
 from functools import cache
 
-from robustloc.model.regions import Area
+from robustloc.geometry.regions import Area
 
 CREDIT = "Land and borders: Natural Earth"
 NARROWEST = 120.0

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 
 Shape = Any
 """A Shapely geometry."""

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 import shapely
 
+from robustloc.arrays import Array
 from robustloc.atlas.outlines import outline
-from robustloc.model.arrays import Array
-from robustloc.model.geodesy import quick, wrapped
+from robustloc.geometry.geodesy import quick, wrapped
 
 MARGIN = 10.0
 """Within this many km of the shore, the outline is too coarse to tell land from water."""

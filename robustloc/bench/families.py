@@ -9,9 +9,9 @@ from itertools import product
 
 import numpy as np
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
-from robustloc.model.arrays import Array
-from robustloc.model.norms import BlockNorm, named
+from robustloc.geometry.norms import BlockNorm, named
 from robustloc.model.problem import Problem
 
 MOST_NUMBERS = 100_000_000

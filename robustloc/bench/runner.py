@@ -13,14 +13,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from robustloc.analyses.controls import checked
-from robustloc.analyses.criteria import weighted_sums
+from robustloc.analyses.controls import validate_controls
+from robustloc.analyses.criteria.calls import minimax
+from robustloc.analyses.criteria.solve import solve_and_time
 from robustloc.analyses.efficient_sets.intervals import least_cost
 from robustloc.bench.families import Case, made_up
 from robustloc.errors import SolverError
+from robustloc.model.criteria import Hurwicz, mix_of
 from robustloc.model.problem import Problem, space_of
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
-from robustloc.solvers.outcome import gap_scale, mix_of
+from robustloc.solvers.gap import gap_scale
 
 _GRACE = 2.0
 """Seconds beyond the limit in which a solver may still hand in what it has."""
@@ -59,12 +62,12 @@ def _serve(pipe: Connection, plan: Plan) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
     warnings.simplefilter("ignore")
     for m in (10, 1000):  # so that no run pays for imports
-        weighted_sums.minimax(made_up(m, 2, "l1", 0))
+        minimax(made_up(m, 2, "l1", 0))
     while True:
         problem, solver = pipe.recv()
         pipe.send("started")
         try:
-            pipe.send(weighted_sums.solve(problem, plan.optimism, solver, plan.tol, plan.time_limit))
+            pipe.send(solve_and_time(problem, Hurwicz(plan.optimism), Context(plan.time_limit), solver, plan.tol))
         except Exception as error:  # whatever a third-party solver raises is that run's result
             pipe.send(str(error) if isinstance(error, SolverError) else repr(error))
 
@@ -73,7 +76,7 @@ class Runner:
     def __init__(self, plan: Plan) -> None:
         names = plan.solvers or (backends.AUTO, *backends.installed())
         self._plan = plan
-        self._solvers = [checked(name.strip(), plan.tol, plan.time_limit)[0] for name in names]
+        self._solvers = [validate_controls(name.strip(), plan.tol, plan.time_limit)[0] for name in names]
         self._worker: tuple[BaseProcess, Any] | None = None
 
     def __enter__(self) -> Self:

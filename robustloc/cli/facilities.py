@@ -12,9 +12,9 @@ import robustloc as rl
 from robustloc import files
 from robustloc.analyses.network.request import optimism_of
 from robustloc.cli.flags import Criterion, Solving, flag
-from robustloc.presenters.kinds.network import NetworkPresenter
-from robustloc.solvers.outcome import gap_of
-from robustloc.wording import amount, percent
+from robustloc.display.presenters.kinds.network import NetworkPresenter
+from robustloc.display.wording import amount, percent
+from robustloc.solvers.gap import measure_gap
 
 _PANEL = "Several facilities"
 
@@ -56,7 +56,7 @@ class Facilities:
         advance: Callable[[int, str], None],
     ) -> NetworkPresenter:
         def progress(count: int, value: float, bound: float) -> None:
-            gap = percent(gap_of(value, bound, 0.0))
+            gap = percent(measure_gap(value, bound, 0.0))
             advance(count, f"count {count}: cost {amount(value)}, gap {gap}")
 
         name = str(criterion or Criterion.MINIMAX)

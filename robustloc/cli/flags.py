@@ -14,10 +14,10 @@ import numpy as np
 from typer import Argument, Option
 
 from robustloc.cli import terminal
+from robustloc.display.presenters.records import coordinate_names
 from robustloc.errors import InputError
 from robustloc.files.settings import Customers
 from robustloc.model.problem import Problem
-from robustloc.presenters.records import coordinate_names
 
 
 class Criterion(StrEnum):

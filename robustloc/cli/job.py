@@ -9,18 +9,19 @@ from pathlib import Path
 
 import typer
 
+from robustloc.arrays import Array
 from robustloc.cli import summaries, terminal
 from robustloc.cli.flags import Saving, Solving, Writing
 from robustloc.cli.reading import Reading
+from robustloc.display.export import output
+from robustloc.display.plots import render
+from robustloc.display.presenters import asides
+from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.water import open_water
 from robustloc.errors import InputError
-from robustloc.files.write import destinations, output
-from robustloc.model.arrays import Array
+from robustloc.files import destinations
 from robustloc.model.problem import Problem
-from robustloc.plots import render
-from robustloc.presenters import asides
-from robustloc.presenters.base import Presenter
-from robustloc.presenters.water import open_water
-from robustloc.solvers.outcome import Clock
+from robustloc.solvers.context import Context
 
 
 def check_destinations(writing: Saving, inputs: Sequence[Path | int], suffixes: Sequence[str]) -> None:
@@ -49,15 +50,15 @@ class Job:
         if self._zones and not (writing.output and writing.output.suffix.lower() == ".geojson"):
             raise InputError("--zones needs -o FILE.geojson; plots and the report show the zones without it")
         self.check_destinations()
-        self._clock = Clock(solving.time_limit)
+        self._context = Context(solving.time_limit)
 
     def check_destinations(self) -> None:
         check_destinations(self._writing, self.inputs, output.result_suffixes(self.problem))
 
     @cached_property
-    def spare(self) -> Clock:
+    def spare(self) -> Context:
         """The time for what the summary adds to the answer, from when it is first asked for."""
-        return Clock(min(self._clock.left, asides.SECONDS))
+        return Context(min(self._context.left, asides.SECONDS))
 
     def deliver(self, presenter: Presenter) -> None:
         writing = self._writing

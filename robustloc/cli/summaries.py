@@ -7,12 +7,12 @@ from rich.console import Group, RenderableType
 from rich.table import Table as Grid
 
 from robustloc.cli.terminal import plain
-from robustloc.presenters.base import Presenter
-from robustloc.presenters.summary import Facts, Table, about, caveats
-from robustloc.solvers.outcome import Clock
+from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.summary import Facts, Table, about, caveats
+from robustloc.solvers.context import Context
 
 
-def page(presenter: Presenter, spare: Clock) -> Group:
+def page(presenter: Presenter, spare: Context) -> Group:
     """What the region costs is worked out in the `spare` time."""
     summary = presenter.summary()
     restriction = presenter.restriction(spare) if presenter.problem.region and not spare.expired else []

@@ -14,8 +14,8 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from robustloc.display.wording import amount
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
-from robustloc.wording import amount
 
 SOLVER_FAILED, BAD_INPUT, NOT_PROVEN, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 

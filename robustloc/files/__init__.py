@@ -1,4 +1,4 @@
-"""Reads problems from tables and model files. `robustloc.files.write.output` writes results."""
+"""Reads problems from tables and model files. `robustloc.display.export.output` writes results."""
 
 from robustloc.files.loading import Loaded, load, read, read_sites
 

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from robustloc.arrays import Array
 from robustloc.errors import Fault, InputError, RowError
 from robustloc.files.messages import Journal, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import roles
-from robustloc.model.arrays import Array
+from robustloc.geometry.regions import Region
 from robustloc.model.problem import Problem
-from robustloc.model.regions import Region
 
 
 @dataclass(frozen=True)

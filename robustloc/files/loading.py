@@ -16,9 +16,9 @@ from robustloc.files.messages import Journal, about
 from robustloc.files.restrictions import Restrictions
 from robustloc.files.settings import Customers, Settings
 from robustloc.files.tables import roles
-from robustloc.model.norms import BlockNorm
+from robustloc.geometry.norms import BlockNorm
+from robustloc.geometry.regions import Region, Sites
 from robustloc.model.problem import Problem
-from robustloc.model.regions import Region, Sites
 
 
 class DataFrame(Protocol):

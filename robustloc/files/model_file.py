@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from robustloc.arrays import Array, floats, rows
 from robustloc.errors import Fault, InputError
 from robustloc.files.demand import Demand
 from robustloc.files.limits import require_memory, require_within
@@ -19,9 +20,8 @@ from robustloc.files.restrictions import NAMES, Restrictions
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
 from robustloc.files.tables.roles import WEIGHTS
-from robustloc.model.arrays import Array, floats, rows
-from robustloc.model.norms import BlockNorm
-from robustloc.model.regions import Ball, Box, Polytope, Region
+from robustloc.geometry.norms import BlockNorm
+from robustloc.geometry.regions import Ball, Box, Polytope, Region
 
 FORMAT = 1
 _PARSED_BYTES = 20

@@ -14,7 +14,7 @@ from robustloc.files.demand import build
 from robustloc.files.messages import Journal, about, counted
 from robustloc.files.settings import Customers, Settings
 from robustloc.files.tables import roles
-from robustloc.model.regions import Area, Outside, Region, Sites
+from robustloc.geometry.regions import Area, Outside, Region, Sites
 
 Part = TypeVar("Part")
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from robustloc.arrays import Array, Mask, number
 from robustloc.errors import InputError
 from robustloc.files.messages import nearest, option, quoted
 from robustloc.files.tables import roles
-from robustloc.model.arrays import Array, Mask, number
-from robustloc.model.norms import BlockNorm
+from robustloc.geometry.norms import BlockNorm
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 PERIODS = ("week", "month", "quarter", "year")

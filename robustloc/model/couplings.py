@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from robustloc.model.arrays import Array, Index, Mask
+from robustloc.arrays import Array, Index, Mask
 
 if TYPE_CHECKING:
     from cvxpy import Expression

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
+from robustloc.arrays import EPS, Array
 from robustloc.model.couplings import Coupling
 
 BLOCK = 8192

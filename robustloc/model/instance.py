@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
+from robustloc.arrays import EPS, Array
+from robustloc.geometry.feasible import Feasible
+from robustloc.geometry.norms import Norm
 from robustloc.model.demand import BLOCK, Demand
-from robustloc.model.feasible import Feasible
-from robustloc.model.norms import Norm
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robustloc.arrays import Array, Finding, column, finite, floats, frozen, out_of_range, reject, rows, texts
 from robustloc.errors import InputError, InputWarning
-from robustloc.model import geodesy, norms, regions
-from robustloc.model.arrays import Array, Finding, column, finite, floats, frozen, out_of_range, reject, rows, texts
+from robustloc.geometry import geodesy, norms, regions
+from robustloc.geometry.norms import BlockNorm
+from robustloc.geometry.regions import Allowed, Region
+from robustloc.geometry.surfaces import Ellipsoid, Flat
 from robustloc.model.demand import Demand
-from robustloc.model.norms import BlockNorm
-from robustloc.model.regions import Allowed, Region
 from robustloc.model.spaces import Globe, Plane, Space
-from robustloc.model.surfaces import Ellipsoid, Flat
 
 _WILD_DISTORTION = 0.5
 _UNITS = {

@@ -12,14 +12,14 @@ from typing import Self
 
 import numpy as np
 
-from robustloc.model import geodesy
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.geometry import geodesy
+from robustloc.geometry.geodesy import Chart, Projection
+from robustloc.geometry.norms import L2, Norm
+from robustloc.geometry.regions import Allowed
+from robustloc.geometry.surfaces import Flat, Surface
 from robustloc.model.demand import Demand
-from robustloc.model.geodesy import Chart, Projection
 from robustloc.model.instance import Instance
-from robustloc.model.norms import L2, Norm
-from robustloc.model.regions import Allowed
-from robustloc.model.surfaces import Flat, Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +79,13 @@ class Space(ABC):
                 if len(rows := rows[inner[rows, 1] == sites[1]]):
                     return geodesy.wrapped(own[rows[0]])
         return self.surface.outward(sites)
+
+    def find_candidate(self, x: Array) -> int | None:
+        """The row of the candidate at the site x, if there is one."""
+        if not self.region.finite:
+            return None
+        rows = np.flatnonzero(np.isclose(self.region.listed, self.inward(x), rtol=1e-13, atol=0).all(axis=1))
+        return int(rows[0]) if len(rows) else None
 
     @cached_property
     def embedded(self) -> Array:

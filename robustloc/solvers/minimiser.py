@@ -13,16 +13,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
-from robustloc.model.cells import Boxes, Points
+from robustloc.arrays import EPS, Array
+from robustloc.geometry.cells import Boxes
 from robustloc.model.spaces import Globe, Plane, Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
 from robustloc.solvers.convex.dispatch import WORTH_A_FALLBACK, PlaneMinimiser
 from robustloc.solvers.convex.geodesic import GlobeDescent
 from robustloc.solvers.convex.task import Start
-from robustloc.solvers.outcome import Clock, Outcome
-from robustloc.solvers.search.engine import Search
-from robustloc.solvers.search.least_cost import LeastCost
+from robustloc.solvers.outcome import Outcome
+from robustloc.solvers.spatial.engine import Search
+from robustloc.solvers.spatial.least_cost import LeastCost
 
 SEARCH = "search"
 """How results name the branch and bound."""
@@ -36,21 +37,23 @@ _WARM_RADIUS = 1e-4
 
 
 class Minimiser:
-    """Minimises weighted sums of the two costs in one space, on one clock.
+    """Minimises weighted sums of the two costs in one space, on one context.
 
     With `finish`, a named solver's answers are carried on to the tolerance by the package's own method. `convex` turns
     False once geographic data have turned out too wide for the cost to be convex.
+
+    Without a time limit, the first spatial search sets the default one. So callers read their deadline from `context`.
     """
 
-    def __init__(self, space: Space, solver: str, clock: Clock, *, finish: bool = False) -> None:
-        self.space, self.clock, self.convex = space, clock, True
+    def __init__(self, space: Space, solver: str, context: Context, *, finish: bool = False) -> None:
+        self.space, self.context, self.convex = space, context, True
         self._finish = finish or solver == backends.AUTO
         self._inner: GlobeDescent | PlaneMinimiser
         if isinstance(space.relaxed, Globe):
-            self._inner = GlobeDescent(space.relaxed, solver, clock, finish=finish)
+            self._inner = GlobeDescent(space.relaxed, solver, context, finish=finish)
         else:
             assert isinstance(space, Plane)
-            self._inner = PlaneMinimiser(space.instance, solver, clock, finish=finish)
+            self._inner = PlaneMinimiser(space.instance, solver, context, finish=finish)
 
     @property
     def compile_seconds(self) -> float:
@@ -67,7 +70,7 @@ class Minimiser:
             found, convex = self._relaxed(mix, tol if region.convex else tol / 2, between, polish)
             stalled = space.surface.curved and self._finish and not found.meets(max(tol, WORTH_A_FALLBACK))
             allowed = region.convex or region.holds(found.x[None], region.obstacles)[0]
-            if not allowed or not convex or (stalled and not self.clock.expired):
+            if not allowed or not convex or (stalled and not self.context.expired):
                 found = self._searched(found, tol, bool(allowed), convex and not stalled, polish)
         return replace(found, x=space.outward(found.x))
 
@@ -87,22 +90,22 @@ class Minimiser:
     def _among_candidates(self, mix: Array) -> Outcome:
         region = self.space.region
         goal = LeastCost(self.space, self._at(mix, region.anchor), 0.0)
-        self.clock.default_to()
-        searched = Search(goal, region.relaxed, self.clock).run([Points(region.surface, region.listed)])
+        self.context = self.context.with_default_limit()
+        searched = Search(goal, region, self.context).run(region.rims())
         return goal.incumbent.with_bound(searched.bound)
 
     def _searched(self, free: Outcome, tol: float, allowed: bool, convex: bool, polish: bool) -> Outcome:
         """The global optimum, given the best site for the convex parts."""
         space, region, mix = self.space, self.space.region, free.mix
-        self.clock.default_to()
+        self.context = self.context.with_default_limit()
         first = free.x if allowed else next(iter(_allowed_near(space, free.x)), region.anchor)
         goal = LeastCost(space, self._at(mix, first), max(tol / 2, _FINEST_SEARCH))
-        bound = Search(goal, region, self.clock).run(region.rims(every=not convex)).bound
+        bound = Search(goal, region, self.context).run(region.rims(every=not convex)).bound
         reach = space.demand.reach(mix, max(goal.value, free.value))
         if not (convex and space.convex_near(free.x, reach)):
             self.convex = self.convex and convex
             boxes = Boxes.around(space.surface, free.x, reach).refined(_FIRST_BOXES)
-            bound = Search(goal, region, self.clock).run([boxes]).bound
+            bound = Search(goal, region, self.context).run([boxes]).bound
         elif bound <= free.value:  # then the way to the forbidden site may rise, and only its own bound holds
             bound = free.bound
         found = self._polished(goal) if polish and goal.found_in else goal.incumbent
@@ -117,7 +120,7 @@ class Minimiser:
             around.roots = key[None].copy()
             around.roots[0, -2:] = np.clip(key[-2:] + np.ptp(key[-2:]) * np.array([-2, 2]), 0, 1)
             if np.ptp(key[-2:]) < 1:
-                Search(goal, self.space.region, self.clock).run([around], _POLISH_STEPS)
+                Search(goal, self.space.region, self.context).run([around], _POLISH_STEPS)
             return goal.incumbent
         x = self._relaxed(goal.incumbent.mix, goal.tol, (goal.incumbent.x,) * 2, polish=True)[0].x
         return (

@@ -1,16 +1,16 @@
 import pytest
 
-from robustloc.solvers.outcome import Clock
+from robustloc.solvers.context import Context
 
 
 @pytest.fixture
 def stop_after(monkeypatch):
-    """A `progress` callback that makes every clock run out after so many solves, whatever the machine's speed."""
+    """A `progress` callback that makes every context run out after so many solves, whatever the machine's speed."""
 
     def callback(solves):
         def progress(count, error):
             if count >= solves:
-                monkeypatch.setattr(Clock, "left", 0.0)
+                monkeypatch.setattr(Context, "left", 0.0)
 
         return progress
 

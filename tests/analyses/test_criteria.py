@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import robustloc as rl
 from robustloc.analyses.efficient_sets.intervals import least_cost
+from robustloc.model.criteria import mix_of
 from robustloc.model.problem import space_of
-from robustloc.solvers.outcome import mix_of
 from tests import lines, support
 
 SOLVERS = ("auto", "CLARABEL", "SCS", "HIGHS")

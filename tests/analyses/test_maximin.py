@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 
 import robustloc as rl
-from robustloc.analyses.maximin import adversary, game
+from robustloc.analyses.maximin import adversary
+from robustloc.analyses.maximin import calls as game
 from tests import lines, support
 
 

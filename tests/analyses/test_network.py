@@ -10,8 +10,9 @@ import pytest
 import robustloc as rl
 from robustloc.analyses.network import calls, service, subsets
 from robustloc.analyses.network.customers import Customers
+from robustloc.model.criteria import WORST
 from robustloc.model.problem import space_of
-from robustloc.solvers.outcome import WORST, Clock
+from robustloc.solvers.context import Context
 from tests import brute, shapes, support
 
 
@@ -165,7 +166,9 @@ def test_bounds_never_rise_with_the_count(ticking):
 
 def test_a_customer_with_a_facility_of_its_own_may_still_prefer_an_existing_one():
     space = space_of(rl.Problem([0, 20], region=rl.Box([9], [10])))
-    assert subsets.singly(Customers.of(space, WORST, np.array([1.0, 19])), "auto", Clock())[1] == pytest.approx(1 + 10)
+    assert subsets.singly(Customers.of(space, WORST, np.array([1.0, 19])), "auto", Context())[1] == pytest.approx(
+        1 + 10
+    )
 
 
 def test_prices_go_on_rising_when_a_heavy_customer_is_on_forbidden_ground():

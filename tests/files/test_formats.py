@@ -177,7 +177,6 @@ def test_bad_options(options, cause, refusal):
 
 
 def test_heavy_libraries_wait_until_needed():
-    code = (
-        "import sys, robustloc.files.write.output; print({'polars', 'fastexcel', 'pyproj', 'cvxpy'} & set(sys.modules))"
-    )
+    heavy = {"polars", "fastexcel", "pyproj", "cvxpy"}
+    code = f"import sys, robustloc.display.export.output; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

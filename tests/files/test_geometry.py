@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from robustloc.files.write import geometry
+from robustloc.display.export import geometry
 
 
 def area(ring):

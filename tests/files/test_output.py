@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.files.write import destinations, output
-from robustloc.model.geodesy import Projection
+from robustloc.display.export import output
+from robustloc.display.presenters import presenter_of
+from robustloc.files import destinations
+from robustloc.geometry.geodesy import Projection
 from robustloc.model.problem import space_of
-from robustloc.presenters import presenter_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

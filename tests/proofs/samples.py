@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robustloc.model.cells import Boxes
+from robustloc.geometry.cells import Boxes
 from tests import brute
 
 

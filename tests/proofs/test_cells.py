@@ -3,19 +3,20 @@
 import numpy as np
 import pytest
 import shapely
+from robustloc.analyses.criteria.budget import budgeted
 
 import robustloc as rl
-from robustloc.analyses.criteria.budget import budgeted
-from robustloc.model import norms
-from robustloc.model.cells import Arcs, Boxes, Edges
-from robustloc.model.cells.cover import bulge
+from robustloc.geometry import norms
+from robustloc.geometry.cells import Arcs, Boxes, Edges
+from robustloc.geometry.cells.cover import bulge
+from robustloc.geometry.shapes import GeodesicPolygon, Halfspaces, Outline
+from robustloc.geometry.surfaces import Ellipsoid, Flat
+from robustloc.model.criteria import WORST, mix_of
 from robustloc.model.problem import space_of
-from robustloc.model.shapes import GeodesicPolygon, Halfspaces, Outline
-from robustloc.model.surfaces import Ellipsoid, Flat
-from robustloc.solvers.outcome import WORST, Outcome, mix_of
-from robustloc.solvers.search.engine import lowest
-from robustloc.solvers.search.least_cost import LeastCost
-from robustloc.solvers.search.tangents import Distances
+from robustloc.solvers.outcome import Outcome
+from robustloc.solvers.spatial.engine import lowest
+from robustloc.solvers.spatial.least_cost import LeastCost
+from robustloc.solvers.spatial.tangents import Distances
 from tests import brute, shapes, support
 from tests.proofs.samples import boxes, inside
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
+from robustloc.analyses.criteria.budget import budgeted
 
 import robustloc as rl
-from robustloc.analyses.criteria.budget import budgeted
-from robustloc.model import norms
+from robustloc.geometry import norms
 from robustloc.model.couplings import WorstOf
+from robustloc.model.criteria import WORST, mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.convex import certificate, passes
 from robustloc.solvers.convex.scaling import feasible_near
-from robustloc.solvers.outcome import WORST, mix_of
 from tests import brute, support
 
 

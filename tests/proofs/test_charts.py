@@ -4,16 +4,17 @@ import numpy as np
 import pytest
 
 import robustloc as rl
+from robustloc.model.criteria import WORST
 from robustloc.model.problem import space_of
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import geodesic
-from robustloc.solvers.outcome import WORST, Clock
 from tests import brute
 
 
 def bound_from(problem, centre):
     """What the one chart around this centre proves, once its planar problem is solved."""
     state = geodesic._State(np.array(centre, float), exact=True)
-    geodesic.GlobeDescent(space_of(problem), "auto", Clock())._step(state, WORST, 1e-9, polish=False)
+    geodesic.GlobeDescent(space_of(problem), "auto", Context())._step(state, WORST, 1e-9, polish=False)
     return state.incumbent.bound
 
 

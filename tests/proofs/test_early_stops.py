@@ -5,7 +5,7 @@ import pytest
 import robustloc as rl
 from robustloc.analyses.regret.calls import least_regret
 from robustloc.model.problem import space_of
-from robustloc.solvers.outcome import Clock
+from robustloc.solvers.context import Context
 from tests import brute, shapes, support
 
 LOOKS = [1, 2, 3, 4, 6, 9, 14, 25, 60]
@@ -62,10 +62,10 @@ def test_least_regret(problem):
 
 
 def test_a_master_problem_that_is_cut_short_claims_only_what_it_proved():
-    method = least_regret(space_of(support.made_up(1)), "auto", 1e-3, Clock(1e6), None)
+    method = least_regret(space_of(support.made_up(1)), "auto", 1e-3, Context(1e6), None)
     ceiling, witnesses = method.best.ceiling, method.witnesses
     for looks in LOOKS:
-        method.x, method.bound, method.witnesses, method.clock = method.best.x + 5, 0.0, witnesses, Clock(looks)
+        method.x, method.bound, method.witnesses, method.context = method.best.x + 5, 0.0, witnesses, Context(looks)
         method._master(1e-9, ceiling)
         assert method.bound <= ceiling
     assert method.bound > 0.99 * ceiling

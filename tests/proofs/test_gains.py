@@ -7,9 +7,9 @@ import robustloc as rl
 from robustloc.analyses.regret import gains
 from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.hindsight import Hindsight
-from robustloc.model.cells import Boxes
+from robustloc.geometry.cells import Boxes
 from robustloc.model.problem import space_of
-from robustloc.solvers.outcome import Clock
+from robustloc.solvers.context import Context
 from tests import brute, support
 from tests.proofs.samples import boxes, inside
 
@@ -84,7 +84,7 @@ def test_the_worst_places_lie_in_their_balls_and_reach_the_gain(norm, n):
 @pytest.mark.parametrize("low", [0, 0.5])
 def test_no_better_hindsight_lies_beyond_the_search(low):
     problem, x = rl.Problem([[0, 0], [1, 0]], weight_low=low, weight_high=[1, 2], radius=[0, 6]), np.array([0.5, 0.0])
-    player = Hindsight(space_of(problem), x, 1e-4, Clock())
+    player = Hindsight(space_of(problem), x, 1e-4, Context())
     player.offer(x[None] + 1e-3)
     sites = brute.grid([-30, -30], [30, 30], 41)
     better = brute.gain(problem, x, sites) > -player.value

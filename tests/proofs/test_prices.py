@@ -7,8 +7,9 @@ import robustloc as rl
 from robustloc.analyses.network import lagrangian, subsets
 from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.zones import Zones
+from robustloc.model.criteria import mix_of
 from robustloc.model.problem import space_of
-from robustloc.solvers.outcome import Clock, mix_of
+from robustloc.solvers.context import Context
 from tests import brute, shapes, support
 from tests.proofs.samples import boxes, inside
 
@@ -58,7 +59,7 @@ def test_the_bound_counts_the_highest_profit_anywhere(name, steps, ticking):
         profit = -brute.least(
             problem, lambda y, own=prices.own: -np.maximum(own - own_costs(problem, y, 0.5), 0).sum(1), 20
         )[0]
-        bound, _ = lagrangian.proven(prices, 0.0, 1e-3 * prices.own.sum(), Clock(steps))
+        bound, _ = lagrangian.proven(prices, 0.0, 1e-3 * prices.own.sum(), Context(steps))
         assert bound <= prices.own.sum() - 2 * profit + 1e-7 * profit
         assert steps < 1000 or bound >= prices.own.sum() * 0.99 - 2 * profit
 
@@ -77,7 +78,7 @@ def test_a_zone_that_must_hold_a_facility_pays_it_even_out_of_reach():
             least = own_costs(problem, pairs[sign * held >= sign * count], 0).min(axis=1).sum(axis=1).min()
             for toll in (5, 50, 5000):
                 prices = priced(problem, 0, 0, zones=zones, tolls=[toll])
-                assert lagrangian.proven(prices, -1e9, 0.1, Clock())[0] <= least
+                assert lagrangian.proven(prices, -1e9, 0.1, Context())[0] <= least
 
 
 def test_a_cell_gets_the_best_side_of_each_zone():

@@ -93,8 +93,8 @@ def test_cvxpys_errors_become_ours(error, monkeypatch):
 def test_a_solver_that_stops_short_is_asked_again_more_tightly(monkeypatch):
     run, asked = backends.run, []
 
-    def lazy_at_first(program, name, eps, clock):
-        run(program, name, eps if asked else 1e-2, clock)
+    def lazy_at_first(program, name, eps, context):
+        run(program, name, eps if asked else 1e-2, context)
         asked.append(eps)
 
     monkeypatch.setattr(backends, "run", lazy_at_first)

@@ -8,9 +8,9 @@ import pytest
 import robustloc as rl
 from robustloc.analyses.efficient_sets.intervals import least_cost
 from robustloc.bench.families import towns
+from robustloc.model.criteria import mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.convex import conic, passes
-from robustloc.solvers.outcome import mix_of
 from tests import support
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from robustloc.analyses.controls import require_convex
-from robustloc.analyses.criteria.budget import budgeted
 from robustloc.errors import InputError
+from robustloc.model.criteria import parse_worst_case
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Plane
 from robustloc.solvers.convex import expressions
@@ -69,7 +69,7 @@ def formulate(problem: Problem, *, budget: float | None = None) -> Formulation:
             "project the points first, for example with pyproj, and build a Problem from those"
         )
     require_convex(space, "formulate", "formulate each convex piece by itself, or use problem.replace(region=…)")
-    instance, demand = space.instance, space.demand if budget is None else budgeted(problem, budget)
+    instance, demand = space.instance, parse_worst_case(budget).build_objective(problem).space.demand
     x = cp.Variable(instance.n, name="x")
     distances = instance.norm.expression([x[j] - coordinates for j, coordinates in enumerate(instance.coords)])
     flat, round_ = expressions.within(instance.feasible, x)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.results import Scenario
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 from robustloc.model.instance import Instance
 from robustloc.model.problem import Problem, as_site, space_of
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.model import hulls
-from robustloc.model.arrays import EPS, Array
-from robustloc.model.cells.boxes import cube
-from robustloc.model.feasible import Feasible
+from robustloc.arrays import EPS, Array
+from robustloc.geometry import hulls
+from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.feasible import Feasible
 from robustloc.model.instance import Instance
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import passes
-from robustloc.solvers.outcome import Clock
 
 _MOST_CUTS = 2000
 
@@ -49,8 +49,8 @@ def tidy(vertices: Array, thin: float) -> Array:
 class Faces:
     """Finds the minimiser sets of one instance, ignoring its balls. Costs within `zero` of each other tie."""
 
-    def __init__(self, instance: Instance, zero: float, clock: Clock) -> None:
-        self._instance, self._zero, self._clock = instance, zero, clock
+    def __init__(self, instance: Instance, zero: float, context: Context) -> None:
+        self._instance, self._zero, self._context = instance, zero, context
         self.complete = True
 
     def polytope(self, mix: Array, sites: Array) -> Array:
@@ -104,7 +104,7 @@ class Faces:
             open_ = [vertex for vertex in vertices if vertex.tobytes() not in tied]
             if not open_:
                 return vertices
-            if self._clock.expired:
+            if self._context.expired:
                 break
             vertex = max(open_, key=lambda vertex: float(vertex @ vertex))
             site = x + vertex

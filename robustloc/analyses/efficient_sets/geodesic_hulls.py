@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from robustloc.model.arrays import Array, Mask
-from robustloc.model.surfaces import Surface
-from robustloc.solvers.outcome import Clock
+from robustloc.arrays import Array, Mask
+from robustloc.geometry.surfaces import Surface
+from robustloc.solvers.context import Context
 
 Holds = Callable[[Array], Mask]
 _HALVINGS = 44
@@ -26,7 +26,9 @@ def exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Array:
     return low * steps
 
 
-def rim(surface: Surface, holds: Holds, inner: Array, reach: float, tol: float, clock: Clock) -> tuple[Array, float]:
+def rim(
+    surface: Surface, holds: Holds, inner: Array, reach: float, tol: float, context: Context
+) -> tuple[Array, float]:
     """Places around the rim of a set within `reach` of `inner`, and how far the rim is from their polygon.
 
     Each edge is measured against the rim beyond its middle. The set is convex, so no part is over twice as far.
@@ -47,7 +49,7 @@ def rim(surface: Surface, holds: Holds, inner: Array, reach: float, tol: float, 
         chord = end - start
         height = np.abs((beyond - middle)[:, 0] * chord[:, 1] - (beyond - middle)[:, 1] * chord[:, 0])
         errors[rows] = 2 * np.minimum(height / (np.hypot(*chord.T) + 1e-300), np.hypot(*chord.T))
-        if clock.expired:
+        if context.expired:
             break
         steps, errors = np.insert(steps, rows + 1, beyond, axis=0), np.insert(errors, rows + 1, errors[rows])
     return surface.moved(inner, steps), float(errors.max())

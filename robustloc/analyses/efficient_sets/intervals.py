@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
+from robustloc.arrays import EPS, Array
+from robustloc.model.criteria import mix_of
 from robustloc.model.instance import Instance
-from robustloc.solvers.outcome import mix_of
 
 Span = tuple[float, float]
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.analyses.efficient_sets import faces
-from robustloc.model import hulls
-from robustloc.model.arrays import Array
-from robustloc.model.cells.boxes import cube
-from robustloc.model.feasible import Feasible
-from robustloc.solvers.outcome import Clock
+from robustloc.arrays import Array
+from robustloc.geometry import hulls
+from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.feasible import Feasible
+from robustloc.solvers.context import Context
 
 _MOST_PLANES = 400_000
 _PAIRS_AT_ONCE = 2_000_000
 
 
-def outline(polytope: Array, centres: Array, radii: Array, tol: float, clock: Clock) -> tuple[Array, float]:
+def outline(polytope: Array, centres: Array, radii: Array, tol: float, context: Context) -> tuple[Array, float]:
     """The vertices, none if the intersection is empty, and the farthest that any site of it is from their hull.
 
     An outer polytope is kept as tangent planes. The ray from an inner point to each of its vertices leaves the set
@@ -26,11 +26,11 @@ def outline(polytope: Array, centres: Array, radii: Array, tol: float, clock: Cl
         return polytope, 0.0
     # Qhull and the fourth powers below need numbers near 1. A power of two scales without rounding.
     size = 2.0 ** np.frexp(max(np.ptp(polytope, axis=0).max(), radii.min() if len(radii) else 0.0))[1]
-    vertices, distance = _scaled_outline(polytope / size, centres / size, radii / size, tol / size, clock)
+    vertices, distance = _scaled_outline(polytope / size, centres / size, radii / size, tol / size, context)
     return vertices * size, distance * size
 
 
-def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, clock: Clock) -> tuple[Array, float]:
+def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, context: Context) -> tuple[Array, float]:
     from scipy.spatial import HalfspaceIntersection
 
     cutting = np.max([np.linalg.norm(vertex - centres, axis=1) for vertex in polytope], axis=0) > radii * (1 + 1e-12)
@@ -57,7 +57,7 @@ def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, c
         exits = share[:, None] * outer
         stretch = np.linalg.norm(outer - exits, axis=1) * (len(along) > 1)
         far = stretch > tol
-        if not far.any() or clock.expired or len(planes) > _MOST_PLANES:
+        if not far.any() or context.expired or len(planes) > _MOST_PLANES:
             return origin + (inner + hulls.extreme_points(exits, thin)) @ along, float(stretch.max())
         normals = (exits[far] - shape.centres[ball[far]]) / shape.radii[ball[far], None]
         planes = np.vstack([planes, np.column_stack([normals, -(normals * exits[far]).sum(axis=1)])])

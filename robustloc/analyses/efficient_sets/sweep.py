@@ -13,18 +13,20 @@ import numpy as np
 from robustloc.analyses.efficient_sets import geodesic_hulls
 from robustloc.analyses.efficient_sets.faces import Faces
 from robustloc.analyses.efficient_sets.outlines import box_around, outline
-from robustloc.analyses.efficient_sets.pieces import Pieces
+from robustloc.analyses.efficient_sets.result import Pieces
 from robustloc.analyses.frontier.chords import COARSE, FINE, normal
 from robustloc.analyses.frontier.restricted import restricted
 from robustloc.analyses.frontier.trace import Progress, Trace
-from robustloc.model import hulls
-from robustloc.model.arrays import Array, Mask
-from robustloc.model.feasible import Feasible
+from robustloc.arrays import Array, Mask
+from robustloc.geometry import hulls
+from robustloc.geometry.feasible import Feasible
+from robustloc.geometry.regions import Allowed
+from robustloc.model.criteria import mix_of
 from robustloc.model.instance import Instance
-from robustloc.model.regions import Allowed
 from robustloc.model.spaces import Plane, Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import Clock, Outcome, mix_of
+from robustloc.solvers.outcome import Outcome
 
 _PAIRS_AT_ONCE, _FEW_BALLS = 500_000, 20
 _FIRST_TOL = 1e-3
@@ -45,18 +47,18 @@ class Sweep:
     _space: Space
     _solver: str
     _tol: float
-    _clock: Clock
+    _context: Context
     error: float = 0.0
 
     @classmethod
-    def begun(cls, space: Space, solver: str, tol: float, clock: Clock, progress: Progress | None) -> Sweep:
-        trace = loose = Trace.begun(Minimiser(space, solver, clock, finish=True), FINE, progress)
+    def begun(cls, space: Space, solver: str, tol: float, context: Context, progress: Progress | None) -> Sweep:
+        trace = loose = Trace.begun(Minimiser(space, solver, context, finish=True), FINE, progress)
         plane, surface = space.flat(trace.cautious.x), space.surface
         if surface.norm.polyhedral and not space.polyhedral:
             flat_sided = tuple(part for part in space.region.parts if not len(part.constraints(surface).radii))
             unrounded = replace(space, region=Allowed(flat_sided, surface))
-            loose = Trace.begun(Minimiser(unrounded, solver, clock, finish=True), FINE, progress)
-        return cls(trace, plane, loose, space, solver, tol, clock)
+            loose = Trace.begun(Minimiser(unrounded, solver, context, finish=True), FINE, progress)
+        return cls(trace, plane, loose, space, solver, tol, context)
 
     @property
     def _instance(self) -> Instance:
@@ -71,7 +73,7 @@ class Sweep:
             best = self._ties(loose.optimistic.mix, loose.optimistic) or [trace.optimistic.x[None]]
             efficient = self._efficient()
         solved = all(found.meets(COARSE) for found in (*trace.solved, *loose.solved))
-        if self._clock.expired or not solved or not trace.minimiser.convex:
+        if self._context.expired or not solved or not trace.minimiser.convex:
             self._give_up()
         weak = best and efficient + [piece for piece in best + worst if not self._covered(piece, efficient)]
         return [efficient, weak, best, worst]
@@ -101,7 +103,7 @@ class Sweep:
         costless = not mix[1] and known[0].costs[0] <= self.trace.zero
         if self._space.surface.curved:
             return [self._geodesic_ties(instance, mix, known[0].x, costless)]
-        faces = Faces(instance, self.trace.zero / 4, self._clock)
+        faces = Faces(instance, self.trace.zero / 4, self._context)
         centres, radii = instance.feasible.centres, instance.feasible.radii
         if instance.norm.polyhedral:
             polytope = faces.polytope(mix, sites)
@@ -113,7 +115,7 @@ class Sweep:
             polytope = box_around(centres, radii, instance.feasible, hulls.thinness(centres) / 16)
         if not faces.complete:
             self._give_up()
-        vertices, distance = outline(polytope, centres, radii, self._tol * self._instance.extent, self._clock)
+        vertices, distance = outline(polytope, centres, radii, self._tol * self._instance.extent, self._context)
         self.error = max(self.error, distance / self._instance.extent)
         if len(vertices) == 1:
             return [plane.outward(vertices[0])[None]]
@@ -125,14 +127,14 @@ class Sweep:
         if not costless:
             # Without the region, this is all of the line that is no dearer than x. Within it, nothing is cheaper.
             free = replace(chart, feasible=Feasible.intersection([], 2))
-            ends = Faces(free, self.trace.zero / 4, self._clock).segment(mix, np.zeros(2))
+            ends = Faces(free, self.trace.zero / 4, self._context).segment(mix, np.zeros(2))
             ends = geodesic_hulls.exits(surface, region.holds, x, ends) if region else ends
             return x[None] if np.ptp(ends, axis=0).max() <= self._tol * extent / 10 else surface.moved(x, ends)
         used = chart.low > 0
         centres, radii = chart.coords.T[used], chart.radius[used]
         drawn = np.vstack([centres, chart.feasible.centres]), np.append(radii, chart.feasible.radii)
         sketch = outline(
-            box_around(*drawn, chart.feasible, hulls.thinness(centres) / 16), *drawn, _FIRST_TOL * extent, self._clock
+            box_around(*drawn, chart.feasible, hulls.thinness(centres) / 16), *drawn, _FIRST_TOL * extent, self._context
         )[0]
         if len(sketch) < 3:
             return surface.moved(x, sketch) if len(sketch) == 2 else x[None]
@@ -153,7 +155,7 @@ class Sweep:
                 room.min(), 4 * _FIRST_TOL * extent + 4 * np.sqrt(self.plane.projection.distortion) * radii.max()
             )
             places, radii = places[binding], radii[binding]
-        vertices, distance = geodesic_hulls.rim(surface, holds, inner, reach, self._tol * extent, self._clock)
+        vertices, distance = geodesic_hulls.rim(surface, holds, inner, reach, self._tol * extent, self._context)
         self.error = max(self.error, distance / extent)
         return vertices
 
@@ -167,13 +169,13 @@ class Sweep:
         if trace.minimiser.convex:
             trace.refine(_FIRST_TOL, polish=True)
         if not trace.minimiser.convex:  # the sites may jump between local minima, and no split would close that
-            front = restricted(self._space, trace, self._solver, self._clock, _FIRST_TOL, [], None)
+            front = restricted(self._space, trace, self._solver, self._context, _FIRST_TOL, [], None)
             alone = ~(np.append(front.joined, False) | np.append(False, front.joined))
             return [front.x[k : k + 2] for k in np.flatnonzero(front.joined)] + list(front.x[alone, None])
         pending, segments = list(pairwise(trace.points))[::-1], []
         while pending:
             p, q = pending.pop()
-            found = None if self._clock.expired or (p.costs == q.costs).any() else trace.split(p, q, polish=True)
+            found = None if self._context.expired or (p.costs == q.costs).any() else trace.split(p, q, polish=True)
             if found is None or found.mix @ p.costs - found.value <= trace.zero / 4:
                 segments.append(np.array([p.x, q.x]))  # the frontier is straight here, so all between is efficient
                 continue

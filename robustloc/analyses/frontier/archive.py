@@ -6,10 +6,10 @@ import numpy as np
 
 from robustloc.analyses.frontier.chords import Resolution
 from robustloc.analyses.frontier.staircase import Staircase, undominated
-from robustloc.model.arrays import Array, Index, Mask
-from robustloc.model.cells.cover import along
+from robustloc.arrays import Array, Index, Mask
+from robustloc.geometry.cells.cover import along
 from robustloc.model.spaces import Space
-from robustloc.solvers.search.engine import batch_for
+from robustloc.solvers.spatial.engine import batch_for
 
 
 def costs_at(space: Space, sites: Array) -> Array:

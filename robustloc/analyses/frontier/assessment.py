@@ -7,21 +7,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.analyses.controls import checked, status_of
+from robustloc.analyses.controls import status_of, validate_controls
 from robustloc.analyses.frontier.chords import FINE, normal
 from robustloc.analyses.frontier.rivals import Rival
 from robustloc.analyses.frontier.trace import Trace
 from robustloc.analyses.frontier.verdict import Assessment, Verdict
 from robustloc.analyses.results import interval
+from robustloc.arrays import EPS, Array
 from robustloc.errors import InputError
-from robustloc.model.arrays import EPS, Array
-from robustloc.model.cells import Boxes
+from robustloc.geometry.cells import Boxes
+from robustloc.model.criteria import WORST
 from robustloc.model.problem import Problem, as_site, space_of
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import WORST, Clock
-from robustloc.solvers.search.engine import Search
+from robustloc.solvers.spatial.engine import Search
 
 _ONE_SIDED = 100
 """A gain in one cost alone counts above this many tolerances. At the end of a curved frontier one cost is flat to
@@ -61,7 +62,7 @@ def assess(
     ('dominated', [4.0])
     """
     space, site = space_of(problem), as_site(problem, x)
-    solver, tol, clock = checked(solver, tol, time_limit)
+    solver, tol, context = validate_controls(solver, tol, time_limit)
     costs = space.costs(site)
     if is_outside(space, site, costs[1]):
         raise InputError(
@@ -71,16 +72,16 @@ def assess(
 
     margin, challenge, convex = tol * costs[1], None, True
     if not space.region.candidates:
-        trace = Trace.begun(Minimiser(space.relaxed, solver, clock, finish=True), min(FINE, tol))
+        trace = Trace.begun(Minimiser(space.relaxed, solver, context, finish=True), min(FINE, tol))
         margin = max(margin, trace.zero)
         challenge = _on_the_frontier(trace, costs, margin) if trace.minimiser.convex else None
         convex = trace.minimiser.convex
     if not (challenge and convex and _settles(space, challenge.rival, costs, margin)):
-        challenge = _searched(space, site, costs, margin, convex, clock)
+        challenge = _searched(space, site, costs, margin, convex, context)
 
     rival_costs = space.costs(challenge.rival)
     verdict, saving = _verdict(costs - rival_costs, margin), float((costs - rival_costs).min())
-    proven = challenge.ceiling <= saving + margin and challenge.complete and not clock.expired
+    proven = challenge.ceiling <= saving + margin and challenge.complete and not context.expired
     shortfall = (
         f"both costs may fall by as much as {challenge.ceiling:.6g}, and a saving of {max(saving, 0):.6g} was found"
     )
@@ -90,8 +91,8 @@ def assess(
         verdict=verdict,
         better=None if verdict == "efficient" else challenge.rival,
         better_cost_interval=None if verdict == "efficient" else interval(rival_costs),
-        status=status_of(proven, clock, shortfall),
-        seconds=clock.elapsed,
+        status=status_of(proven, context, shortfall),
+        seconds=context.elapsed,
         projection=space.projection,
     )
 
@@ -121,7 +122,7 @@ def _on_the_frontier(trace: Trace, costs: Array, margin: float) -> _Challenge:
     p, q = trace.points[0], trace.points[-1]
     rival = p.x if lean(p.costs) <= 0 else q.x if lean(q.costs) >= 0 else None
     for _ in range(_MAX_SPLITS if rival is None else 0):
-        if trace.minimiser.clock.expired or np.abs(p.costs - q.costs).min() == 0 or not trace.minimiser.convex:
+        if trace.minimiser.context.expired or np.abs(p.costs - q.costs).min() == 0 or not trace.minimiser.convex:
             break
         found = trace.split(p, q)
         if normal(p.costs, q.costs) @ p.costs - found.value <= max(margin / 100, trace.zero / 4):
@@ -133,12 +134,12 @@ def _on_the_frontier(trace: Trace, costs: Array, margin: float) -> _Challenge:
     return _Challenge(rival, min(float(found.mix @ costs) - found.bound for found in trace.solved))
 
 
-def _searched(space: Space, site: Array, costs: Array, margin: float, convex: bool, clock: Clock) -> _Challenge:
+def _searched(space: Space, site: Array, costs: Array, margin: float, convex: bool, context: Context) -> _Challenge:
     """Searches for the largest saving in both costs, and then from there for a saving in each cost alone.
 
     Under a convex cost the best rival without the obstacles is forbidden, so the best allowed one is on a rim.
     """
-    clock.default_to()
+    context = context.with_default_limit()
     region, x, reach = space.region, space.inward(site), space.demand.reach(WORST, costs[1])
     convex = convex and (bool(region.candidates) or space.convex_near(x, reach))
     covers = region.rims(every=not convex)
@@ -148,12 +149,12 @@ def _searched(space: Space, site: Array, costs: Array, margin: float, convex: bo
     within = region.relaxed if region.candidates else region
 
     both = goal = Rival(space, x, costs, margin / 2, noise)
-    searches = [Search(both, within, clock).run(covers)]
+    searches = [Search(both, within, context).run(covers)]
     if -both.value <= margin:
         goal = Rival(space, x, costs, margin, noise)
     for own in (1, 0):
         narrower = Rival(space, goal.site, goal.costs, _ONE_SIDED * margin / 2, noise, own)
-        searches.append(Search(narrower, within, clock).run(covers))
+        searches.append(Search(narrower, within, context).run(covers))
         goal = narrower if -narrower.value > _ONE_SIDED * margin else goal
     complete = all(search.stop is Stop.PROVEN for search in searches)
     ceiling = -searches[0].bound if -both.value > margin else -searches[0].bound + both.value

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 from robustloc.solvers.outcome import Outcome
 
 COARSE = 1e-8

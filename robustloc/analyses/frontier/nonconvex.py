@@ -14,13 +14,13 @@ import numpy as np
 from robustloc.analyses.frontier.archive import Archive, costs_at
 from robustloc.analyses.frontier.staircase import Staircase
 from robustloc.analyses.frontier.trace import Progress
-from robustloc.model.arrays import Array, Index, Mask
-from robustloc.model.cells import Cells, Cover
+from robustloc.arrays import Array, Index, Mask
+from robustloc.geometry.cells import Cells, Cover
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop, log_step, log_stop
-from robustloc.solvers.outcome import Clock
-from robustloc.solvers.search.engine import batch_for
-from robustloc.solvers.search.tangents import Distances
+from robustloc.solvers.spatial.engine import batch_for
+from robustloc.solvers.spatial.tangents import Distances
 
 _MAX_CELLS = 500_000
 _FEWEST_A_ROUND, _SHARE_A_ROUND = 64, 0.25
@@ -55,9 +55,9 @@ class Branching:
     """Fills an `archive` from `covers`. No allowed site has costs below `least`, and `zero` counts as no difference."""
 
     def __init__(
-        self, space: Space, archive: Archive, covers: list[Cover], least: Array, zero: float, clock: Clock
+        self, space: Space, archive: Archive, covers: list[Cover], least: Array, zero: float, context: Context
     ) -> None:
-        self._space, self._archive, self._least, self._zero, self._clock = space, archive, least, zero, clock
+        self._space, self._archive, self._least, self._zero, self._context = space, archive, least, zero, context
         self._piles = []
         for cover in (cover for cover in covers if len(cover.roots)):
             count, corners = len(cover.roots), cover.cells(cover.roots[:1]).corners.shape[1]
@@ -90,7 +90,7 @@ class Branching:
             progress(count, error)
         if not any(map(len, work)):
             return Stop.PROVEN if error <= tol else Stop.STALLED
-        if self._clock.expired:
+        if self._context.expired:
             return Stop.TIME_LIMIT
         if sum(len(pile.keys) for pile in self._piles) > _MAX_CELLS + sum(len(p.cover.roots) for p in self._piles):
             return Stop.MEMORY_LIMIT
@@ -111,7 +111,7 @@ class Branching:
     def _evaluate(self, pile: _Pile, rows: Index) -> None:
         size = batch_for(len(self._space.places))
         for part in (rows[start : start + size] for start in range(0, len(rows), size)):
-            if self._clock.expired:
+            if self._context.expired:
                 return
             cells = pile.cover.cells(pile.keys[part])
             region = self._space.region

@@ -17,11 +17,12 @@ from robustloc.analyses.frontier.archive import Archive
 from robustloc.analyses.frontier.chords import COARSE, Resolution
 from robustloc.analyses.frontier.nonconvex import Branching
 from robustloc.analyses.frontier.trace import Progress, Trace
-from robustloc.model.arrays import Array, Mask
-from robustloc.model.cells import Arcs, Boxes, Cover
+from robustloc.arrays import Array, Mask
+from robustloc.geometry.cells import Arcs, Boxes, Cover
+from robustloc.model.criteria import WORST, mix_of
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import WORST, Clock, mix_of
 
 _PATH_SHARE, _CELL_SHARE, _THINNING_SHARE = 0.25, 0.5, 0.15
 """How the tolerance is shared out: to the path's own error, to the cells, and to dropping points."""
@@ -47,14 +48,14 @@ def restricted(
     space: Space,
     trace: Trace | None,
     solver: str,
-    clock: Clock,
+    context: Context,
     tol: float | None,
     own: list[float],
     progress: Progress | None,
 ) -> Traced:
     """`trace` is the frontier within the convex parts. A `tol` of None asks for the `own` weighted sums alone."""
-    clock.default_to()
-    minimiser = Minimiser(space, solver, clock, finish=True)
+    context = context.with_default_limit()
+    minimiser = Minimiser(space, solver, context, finish=True)
     found = [trace.optimistic, trace.cautious] if trace and space.region.convex else []
     found += [minimiser.minimise(mix_of(t), COARSE / 10, polish=True) for t in [*([] if found else [1.0, 0.0]), *own]]
     optimistic, cautious = found[:2]
@@ -71,7 +72,7 @@ def restricted(
             covers += _path(space, trace, archive, least, _PATH_SHARE * tol)
         if not convex:
             covers.append(Boxes.around(space.surface, centre, reach).refined(64))
-        branching = Branching(space, archive, covers, least, resolution.zero, clock)
+        branching = Branching(space, archive, covers, least, resolution.zero, context)
         if tol is not None:
             branching.refine(0.0 if space.region.candidates else _CELL_SHARE * tol, progress)
         rows = archive.thinned(0.0 if own or not tol else _THINNING_SHARE * tol)
@@ -83,7 +84,7 @@ def restricted(
         error += (
             float(_path_errors(trace, archive, least).max(initial=0.0)) if trace and convex and tol is not None else 0.0
         )
-        if tol is None or error <= tol or clock.expired or not convex:
+        if tol is None or error <= tol or context.expired or not convex:
             break
     sites = np.array([space.outward(site) for site in archive.sites[rows]])
     solved = all(site.meets(COARSE) for site in found)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.analyses.frontier.archive import costs_at
-from robustloc.model.arrays import Array
-from robustloc.model.cells import Cells
+from robustloc.arrays import Array
+from robustloc.geometry.cells import Cells
 from robustloc.model.spaces import Space
-from robustloc.solvers.search.engine import Goal, batch_for, lowest
-from robustloc.solvers.search.tangents import Distances
+from robustloc.solvers.spatial.engine import Goal, batch_for, lowest
+from robustloc.solvers.spatial.tangents import Distances
 
 
 class Rival(Goal):

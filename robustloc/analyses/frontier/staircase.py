@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from robustloc.model.arrays import Array, Index, Mask
+from robustloc.arrays import Array, Index, Mask
 
 
 def undominated(costs: Array, slack: float = 0.0) -> Index:

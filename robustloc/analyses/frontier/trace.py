@@ -15,11 +15,12 @@ import numpy as np
 
 from robustloc.analyses.frontier import chords
 from robustloc.analyses.frontier.chords import COARSE, Resolution
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.model.criteria import mix_of
 from robustloc.model.spaces import Space
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import Outcome, mix_of
+from robustloc.solvers.outcome import Outcome
 
 Progress = Callable[[int, float], None]
 """Is told how many weighted sums have been solved, and the error so far."""
@@ -125,14 +126,14 @@ class Trace:
         found = []
         for k in np.argsort(-errors)[: np.count_nonzero(errors > tol)]:
             chord = self.points[k], self.points[k + 1]
-            if chord not in self._tried and not self.minimiser.clock.expired:
+            if chord not in self._tried and not self.minimiser.context.expired:
                 self._tried.add(chord)
                 log_step("frontier", len(self.solved), levels[k], levels[k] - depths[k], f"error {errors[k]:.1e}")
                 found.append(self.split(*chord, polish=polish))
                 if self.progress:
                     self.progress(len(self.solved), float(errors.max()))
         if not found:
-            return Stop.TIME_LIMIT if self.minimiser.clock.expired else Stop.STALLED
+            return Stop.TIME_LIMIT if self.minimiser.context.expired else Stop.STALLED
         self.add(found)
         return None
 
@@ -146,7 +147,7 @@ class Trace:
         space, other, end = self.minimiser.space, 1 - own, pure
         gains: list[float] = []
         for nudge in (_VERTEX_NUDGE, *_NUDGES) if space.polyhedral else _NUDGES:
-            if self.minimiser.clock.expired or not self.minimiser.convex:
+            if self.minimiser.context.expired or not self.minimiser.convex:
                 return pure
             mix = np.zeros(2)
             mix[own], mix[other] = space.weights[other], nudge * space.weights[own]

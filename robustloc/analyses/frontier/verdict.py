@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from robustloc.analyses.results import Interval, Result
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 
 Verdict = Literal["efficient", "weakly_efficient", "dominated"]
 

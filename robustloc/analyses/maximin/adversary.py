@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.analyses.criteria.scenarios import pushed
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.model.criteria import WORST
 from robustloc.model.instance import Instance
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.convex.dispatch import PlaneMinimiser
 from robustloc.solvers.convex.task import Start
-from robustloc.solvers.outcome import WORST, Clock, Outcome
+from robustloc.solvers.outcome import Outcome
 
 _MOST_TURNS = 200
 _GRACE = 0.5
@@ -24,11 +26,11 @@ class Adversary:
     The weights are always the highest ones, since no weight's rise lowers any site's cost.
     """
 
-    def __init__(self, instance: Instance, solver: str, tol: float, clock: Clock) -> None:
-        self.instance, self.tol, self.clock, self._solver = instance, tol, clock, solver
+    def __init__(self, instance: Instance, solver: str, tol: float, context: Context) -> None:
+        self.instance, self.tol, self.context, self._solver = instance, tol, context, solver
         self._certain = instance.certain(instance.high)
         self._delta = float(instance.radius.max()) / instance.norm.stretch(instance.n)
-        self.root = PlaneMinimiser(instance, solver, clock, finish=True).minimise(WORST, tol / 1e4, polish=True)
+        self.root = PlaneMinimiser(instance, solver, context, finish=True).minimise(WORST, tol / 1e4, polish=True)
         self.points, self.reply = self.answered(self.root.x)
 
     def answered(self, x: Array) -> tuple[Array, Outcome]:
@@ -48,14 +50,14 @@ class Adversary:
 
     def solve(self, instance: Instance, x: Array) -> Outcome:
         """The minimax site of a variant of the instance, starting from x."""
-        minimiser = PlaneMinimiser(instance, self._solver, self.clock, finish=True)
+        minimiser = PlaneMinimiser(instance, self._solver, self.context, finish=True)
         return minimiser.minimise(WORST, self.tol / 100, Start(x, self._delta))
 
     def settled(self) -> Outcome:
         """The best scenario's reply. If time ran out before that was solved, it gets a moment of its own."""
         if self.reply.meets(self.tol):
             return self.reply
-        minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Clock(_GRACE))
+        minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Context(_GRACE))
         return self.reply.merged(minimiser.minimise(WORST, self.tol / 100, Start(self.reply.x, self._delta)))
 
     def reaches(self, bound: float) -> bool:
@@ -82,7 +84,7 @@ class Adversary:
         x, value = self.root.x, -np.inf
         for _ in range(_MOST_TURNS):
             reply = self._tried(replace(self._certain, coords=points), x)
-            if self.reaches(ceiling) or self.clock.expired or reply.value - value <= self.tol * reply.value / 100:
+            if self.reaches(ceiling) or self.context.expired or reply.value - value <= self.tol * reply.value / 100:
                 return
             x, value = reply.x, reply.value
             offsets = points - x[:, None]

@@ -20,9 +20,9 @@ import numpy as np
 
 from robustloc.analyses.criteria.scenarios import pushed
 from robustloc.analyses.maximin.adversary import Adversary
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.geometry.norms import Norm
 from robustloc.model.instance import Instance
-from robustloc.model.norms import Norm
 
 _MOST_CELLS = 4096
 """A ball with more cells than this, as in many dimensions, is not branched on."""
@@ -78,7 +78,7 @@ class PlaceSearch:
         node = _Node({}, ceiling(self._instance, root.x, root.value), {}, root.x)
         heap: list[tuple[int, int, int, _Node]] = [(0, 0, 0, node)]
         settled = adversary.reply.bound
-        while heap and not adversary.clock.expired:
+        while heap and not adversary.context.expired:
             node = heapq.heappop(heap)[-1]
             if not adversary.reaches(node.bound):
                 adversary.offer(pushed(self._fixed(node.corners), node.x), node.x)
@@ -104,7 +104,7 @@ class PlaceSearch:
         scales = {k: _overshoot(self._instance.norm, cell) for k, cell in cells.items()}
         best = replace(parent, cells=cells, bound=-np.inf)
         for vectors in product(*cells.values()):
-            if adversary.clock.expired:
+            if adversary.context.expired:
                 return replace(parent, cells=cells)
             corners = dict(zip(cells, vectors, strict=True))
             instance = self._fixed({k: scales[k] * corner for k, corner in corners.items()})

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from robustloc.analyses.results import Result, Scenario
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -12,8 +12,8 @@ from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.lagrangian import Prices
 from robustloc.analyses.network.pool import Pool, working_size
 from robustloc.analyses.network.zones import Zones
-from robustloc.model.arrays import Array
-from robustloc.solvers.outcome import Clock
+from robustloc.arrays import Array
+from robustloc.solvers.context import Context
 
 _FIRST_LEVEL, _GAP_SHARE, _FINEST_SHARE = 1e-2, 0.1, 0.03
 """The smoothing costs the bound a few times `level`. That starts here, stays below this share of the gap, and ends at
@@ -63,9 +63,9 @@ class Ascent:
         prices = replace(self.prices, zones=zones, tolls=np.append(self.prices.tolls, 0.0))
         return Ascent(prices, self.pool, self.bound, level=_GAP_SHARE * gap, _seconds=self._seconds)
 
-    def step(self, value: float, aim: float, random: np.random.Generator, clock: Clock) -> None:
+    def step(self, value: float, aim: float, random: np.random.Generator, context: Context) -> None:
         """One round, against the best layout's `value`. `aim` is the gap that would do."""
-        prices, pool, started = self.prices, self.pool, clock.elapsed
+        prices, pool, started = self.prices, self.pool, context.elapsed
         self.rounds += 1
         takings = prices.takings(pool.sites)
         expected = takings[0, : len(pool.shares) or None].max()
@@ -83,19 +83,19 @@ class Ascent:
             gap <= aim * (1 - 2 * _PROOF_SHARE)
             or settled
             or not self.rounds % _ROUNDS_A_PROOF
-            or clock.left < 3 * self._seconds
+            or context.left < 3 * self._seconds
         ):
-            bound, found = lagrangian.proven(prices, top, _PROOF_SHARE * max(gap, 2 * aim), clock)
+            bound, found = lagrangian.proven(prices, top, _PROOF_SHARE * max(gap, 2 * aim), context)
             self.bound = max(self.bound, bound)
             found = (
                 prices.climbed(found)
-                if len(found) and not prices.customers.space.region.candidates and not clock.expired
+                if len(found) and not prices.customers.space.region.candidates and not context.expired
                 else found
             )
             fresh, theirs = np.vstack([fresh, found]), np.hstack([theirs, prices.takings(found)])
             top = max(top, theirs[0].max(initial=-np.inf))
             self.converged = settled and value - bound <= (1 + 3 * _PROOF_SHARE) * max(gap, aim)
-        if clock.expired:
+        if context.expired:
             return
 
         self._adapt(value, aim, prices.bound(top), (top - expected) * prices.count)
@@ -105,8 +105,8 @@ class Ascent:
             prices.customers.weight * (value / prices.customers.weight.sum()), value / prices.count
         )
         box = self._box * min(_BOX * np.sqrt(self.level), _WIDEST_BOX) * (prices.own + floor)
-        self.prices, shares = smoothing.repriced(prices, pool.sites[:size], box, temperature, clock)
-        self.pool, self._seconds = replace(pool, shares=shares), max(self._seconds, clock.elapsed - started)
+        self.prices, shares = smoothing.repriced(prices, pool.sites[:size], box, temperature, context)
+        self.pool, self._seconds = replace(pool, shares=shares), max(self._seconds, context.elapsed - started)
 
     def _adapt(self, value: float, aim: float, estimate: float, surprise: float) -> None:
         """Narrows the box after a surprise, and lowers the level once the estimate stops rising."""

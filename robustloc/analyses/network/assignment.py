@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from robustloc.analyses.network.customers import CHUNK, Customers
-from robustloc.model.arrays import Array, Index
+from robustloc.arrays import Array, Index
+from robustloc.geometry.surfaces import Surface
 from robustloc.model.spaces import Space
-from robustloc.model.surfaces import Surface
 
 
 def two_nearest(surface: Surface, sites: Array, places: Array) -> tuple[Index, Array, Array]:

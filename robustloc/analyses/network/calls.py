@@ -10,23 +10,25 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.analyses.controls import checked, status_of
+from robustloc.analyses.controls import status_of, validate_controls
 from robustloc.analyses.network import request
 from robustloc.analyses.network.assignment import Layout, assigned
 from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.local_search import allowed_near
 from robustloc.analyses.network.planner import Planner
 from robustloc.analyses.network.polish import polished
-from robustloc.analyses.network.record import Network, Step
+from robustloc.analyses.network.result import Network, Step
 from robustloc.analyses.results import interval
+from robustloc.arrays import Array, number, summed
 from robustloc.errors import InputError, InputWarning
-from robustloc.model.arrays import Array, number, summed
+from robustloc.geometry.regions import Sites
+from robustloc.model.criteria import mix_of
 from robustloc.model.problem import Problem, space_of
-from robustloc.model.regions import Sites
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
+from robustloc.solvers.gap import gap_scale, measure_gap
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import Clock, gap_of, gap_scale, mix_of
 
 Progress = Callable[[int, float, float], None]
 _SEARCH_TIME = 0.94
@@ -79,9 +81,9 @@ def locate(
     space, counts, t = space_of(problem), request.counts_of(count), request.optimism_of(criterion, optimism)
     if fixed_cost is not None and not (isinstance(count, range) and 0 <= number("fixed_cost", fixed_cost) < np.inf):
         raise InputError("fixed_cost chooses among a range of counts, and must be finite and not negative")
-    solver, tol, clock = checked(solver, tol, time_limit)
+    solver, tol, context = validate_controls(solver, tol, time_limit)
     backends.require_fit(solver, space.cone)
-    clock.default_to()
+    context = context.with_default_limit()
     costed = space.certain(problem.weight) if t is None else space
     job = _Job(
         space,
@@ -101,18 +103,18 @@ def locate(
     networks: list[Network] = []
     for done, each in enumerate(counts):
         start = networks[-1].x[len(job.existing) :] if networks else job.existing[:0]
-        networks.append(job.network(each, start, clock.share(1 / (len(counts) - done))))
+        networks.append(job.network(each, start, context.share(1 / (len(counts) - done))))
     networks = _with_shared_bounds(networks, tol)
     chosen = networks[_picked(counts, [network.value for network in networks], fixed_cost)]
     worst = max(networks, key=lambda network: network.gap)
     shortfall = (
         f"with {len(worst.x) - worst.existing:,} new facilities the gap is {worst.gap:.2g}, and tol is {tol:.2g}"
     )
-    status = status_of(worst.gap <= tol, Clock(0.0) if worst.status == "time_limit" else clock, shortfall)
+    status = status_of(worst.gap <= tol, Context(0.0) if worst.status == "time_limit" else context, shortfall)
     if not isinstance(count, range):
-        return replace(chosen, status=status, seconds=clock.elapsed)
+        return replace(chosen, status=status, seconds=context.elapsed)
     curve = tuple(Step(each, network.value, network.bound) for each, network in zip(counts, networks, strict=True))
-    return replace(chosen, status=status, seconds=clock.elapsed, curve=curve, _each=tuple(networks))
+    return replace(chosen, status=status, seconds=context.elapsed, curve=curve, _each=tuple(networks))
 
 
 def _with_shared_bounds(networks: list[Network], tol: float) -> list[Network]:
@@ -120,7 +122,7 @@ def _with_shared_bounds(networks: list[Network], tol: float) -> list[Network]:
     shared, bound = [], -np.inf
     for network in reversed(networks):
         bound = min(max(bound, network.bound), network.value)
-        gap = gap_of(network.value, bound, network.cost_interval[1])
+        gap = measure_gap(network.value, bound, network.cost_interval[1])
         shared.append(replace(network, bound=bound, gap=gap, status="optimal" if gap <= tol else network.status))
     return shared[::-1]
 
@@ -170,19 +172,19 @@ class _Job:
     def _constant(self) -> float:
         return float(self.mix[1] * self.costed.demand.allowances[1])
 
-    def network(self, count: int, start: Array, clock: Clock) -> Network:
-        search, useful = clock.share(_SEARCH_TIME), min(count, self.useful)
-        sites, bound = self._sites(useful, self.space.inward(start[:useful]), count, search, clock)
+    def network(self, count: int, start: Array, context: Context) -> Network:
+        search, useful = context.share(_SEARCH_TIME), min(count, self.useful)
+        sites, bound = self._sites(useful, self.space.inward(start[:useful]), count, search, context)
         sites = np.array([self.space.outward(site) for site in sites])
         return self._measured(np.vstack([sites, np.repeat(sites[:1], count - useful, axis=0)]), bound, search)
 
-    def _sites(self, count: int, start: Array, asked: int, search: Clock, clock: Clock) -> tuple[Array, float]:
+    def _sites(self, count: int, start: Array, asked: int, search: Context, context: Context) -> tuple[Array, float]:
         """The new sites in inner coordinates, and the bound."""
         customers = self.customers
         if not len(customers):
             return allowed_near(customers, self.space.places[:1]), 0.0
         if count == 1 and not len(self.existing):
-            found = Minimiser(self.costed, self.solver, clock, finish=True).minimise(
+            found = Minimiser(self.costed, self.solver, context, finish=True).minimise(
                 self.mix, min(self.tol, 1e-8), polish=True
             )
             return self.space.inward(found.x)[None], found.bound
@@ -192,19 +194,19 @@ class _Job:
             customers, count, self._allowance, self.solver, np.random.default_rng([self.seed, count]), search, tell
         )
         planner.run(start)
-        return polished(customers, planner.layout, self.solver, clock).sites, planner.bound + constant
+        return polished(customers, planner.layout, self.solver, context).sites, planner.bound + constant
 
     def _allowance(self, layout: Layout) -> float:
         """The worst case is not at hand during the search, but it is at least its own constant."""
         return _MARGIN * self.tol * gap_scale(layout.value + self._constant, float(self.costed.demand.allowances[1]))
 
-    def _measured(self, new: Array, bound: float, clock: Clock) -> Network:
+    def _measured(self, new: Array, bound: float, context: Context) -> Network:
         demand, old = self.space.demand, len(self.existing)
         rows, d = assigned(self.space, np.vstack([self.existing, new]))
         load = np.column_stack([summed(rows, side, old + len(new)) for side in (demand.low, demand.high)])
         order = np.append(np.arange(old), old + np.lexsort((*new.T[::-1], -load[old:, 1])))
         costs, value = demand.costs(d), float(self.mix @ self.costed.demand.costs(d))
-        gap = gap_of(value, bound := min(bound, value), float(costs[1]))
+        gap = measure_gap(value, bound := min(bound, value), float(costs[1]))
         return Network(
             x=np.vstack([self.existing, new])[order],
             existing=old,
@@ -214,7 +216,7 @@ class _Job:
             bound=float(bound),
             gap=float(gap),
             cost_interval=interval(costs),
-            status=status_of(gap <= self.tol, clock, None),
-            seconds=clock.elapsed,
+            status=status_of(gap <= self.tol, context, None),
+            seconds=context.elapsed,
             projection=self.space.projection,
         )

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import Array, Index, summed
+from robustloc.arrays import Array, Index, summed
+from robustloc.geometry.surfaces import Surface
 from robustloc.model.spaces import Space
-from robustloc.model.surfaces import Surface
 
 ALL = slice(None)
 CHUNK = 1 << 15

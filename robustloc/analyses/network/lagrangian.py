@@ -17,11 +17,11 @@ from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.local_search import allowed_near
 from robustloc.analyses.network.relocation import relocated
 from robustloc.analyses.network.zones import Zones
-from robustloc.model.arrays import Array, summed
-from robustloc.model.cells import Boxes, Cells, Cover, Points
-from robustloc.model.cells.boxes import MOST_DIMENSIONS
-from robustloc.solvers.outcome import Clock
-from robustloc.solvers.search.engine import Goal, Search, batch_for
+from robustloc.arrays import Array, summed
+from robustloc.geometry.cells import Boxes, Cells, Cover, Points
+from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
+from robustloc.solvers.context import Context
+from robustloc.solvers.spatial.engine import Goal, Search, batch_for
 
 _TURNS, _STEPS_A_TURN = 2, 3
 """A climb takes its customers anew so many times. Later rounds go on from where it stops."""
@@ -120,13 +120,13 @@ class Profit(Goal):
         self.value = min(self.value, -float(profits.max()))
 
 
-def proven(prices: Prices, profit: float, gap: float, clock: Clock) -> tuple[float, Array]:
+def proven(prices: Prices, profit: float, gap: float, context: Context) -> tuple[float, Array]:
     """The bound, to within `gap` of the best for these prices, and sites found whose profit is above the known one."""
     customers, region = prices.customers, prices.customers.space.region
     nowhere = float(prices.tolls @ np.maximum(prices.zones.sign, 0.0))
     goal, highest = Profit(prices, profit, gap / prices.count), float(prices.own.sum()) + nowhere
     if cover := _within_reach(prices):
-        searched = Search(goal, region.relaxed if region.candidates else region, clock).run([cover])
+        searched = Search(goal, region.relaxed if region.candidates else region, context).run([cover])
         # Beyond the cover a facility takes no customer.
         highest = min(highest, max(-searched.bound, -np.inf if region.candidates else nowhere))
     return prices.bound(highest), np.vstack([customers.places[:0], *goal.found])

@@ -7,8 +7,8 @@ import numpy as np
 from robustloc.analyses.network.assignment import Layout
 from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.relocation import relocated
-from robustloc.model.arrays import Array
-from robustloc.solvers.outcome import Clock
+from robustloc.arrays import Array
+from robustloc.solvers.context import Context
 
 _SEED_TRIALS = 6
 """Each facility of a start is the best of so many random customers."""
@@ -29,12 +29,12 @@ def allowed_near(customers: Customers, places: Array) -> Array:
     return sites
 
 
-def extended(customers: Customers, sites: Array, count: int, random: np.random.Generator, clock: Clock) -> Layout:
+def extended(customers: Customers, sites: Array, count: int, random: np.random.Generator, context: Context) -> Layout:
     """Adds sites up to `count`, each near a customer drawn in proportion to its cost, as k-means++ does."""
     cost = Layout.of(customers, sites).cost if len(sites) else customers.cap
     while len(sites) < count:
         odds = cost if np.isfinite(cost).all() and cost.any() else customers.weight
-        if clock.expired:
+        if context.expired:
             rest = random.choice(len(odds), count - len(sites), p=odds / odds.sum())
             return Layout.of(customers, np.vstack([sites, allowed_near(customers, customers.places[rest])]))
         trials = allowed_near(customers, customers.places[random.choice(len(odds), _SEED_TRIALS, p=odds / odds.sum())])
@@ -44,10 +44,10 @@ def extended(customers: Customers, sites: Array, count: int, random: np.random.G
     return Layout.of(customers, sites)
 
 
-def alternated(customers: Customers, layout: Layout, tol: float, clock: Clock) -> Layout:
+def alternated(customers: Customers, layout: Layout, tol: float, context: Context) -> Layout:
     """Cooper's method: moves the sites and assigns the customers by turns until a turn gains under the share `tol`."""
     for _ in range(_MAX_TURNS):
-        if clock.expired:
+        if context.expired:
             break
         who = np.flatnonzero(layout.facility < len(layout.sites))
         before, layout = (
@@ -59,7 +59,7 @@ def alternated(customers: Customers, layout: Layout, tol: float, clock: Clock) -
     return layout
 
 
-def shaken(customers: Customers, layout: Layout, random: np.random.Generator, clock: Clock) -> Layout:
+def shaken(customers: Customers, layout: Layout, random: np.random.Generator, context: Context) -> Layout:
     """Alternates from sites moved a little, which finds the optima that differ by a few customers on a border."""
     surface, count = customers.surface, len(layout.sites)
     for share in _SHAKES:
@@ -67,7 +67,7 @@ def shaken(customers: Customers, layout: Layout, random: np.random.Generator, cl
         lengths = np.bincount(layout.facility, layout.cost, count + 1)[:count] / (weights + 1e-300)
         ways = surface.norm.extreme(random.normal(size=layout.sites.shape).T).T
         sites = allowed_near(customers, surface.moved(layout.sites, share * lengths[:, None] * ways))
-        found = alternated(customers, Layout.of(customers, sites), _FINE, clock)
+        found = alternated(customers, Layout.of(customers, sites), _FINE, context)
         layout = found if found.value < layout.value else layout
     return layout
 
@@ -107,14 +107,14 @@ def swapped(customers: Customers, layout: Layout, trials: Array) -> Layout | Non
     return found if found.value < layout.value else None
 
 
-def improved(customers: Customers, layout: Layout, trials: Array, tol: float, clock: Clock) -> Layout:
+def improved(customers: Customers, layout: Layout, trials: Array, tol: float, context: Context) -> Layout:
     """A local optimum of both kinds of move."""
     count = len(layout.sites)
     trials = trials[: max(_MAX_SWAP_PAIRS // max(4 * len(customers) // count, count), 1)]
-    while not clock.expired:
-        while not clock.expired and (found := swapped(customers, layout, trials)):
+    while not context.expired:
+        while not context.expired and (found := swapped(customers, layout, trials)):
             layout = found
-        before, layout = layout, alternated(customers, layout, tol, clock)
+        before, layout = layout, alternated(customers, layout, tol, context)
         if before.value - layout.value <= tol * layout.value:
             break
     return layout

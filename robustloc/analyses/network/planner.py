@@ -18,9 +18,9 @@ from robustloc.analyses.network.ascent import Ascent, first_prices, rounded
 from robustloc.analyses.network.assignment import Layout
 from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.pool import Pool, working_size
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop, log_step, log_stop
-from robustloc.solvers.outcome import Clock
 
 _AIM, _EXTRA_ROUNDS = 0.05, 16
 """The best layout often appears only as the gap closes. So the first prices go on for a few rounds beyond the
@@ -43,7 +43,7 @@ class Planner:
     allowance: Callable[[Layout], float]
     solver: str
     random: np.random.Generator
-    clock: Clock
+    context: Context
     progress: Callable[[float, float], None] | None = None
     layout: Layout = field(init=False)
     bound: float = 0.0
@@ -52,17 +52,17 @@ class Planner:
     def run(self, start: Array) -> Stop:
         """Sets `layout` and `bound`, starting with some or all of the sites."""
         if self.count == len(self.customers):
-            self.layout, self.bound = subsets.singly(self.customers, self.solver, self.clock)
-            return Stop.TIME_LIMIT if self.clock.expired else Stop.PROVEN
+            self.layout, self.bound = subsets.singly(self.customers, self.solver, self.context)
+            return Stop.TIME_LIMIT if self.context.expired else Stop.PROVEN
         if len(self.customers) <= subsets.MOST_CUSTOMERS:
             self._begin(start)
-            self.layout, self.bound = subsets.solved(self.customers, self.layout, self.solver, self.clock)
-            return Stop.TIME_LIMIT if self.clock.expired else Stop.PROVEN
+            self.layout, self.bound = subsets.solved(self.customers, self.layout, self.solver, self.context)
+            return Stop.TIME_LIMIT if self.context.expired else Stop.PROVEN
         root = self._root(start)
         stop = Stop.PROVEN if self._closes(root.bound) else self._branched(root)
         log_stop("prices", stop)
         if len(self.customers) <= 2 * _MOST_UNMERGED:
-            self.layout = local_search.shaken(self.customers, self.layout, self.random, self.clock)
+            self.layout = local_search.shaken(self.customers, self.layout, self.random, self.context)
         return stop
 
     def _begin(self, start: Array) -> Array:
@@ -74,10 +74,10 @@ class Planner:
             local_search.allowed_near(customers, places[self.random.permutation(len(places))[:size]]), axis=0
         )
         trials = trials[self.random.permutation(len(trials))]
-        layout = local_search.extended(customers, start, self.count, self.random, self.clock)
-        self.layout = local_search.alternated(customers, layout, 1e3 * _ALTERNATION_TOL, self.clock)
+        layout = local_search.extended(customers, start, self.count, self.random, self.context)
+        self.layout = local_search.alternated(customers, layout, 1e3 * _ALTERNATION_TOL, self.context)
         self._tell(self.bound)
-        self.layout = local_search.improved(customers, self.layout, trials[: size // 2], _ALTERNATION_TOL, self.clock)
+        self.layout = local_search.improved(customers, self.layout, trials[: size // 2], _ALTERNATION_TOL, self.context)
         self._tell(self.bound)
         return trials
 
@@ -90,7 +90,7 @@ class Planner:
         else:
             root = self._from_merged(start, size)
         extra = _EXTRA_ROUNDS if size < 2 else 0
-        while not (root.converged or self.clock.expired or self._closes(root.bound, _AIM)):
+        while not (root.converged or self.context.expired or self._closes(root.bound, _AIM)):
             if self._closes(root.bound) and (extra := extra - 1) < 0:
                 break
             self._round(root, _AIM if extra > 0 else 1.0)
@@ -105,12 +105,12 @@ class Planner:
             lambda layout: _MERGED_TOL * layout.value,
             self.solver,
             self.random,
-            self.clock.share(_MERGED_TIME),
+            self.context.share(_MERGED_TIME),
         )
         root = first._root(start)
         self.layout = Layout.of(customers, first.layout.sites)
         self._tell(self.bound)
-        self.layout = local_search.alternated(customers, self.layout, 10 * _ALTERNATION_TOL, self.clock.share(0.2))
+        self.layout = local_search.alternated(customers, self.layout, 10 * _ALTERNATION_TOL, self.context.share(0.2))
         own = np.minimum(customers.cost(root.prices.reach[group]), customers.cap)
         prices = replace(root.prices, customers=customers, own=own)
         return Ascent(
@@ -124,19 +124,19 @@ class Planner:
 
     def _round(self, ascent: Ascent, share: float, others: float = np.inf) -> None:
         """One round of the prices, and now and then a layout from their shares. `others` bounds the other branches."""
-        customers, clock = self.customers, self.clock
-        ascent.step(self.layout.value, share * self.allowance(self.layout), self.random, clock)
+        customers, context = self.customers, self.context
+        ascent.step(self.layout.value, share * self.allowance(self.layout), self.random, context)
         if (
             len(ascent.pool.shares)
-            and not clock.expired
+            and not context.expired
             and (ascent.converged or ascent.rounds % _ROUNDS_A_ROUNDING == _ROUNDS_A_ROUNDING - 1)
         ):
             trials = ascent.pool.busiest(6 * self.count + 20)
             starts = [
-                local_search.extended(customers, rounded(ascent, self.random), self.count, self.random, clock),
+                local_search.extended(customers, rounded(ascent, self.random), self.count, self.random, context),
                 self.layout,
             ]
-            found = [local_search.improved(customers, layout, trials, _ALTERNATION_TOL, clock) for layout in starts]
+            found = [local_search.improved(customers, layout, trials, _ALTERNATION_TOL, context) for layout in starts]
             self.layout = min(found[::-1], key=lambda layout: layout.value)
         self._tell(min(others, ascent.bound, self.layout.value))
 
@@ -150,17 +150,17 @@ class Planner:
         """Best bound first. A branch that can be neither closed nor split keeps its bound."""
         order, settled = counter(), np.inf
         heap = [(root.bound, next(order), root)]
-        while heap and not self._closes(heap[0][0]) and not self.clock.expired:
+        while heap and not self._closes(heap[0][0]) and not self.context.expired:
             node = heapq.heappop(heap)[-1]
             others = min(settled, heap[0][0] if heap else np.inf)
             while not (
-                node.converged or self._closes(node.bound) or self.clock.expired or node.rounds >= _MAX_BRANCH_ROUNDS
+                node.converged or self._closes(node.bound) or self.context.expired or node.rounds >= _MAX_BRANCH_ROUNDS
             ):
                 self._round(node, 1.0, others)
             zones, pool = node.prices.zones, node.pool
             cases = (
                 []
-                if self._closes(node.bound) or self.clock.expired
+                if self._closes(node.bound) or self.context.expired
                 else zones.branches(self.customers.surface, pool.sites[: len(pool.shares)], pool.shares)
             )
             if not cases and node.converged and node.rounds < _MAX_BRANCH_ROUNDS:
@@ -172,4 +172,4 @@ class Planner:
             for case in cases:
                 heapq.heappush(heap, (node.bound, next(order), node.branch(case, 1 - node.bound / self.layout.value)))
         self.bound = min(settled, heap[0][0] if heap else np.inf, self.layout.value)
-        return Stop.PROVEN if self._closes(self.bound) else Stop.TIME_LIMIT if self.clock.expired else Stop.STALLED
+        return Stop.PROVEN if self._closes(self.bound) else Stop.TIME_LIMIT if self.context.expired else Stop.STALLED

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustloc.analyses.network.lagrangian import Prices
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 
 _WORKING_PER_FACILITY, _WORKING_EXTRA, _WORKING_PAIRS = 30, 100, 3_000_000
 """How many sites the prices are fitted to. Too few let prices exploit the gaps, and too many slow each step."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.analyses.network.customers import Customers
-from robustloc.model.arrays import Array, Index, Mask, summed
+from robustloc.arrays import Array, Index, Mask, summed
 
 _FIRST_PACE, _MAX_PACE, _FASTER, _SLOWER = 1.7, 16.0, 1.15, 0.4
 """A step's length over Weiszfeld's. In the plane Newton's would be about twice as long."""

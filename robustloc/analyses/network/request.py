@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.results import as_optimism
+from robustloc.arrays import Array, finite
 from robustloc.errors import InputError
-from robustloc.model.arrays import Array, finite
+from robustloc.geometry.regions import Sites
+from robustloc.model.criteria import validate_optimism
 from robustloc.model.problem import Problem, as_site
-from robustloc.model.regions import Sites
 
 _MOST_FACILITIES, _MOST_COUNTS = 100_000, 1000
 _CRITERIA = {"minimax": 0.0, "best-case": 1.0, "nominal": None}
@@ -46,7 +46,7 @@ def optimism_of(criterion: Any, optimism: Any) -> float | None:
         raise InputError(f"criterion must be 'minimax', 'nominal' or 'best-case', not {criterion!r}{hint}")
     if optimism is not None and name != "minimax":
         raise InputError("give a criterion or an optimism, not both: optimism 0 is minimax, and 1 is best-case")
-    return _CRITERIA[name] if optimism is None else as_optimism(optimism)
+    return _CRITERIA[name] if optimism is None else validate_optimism(optimism)
 
 
 def existing_of(problem: Problem, existing: Any) -> Array:

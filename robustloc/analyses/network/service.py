@@ -6,10 +6,10 @@ import numpy as np
 
 from robustloc.analyses.network.assignment import two_nearest
 from robustloc.analyses.network.customers import CHUNK
-from robustloc.analyses.network.record import Network
+from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret import gains
+from robustloc.arrays import Array, Index, Mask
 from robustloc.errors import InputError
-from robustloc.model.arrays import Array, Index, Mask
 from robustloc.model.spaces import Space
 
 _MARGIN = 1e-9

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robustloc.analyses.network.lagrangian import Prices
-from robustloc.model.arrays import Array, Index
-from robustloc.solvers.outcome import Clock
+from robustloc.arrays import Array, Index
+from robustloc.solvers.context import Context
 
 _CORNER = 0.2
 """The half-width of a rounded corner, as a share of the box."""
@@ -77,7 +77,7 @@ class _Smoothed:
         return -value / (count * temperature), -gradient / (count * temperature)
 
 
-def repriced(prices: Prices, sites: Array, box: Array, temperature: float, clock: Clock) -> Step:
+def repriced(prices: Prices, sites: Array, box: Array, temperature: float, context: Context) -> Step:
     """`box` is how far each price may move."""
     from scipy.optimize import Bounds, minimize
 
@@ -86,7 +86,7 @@ def repriced(prices: Prices, sites: Array, box: Array, temperature: float, clock
     high = np.append(np.minimum(1.0, (cap - prices.own) / box), np.ones(len(prices.tolls)))
 
     def watch(_: Array) -> None:
-        if clock.expired:
+        if context.expired:
             raise StopIteration
 
     options = {"maxiter": _STEPS, "maxfun": 2 * _STEPS, "maxcor": _MEMORY, "ftol": 0.0, "gtol": 0.0}

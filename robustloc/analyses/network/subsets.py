@@ -15,12 +15,12 @@ from robustloc.analyses.network.assignment import Layout
 from robustloc.analyses.network.customers import Customers
 from robustloc.analyses.network.lagrangian import covering
 from robustloc.analyses.network.local_search import allowed_near
-from robustloc.model.arrays import Array, Index
-from robustloc.model.cells import Points
+from robustloc.arrays import Array, Index
+from robustloc.geometry.cells import Points
+from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import Clock
-from robustloc.solvers.search.tangents import Distances
+from robustloc.solvers.spatial.tangents import Distances
 
 MOST_CUSTOMERS = 12
 """The table has 3ᵐ entries."""
@@ -77,23 +77,23 @@ def _best_partition(costs: Array, left: Array, count: int, m: int) -> tuple[floa
     return totals[0], [cluster for cluster in clusters if cluster]
 
 
-def _best_for(customers: Customers, who: Index, solver: str, clock: Clock) -> tuple[Array, float]:
+def _best_for(customers: Customers, who: Index, solver: str, context: Context) -> tuple[Array, float]:
     """The best site for a cluster, and a bound on its cost."""
     space = customers.cluster(who)
-    found = Minimiser(space, solver, clock, finish=True).minimise(customers.mix, _CLUSTER_TOL)
+    found = Minimiser(space, solver, context, finish=True).minimise(customers.mix, _CLUSTER_TOL)
     return space.inward(found.x), found.bound - customers.mix[1] * space.demand.allowances[1]
 
 
-def singly(customers: Customers, solver: str, clock: Clock) -> tuple[Layout, float]:
+def singly(customers: Customers, solver: str, context: Context) -> tuple[Layout, float]:
     """A facility for each of any number of customers, and a bound."""
     sites, least = allowed_near(customers, customers.places).copy(), np.zeros(len(customers))
     for row in np.flatnonzero(~customers.space.region.holds(customers.places)):
-        if not clock.expired:
-            sites[row], least[row] = _best_for(customers, np.array([row]), solver, clock)
+        if not context.expired:
+            sites[row], least[row] = _best_for(customers, np.array([row]), solver, context)
     return Layout.of(customers, sites), float(np.minimum(least, customers.cap).sum())
 
 
-def solved(customers: Customers, layout: Layout, solver: str, clock: Clock) -> tuple[Layout, float]:
+def solved(customers: Customers, layout: Layout, solver: str, context: Context) -> tuple[Layout, float]:
     """The best layout of as many sites, or of this one if time runs out, and a bound."""
     m, count = len(customers), len(layout.sites)
     members = (np.arange(1 << m)[:, None] >> np.arange(m) & 1).astype(float)
@@ -104,13 +104,13 @@ def solved(customers: Customers, layout: Layout, solver: str, clock: Clock) -> t
     for step in counter(1):
         bound, clusters = _best_partition(costs, left, count, m)
         log_step("subsets", step, layout.value, bound, f"{len(sites)} solved")
-        if clock.expired or not (unsolved := [cluster for cluster in clusters if cluster not in sites]):
+        if context.expired or not (unsolved := [cluster for cluster in clusters if cluster not in sites]):
             break
         for cluster in unsolved:
-            sites[cluster], least = _best_for(customers, np.flatnonzero(members[cluster]), solver, clock)
+            sites[cluster], least = _best_for(customers, np.flatnonzero(members[cluster]), solver, context)
             costs[cluster] = max(costs[cluster], least)
         costs = np.maximum.reduceat(costs[part] + costs[rest], starts[:-1])  # a cluster costs at least its two parts
-    log_stop("subsets", Stop.TIME_LIMIT if clock.expired else Stop.PROVEN)
+    log_stop("subsets", Stop.TIME_LIMIT if context.expired else Stop.PROVEN)
     best = Layout.of(
         customers, np.vstack([*(sites[cluster] for cluster in clusters if cluster in sites), layout.sites])[:count]
     )

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from robustloc.model.arrays import Array
-from robustloc.model.cells import Cells
-from robustloc.model.surfaces import Surface
+from robustloc.arrays import Array
+from robustloc.geometry.cells import Cells
+from robustloc.geometry.surfaces import Surface
 
 _LIGHT = 0.02
 """A trial site with a smaller share of a facility does not decide where a box ends."""

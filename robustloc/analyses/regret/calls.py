@@ -6,18 +6,20 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from robustloc.analyses.controls import checked, status_of
+from robustloc.analyses.controls import status_of, validate_controls
 from robustloc.analyses.regret import gains
 from robustloc.analyses.regret.hindsight import Hindsight
 from robustloc.analyses.regret.least import Judged, LeastRegret, Progress, judge
-from robustloc.analyses.regret.record import Regret
+from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.results import Scenario, interval
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.model.criteria import WORST
 from robustloc.model.problem import Problem, as_site, space_of
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
+from robustloc.solvers.gap import measure_gap
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import WORST, Clock, gap_of
 
 DEFAULT_TOL = 1e-4
 _SEARCH_SHARE = 0.9
@@ -52,10 +54,10 @@ def regret(
     10.0
     """
     space, site = space_of(problem), as_site(problem, x)
-    solver, tol, clock = checked(solver, tol, time_limit)
+    solver, tol, context = validate_controls(solver, tol, time_limit)
     backends.require_fit(solver, space.cone)
-    clock.default_to()
-    return result_of(space, site, *regret_at(space, site, tol, clock, progress), tol, clock)
+    context = context.with_default_limit()
+    return result_of(space, site, *regret_at(space, site, tol, context, progress), tol, context)
 
 
 def minimax_regret(
@@ -79,25 +81,27 @@ def minimax_regret(
     ([6.67], 6.67)
     """
     space = space_of(problem)
-    solver, tol, clock = checked(solver, tol, time_limit)
-    clock.default_to()
-    return result_of_least(least_regret(space, solver, tol, clock, progress))
+    solver, tol, context = validate_controls(solver, tol, time_limit)
+    context = context.with_default_limit()
+    return result_of_least(least_regret(space, solver, tol, context, progress))
 
 
-def least_regret(space: Space, solver: str, tol: float, clock: Clock, progress: Progress | None) -> LeastRegret:
+def least_regret(space: Space, solver: str, tol: float, context: Context, progress: Progress | None) -> LeastRegret:
     """The method, once it has run. It starts from the best site for the middle of each range."""
     gains.kind_for(space)
     backends.require_fit(solver, space.cone)
     middle = space.certain((space.demand.low + space.demand.high) / 2)
-    start = Minimiser(middle, backends.AUTO, clock).minimise(WORST, tol / 1e4)
-    method = LeastRegret(space, space.inward(start.x), solver, tol, clock, progress)
+    start = Minimiser(middle, backends.AUTO, context).minimise(WORST, tol / 1e4)
+    method = LeastRegret(space, space.inward(start.x), solver, tol, context, progress)
     method.run()
     return method
 
 
-def regret_at(space: Space, site: Array, tol: float, clock: Clock, progress: Progress | None) -> tuple[Judged, float]:
+def regret_at(
+    space: Space, site: Array, tol: float, context: Context, progress: Progress | None
+) -> tuple[Judged, float]:
     """A site judged, and the regret that its scenario reaches."""
-    player = Hindsight(space, space.inward(site), tol, clock, _SEARCH_SHARE)
+    player = Hindsight(space, space.inward(site), tol, context, _SEARCH_SHARE)
     judged = judge(player, player.starts(), progress and (lambda ceiling: progress(ceiling, -player.value)))
     return judged, judged.witness.regret(space.surface, judged.x)
 
@@ -105,15 +109,15 @@ def regret_at(space: Space, site: Array, tol: float, clock: Clock, progress: Pro
 def result_of_least(method: LeastRegret, *, warn: bool = True) -> Regret:
     space, best = method.space, method.best
     assert best
-    found = result_of(space, space.outward(best.x), best, method.bound, method.tol, method.clock, warn=warn)
+    found = result_of(space, space.outward(best.x), best, method.bound, method.tol, method.context, warn=warn)
     return replace(found, _tied=method.tied())
 
 
 def result_of(
-    space: Space, site: Array, judged: Judged, bound: float, tol: float, clock: Clock, *, warn: bool = True
+    space: Space, site: Array, judged: Judged, bound: float, tol: float, context: Context, *, warn: bool = True
 ) -> Regret:
     costs, witness, value = space.costs(site), judged.witness, max(judged.ceiling, bound)
-    gap = gap_of(value, bound, float(costs[1]))
+    gap = measure_gap(value, bound, float(costs[1]))
     shortfall = f"the regret lies between {bound:.6g} and {value:.6g}, a gap of {gap:.2g}, and tol is {tol:.2g}"
     places = space.points if witness.places is space.places else space.surface.outward(witness.places)
     return Regret(
@@ -124,7 +128,7 @@ def result_of(
         cost_interval=interval(costs),
         scenario=Scenario(points=places, weights=witness.weights),
         hindsight=space.outward(witness.y),
-        status=status_of(gap <= tol, clock, shortfall if warn else None),
-        seconds=clock.elapsed,
+        status=status_of(gap <= tol, context, shortfall if warn else None),
+        seconds=context.elapsed,
         projection=space.projection,
     )

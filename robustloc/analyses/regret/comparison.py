@@ -7,16 +7,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.analyses.controls import checked, status_of
+from robustloc.analyses.controls import status_of, validate_controls
 from robustloc.analyses.regret.calls import DEFAULT_TOL, least_regret, regret_at, result_of, result_of_least
 from robustloc.analyses.regret.least import Progress
-from robustloc.analyses.regret.record import Regret
+from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.results import Interval, ReadOnly, Result, Status
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.model.criteria import WORST, mix_of
 from robustloc.model.problem import Problem, as_site, nominal_cost, space_of
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import WORST, Clock, Outcome, mix_of
+from robustloc.solvers.outcome import Outcome
 
 _SITE_TOL = 1e-8
 _LEAST_REGRET_TIME = 0.55
@@ -84,16 +86,16 @@ def compare(
     {'nominal': 20.0, 'minimax': 10.0, 'regret': 6.7, 'given': 10.0}
     """
     space, given = space_of(problem), {} if at is None else {"given": as_site(problem, at)}
-    solver, tol, clock = checked(solver, tol, time_limit)
-    clock.default_to()
-    solved = _criteria(problem, space, solver, clock)
+    solver, tol, context = validate_controls(solver, tol, time_limit)
+    context = context.with_default_limit()
+    solved = _criteria(problem, space, solver, context)
     sites, regrets = {name: found.x for name, found in solved.items()} | given, {}
-    others = clock.share(1 - _LEAST_REGRET_TIME)
+    others = context.share(1 - _LEAST_REGRET_TIME)
     for done, site in enumerate(distinct := list({site.tobytes(): site for site in sites.values()}.values())):
-        own_clock = others.share(1 / (len(distinct) - done))
-        judged = regret_at(space, site, tol, own_clock, progress)
-        regrets[site.tobytes()] = result_of(space, site, *judged, tol, own_clock, warn=False)
-    least = result_of_least(least_regret(space, solver, tol, clock, progress), warn=False)
+        own_context = others.share(1 / (len(distinct) - done))
+        judged = regret_at(space, site, tol, own_context, progress)
+        regrets[site.tobytes()] = result_of(space, site, *judged, tol, own_context, warn=False)
+    least = result_of_least(least_regret(space, solver, tol, context, progress), warn=False)
     regrets[least.x.tobytes()] = least
 
     base, rows = nominal_cost(problem, sites["nominal"]), []
@@ -109,20 +111,22 @@ def compare(
                 regret=found.value,
                 regret_bound=found.bound,
                 regret_percent=100 * found.value / base if base else None,
-                status=status_of(False, clock, None) if unsolved else found.status,
+                status=status_of(False, context, None) if unsolved else found.status,
             )
         )
     open_ = [row for row in rows if row.status != "optimal"]
     shortfall = "; ".join(
         f"in the row {r.criterion!r} the regret is from {r.regret_bound:.7g} to {r.regret:.7g}" for r in open_
     )
-    late = Clock(0.0) if any(row.status == "time_limit" for row in rows) else clock
+    late = Context(0.0) if any(row.status == "time_limit" for row in rows) else context
     status = status_of(not open_, late, shortfall)
-    return Comparison(rows=tuple(rows), status=status, seconds=clock.elapsed, projection=space.projection, _least=least)
+    return Comparison(
+        rows=tuple(rows), status=status, seconds=context.elapsed, projection=space.projection, _least=least
+    )
 
 
-def _criteria(problem: Problem, space: Space, solver: str, clock: Clock) -> dict[str, Outcome]:
-    minimiser = Minimiser(space, solver, clock, finish=True)
+def _criteria(problem: Problem, space: Space, solver: str, context: Context) -> dict[str, Outcome]:
+    minimiser = Minimiser(space, solver, context, finish=True)
     cautious = minimiser.minimise(WORST, _SITE_TOL, polish=True)
     optimistic = minimiser.minimise(mix_of(1.0), _SITE_TOL, polish=True)
     cautious = _untied(cautious, minimiser.minimise(mix_of(_TIE_BREAK), 0.0, (cautious.x,) * 2, polish=True))
@@ -130,7 +134,7 @@ def _criteria(problem: Problem, space: Space, solver: str, clock: Clock) -> dict
     optimistic = _untied(optimistic, cautious)
     nominal = cautious
     if problem.weight.any() and not in_proportion(problem):
-        nominal = Minimiser(space.certain(problem.weight), solver, clock, finish=True).minimise(
+        nominal = Minimiser(space.certain(problem.weight), solver, context, finish=True).minimise(
             WORST, _SITE_TOL, polish=True
         )
     return {"nominal": nominal, "minimax": cautious, "best-case": optimistic}

@@ -8,16 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustloc.analyses.regret import gains
-from robustloc.model.arrays import Array
-from robustloc.model.cells import Boxes, Cells, Cover, Points
-from robustloc.model.cells.boxes import MOST_DIMENSIONS
+from robustloc.arrays import Array
+from robustloc.geometry.cells import Boxes, Cells, Cover, Points
+from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
+from robustloc.geometry.surfaces import Surface
+from robustloc.model.criteria import WORST, mix_of
 from robustloc.model.demand import Demand
 from robustloc.model.spaces import Space
-from robustloc.model.surfaces import Surface
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
+from robustloc.solvers.gap import gap_scale
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import WORST, Clock, gap_scale, mix_of
-from robustloc.solvers.search.engine import Goal, Search, batch_for
+from robustloc.solvers.spatial.engine import Goal, Search, batch_for
 
 _PRECISION_SHARE = 0.02
 """So much of the tolerance may go to finding each customer's worst place."""
@@ -58,9 +60,9 @@ class Hindsight(Goal):
     least = np.inf
     """A bound on the least regret of any site, if that is what is sought."""
 
-    def __init__(self, space: Space, x: Array, tol: float, clock: Clock, slack: float = 1.0) -> None:
+    def __init__(self, space: Space, x: Array, tol: float, context: Context, slack: float = 1.0) -> None:
         """Its search closes cells within the share `slack` of `tol`."""
-        self._space, self.x, self._tol, self.clock, self._slack = space, x, tol, clock, slack
+        self._space, self.x, self._tol, self.context, self._slack = space, x, tol, context, slack
         self.costs = space.demand.costs(space.surface.distances(space.surface.embed(x[None]), space.embedded))
         self.value, self.y = np.inf, x
         precision = _PRECISION_SHARE * self.allowance(0.0) / space.weights[1]
@@ -108,10 +110,10 @@ class Hindsight(Goal):
             )
             weights = np.where(own > theirs, demand.high, demand.low)
             witness = Witness(places, weights, y, float(weights @ theirs))
-            if not witness.cost or self.clock.expired:
+            if not witness.cost or self.context.expired:
                 break
             scenario, near = space.with_demand(Demand.certain(weights), places), space.outward(y)
-            found = Minimiser(scenario, AUTO, self.clock).minimise(WORST, enough / (4 * witness.cost), (near, near))
+            found = Minimiser(scenario, AUTO, self.context).minimise(WORST, enough / (4 * witness.cost), (near, near))
             if (gain := witness.cost - found.value) > 0:
                 witness = Witness(places, weights, y := scenario.inward(found.x), found.value)
             if gain <= enough or turn == _MAX_TURNS:
@@ -137,11 +139,13 @@ class Hindsight(Goal):
         region, ceiling = self._space.region, np.inf
         tell = (lambda bound: progress(min(-bound, float(self.costs[1])))) if progress else None
         if covers := self._covers():
-            ceiling = -Search(self, region.relaxed if region.candidates else region, self.clock, tell).run(covers).bound
+            ceiling = (
+                -Search(self, region.relaxed if region.candidates else region, self.context, tell).run(covers).bound
+            )
         if ceiling + self.value > self.allowance(
             -self.value
         ):  # no scenario costs more than f^R(x), or less than min f^L
-            least = Minimiser(self._space.relaxed, AUTO, Clock(max(self.clock.left, 0.0) + 0.2)).minimise(
+            least = Minimiser(self._space.relaxed, AUTO, Context(max(self.context.left, 0.0) + 0.2)).minimise(
                 mix_of(1.0), 1e-3
             )
             ceiling = min(ceiling, float(self.costs[1] - least.bound))

@@ -14,13 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.analyses.regret.hindsight import Hindsight, Witness
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 from robustloc.model.couplings import WorstOf
+from robustloc.model.criteria import WORST
 from robustloc.model.demand import Demand
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.outcome import WORST, Clock
 
 Progress = Callable[[float, float], None]
 """Is told the ceiling on the regret, and the bound."""
@@ -49,7 +50,7 @@ class Judged(NamedTuple):
 def judge(player: Hindsight, starts: Array, progress: Callable[[float], None] | None = None) -> Judged:
     """Climbs from the best start, proves a ceiling, and climbs again from the best site that the search met."""
     player.offer(starts)
-    if not player.clock.expired:
+    if not player.context.expired:
         player.climb(player.y, _GAP_SHARE * abs(player.value) + player.allowance(0.0))
     ceiling = player.ceiling(progress)
     witness = player.climb(player.y, _CLIMB_SHARE * player.allowance(-player.value))
@@ -64,7 +65,7 @@ class LeastRegret:
     x: Array
     solver: str
     tol: float
-    clock: Clock
+    context: Context
     progress: Progress | None = None
     bound: float = 0.0
     best: Judged | None = None
@@ -73,7 +74,7 @@ class LeastRegret:
     """How far the last climbs reached above the bound."""
 
     def run(self) -> Judged:
-        early = self.clock.share(1 - _PROOF_TIME)
+        early = self.context.share(1 - _PROOF_TIME)
         for count in range(1, _MAX_ROUNDS + 1):
             stop = self._round(hurried=count == _MAX_ROUNDS or (early.expired and not self.best))
             value = self.best.ceiling if self.best else self.bound + self._gap
@@ -92,13 +93,13 @@ class LeastRegret:
         return tuple(known[row] for row in np.flatnonzero(regrets >= min(_TIED * regrets.max(), regrets.max())))
 
     def _round(self, hurried: bool) -> Stop | None:
-        player = Hindsight(self.space, self.x, self.tol, self.clock, _SEARCH_SHARE)
+        player = Hindsight(self.space, self.x, self.tol, self.context, _SEARCH_SHARE)
         peaks = self._peaks(player)
         allowance = player.allowance(max(self.bound, -player.value))
         enough = max(_CLIMB_SHARE * allowance, _GAP_SHARE * min(self._gap, abs(player.value)))
-        self.witnesses += [player.climb(y, enough) for y in peaks if not hurried and not self.clock.expired]
+        self.witnesses += [player.climb(y, enough) for y in peaks if not hurried and not self.context.expired]
         self._gap = -player.value - self.bound
-        if self._gap <= _MASTER_SHARE * allowance or hurried or self.clock.expired:
+        if self._gap <= _MASTER_SHARE * allowance or hurried or self.context.expired:
             reached, player.least = -player.value, self.bound
             judged = judge(player, peaks, self._tell)
             self.witnesses.append(judged.witness)
@@ -106,7 +107,7 @@ class LeastRegret:
             self._gap = -player.value - self.bound
             if self._proven(player):
                 return Stop.PROVEN
-            if self.clock.expired:
+            if self.context.expired:
                 return Stop.TIME_LIMIT
             if not hurried and -player.value <= reached + _CLIMB_SHARE * allowance:
                 return Stop.STALLED
@@ -145,7 +146,7 @@ class LeastRegret:
         demand = Demand.coupled(WorstOf(weights[used], scenario[used], costs.max() - costs))
         master = space.with_demand(demand, np.vstack([witness.places for witness in kept])[used])
         near = space.outward(self.x)
-        found = Minimiser(master, self.solver, self.clock, finish=True).minimise(
+        found = Minimiser(master, self.solver, self.context, finish=True).minimise(
             WORST, allowance / (costs.max() + size), (near, near)
         )
         self.x, rise = space.inward(found.x), found.bound - costs.max() - self.bound

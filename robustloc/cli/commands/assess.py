@@ -11,7 +11,7 @@ from robustloc.cli import flags, terminal
 from robustloc.cli.flags import File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.presenters.kinds.assessment import AssessmentPresenter
+from robustloc.display.presenters.kinds.assessment import AssessmentPresenter
 
 ORDER = 40
 

@@ -8,16 +8,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from robustloc.analyses.results import as_optimism
 from robustloc.bench import chart, families, runner
 from robustloc.bench.machine import machine
 from robustloc.cli import flags, summaries, terminal
 from robustloc.cli.flags import Saving
 from robustloc.cli.job import check_destinations, save
 from robustloc.cli.reading import Reading
+from robustloc.display.export import output
+from robustloc.display.presenters.summary import Table
 from robustloc.errors import InputError
-from robustloc.files.write import output
-from robustloc.presenters.summary import Table
+from robustloc.model.criteria import validate_optimism
 
 ORDER = 90
 _FAMILY = "Made-up instances, without FILE"
@@ -50,7 +50,7 @@ def bench(
         m, n = flags.numbers("--sizes", sizes), flags.numbers("--dimensions", dimensions)
         cases, inputs = families.family(m, n, (reading.norm or norms).split(","), seed), ()
     check_destinations(writing, inputs, (".json", ".csv"))
-    plan = runner.Plan(solver.split(",") if solver else None, as_optimism(optimism), tol, time_limit)
+    plan = runner.Plan(solver.split(",") if solver else None, validate_optimism(optimism), tol, time_limit)
 
     runs: list[runner.Run] = []
     with terminal.progress("Running", len(cases)) as advance, runner.Runner(plan) as worker:

@@ -7,7 +7,7 @@ from robustloc.cli import flags, terminal
 from robustloc.cli.flags import At, File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.presenters.kinds.comparison import ComparisonPresenter
+from robustloc.display.presenters.kinds.comparison import ComparisonPresenter
 
 ORDER = 10
 

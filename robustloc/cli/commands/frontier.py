@@ -11,7 +11,7 @@ from robustloc.cli import flags, terminal
 from robustloc.cli.flags import File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.presenters.kinds.frontier import FrontierPresenter
+from robustloc.display.presenters.kinds.frontier import FrontierPresenter
 
 ORDER = 50
 

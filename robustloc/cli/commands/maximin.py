@@ -7,7 +7,7 @@ from robustloc.cli import terminal
 from robustloc.cli.flags import File, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.presenters.kinds.maximin import MaximinPresenter
+from robustloc.display.presenters.kinds.maximin import MaximinPresenter
 
 ORDER = 70
 

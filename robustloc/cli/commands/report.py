@@ -9,14 +9,14 @@ import typer
 from typer import Option
 
 import robustloc as rl
-from robustloc import report as reports
 from robustloc.cli import flags, terminal
 from robustloc.cli.facilities import Facilities
 from robustloc.cli.flags import At, Criterion, File, Optimism, Solving
 from robustloc.cli.job import save, warn_of_water
 from robustloc.cli.reading import Reading
-from robustloc.files.write import destinations
-from robustloc.solvers.outcome import Clock
+from robustloc.display import report as reports
+from robustloc.files import destinations
+from robustloc.solvers.context import Context
 
 ORDER = 35
 
@@ -48,9 +48,9 @@ def report(
         if facilities.count is None:
             made = reports.render(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
         else:
-            clock = Clock(solving.time_limit)
+            context = Context(solving.time_limit)
             placed = facilities.placed(problem, existing, criterion, optimism, solving, advance)
-            made = reports.render_network(placed, about, clock)
+            made = reports.render_network(placed, about, context)
     save(page, made.html.encode())
     terminal.show(terminal.plain(f"The report recommends {made.recommended}.\nOpen {page} in a browser."))
     warn_of_water(problem, made.sites)

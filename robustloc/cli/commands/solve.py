@@ -12,9 +12,9 @@ from robustloc.cli import flags, terminal
 from robustloc.cli.flags import Criterion, File, Optimism, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.presenters.asides import aside
-from robustloc.presenters.kinds.regret import RegretPresenter
-from robustloc.presenters.kinds.solution import SolutionPresenter
+from robustloc.display.presenters.asides import aside
+from robustloc.display.presenters.kinds.regret import RegretPresenter
+from robustloc.display.presenters.kinds.solution import SolutionPresenter
 
 ORDER = 20
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 
 _SAMPLE, _LAND_SAMPLE = 2_000, 100
 _SHORE_DEGREES = 0.2

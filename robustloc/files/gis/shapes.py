@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robustloc.model import geodesy, norms
-from robustloc.model.arrays import Array, Mask
+from robustloc.arrays import Array, Mask
+from robustloc.geometry import geodesy, norms
 
 Geometries = NDArray[np.object_]
 

@@ -13,7 +13,7 @@ from robustloc.files.gis.degrees import fit_degrees, look_like_degrees
 from robustloc.files.gis.shapes import Geometries, Shapes
 from robustloc.files.messages import Journal, quoted
 from robustloc.files.settings import Customers
-from robustloc.model.geodesy import lonlat
+from robustloc.geometry.geodesy import lonlat
 
 _OTHER_FILES = re.compile(r"grids\s*=\s*(?!@null\b)|\bfile\s*=|\binit\s*=\s*(?!epsg:)|PARAMETERFILE|://.*\.tif", re.I)
 _PIECES = 200

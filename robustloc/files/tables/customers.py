@@ -10,12 +10,12 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import Array
 from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import roles
 from robustloc.files.tables.entries import Entries
 from robustloc.files.tables.grid import Grid, Rows
-from robustloc.model.arrays import Array
 
 _SAME_DEGREES = 0.003
 """Places of one name that differ by less, about 300 m, are one address that was located several times."""

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from robustloc.arrays import Array, Mask
 from robustloc.files.gis import degrees
 from robustloc.files.languages import terms
 from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import roles
 from robustloc.files.tables.entries import Entries
-from robustloc.model import geodesy
-from robustloc.model.arrays import Array, Mask
+from robustloc.geometry import geodesy
 
 _KM_PER_DEGREE = 111.2
 _FEWEST, _SAMPLE = 4, 5_000

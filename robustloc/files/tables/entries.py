@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import LARGEST, Array, Mask, reject
 from robustloc.errors import Fault, InputError, RowError
 from robustloc.files.escaping import ESCAPED
 from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, itemised, quoted
 from robustloc.files.tables import numbers, roles
 from robustloc.files.tables.grid import Grid, Rows
-from robustloc.model.arrays import LARGEST, Array, Mask, reject
 
 _NO_TEXT = ["", "-", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "unknown", "tbd"]
 

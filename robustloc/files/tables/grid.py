@@ -11,10 +11,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from robustloc.arrays import Mask
 from robustloc.files.gis.shapes import Shapes
 from robustloc.files.limits import HEADER_WITHIN
 from robustloc.files.messages import listed, quoted
-from robustloc.model.arrays import Mask
 
 Rows = NDArray[np.intp]
 SAMPLE = 200

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files.escaping import MEAN, TOTAL
 from robustloc.files.languages import mentions, months, terms, words
@@ -19,7 +20,6 @@ from robustloc.files.tables.dates import DateError
 from robustloc.files.tables.entries import Entries
 from robustloc.files.tables.grid import Grid, Rows
 from robustloc.files.tables.periods import Periods
-from robustloc.model.arrays import Array
 
 DATE = "history"
 """The role of the column of dates."""

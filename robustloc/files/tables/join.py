@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files.languages import mentions
 from robustloc.files.messages import SKIP_INCOMPLETE, Journal, about, counted, listed, option, quoted
@@ -15,7 +16,6 @@ from robustloc.files.settings import Settings
 from robustloc.files.tables import columns, customers, header, hints, history, numbers, roles, rows
 from robustloc.files.tables.entries import Entries
 from robustloc.files.tables.grid import Grid, Rows
-from robustloc.model.arrays import Array
 
 _EXAMINED = 12
 """The key is looked for in this many columns of each sheet."""

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files.messages import Journal, listed
 from robustloc.files.tables import roles
 from robustloc.files.tables.entries import Entries
 from robustloc.files.tables.grid import Grid
-from robustloc.model.arrays import Array
 
 
 def coordinates(entries: Entries, axes: Sequence[str], journal: Journal) -> Array:

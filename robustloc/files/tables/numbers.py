@@ -14,10 +14,10 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files.messages import Journal, listed, option, quoted
 from robustloc.files.tables.grid import SAMPLE, Grid
-from robustloc.model.arrays import Array
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _PLAIN = {

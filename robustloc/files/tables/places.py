@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files.gis import degrees, shapes, systems
 from robustloc.files.gis.shapes import Shapes
@@ -15,7 +16,6 @@ from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import columns, numbers, packed, roles
 from robustloc.files.tables.grid import EMPTY, Grid
-from robustloc.model.arrays import Array
 
 _HEADERS = {"lat_lon": ("latitude", "longitude"), "lon_lat": ("longitude", "latitude"), "x_y": ("x", "y")}
 _EXAMINED = 500

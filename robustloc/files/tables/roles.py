@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from robustloc.files.languages import FIRST, any_of, mentions, terms, words
-from robustloc.model.geodesy import METRES
+from robustloc.geometry.geodesy import METRES
 
 WEIGHTS = ("weight", "weight_low", "weight_high")
 PACKED = ("geometry", "lat_lon", "lon_lat", "x_y")

@@ -11,13 +11,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from robustloc.arrays import Array, Mask
 from robustloc.errors import InputError
 from robustloc.files.escaping import MEAN, SUMMARY, TOTAL
 from robustloc.files.languages import mentions
 from robustloc.files.messages import Journal, quoted
 from robustloc.files.tables import roles
 from robustloc.files.tables.grid import Grid, Rows
-from robustloc.model.arrays import Array, Mask
 
 _REMARK = re.compile(r"# |#$|```|\* |(sources?|notes?|quelle|exported|generated|created)\b.*[:\d]|\(\d+ rows?\b", re.I)
 LABEL = rf"(?i)^\s*{SUMMARY}\s*$"

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files import formats
 from robustloc.files.demand import Demand
@@ -32,7 +33,6 @@ from robustloc.files.tables import (
 )
 from robustloc.files.tables.entries import Entries
 from robustloc.files.tables.grid import Grid
-from robustloc.model.arrays import Array
 
 
 def read(content: Content, settings: Settings, journal: Journal) -> Demand:

@@ -10,8 +10,8 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from robustloc.errors import InputError, SolverError
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex.interrupts import interruptibly
-from robustloc.solvers.outcome import Clock
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -98,12 +98,12 @@ def program_class() -> type[cp.Problem]:
     import cvxpy as cp
 
     class Program(cp.Problem):
-        clock = Clock()
+        context = Context()
 
         def get_problem_data(self, *args: Any, **kwargs: Any) -> Any:
             """Compiling may use up the time that the solver was promised."""
             data = super().get_problem_data(*args, **kwargs)
-            if self.clock.expired:
+            if self.context.expired:
                 raise cp.SolverError("no time was left after compiling")
             return data
 
@@ -117,13 +117,13 @@ def program_class() -> type[cp.Problem]:
     return Program
 
 
-def run(program: cp.Problem, name: str, eps: float, clock: Clock) -> None:
+def run(program: cp.Problem, name: str, eps: float, context: Context) -> None:
     """Solves, or raises `SolverError`. Any status with a point will do: the certificate judges the point."""
     import cvxpy as cp
 
-    program.clock, options = clock, backend(name).accuracy(eps)
-    if (key := backend(name).time_option) and math.isfinite(clock.left):
-        options[key] = max(clock.left, 1e-6)  # SCS reads 0 as no limit
+    program.context, options = context, backend(name).accuracy(eps)
+    if (key := backend(name).time_option) and math.isfinite(context.left):
+        options[key] = max(context.left, 1e-6)  # SCS reads 0 as no limit
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

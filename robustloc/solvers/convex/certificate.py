@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
-from robustloc.model.feasible import Feasible
+from robustloc.arrays import EPS, Array
+from robustloc.geometry.feasible import Feasible
 from robustloc.model.instance import Instance
 from robustloc.solvers.outcome import Outcome
 

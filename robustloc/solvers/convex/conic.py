@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from robustloc.arrays import Array
 from robustloc.errors import SolverError
-from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends, certificate, expressions
 from robustloc.solvers.convex.scaling import Frame, feasible_near, frame_of
 from robustloc.solvers.iteration import Stop, log_step, log_stop
-from robustloc.solvers.outcome import Clock, Outcome
+from robustloc.solvers.outcome import Outcome
 
 _LOOSEST, _TIGHTEST = 1e-4, 1e-13
 """The range of accuracies to ask for. Beyond it, solvers return a useless site or never finish."""
@@ -61,12 +62,12 @@ class _Program:
         self._flat, self._round = expressions.within(self._region.seen_from(frame.origin, frame.length), x)
         self.program = backends.program_class()(cp.Minimize(cost), [*self._links, *cones, *self._flat, *self._round])
 
-    def solve(self, mix: Array, solver: str, eps: float, clock: Clock) -> Outcome:
+    def solve(self, mix: Array, solver: str, eps: float, context: Context) -> Outcome:
         instance, frame = self._instance, self._frame
         share = mix @ instance.weights / instance.weights[1]
         for parameter, value in zip(self._mix, mix / share, strict=True):
             parameter.value = value
-        backends.run(self.program, solver, eps, clock)
+        backends.run(self.program, solver, eps, context)
         if self._x.value is None or not (np.abs(self._x.value) < 1e30).all():
             raise SolverError(f"{solver} returned no site")
         x = feasible_near(instance, frame.origin + frame.length * self._x.value)
@@ -101,16 +102,16 @@ class FullModel:
         self._programs: dict[float, _Program] = {}
         self.compile_seconds = 0.0
 
-    def minimise(self, mix: Array, tol: float, solver: str, clock: Clock, *, retry: bool = True) -> Outcome:
+    def minimise(self, mix: Array, tol: float, solver: str, context: Context, *, retry: bool = True) -> Outcome:
         """While the proven gap is above `tol`, asks again with tighter tolerances and then other scalings."""
         incumbent: Outcome | None = None
         failure, stop = None, Stop.STEP_LIMIT
         for attempt, power in enumerate(backends.backend(solver).powers[: None if retry else 1]):
-            if clock.expired:
+            if context.expired:
                 break
             eps = max(min(tol, _LOOSEST) / (_LATER_MARGIN if attempt else _FIRST_MARGIN), _TIGHTEST)
             try:
-                found = self._attempt(mix, solver, power, eps, clock)
+                found = self._attempt(mix, solver, power, eps, context)
             except SolverError as error:
                 failure = error
                 continue
@@ -119,15 +120,15 @@ class FullModel:
             if incumbent.meets(tol):
                 stop = Stop.PROVEN
                 break
-        log_stop(solver, Stop.TIME_LIMIT if clock.expired and stop is not Stop.PROVEN else stop)
-        if incumbent or clock.expired:
+        log_stop(solver, Stop.TIME_LIMIT if context.expired and stop is not Stop.PROVEN else stop)
+        if incumbent or context.expired:
             return incumbent or certificate.evaluated(self._instance, mix, self._frame.origin, solver)
         raise SolverError(f"{failure}; try another solver, or 'auto'") from failure
 
-    def _attempt(self, mix: Array, solver: str, power: float, eps: float, clock: Clock) -> Outcome:
+    def _attempt(self, mix: Array, solver: str, power: float, eps: float, context: Context) -> Outcome:
         program = self._program(power, hinged=bool(mix[0]))
         try:
-            return self._snapped(program.solve(mix, solver, eps, clock))
+            return self._snapped(program.solve(mix, solver, eps, context))
         finally:
             self.compile_seconds += program.program.compilation_time or 0.0
 

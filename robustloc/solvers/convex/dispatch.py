@@ -6,15 +6,16 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+from robustloc.arrays import Array
 from robustloc.errors import SolverError
-from robustloc.model.arrays import Array
 from robustloc.model.instance import Instance
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends, certificate, stages
 from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.convex.conic import FullModel
 from robustloc.solvers.convex.scaling import centre_of
 from robustloc.solvers.convex.task import NAME, Aim, Start, Task
-from robustloc.solvers.outcome import Clock, Outcome
+from robustloc.solvers.outcome import Outcome
 
 WORTH_A_FALLBACK = 1e-10
 """Another method is unlikely to improve on a gap below this."""
@@ -46,9 +47,9 @@ class PlaneMinimiser:
     "auto" begins with the quicker of the two, and turns to the other if that falls short.
     """
 
-    def __init__(self, instance: Instance, solver: str, clock: Clock, *, finish: bool = False) -> None:
+    def __init__(self, instance: Instance, solver: str, context: Context, *, finish: bool = False) -> None:
         backends.require_fit(solver, instance.cone)
-        self.instance, self._solver, self._clock = instance, solver, clock
+        self.instance, self._solver, self._context = instance, solver, context
         self._finish = finish or solver == AUTO
 
     @cached_property
@@ -61,17 +62,17 @@ class PlaneMinimiser:
 
     def minimise(self, mix: Array, tol: float, start: Start | None = None, *, polish: bool = False) -> Outcome:
         """`polish` settles the site as well as the cost."""
-        instance, clock = self.instance, self._clock
+        instance, context = self.instance, self._context
         if not mix.dot(instance.weights):  # no point has a weight in this cost, so any site will do
             return certificate.evaluated(instance, mix, centre_of(instance), NAME)
         if not self._finish:
-            return self._full.minimise(mix, tol, self._solver, clock)
+            return self._full.minimise(mix, tol, self._solver, context)
 
-        task = Task(instance, mix, tol, clock, Aim.SITE if polish and not instance.polyhedral else Aim.PROOF)
+        task = Task(instance, mix, tol, context, Aim.SITE if polish and not instance.polyhedral else Aim.PROOF)
         own_first = self._solver == AUTO and own_method_first(instance)
         incumbent = stages.minimise(task, start, _max_cuts(instance)) if own_first else None
         for attempt, solver in enumerate(self._solvers()):
-            if incumbent and (incumbent.meets(max(tol, WORTH_A_FALLBACK)) or clock.expired):
+            if incumbent and (incumbent.meets(max(tol, WORTH_A_FALLBACK)) or context.expired):
                 break
             try:
                 incumbent = self._conic(task, solver, incumbent, retry=attempt > 0)
@@ -82,7 +83,7 @@ class PlaneMinimiser:
 
     def _conic(self, task: Task, solver: str, incumbent: Outcome | None, retry: bool) -> Outcome:
         instance, tol = self.instance, max(task.tol, _HANDOVER.get(solver, _USUAL_HANDOVER))
-        found = self._full.minimise(task.mix, tol, solver, self._clock, retry=retry)
+        found = self._full.minimise(task.mix, tol, solver, self._context, retry=retry)
         found = incumbent.merged(found) if incumbent else found
         if task.aim is Aim.PROOF and found.meets(task.tol):
             return found

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
+from robustloc.geometry.feasible import Feasible
 from robustloc.model.demand import Demand
-from robustloc.model.feasible import Feasible
 
 if TYPE_CHECKING:
     from cvxpy import Constraint, Expression

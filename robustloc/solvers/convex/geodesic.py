@@ -20,15 +20,16 @@ from functools import cached_property
 
 import numpy as np
 
-from robustloc.model import geodesy, hulls
-from robustloc.model.arrays import Array, Mask
-from robustloc.model.norms import L2
+from robustloc.arrays import Array, Mask
+from robustloc.geometry import geodesy, hulls
+from robustloc.geometry.norms import L2
 from robustloc.model.spaces import Globe, Plane
+from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends, certificate
 from robustloc.solvers.convex.dispatch import PlaneMinimiser
 from robustloc.solvers.convex.task import Start
 from robustloc.solvers.iteration import Stop, log_step, log_stop
-from robustloc.solvers.outcome import Clock, Outcome
+from robustloc.solvers.outcome import Outcome
 
 WORTH_ROUGH = 150
 """From so many pairs on, quick geodesics take less time than pyproj's."""
@@ -67,9 +68,9 @@ def contraction(angle: float) -> float:
 class GlobeDescent:
     """Finds local minima within a convex region, and proves them global where the cost is convex."""
 
-    def __init__(self, globe: Globe, solver: str, clock: Clock, *, finish: bool = False) -> None:
+    def __init__(self, globe: Globe, solver: str, context: Context, *, finish: bool = False) -> None:
         backends.require_fit(solver, L2.cone)
-        self._globe, self._solver, self._clock, self._finish = globe, solver, clock, finish
+        self._globe, self._solver, self._context, self._finish = globe, solver, context, finish
         self._metre = 1 / geodesy.METRES[globe.unit]
         self.compile_seconds = 0.0
 
@@ -78,7 +79,7 @@ class GlobeDescent:
         globe = self._globe
         state = _State(globe.anchor if x is None else x, exact=len(globe.points) < WORTH_ROUGH)
         for count in range(1, _MAX_CHARTS + 1):
-            state.exact = state.exact or count == _MAX_CHARTS or self._clock.expired
+            state.exact = state.exact or count == _MAX_CHARTS or self._context.expired
             stop = self._step(state, mix, tol, polish)
             if state.incumbent:
                 log_step("chart", count, state.incumbent.value, state.incumbent.bound)
@@ -93,7 +94,7 @@ class GlobeDescent:
         farthest = self._farthest(plane)
         angle = farthest / self._metre / geodesy.POLAR_RADIUS
         kappa = contraction(min(angle, _WIDEST))
-        minimiser = PlaneMinimiser(instance, self._solver, self._clock, finish=self._finish)
+        minimiser = PlaneMinimiser(instance, self._solver, self._context, finish=self._finish)
         planar = minimiser.minimise(mix, _PLANAR_SHARE * tol * kappa, state.start, polish=polish)
         self.compile_seconds += minimiser.compile_seconds
         step, reach = float(np.hypot(*planar.x)), instance.reach(mix, planar.value)
@@ -125,7 +126,7 @@ class GlobeDescent:
             and (settled or (not polish and here.value - planar.value <= here.allowance(tol)))
         ):
             return Stop.NOT_CONVEX
-        if self._clock.expired:
+        if self._context.expired:
             return Stop.TIME_LIMIT
         return Stop.STALLED if state.idle_charts >= _MAX_IDLE_CHARTS else None
 

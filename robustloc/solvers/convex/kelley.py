@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
+from robustloc.arrays import EPS, Array
 from robustloc.solvers.convex import certificate, master, passes
 from robustloc.solvers.convex.scaling import feasible_near
 from robustloc.solvers.convex.task import Task
@@ -85,7 +85,7 @@ class Kelley:
             absolute *= min(1.0, radius / self._task.instance.reach(at.mix, at.value))
         if np.abs(self._target - at.x).max() >= EDGE * radius:
             relative = _EDGE_ACCURACY
-        if self._lowest - floor <= max(absolute, -self._lowest * relative) or self._task.clock.expired:
+        if self._lowest - floor <= max(absolute, -self._lowest * relative) or self._task.context.expired:
             return False
         # The site is the step after rounding. If the cuts are exact there already, another would change nothing.
         if value + slope @ (site - at.x) <= (values + slopes @ (site - at.x)).max() + EPS * self._base:

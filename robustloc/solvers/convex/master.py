@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.model.arrays import Array
-from robustloc.model.feasible import Feasible
+from robustloc.arrays import Array
+from robustloc.geometry.feasible import Feasible
 from robustloc.solvers.convex.certificate import Multipliers
 
 SINGULAR = 1e-14

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 from robustloc.solvers.convex import certificate, passes
 from robustloc.solvers.convex.certificate import Curvature
 from robustloc.solvers.convex.master import SINGULAR
@@ -75,7 +75,7 @@ def _step(task: Task, state: _State) -> Stop | None:
     state.incumbent = here = here.with_bound(max(bound, before.bound) if before else bound)
     if not slope.any() or (task.aim is Aim.PROOF and here.meets(task.tol)):
         return Stop.PROVEN
-    if task.clock.expired:
+    if task.context.expired:
         return Stop.TIME_LIMIT
     if not curvature.levels[0] > SINGULAR * curvature.levels[-1]:
         return Stop.KINK

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 from robustloc.model.couplings import Coupling
 from robustloc.model.demand import Demand
 from robustloc.model.instance import Instance

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
-from robustloc.model.arrays import Array
+from robustloc.geometry.regions import EMPTY
 from robustloc.model.instance import Instance
-from robustloc.model.regions import EMPTY
 
 _RADIUS_SHARE = 1e-3
 """So much of the mean radius counts as distance, which gives a scale to customers who share one place."""

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from robustloc.model.arrays import Array
+from robustloc.arrays import Array
 from robustloc.model.instance import Instance
-from robustloc.solvers.outcome import Clock, Outcome
+from robustloc.solvers.context import Context
+from robustloc.solvers.outcome import Outcome
 
 NAME = "cuts"
 """How results name the method."""
@@ -34,7 +35,7 @@ class Task:
     instance: Instance
     mix: Array
     tol: float
-    clock: Clock
+    context: Context
     aim: Aim = Aim.PROOF
 
     def length(self, at: Outcome) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
+from robustloc.arrays import EPS, Array
 from robustloc.solvers.convex import certificate, passes
 from robustloc.solvers.convex.kelley import EDGE, Accuracy, Descent, Kelley
 from robustloc.solvers.convex.task import NAME, Aim, Start, Task
@@ -90,7 +90,7 @@ def _exhausted(task: Task, state: _State, here: Outcome) -> Stop | None:
     """Why not to descend at all."""
     if not task.length(here) or (task.aim is not Aim.SITE and here.meets(task.tol)):
         return Stop.PROVEN
-    if task.clock.expired:
+    if task.context.expired:
         return Stop.TIME_LIMIT
     return Stop.STEP_LIMIT if state.cuts_left < 1 else None
 

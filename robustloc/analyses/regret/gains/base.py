@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import Array
-from robustloc.model.cells import Cells
+from robustloc.arrays import Array
+from robustloc.geometry.cells import Cells
 from robustloc.model.spaces import Space
 
 

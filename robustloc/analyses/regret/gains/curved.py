@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.analyses.regret.gains.base import Ceilings, Gains
-from robustloc.model.arrays import Array, Index
-from robustloc.model.cells import Cells
-from robustloc.model.cells.boxes import cube
-from robustloc.model.norms import Norm
-from robustloc.model.norms.norm import TINY
+from robustloc.arrays import Array, Index
+from robustloc.geometry.cells import Cells
+from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.norms import Norm
+from robustloc.geometry.norms.norm import TINY
 
 _MAX_SPLITS = 26
 """A patch is then flat to the last digit."""

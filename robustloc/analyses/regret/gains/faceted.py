@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.analyses.regret.gains.base import Ceilings, Gains
-from robustloc.model import hulls
-from robustloc.model.arrays import Array, Index
-from robustloc.model.cells import Cells
-from robustloc.model.norms import Norm
+from robustloc.arrays import Array, Index
+from robustloc.geometry import hulls
+from robustloc.geometry.cells import Cells
+from robustloc.geometry.norms import Norm
 
 
 class _Facet(NamedTuple):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.analyses.regret.gains.base import Ceilings, Gains
-from robustloc.model.arrays import Array
-from robustloc.model.cells import Cells
-from robustloc.solvers.search.tangents import Distances
+from robustloc.arrays import Array
+from robustloc.geometry.cells import Cells
+from robustloc.solvers.spatial.tangents import Distances
 
 
 class Fixed(Gains):

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import Array
-from robustloc.model.cells import Arcs
-from robustloc.model.cells.cover import bulge, subdivided
-from robustloc.model.norms import L2
-from robustloc.model.surfaces import Surface
+from robustloc.arrays import Array
+from robustloc.geometry.cells import Arcs
+from robustloc.geometry.cells.cover import bulge, subdivided
+from robustloc.geometry.norms import L2
+from robustloc.geometry.surfaces import Surface
 
 _PIECES, _MAX_SPLITS = 4, 13
 """After so many splits an arc is below a hundred-millionth of the radius. Only a peak on a kink needs as many."""

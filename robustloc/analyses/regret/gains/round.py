@@ -15,13 +15,13 @@ import numpy as np
 from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.gains.base import Ceilings, Gains
 from robustloc.analyses.regret.gains.triangles import Side, peaks, sphere_error
-from robustloc.model import geodesy
-from robustloc.model.arrays import Array, Index
-from robustloc.model.cells import Cells
-from robustloc.model.cells.cover import bulge
+from robustloc.arrays import Array, Index
+from robustloc.geometry import geodesy
+from robustloc.geometry.cells import Cells
+from robustloc.geometry.cells.cover import bulge
+from robustloc.geometry.norms import L2
+from robustloc.geometry.norms.norm import TINY
 from robustloc.model.demand import BLOCK
-from robustloc.model.norms import L2
-from robustloc.model.norms.norm import TINY
 
 _COARSE_SHARE = 0.02
 """In wide cells g_i need only be found to this share of the error that their width brings anyway."""

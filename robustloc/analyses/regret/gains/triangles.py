@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.model.arrays import EPS, Array
-from robustloc.model.norms.norm import TINY
+from robustloc.arrays import EPS, Array
+from robustloc.geometry.norms.norm import TINY
 
 _MAX_STEPS = 60
 _CONVERGED = 0.1

@@ -1,0 +1,71 @@
+"""The efficient sets E and WE, and the minimiser sets S^L and S^R, in one, two and three dimensions."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from robustloc.analyses.controls import require_convex, status_of, validate_controls
+from robustloc.analyses.efficient_sets.intervals import line_sets
+from robustloc.analyses.efficient_sets.result import EfficientSet
+from robustloc.analyses.efficient_sets.sweep import Sweep
+from robustloc.analyses.frontier.trace import Progress
+from robustloc.errors import InputError
+from robustloc.model.problem import Problem, space_of
+
+MOST_DIMENSIONS = 3
+
+
+def efficient_set(
+    problem: Problem,
+    tol: float = 1e-4,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> EfficientSet:
+    """All efficient and weakly efficient sites of  min (f^L, f^R)  (Definition 5.1), as convex pieces.
+
+    Args:
+        problem: It must have at most three dimensions, and a convex region if any.
+        tol: Curves and round outlines are followed to within this share of the data's extent. The sets are exact on a
+            line and for polyhedral models.
+        solver: "auto", or the name of a CVXPY solver.
+        time_limit: Seconds for the whole call.
+        progress: Is called with the number of solves and the frontier's error so far.
+
+    Returns:
+        An `EfficientSet`.
+
+    >>> rl.efficient_set(rl.Problem([0, 4, 10], weight_low=[3, 1, 1], weight_high=[3, 1, 3])).efficient[0].tolist()
+    [[0.0], [4.0]]
+    """
+    space = space_of(problem)
+    require_convex(space, "efficient_set", "frontier lists efficient sites in any region, and assess judges any one")
+    solver, tol, context = validate_controls(solver, tol, time_limit, zero_tol=space.polyhedral)
+    n = problem.points.shape[1]
+    if n > MOST_DIMENSIONS:
+        raise InputError(
+            f"efficient sets are drawn in at most {MOST_DIMENSIONS} dimensions, and the points have {n}; "
+            "assess judges any one site, and frontier lists efficient sites, in any dimension"
+        )
+    if n == 1:
+        spans = line_sets(space.flat(np.zeros(1)).instance)
+        sets, error, convex = [span and [np.unique(span)[:, None]] for span in spans], 0.0, True
+        projection = None
+    else:
+        sweep = Sweep.begun(space, solver, tol, context, progress)
+        sets, error, convex = sweep.sets(), sweep.error, sweep.trace.minimiser.convex
+        projection = sweep.plane.projection
+    efficient, weak, best, worst = sets
+    assert efficient and worst
+    return EfficientSet(
+        efficient=efficient,
+        weakly_efficient=weak,
+        best_case=best,
+        worst_case=worst,
+        error=error,
+        exact=space.polyhedral and error == 0,
+        status=status_of(error <= tol, context, f"the sets' error is {error:.2g} and tol is {tol:.2g}", convex=convex),
+        seconds=context.elapsed,
+        projection=projection,
+    )

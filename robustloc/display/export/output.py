@@ -1,0 +1,98 @@
+"""Writes results as JSON, CSV and GeoJSON."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.records import Record, coordinate_names, public_fields
+from robustloc.files.destinations import PathLike, check_destination, write_atomically
+from robustloc.files.escaping import escaped
+from robustloc.model.problem import Problem
+
+FORMAT = 1
+
+
+def result_suffixes(problem: Problem) -> tuple[str, ...]:
+    """The suffixes that `write_result` takes for this problem."""
+    return (".json", ".csv", ".geojson") if problem.geographic else (".json", ".csv")
+
+
+def write_result(path: PathLike, presenter: Presenter, *, zones: bool = False) -> None:
+    """Writes a result in the format that the suffix names. GeoJSON can also hold the `zones` of near-best cost."""
+    check_destination(path, (), result_suffixes(presenter.problem))
+    suffix = Path(path).suffix.lower()
+    if suffix == ".csv":
+        data = csv_bytes(*presenter.rows())
+    else:
+        document = as_json(presenter) if suffix == ".json" else _as_geojson(presenter, zones)
+        data = (json.dumps(document, allow_nan=False) + "\n").encode()
+    write_atomically(path, data)
+
+
+def as_json(presenter: Presenter) -> dict[str, Any]:
+    """The result's public fields in JSON's types. A number that is not finite becomes None."""
+    problem, about = presenter.problem, {"format": FORMAT, "kind": presenter.kind}
+    return {**about, **_plain(presenter.document()), "coordinates": coordinate_names(problem), "unit": problem.unit}
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
+    """A CSV file in which text cannot act as a formula, and numbers keep every digit.
+
+    Excel needs a byte-order mark to recognise UTF-8, so there is one unless the file is pure ASCII.
+    """
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
+def _cell(value: Any) -> Any:
+    value = _plain(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if value is None or isinstance(value, int | float) else escaped(str(value))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if value.dtype.kind != "f" or np.isfinite(value).all() else _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    return _plain(public_fields(value)) if dataclasses.is_dataclass(value) else value
+
+
+def _as_geojson(presenter: Presenter, zones: bool) -> dict[str, Any]:
+    from robustloc.display.export import geometry
+    from robustloc.display.presenters.zones import zones_of
+
+    shared: dict[str, Any] = {"unit": presenter.problem.unit}
+    if projection := presenter.result.projection:
+        shared.update(projection=projection.name, distortion=projection.distortion)
+
+    def feature(record: Record) -> dict[str, Any]:
+        draw = geometry.line if record.path else geometry.piece
+        shape = None if record.vertices is None else draw(record.vertices)
+        if record.shape is not None:
+            shape = geometry.of_shape(record.shape)
+        properties = {"role": record.role, **record.properties, **shared}
+        return {"type": "Feature", "geometry": shape, "properties": _plain(properties)}
+
+    found = zones_of(presenter.problem, presenter.overlay()) if zones else None
+    features = [*map(feature, found.records() if found else ()), *map(feature, presenter.features())]
+    return {"type": "FeatureCollection", "format": FORMAT, "kind": presenter.kind, "features": features}

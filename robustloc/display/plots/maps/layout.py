@@ -1,0 +1,138 @@
+"""All that a 2-D map shows, in the page's coordinates. The printed map and the report's live one both draw from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from robustloc.arrays import Array
+from robustloc.atlas import dateline
+from robustloc.atlas.dateline import Shape
+from robustloc.display.plots import style, windows
+from robustloc.display.plots.maps import shapes
+from robustloc.display.plots.maps.groups import Groups
+from robustloc.display.plots.maps.views import View, view_of
+from robustloc.display.plots.scene import Scene
+from robustloc.display.presenters.allowed import allowed, edge_of
+from robustloc.model.problem import space_of
+
+_ALL_BALLS, _SOME_BALLS = 2000, 100
+_REGION_GROWTH = 1.7
+"""How much the map may grow to take in the whole region."""
+_AROUND_ONE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
+"""The degrees that a map of a single place shows around it."""
+_MOST_VERTICES = 12_000
+
+
+class Region(NamedTuple):
+    """The area where the site may not lie, that area's edge, and any single sites that are allowed."""
+
+    barred: Shape
+    edge: Shape
+    sites: Array
+
+
+class Sites(NamedTuple):
+    """A set of sites by the name of its style, as its polygons, its segments and its points."""
+
+    name: str
+    label: str
+    areas: list[Array]
+    lines: list[Array]
+    dots: list[Array]
+
+
+class Layout:
+    """`balls` are those of the customers in `rows`, and `which` says in words if that is not all of them."""
+
+    def __init__(self, scene: Scene, choose: Callable[[Array, str | None], View] = view_of) -> None:
+        self.scene, problem = scene, scene.problem
+        uncertain = np.flatnonzero(problem.radius)
+        count = _ALL_BALLS if len(uncertain) <= _ALL_BALLS else _SOME_BALLS
+        self.rows = uncertain[style.heaviest(problem.weight_high[uncertain], count)]
+        self.which = "" if len(self.rows) == len(uncertain) else f" ({count} heaviest)"
+
+        balls = shapes.balls(problem, self.rows)
+        self.view = view = choose(np.vstack([problem.points, scene.answers, *balls]), problem.unit)
+        self.points, self.answers = view.onto(problem.points), view.onto(scene.answers)
+        self.balls = [view.traced(ball) for ball in balls]
+        self.groups = Groups(scene, view.onto)
+
+    def content(self) -> Array:
+        """The box around what must be seen. That takes in the region unless it dwarfs the demand."""
+        problem, view = self.scene.problem, self.view
+        kept = ~windows.outliers(self.points * [1.0, view.aspect], problem.weight_high)
+        zones = (view.onto(shapely.get_coordinates(zone.shape)) for zone in self.scene.zones or ())
+        balls = compress(self.balls, kept[self.rows])
+        content = windows.box(np.vstack([self.points[kept], self.answers, *balls, *zones]))
+        if problem.geographic and not np.ptp(content, axis=0).any():
+            content = windows.box(view.traced(np.clip(problem.points[0] + _AROUND_ONE, [-np.inf, -90], [np.inf, 90])))
+        if problem.region:
+            around = windows.box(windows.fitted(content, np.ones(2)), _REGION_GROWTH - 1)
+            region = view.onto(shapely.get_coordinates(allowed(problem, view.extent(around))))
+            wider = windows.box(np.vstack([content, region]))
+            if np.ptp(wider, axis=0).max() < _REGION_GROWTH * np.ptp(content, axis=0).max():
+                content = wider
+        return windows.box(content, 0.06)
+
+    def placed(self, shape: Shape, window: Array) -> Shape:
+        """A shape in longitude and latitude on the page, with no more detail than a picture can show."""
+        return self.view.shape(_thinned(dateline.within(shape, self._extent(window)), _MOST_VERTICES), window)
+
+    def region(self, window: Array, focus: Array | None = None) -> Region:
+        """Its outline has a picture's detail, and as much again in the window `focus`."""
+        extent = self._extent(window)
+        frame, shape = shapely.box(*extent.ravel()), allowed(self.scene.problem, extent)
+        sites = self.view.onto(shapes.points(shape))
+        if space_of(self.scene.problem).region.candidates:  # to grey all but some points would grey the whole map
+            return Region(shapely.Polygon(), shapely.LineString(), sites)
+        area = _thinned(whole := shapely.MultiPolygon(dateline.parts(shape, 2)), _MOST_VERTICES)
+        if focus is not None and area is not whole:
+            near = shapely.box(*self._extent(focus).ravel())
+            area = shapely.MultiPolygon(dateline.parts((area - near) | _thinned(whole & near, _MOST_VERTICES), 2))
+        edge = edge_of([area, *dateline.parts(shape, 1)], frame)
+        return Region(self.view.shape(frame - area, window), self.view.shape(edge, window), sites)
+
+    def zones(self, window: Array) -> list[tuple[int, Shape, Shape]]:
+        """Each percentage with its zone and that zone's outline, the widest first."""
+        zones = reversed(list(self.scene.zones or ()))
+        return [(z.percent, self.view.shape(z.shape, window), self.view.shape(z.edge, window)) for z in zones]
+
+    def sets(self) -> list[Sites]:
+        problem, found = self.scene.problem, []
+        for name, pieces, label in self.scene.layers:
+            count = 64 // len(pieces) if pieces and problem.geographic else 0
+            sites = Sites(name, label, [], [], [])
+            for piece in pieces:
+                kind = sites.dots if len(piece) == 1 else sites.lines if len(piece) == 2 else sites.areas
+                kind.append(self.view.traced(shapes.followed(space_of(problem), piece, count)))
+            found.append(sites)
+        return found
+
+    def links(self) -> Array:
+        """The two ends of the line from each customer of `groups.links()` to its hub."""
+        overlay, rows = self.scene.overlay, self.groups.links()
+        if overlay.hubs is None:
+            return np.zeros((0, 2, 2))
+        return self.view.traced(np.stack([self.scene.problem.points[rows], overlay.hubs[overlay.groups[rows]]], axis=1))
+
+    def arrows(self) -> Array:
+        """The two ends of each move of the scenario."""
+        if (scenario := self.scene.overlay.scenario) is None:
+            return np.zeros((0, 2, 2))
+        return self.view.traced(np.stack([self.scene.problem.points, scenario.points], axis=1)[self.rows])
+
+    def _extent(self, window: Array) -> Array:
+        return self.view.extent(windows.box(window, 0.2))
+
+
+def _thinned(shape: Shape, most: int) -> Shape:
+    """The shape itself, or one with at most `most` vertices that stays as close to it as that allows."""
+    tolerance = 2e-5 * shapely.minimum_bounding_radius(shape.envelope)
+    while shapely.get_num_coordinates(shape) > most:
+        shape, tolerance = shapely.simplify(shape, tolerance, preserve_topology=False), 2 * tolerance
+    return shape

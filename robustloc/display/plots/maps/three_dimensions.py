@@ -1,0 +1,93 @@
+"""A view of the demand and the efficient sites in three dimensions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from mpl_toolkits.mplot3d import art3d, proj3d  # type: ignore[import-untyped]
+
+from robustloc.arrays import Array
+from robustloc.display.plots import style, windows
+from robustloc.display.plots.maps.groups import Groups
+from robustloc.display.plots.maps.labels import Labels
+from robustloc.display.plots.scene import Scene
+from robustloc.geometry import hulls
+from robustloc.model.problem import space_of
+
+_DOTS, _STEMS, _ARROWS = 5000, 30, 100
+
+
+class SolidMap:
+    def __init__(self, ax: Any, scene: Scene) -> None:
+        self._ax = ax
+        problem, weight = scene.problem, style.dot_weights(scene.problem)
+        moved = problem.points if scene.overlay.scenario is None else scene.overlay.scenario.points
+        content = windows.box(np.vstack([problem.points, moved, scene.answers]), 0.05)
+        sides = np.ptp(content, axis=0)
+        window = windows.fitted(content, np.maximum(sides / (sides.max() or 1.0), 0.4))
+        ax.computed_zorder = False
+        ax.set(xlim=window[:, 0], ylim=window[:, 1], zlim=window[:, 2])
+        ax.set_box_aspect(np.ptp(window, axis=0))
+        ax.view_init(elev=22, azim=-62)
+
+        rows = style.heaviest(weight, _DOTS)
+        groups = Groups(scene, np.asarray)
+        colours = None if groups.colours is None else groups.colours[rows]
+        style.demand(ax, problem.points[rows], weight[rows], weight.max(), len(rows), colours)
+        style.key(ax, f"Demand ({_DOTS:,} heaviest)" if len(rows) < len(weight) else style.BY_WEIGHT, **style.DOT)
+        marks = np.vstack([mark.x for mark in scene.overlay.marks])
+        for x, y, z in np.vstack([marks, problem.points]) if len(weight) <= _STEMS else marks:
+            ax.plot([x, x], [y, y], [window[0, 2], z], ":", color=style.GREY, lw=0.7, marker="_", markevery=[0], ms=4)
+        if candidates := space_of(problem).region.candidates:
+            seen = candidates.points[windows.within(candidates.points, window)]
+            ax.plot(*seen[:_DOTS].T, zorder=4, gid="candidates", **style.CANDIDATE)
+            style.key(ax, style.CANDIDATES, **style.CANDIDATE)
+        self._draw_sets(scene)
+        shifted = rows[(moved[rows] != problem.points[rows]).any(axis=1)]
+        if len(rows := shifted[:_ARROWS]):
+            step = moved[rows] - problem.points[rows]
+            ax.quiver(*problem.points[rows].T, *step.T, color=style.INK, linewidth=1.1, zorder=7, gid="scenario")
+            which = f" ({_ARROWS} heaviest)" if len(shifted) > _ARROWS else ""
+            style.key(ax, f"{scene.overlay.scenario_label}{which}", **style.ARROW)
+        groups.draw_rings(ax, problem.points)
+        groups.draw_marks(ax, 0.85)
+
+        for axis, label in zip((ax.xaxis, ax.yaxis, ax.zaxis), "xyz", strict=True):
+            style.dress(axis, label, 4)
+            axis.set_pane_color((style.FAINT, 0.3))
+            axis.gridlines.set_alpha(0.4)
+        efficient = scene.layers[-1][1] if scene.layers else []
+        lines = [*marks[:, None], *efficient, *np.stack([problem.points[rows], moved[rows]], axis=1)]
+        Labels(ax, map(self._projected, lines)).names(problem, self._projected(problem.points))
+        style.legend(ax, 3, below=2.0)
+
+    def locate(self, x: Array) -> list[tuple[Axes, Array]]:
+        return [(self._ax, self._projected(x[None])[0])]
+
+    def _projected(self, places: Array) -> Array:
+        return np.column_stack(proj3d.proj_transform(*places.T, self._ax.get_proj())[:2])
+
+    def _draw_sets(self, scene: Scene) -> None:
+        for name, pieces, label in scene.layers:
+            stroke = style.STROKES[name]
+            if faces := [face for piece in pieces if len(piece) > 2 for face in _faces(piece)]:
+                look = {"facecolor": (stroke["color"], 0.3), "edgecolor": (stroke["color"], 0.8), "linewidth": 0.4}
+                self._ax.add_collection3d(art3d.Poly3DCollection(faces, zorder=stroke["zorder"], gid=name, **look))
+            if segments := [piece for piece in pieces if len(piece) == 2]:
+                self._ax.add_collection3d(art3d.Line3DCollection(segments, capstyle="round", gid=name, **stroke))
+            if dots := [piece[0] for piece in pieces if len(piece) == 1]:
+                self._ax.plot(*np.transpose(dots), "o", ms=stroke["linewidth"] + 2, mew=0, gid=name, **stroke)
+            style.key(self._ax, label, solid_capstyle="butt", **stroke)
+
+
+def _faces(piece: Array) -> list[Array]:
+    """A polygon itself, or the triangles that bound a body."""
+    from scipy.spatial import ConvexHull
+
+    centre, along, across = hulls.affine_hull(piece, 1e3 * hulls.thinness(piece))
+    if len(across):
+        return [hulls.extreme_points(piece, 1e3 * hulls.thinness(piece))]
+    local = (piece - centre) @ along.T
+    return list(piece[ConvexHull(local / np.ptp(local, axis=0), qhull_options="QJ").simplices])

@@ -1,0 +1,55 @@
+"""Lines with marks on them, such as the frontier, or cost against the count of facilities."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from robustloc.display.plots import style, windows
+from robustloc.display.presenters.drawing import Curve, Line
+
+_MOST_DOTS = 20
+_LOOKS: dict[str, dict[str, Any]] = {
+    "main": style.STROKES["efficient"],
+    "unproven": style.STROKES["efficient"] | {"linestyle": "--"},
+    "bound": {"color": style.INK, "linewidth": 1.0, "linestyle": "--", "zorder": 6.5},
+    "jump": {"color": style.GREY, "linewidth": 1.0, "linestyle": ":", "zorder": 5},
+    "other": {"color": style.BLUE, "linewidth": 1.8, "linestyle": "-.", "zorder": 5},
+}
+
+
+def draw_curve(ax: Axes, curve: Curve) -> None:
+    for line in curve.lines:
+        ax.plot(*line.points.T, label=line.label, gid=line.look, **_LOOKS[line.look], **_dots(line))
+    for mark in curve.marks:
+        style.symbol(ax, mark.kind, mark.x, mark.label)
+
+    shown = np.vstack([*(line.points for line in curve.lines), *(mark.x for mark in curve.marks)])
+    shown = shown[np.isfinite(shown).all(axis=1)]
+    window, size = windows.box(shown, 0.1), float(np.abs(shown[:, 1]).max()) or 1.0
+    sizes = np.array([20.0 if curve.counts else size, size])
+    window += np.outer([-0.05, 0.05], sizes * (np.ptp(window, axis=0) <= 1e-9 * sizes))
+    ax.set(xlim=window[:, 0], ylim=window[:, 1])
+    if curve.counts:
+        style.dress(ax.xaxis, curve.x_axis)
+        ax.xaxis.set_major_locator(MaxNLocator(style.ticks_that_fit(ax) + 3, integer=True, min_n_ticks=1))
+    else:
+        style.dress_amounts(ax.xaxis, curve.x_axis, size)
+    style.dress_amounts(ax.yaxis, curve.y_axis, size)
+    ax.grid(color=style.FAINT, lw=0.6)
+    ax.set_axisbelow(True)
+    style.legend(ax, 2 if len(shown) > len(curve.marks) + 1 else 1)
+
+
+def _dots(line: Line) -> dict[str, Any]:
+    """Every point of a short or unproven line gets a dot, and so does any point that nothing joins."""
+    if line.look in ("bound", "jump"):
+        return {}
+    real = np.pad(~np.isnan(line.points[:, 0]), 1)
+    alone = real[1:-1] & ~real[:-2] & ~real[2:]
+    if real.sum() <= _MOST_DOTS or line.look == "unproven":
+        return {"marker": "o", "ms": 4.5}
+    return {"marker": "o", "ms": 4.5, "markevery": alone.tolist()} if alone.any() else {}

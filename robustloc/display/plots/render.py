@@ -1,0 +1,36 @@
+"""The picture that a command's `--plot` writes."""
+
+from __future__ import annotations
+
+from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.drawing import Bars, Curve
+from robustloc.errors import InputError
+
+SUFFIXES = (".png", ".svg", ".pdf")
+_HEIGHT = 5.1
+
+
+def picture(presenter: Presenter, suffix: str, title: str = "") -> bytes:
+    """The map with the result on it, and its panels beside it. They stand alone if the problem has no map."""
+    from robustloc.display.plots.maps import draw_map
+    from robustloc.display.plots.panels.bars import draw_bars
+    from robustloc.display.plots.panels.curves import draw_curve
+    from robustloc.display.plots.scene import has_map, scene_of
+    from robustloc.display.plots.sheet import Sheet, own_settings
+
+    if suffix.lower() not in SUFFIXES:
+        raise InputError(f"a plot's file name must end in .png, .svg or .pdf, not {suffix!r}")
+    problem, panels = presenter.problem, presenter.panels()
+    with own_settings():
+        sheet, width = Sheet(_HEIGHT), 6.0
+        if has_map(problem) or not panels:
+            draw_map(sheet.panel(6.8, solid=problem.points.shape[1] == 3), scene_of(problem, presenter.overlay()))
+            width = 4.2
+        bars = [panel for panel in panels if isinstance(panel, Bars)]
+        for ax, panel in zip(sheet.column(width, len(bars)), bars, strict=True):
+            draw_bars(ax, panel)
+        for curve in (panel for panel in panels if isinstance(panel, Curve)):
+            draw_curve(sheet.panel(width), curve)
+        if title:
+            sheet.entitle(title)
+        return sheet.save(suffix[1:].lower())

@@ -1,0 +1,195 @@
+"""The look that all pictures share. Every meaning has its own shape or line, so colour only repeats it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager, patheffects
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from robustloc.arrays import Array
+from robustloc.display.wording import amount
+from robustloc.model.problem import Problem
+
+INK, GREY, FAINT, BARRED = "#1b2530", "#66717c", "#e6e9ec", "#5a606622"
+DEMAND, BLUE, GREEN, RED, SAND = "#6f93b0", "#005a96", "#00795c", "#a83c00", "#f6d391"
+GOLD, PURPLE = "#ffd21f", "#7b3294"
+WATER, LAND, ZONE = "#d2e4f1", "#fbfaf6", "#3f8f29"
+ZONE_ALPHA = 0.15
+"""The zones lie on top of each other, so the narrowest is darkest."""
+GROUPS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b", "#7f8c1f", "#555555")
+"""The first six are Okabe and Ito's, which people with any common colour blindness can tell apart."""
+FONT = 9.0
+MANY = 300
+"""Above this many points, demand goes into SVG and PDF files as an image, which keeps them small."""
+MOST_NAMED = 40
+"""Of more sites than this, the names would hide the map."""
+_SCALES = ((1e12, " (trillions)"), (1e9, " (billions)"), (1e6, " (millions)"), (1.0, ""))
+
+HALO = [patheffects.withStroke(linewidth=3.0, foreground="white")]
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+# Hollow and of different sizes, so that sites which coincide all stay visible.
+SYMBOLS: dict[str, dict[str, Any]] = {
+    "minimax": {"marker": "s", "ms": 12, "mec": BLUE, "mfc": "none", "mew": 1.8},
+    "best_case": {"marker": "^", "ms": 11, "mec": GREEN, "mfc": "none", "mew": 1.8},
+    "nominal": {"marker": "x", "ms": 9.5, "mec": INK, "mew": 1.6},
+    "knee": {"marker": "D", "ms": 6.5, "mec": INK, "mfc": "white", "mew": 1.4},
+    "chosen": {"marker": "*", "ms": 12, "mec": INK, "mfc": GOLD, "mew": 0.9},
+    "regret": {"marker": "*", "ms": 14, "mec": INK, "mfc": GOLD, "mew": 0.9},
+    "given": {"marker": "o", "ms": 10, "mec": PURPLE, "mfc": "none", "mew": 2.2},
+    "hindsight": {"marker": "v", "ms": 8, "mec": INK, "mfc": "white", "mew": 1.1},
+    "facility": {"marker": "*", "ms": 16, "mec": INK, "mfc": GOLD, "mew": 1.0},
+    "existing": {"marker": "s", "ms": 9, "mec": INK, "mfc": GOLD, "mew": 1.3},
+    "better": {"marker": "P", "ms": 8, "mec": INK, "mfc": "white", "mew": 1.1},
+}
+STROKES: dict[str, dict[str, Any]] = {
+    "weak": {"color": SAND, "linewidth": 8.0, "zorder": 5},
+    "efficient": {"color": RED, "linewidth": 2.6, "zorder": 6},
+}
+FILLS: dict[str, dict[str, Any]] = {
+    "weak": {"facecolor": (SAND, 0.35), "edgecolor": "#c98f22", "hatch": "///", "linewidth": 1.0, "zorder": 2.5},
+    "efficient": {"facecolor": (RED, 0.5), "edgecolor": RED, "linewidth": 1.4, "zorder": 5.5},
+}
+BORDERS: dict[Any, dict[str, Any]] = {
+    "countries": {"color": "#9a948a", "linewidth": 0.7},
+    "states": {"color": "#d2ccc0", "linewidth": 0.5},
+}
+NOT_ALLOWED, CANDIDATES = "Not allowed", "Candidate sites"
+BARRED_KEY: dict[str, Any] = {"marker": "s", "ms": 11, "mec": INK, "mfc": BARRED, "mew": 0.7, "ls": ""}
+ZONE_KEY: dict[str, Any] = {"marker": "s", "ms": 11, "mec": ZONE, "mfc": (ZONE, 0.3), "mew": 0.7, "ls": ""}
+CANDIDATE: dict[str, Any] = {"marker": "h", "ms": 5.5, "mec": INK, "mfc": "white", "mew": 0.8, "ls": ""}
+BY_WEIGHT = "Demand, sized by weight"
+DOT: dict[str, Any] = {"marker": "o", "ms": 7, "color": DEMAND, "mew": 0, "ls": ""}
+BALL: dict[str, Any] = {"marker": "o", "ms": 11, "mec": DEMAND, "mfc": (DEMAND, 0.15), "mew": 0.7, "ls": ""}
+RING: dict[str, Any] = {"marker": "o", "ms": 14, "mec": "#b0185a", "mfc": "none", "mew": 1.1, "ls": ""}
+ARROW: dict[str, Any] = {"marker": r"$\rightarrow$", "ms": 13, "color": INK, "mew": 0, "ls": ""}
+QUIVER: dict[str, Any] = {
+    "angles": "xy",
+    "scale_units": "xy",
+    "scale": 1,
+    "units": "inches",
+    "width": 0.02,
+    "minlength": 0,
+    "color": INK,
+    "zorder": 7,
+    "gid": "scenario",
+}
+
+
+def symbol(ax: Axes, kind: str, at: Array, label: str, scale: float = 1.0, **changes: Any) -> None:
+    """Draws one kind of site at a place, or at rows of places. With a `label`, the legend shows it too."""
+    style = SYMBOLS[kind] | {"ms": SYMBOLS[kind]["ms"] * scale, "mew": SYMBOLS[kind]["mew"] * scale} | changes
+    halo = [patheffects.withStroke(linewidth=style["mew"] + 1.0, foreground="white")]
+    ax.plot(*np.atleast_2d(at).T, ls="", zorder=8, path_effects=halo, gid=kind, **style)
+    if label:
+        key(ax, label, ls="", **SYMBOLS[kind])
+
+
+def colour(kind: str) -> str:
+    """The colour by which a kind of site is known."""
+    return "#c99700" if SYMBOLS[kind].get("mfc") == GOLD else SYMBOLS[kind]["mec"]
+
+
+def key(ax: Axes, label: str, **style: Any) -> None:
+    """Adds an entry to the legend and nothing to the picture."""
+    ax.add_artist(Line2D([], [], label=label, **style)).set_in_layout(False)
+
+
+def legend(ax: Axes, columns: int, below: float = 4.2) -> None:
+    """Puts the legend `below` lines of text under the axes, where it hides nothing."""
+    box = ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0.0),
+        borderaxespad=below,
+        ncols=columns,
+        fontsize=FONT - 0.5,
+        frameon=False,
+        columnspacing=1.3,
+        labelspacing=0.8,
+        handletextpad=0.7,
+    )
+    for text in box.get_texts():
+        text.set(**LITERAL)
+
+
+def demand(ax: Axes, at: Array, weight: Array, heaviest: float, count: int, colours: Any = None) -> None:
+    """Dots with areas in proportion to weight. The more there are in all, the smaller and paler they get."""
+    order = np.argsort(-weight)
+    style: dict[str, Any] = {
+        "s": dot_areas(weight[order], heaviest, count),
+        "color": DEMAND if colours is None else colours[order],
+        "alpha": 0.9 if count <= 5000 else 0.45,
+        "edgecolors": "white",
+        "linewidths": 0.4 if count <= MANY else 0.0,
+    }
+    ax.scatter(*at[order].T, zorder=3, rasterized=count > MANY and ax.name != "3d", gid="demand", **style)
+
+
+def dot_areas(weight: Array, heaviest: float, count: int) -> Array:
+    """In square typographic points."""
+    largest = float(np.clip(3000 / math.sqrt(count), 20, 170))
+    return np.maximum(largest * weight / heaviest, largest / 32)
+
+
+def dot_weights(problem: Problem) -> Array:
+    return problem.weight if problem.weight.any() else problem.weight_high
+
+
+def heaviest(weight: Array, count: int) -> Any:
+    """The rows of the `count` largest weights, the largest first."""
+    return np.argsort(-weight, kind="stable")[:count]
+
+
+def dress(axis: Axis, label: str, count: int = 7, text: Callable[[float], str] | None = None) -> None:
+    """Labels an axis, with ticks written out in full: no offset or power of ten waits in a corner."""
+
+    def tick(value: float, _: int) -> str:
+        low, high = axis.get_view_interval()
+        value = round(value, 4 - math.floor(math.log10(abs(high - low)))) + 0.0
+        return text(value) if text else amount(value, 14)
+
+    axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(tick))
+    axis.set_tick_params(labelsize=FONT - 0.5, color=GREY, labelcolor=INK)
+    axis.set_label_text(label, fontsize=FONT, color=INK)
+    outline(axis.axes)
+
+
+def outline(ax: Axes) -> None:
+    for spine in ax.spines.values():
+        spine.set_color(GREY)
+
+
+def dress_amounts(axis: Axis, label: str, size: float) -> None:
+    """Labels an axis of costs up to `size`, in millions or more if that shortens the ticks."""
+    divisor, words = next(scale for scale in _SCALES if size >= scale[0] or scale[0] == 1)
+    count = ticks_that_fit(axis.axes, divisor) if axis is axis.axes.xaxis else 7
+    dress(axis, label + words, count, lambda value: amount(value / divisor, 14))
+
+
+def ticks_that_fit(ax: Axes, divisor: float = 1.0) -> int:
+    """How many numbers have room side by side under the axes, once they are divided by `divisor`."""
+    ends = np.array(ax.get_xlim()) / divisor
+    decimals = -math.floor(math.log10(np.ptp(ends) / 5))
+    letters = len(f"{np.abs(ends).max():,.{max(decimals, 0)}f}") + 2
+    return int(np.clip(ax.bbox.width * 72 / ax.figure.dpi / (0.62 * FONT * letters), 2, 8))
+
+
+def shortened(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def lettering(text: str, most: int) -> str:
+    """A user's text on one line of at most `most` characters; empty if the fonts in use cannot draw it."""
+    text = shortened(text, most)
+    families = font_manager.FontProperties().get_family()
+    fonts = [font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[f]))) for f in families]
+    return text if all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in text) else ""

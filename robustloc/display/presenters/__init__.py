@@ -1,0 +1,31 @@
+"""What there is to say, write and draw about a result, as plain data. Nothing here prints, writes or draws.
+
+Each kind of result has one file in `kinds`, with a subclass of `Presenter`. The file is found without a registry.
+"""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from functools import cache
+
+from robustloc.analyses.results import Result
+from robustloc.display.presenters import kinds
+from robustloc.display.presenters.base import Presenter
+from robustloc.errors import InputError
+from robustloc.model.problem import Problem
+
+
+@cache
+def _presenters() -> dict[type, type[Presenter]]:
+    for _, name, _ in pkgutil.iter_modules(kinds.__path__):
+        importlib.import_module(f"{kinds.__name__}.{name}")
+    return {presenter.presents: presenter for presenter in Presenter.__subclasses__()}
+
+
+def presenter_of(problem: Problem, result: Result) -> Presenter:
+    """The result's presenter with its defaults. A command that knows more, such as the criterion, makes its own."""
+    if type(result) not in _presenters():
+        names = ", ".join(sorted(kind.__name__ for kind in _presenters()))
+        raise InputError(f"result must be one of {names}, not {type(result).__name__}")
+    return _presenters()[type(result)](problem, result)

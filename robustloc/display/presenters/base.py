@@ -1,0 +1,74 @@
+"""What every kind of result offers to the terminal, to files and to plots."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from robustloc.analyses.results import Result
+from robustloc.arrays import Array
+from robustloc.display.presenters import restriction
+from robustloc.display.presenters.drawing import Overlay, Panel
+from robustloc.display.presenters.records import Record, Rows, public_fields, tabulated
+from robustloc.display.presenters.summary import Part, Summary
+from robustloc.model.problem import Problem
+from robustloc.solvers.context import Context
+
+R = TypeVar("R", bound=Result)
+
+
+@dataclass(frozen=True, eq=False)
+class Presenter(ABC, Generic[R]):
+    """Subclass it directly. Further fields, which need defaults, carry what only a command knows."""
+
+    problem: Problem
+    result: R
+
+    presents: ClassVar[type]
+    """The class of the result."""
+    kind: ClassVar[str]
+    """Its `kind` in JSON."""
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """A few lines for a person."""
+
+    @abstractmethod
+    def records(self) -> Iterable[Record]:
+        """What CSV and GeoJSON both hold."""
+
+    @abstractmethod
+    def overlay(self) -> Overlay:
+        """What the result adds to the map."""
+
+    def restriction(self, context: Context) -> list[Part]:
+        """What the summary adds if the problem has a region. By default it speaks of the worst case."""
+        return restriction.describe(self.problem, restriction.cost(0.0), context)
+
+    def panels(self) -> list[Panel]:
+        """Charts to stand beside the map, or alone if the problem has none."""
+        return []
+
+    def document(self) -> dict[str, Any]:
+        """The fields of the JSON object. Arrays and dataclasses may stay as they are."""
+        return public_fields(self.result)
+
+    def rows(self) -> Rows:
+        """The CSV file."""
+        return tabulated(self.records(), self.problem)
+
+    def features(self) -> Iterable[Record]:
+        """The features of the GeoJSON file."""
+        return self.records()
+
+    def sites(self) -> list[tuple[str, Array]]:
+        """The sites that the summary proposes, each with the words for it. They are checked for open water."""
+        return [("The site", vars(self.result)["x"])]
+
+    def fits(self) -> bool:
+        """Whether the result can belong to the problem."""
+        return all(np.shape(x) == self.problem.points.shape[1:] for _, x in self.sites())

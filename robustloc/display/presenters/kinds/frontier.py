@@ -1,0 +1,117 @@
+"""The trade-off between best-case and worst-case cost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from robustloc.analyses.criteria.result import Solution
+from robustloc.analyses.frontier.result import Choice, Frontier
+from robustloc.analyses.results import Interval
+from robustloc.arrays import Array
+from robustloc.display.presenters.asides import aside
+from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.drawing import Curve, Line, Mark, Overlay, Panel, mark
+from robustloc.display.presenters.records import Record, costs, fields
+from robustloc.display.presenters.summary import PROOF, Summary, Table
+from robustloc.display.wording import amount, digits_to_tell, place
+from robustloc.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class FrontierPresenter(Presenter[Frontier]):
+    """The summary shows the best site `within` this percentage of minimax, and that of each `optimism`."""
+
+    presents, kind = Frontier, "frontier"
+
+    within: float = 1.0
+    optimism: Sequence[float] = ()
+
+    def summary(self) -> Summary:
+        problem, result, count = self.problem, self.result, len(self.result.x)
+        digits = max(digits_to_tell(*result.costs[[0, -1], side]) for side in (0, 1))
+        rows = [
+            [label, place(problem, pick.x), f"{pick.optimism:.2f}", *(amount(c, digits) for c in pick.cost_interval)]
+            for label, pick in sorted(self._picks(), key=lambda pick: pick[1].cost_interval[1])
+        ]
+        accuracy = "exact" if result.exact else f"error {result.error:.2g} of each cost's range"
+        facts = [
+            ("Points", f"{count}; -o FILE lists them all" if count > 1 else "1: the same site is best in both cases")
+        ]
+        if jumps := len(runs(result)) - 1:
+            facts.append(("Jumps", f"{jumps}, with no efficient site between the two sides"))
+        facts.append(("Accuracy", f"{PROOF[result.status]}, {accuracy} ({result.seconds:.2f} s)"))
+        return Summary(
+            "Efficient frontier", [Table(["", "Site", "Optimism", "Best case", "Worst case"], rows, 2), facts]
+        )
+
+    def records(self) -> Iterator[Record]:
+        result = self.result
+        for x, interval, optimism in zip(result.x, result.costs, result.optimism, strict=True):
+            yield Record("site", x[None], costs(interval) | {"optimism": optimism} | fields(result, "error"))
+
+    def features(self) -> Iterator[Record]:
+        yield from self.records()
+        for rows in runs(self.result):
+            if len(rows) > 1:
+                yield Record("path", self.result.x[rows], fields(self.result), path=True)
+
+    def overlay(self) -> Overlay:
+        result = self.result
+        marks = [*frontier_marks(self.problem, result), mark("nominal", self._nominal.x, self._nominal.status)]
+        return Overlay(marks=marks, paths=[result.x[rows] for rows in runs(result)])
+
+    def panels(self) -> list[Panel]:
+        return [frontier_curve(self.result, self._nominal.cost_interval)]
+
+    @cached_property
+    def _nominal(self) -> Solution:
+        return aside(self.problem, None)
+
+    def sites(self) -> list[tuple[str, Array]]:
+        return [(f"The site “{label}”", pick.x) for label, pick in self._picks()]
+
+    def _picks(self) -> list[tuple[str, Choice]]:
+        result = self.result
+        picks = [("Minimax", result.at(0))]
+        if len(result.x) > 1:
+            picks += [(f"Within {self.within:g}%", result.within(self.within)), ("Knee", result.knee())]
+            picks += [("Best case", result.at(1))]
+        return picks + [("Yours", result.at(t)) for t in self.optimism]
+
+
+def runs(frontier: Frontier) -> list[Any]:
+    """The frontier's rows, split at its jumps."""
+    return np.split(np.arange(len(frontier.x)), np.flatnonzero(~frontier.joined) + 1)
+
+
+def frontier_marks(problem: Problem, frontier: Frontier) -> list[Mark]:
+    """The two ends and the knee. With no low weight every site is a best-case site, so none is singled out."""
+    marks = [mark("minimax", frontier.x[-1], frontier.status)]
+    if problem.weight_low.any():
+        marks.append(mark("best_case", frontier.x[0], frontier.status))
+    if len(frontier.x) > 1:
+        marks.append(mark("knee", frontier.knee().x, frontier.status))
+    return marks
+
+
+def frontier_curve(frontier: Frontier, nominal: Interval | None = None) -> Curve:
+    """`nominal` is the cost interval of the nominal site, which is drawn for comparison."""
+    costs, gap = frontier.costs, np.full((1, 2), np.nan)
+    label = "Efficient frontier" if len(costs) > 1 else "One site is best in both cases"
+    points = np.vstack([part for rows in runs(frontier) for part in (gap, costs[rows])])[1:]
+    lines = [Line(points, label) if frontier.status == "optimal" else Line(points, "Frontier (not proven)", "unproven")]
+    # Across a jump the best that can be had is a step: the worst case falls only when the next site is affordable.
+    ends = [(costs[rows[0] - 1], costs[rows[0]]) for rows in runs(frontier)[1:]]
+    if steps := [np.vstack([a, [b[0], a[1]], b, gap]) for a, b in ends]:
+        lines.append(Line(np.vstack(steps), "Jump: no site between", "jump"))
+    marks = [mark("minimax", costs[-1]), mark("best_case", costs[0])]
+    if len(costs) > 1:
+        marks.append(mark("knee", np.array(frontier.knee().cost_interval)))
+    if nominal:
+        marks.append(mark("nominal", np.array(nominal)))
+    return Curve(x_axis="Best-case cost", y_axis="Worst-case cost", lines=lines, marks=marks)

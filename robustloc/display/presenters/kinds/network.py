@@ -1,0 +1,243 @@
+"""Several facilities, and who serves whom."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from robustloc.analyses.network.calls import below_chord, locate
+from robustloc.analyses.network.result import Network
+from robustloc.arrays import Array
+from robustloc.display.presenters import restriction
+from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.drawing import COSTS, LABELS, Curve, Line, Mark, Overlay, Panel, mark
+from robustloc.display.presenters.records import Record, costs, customer_names, fields
+from robustloc.display.presenters.service import Service
+from robustloc.display.presenters.summary import PROOF, Facts, Part, Summary, Table, cost_range, customers
+from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place, span
+from robustloc.errors import AccuracyWarning, InputWarning
+from robustloc.model.problem import Problem
+from robustloc.solvers.context import Context
+
+_MOST_ROWS = 60
+_CLEAR_KNEE = 0.1
+"""A knee lies below the line between the curve's ends by at least this share of the curve's fall."""
+_RULES = {
+    "knee": "the knee of the curve; --fixed-cost F weighs each facility's own cost",
+    "straight": "a guess, since the curve has no clear knee; --fixed-cost F weighs each facility's own cost",
+    "fixed": "the cheapest with the fixed cost",
+    "loss": "the cheapest of these with the fixed cost, but none of them pays: it is cheaper to build nothing",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkPresenter(Presenter[Network]):
+    """`optimism` is None for the nominal cost. `given` are the names of the existing facilities."""
+
+    presents, kind = Network, "network"
+
+    optimism: float | None = 0.0
+    given: Sequence[str] = ()
+    fixed_cost: float | None = None
+
+    @cached_property
+    def service(self) -> Service:
+        return Service(self.problem, self.result, self.given)
+
+    @property
+    def count(self) -> int:
+        return len(self.result.x) - self.result.existing
+
+    @property
+    def cost(self) -> str:
+        return COSTS.get(self.optimism, "weighted cost")
+
+    @property
+    def aim(self) -> dict[str, Any]:
+        """The keywords of `locate` for that cost."""
+        return {"criterion": "nominal"} if self.optimism is None else {"optimism": self.optimism}
+
+    @property
+    def heading(self) -> str:
+        old, plural = self.result.existing, "facility" if self.count == 1 else "facilities"
+        return f"{self.count:,} new {plural} beside {old:,} existing" if old else f"{self.count:,} {plural}"
+
+    @cached_property
+    def rule(self) -> str:
+        """How the count was picked: one of `_RULES`, or "" if it was given."""
+        result = self.result
+        if not result.curve:
+            return ""
+        if self.fixed_cost is not None:
+            total = result.value + self.fixed_cost * self.count
+            return "loss" if result.existing and total > self.service.before(self.optimism) else "fixed"
+        counts, values = [step.count for step in result.curve], [step.value for step in result.curve]
+        below = below_chord(counts, values)[counts.index(self.count)]
+        return "knee" if below > _CLEAR_KNEE * (values[0] - values[-1]) else "straight"
+
+    def summary(self) -> Summary:
+        parts: list[Part] = [*self.counts(), self._places(), self._catchments()]
+        if (hidden := len(self.result.x) - _MOST_ROWS) > 0:
+            parts.append(f"{hidden:,} more are not shown; -o FILE.csv lists them all.")
+        return Summary(self.heading, [*parts, self._facts()])
+
+    def counts(self) -> list[Part]:
+        """The curve as a table, and why its count was picked."""
+        if not (curve := self.result.curve):
+            return []
+        digits, fixed = digits_to_tell(*(step.value for step in curve)), self.fixed_cost
+        savings = ["", *(percent(1 - b.value / a.value) if a.value else "" for a, b in pairwise(curve))]
+        rows = [
+            [
+                f"{step.count}{' (picked)' * (step.count == self.count)}",
+                amount(step.value, digits),
+                amount(step.bound, digits),
+                saving,
+                *([] if fixed is None else [amount(step.value + fixed * step.count, digits)]),
+            ]
+            for step, saving in zip(curve, savings, strict=True)
+        ]
+        header = ["Count", self.cost.capitalize(), "Lower bound", "Saves", *["With fixed cost"] * (fixed is not None)]
+        return [Table(header, rows)]
+
+    def _places(self) -> Table:
+        shown = zip(self.service.names, self.result.x[:_MOST_ROWS], strict=False)
+        rows = [[name, place(self.problem, x), nearest(self.problem, x, candidates=False)] for name, x in shown]
+        width = 3 if any(row[2] for row in rows) else 2
+        return Table(["Facility", "Site", ""][:width], [row[:width] for row in rows], width)
+
+    def _catchments(self) -> Table:
+        service, unit = self.service, f" ({self.problem.unit})" if self.problem.unit else ""
+        columns = service.names[:_MOST_ROWS], service.customers, self.result.load, service.mean, service.greatest
+        rows = [
+            [name, f"{count:,}", span(*load), *("" if np.isnan(d) else amount(d, 3) for d in lengths)]
+            for name, count, load, *lengths in zip(*columns, strict=False)
+        ]
+        return Table(["Facility", "Customers", "Demand", f"Mean distance{unit}", "Greatest"], rows)
+
+    def _facts(self) -> Facts:
+        problem, result, service = self.problem, self.result, self.service
+        bound = f"no {self.count:,} new sites are" if self.count > 1 else "no new site is"
+        facts = [
+            ("Cost", cost_range(result.cost_interval, 6)),
+            ("Objective", f"{self.cost} {amount(result.value, 8)}; {bound} below {amount(result.bound, 8)}"),
+            ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
+        ]
+        if result.curve:
+            facts.append(("Count", _RULES[self.rule]))
+        if result.existing:
+            saving = change(result.value, service.before(self.optimism))
+            facts.append(("Saving", f"{self.cost} {saving} against the existing alone"))
+        if within := service.within():
+            unit = f" {problem.unit}" if problem.unit else ""
+            facts.append(("Demand", ", ".join(f"{_share(s)} within {amount(d)}{unit}" for d, s in within)))
+        if problem.radius.any() and len(result.x) > 1:
+            rows = self._borderline_rows()
+            whose = f"{customers(problem, rows, 5)} may be nearer another facility, within the radius"
+            facts.append(("Borderline", whose if rows else "none: each keeps its facility anywhere within its radius"))
+        return facts
+
+    def _borderline_rows(self) -> list[int]:
+        rows = np.flatnonzero(self.service.borderline)
+        return list(rows[np.argsort(-self.problem.weight_high[rows], kind="stable")].tolist())
+
+    def restriction(self, context: Context) -> list[Part]:
+        result = self.result
+
+        def best(problem: Problem, seconds: float) -> restriction.Found:
+            with warnings.catch_warnings():
+                for category in (AccuracyWarning, InputWarning):
+                    warnings.simplefilter("ignore", category)
+                existing = result.x[: result.existing]
+                free = locate(problem, self.count, existing=existing, time_limit=max(seconds, 1e-3), **self.aim)
+            return restriction.Found(free.x, free.value, free.status == "optimal")
+
+        known = restriction.Found(result.x, result.value, result.status == "optimal")
+        return [restriction.price(self.problem, restriction.Objective(self.cost, best), context, known)]
+
+    def document(self) -> dict[str, Any]:
+        service = self.service
+        served = {"names": service.names, "distance": service.distance, "borderline": service.borderline.nonzero()[0]}
+        return super().document() | served
+
+    def records(self) -> Iterator[Record]:
+        yield from self._facilities()
+        for point, served in zip(self.problem.points, self._served(), strict=True):
+            yield Record("customer", point[None], served)
+
+    def _facilities(self) -> Iterator[Record]:
+        result, service = self.result, self.service
+        whole = costs(result.cost_interval) | fields(result, "value", "bound", "gap")
+        for k, name in enumerate(service.names):
+            own = {
+                "name": name,
+                "facility": None,
+                "distance": None,
+                "borderline": None,
+                "existing": k < result.existing,
+                "customers": service.customers[k],
+                "load_low": result.load[k, 0],
+                "load_high": result.load[k, 1],
+                "mean_distance": service.mean[k],
+                "greatest_distance": service.greatest[k],
+            }
+            yield Record("facility", result.x[k : k + 1], own | whole)
+
+    def _served(self) -> Iterator[dict[str, Any]]:
+        service = self.service
+        columns = self.result.assignment.tolist(), service.distance.tolist(), service.borderline.tolist()
+        for name, k, distance, doubtful in zip(customer_names(self.problem), *columns, strict=True):
+            yield {"name": name, "facility": service.names[k], "distance": distance, "borderline": doubtful}
+
+    def features(self) -> Iterator[Record]:
+        """The lines come first, so that a GIS draws the points on top."""
+        ends = np.stack([self.problem.points, self.result.x[self.result.assignment]], axis=1)
+        for link, served in zip(ends, self._served(), strict=True):
+            yield Record("link", link, served, path=True)
+        yield from reversed(list(self.records()))
+
+    def overlay(self) -> Overlay:
+        result, names = self.result, self.service.names
+        rows = {"existing": range(result.existing), "facility": range(result.existing, len(result.x))}
+        marks = [Mark(kind, result.x[own], LABELS[kind], [names[k] for k in own], own) for kind, own in rows.items()]
+        return Overlay(
+            marks=[each for each in marks if len(each.x)],
+            context=False,
+            groups=result.assignment,
+            hubs=result.x,
+            ringed=self._borderline_rows(),
+            ringed_label="May be nearer another facility",
+        )
+
+    def panels(self) -> list[Panel]:
+        if not (curve := self.result.curve):
+            return []
+        counts, values, bounds = np.array([[step.count, step.value, step.bound] for step in curve]).T
+        lines = [
+            Line(np.c_[counts, values], self.cost.capitalize()),
+            Line(np.c_[counts, bounds], "Lower bound", "bound"),
+        ]
+        if self.fixed_cost is not None:
+            lines.append(Line(np.c_[counts, values := values + self.fixed_cost * counts], "With fixed cost", "other"))
+        picked = mark("chosen", np.array([self.count, values[counts == self.count][0]]), label="Picked count")
+        return [Curve(x_axis="New facilities", y_axis="Cost", lines=lines, marks=[picked], counts=True)]
+
+    def sites(self) -> list[tuple[str, Array]]:
+        old = self.result.existing
+        return [
+            (f"The site “{name}”", x) for name, x in zip(self.service.names[old:], self.result.x[old:], strict=True)
+        ]
+
+    def fits(self) -> bool:
+        return (len(self.result.assignment), self.result.x.shape[1]) == self.problem.points.shape
+
+
+def _share(share: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{int(100 * share + 1e-9)}%"

@@ -1,0 +1,73 @@
+"""Flat records, from which both the rows of a CSV file and the features of a GeoJSON file are made."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from robustloc.analyses.results import Scenario
+from robustloc.arrays import Array
+from robustloc.model.problem import Problem
+
+
+class Record(NamedTuple):
+    """A point, a segment or a convex piece as (k, n) `vertices`, or with `path` an open line through them.
+
+    In GeoJSON a Shapely `shape` may stand in their place. With neither, the record stands for every feasible site.
+    `properties` are numbers, text, truth values or None.
+    """
+
+    role: str
+    vertices: Array | None
+    properties: dict[str, Any]
+    path: bool = False
+    shape: Any = None
+
+
+class Rows(NamedTuple):
+    header: Sequence[str]
+    cells: Iterable[Iterable[Any]]
+
+
+def coordinate_names(problem: Problem) -> list[str]:
+    """The names of a site's coordinates, in its order."""
+    n = problem.points.shape[1]
+    if problem.geographic:
+        return ["lon", "lat"]
+    return list("xyz"[:n]) if n <= 3 else [f"x{j}" for j in range(1, n + 1)]
+
+
+def customer_names(problem: Problem) -> Sequence[str]:
+    """The customers' names or, if they have none, their row numbers from 1."""
+    return problem.names or [str(row) for row in range(1, len(problem.points) + 1)]
+
+
+def public_fields(item: Any) -> dict[str, Any]:
+    return {f.name: getattr(item, f.name) for f in dataclasses.fields(item) if not f.name.startswith("_")}
+
+
+def fields(result: Any, *names: str) -> dict[str, Any]:
+    """These fields of a result and its status, as properties."""
+    return {name: getattr(result, name) for name in (*names, "status")}
+
+
+def costs(interval: Any) -> dict[str, Any]:
+    return {"best_case": interval[0], "worst_case": interval[1]}
+
+
+def scenario_records(problem: Problem, scenario: Scenario) -> Iterator[Record]:
+    for name, point, weight in zip(customer_names(problem), scenario.points, scenario.weights, strict=True):
+        yield Record("scenario", point[None], {"name": name, "weight": weight})
+
+
+def tabulated(records: Iterable[Record], problem: Problem) -> Rows:
+    """One row for each vertex of each record."""
+    axes, found = coordinate_names(problem), list(records)
+    keys = list(dict.fromkeys(key for record in found for key in record.properties))
+    cells = (
+        [record.role, *place, *map(record.properties.get, keys)]
+        for record in found
+        for place in ([[None] * len(axes)] if record.vertices is None else record.vertices.tolist())
+    )
+    return Rows(["role", *axes, *keys], cells)

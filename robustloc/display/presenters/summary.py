@@ -1,0 +1,77 @@
+"""A result as a few lines for a person, and the phrases that all summaries share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from robustloc.analyses.results import Interval, Result
+from robustloc.arrays import Array
+from robustloc.display.wording import amount, nearest, place
+from robustloc.model.problem import Problem
+
+Facts = list[tuple[str, str]]
+"""Labels and their texts. An empty label continues the fact above, and an empty pair is a blank line."""
+PROOF = {"optimal": "proven", "inaccurate": "NOT proven", "time_limit": "NOT proven, out of time"}
+NO_UNCERTAINTY = ("Uncertainty", "none is given; add some with --history, --radius or --weight-spread")
+_MOST_NAMES = 8
+
+
+class Table(NamedTuple):
+    """The first `left` columns are words, and the others numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+
+Part = Facts | Table | str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Under the `heading` come the `parts` in order: facts, tables and paragraphs, with a blank line between."""
+
+    heading: str
+    parts: Sequence[Part]
+
+
+def about(problem: Problem) -> str:
+    """The line under every heading."""
+    m, n = problem.points.shape
+    norm = f"{problem.norm} norm" if isinstance(problem.norm, str) else "block norm"
+    where = f"{n}-D, {norm}"
+    if problem.geographic:
+        where = f"{'geodesic distances' if problem.norm == 'l2' else norm} in {problem.unit}"
+    return f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * bool(problem.region)}"
+
+
+def is_certain(problem: Problem) -> bool:
+    return bool(not problem.radius.any() and (problem.weight_low == problem.weight_high).all())
+
+
+def caveats(result: Result) -> Facts:
+    """The facts that end every summary."""
+    if not result.projection:
+        return []
+    distortion = amount(100 * result.projection.distortion, 2)
+    return [("Projection", f"{result.projection.name}; lengths are off by at most {distortion}%")]
+
+
+def site(problem: Problem, x: Array) -> str:
+    """Such as "lat 51.3, lon 9.5, 12 km from Kassel"."""
+    return ", ".join(filter(None, [place(problem, x), nearest(problem, x)]))
+
+
+def cost_range(costs: Interval, digits: int) -> str:
+    return f"{amount(costs[0], digits)} at best, {amount(costs[1], digits)} at worst"
+
+
+def customers(problem: Problem, rows: Sequence[int], most: int = _MOST_NAMES) -> str:
+    """Such as "Kassel, Bonn and 3 more". A customer without a name is called by its row, counted from 1."""
+    names = [(problem.names and problem.names[row]) or f"customer {row + 1}" for row in rows[:most]]
+    if len(rows) > most:
+        names.append(f"{len(rows) - most:,} more")
+    mark = "; " if any("," in name for name in names[:most]) else ", "
+    return " and ".join(filter(None, [mark.join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,173 @@
+"""The allowed sites whose cost is within 1%, 2% and 5% of the best, for a problem in two dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from contourpy import FillType, contour_generator
+
+from robustloc.arrays import Array
+from robustloc.atlas import dateline
+from robustloc.atlas.dateline import Shape
+from robustloc.display.presenters.allowed import allowed, edge_of
+from robustloc.display.presenters.asides import aside
+from robustloc.display.presenters.drawing import COSTS, Overlay
+from robustloc.display.presenters.records import Record
+from robustloc.display.presenters.surface import Envelope, Surface
+from robustloc.geometry.geodesy import METRES, POLAR_RADIUS, quick
+from robustloc.model.problem import Problem
+
+PERCENTS = (1, 2, 5)
+_SEARCH_NODES, _NODES = 21, 45
+"""Grid lines each way, for closing in on a zone and then for tracing it."""
+_MOST_STEPS = 60
+_HALVINGS = 7
+"""They place each vertex of an outline within 1/256 of a cell of where the cost has the percentage."""
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """The `shape` of the sites within `percent` of the cost at `site`. Its longitudes may run on past the date line.
+
+    `edge` is where the cost has that percentage, so it leaves out the region's own border.
+    """
+
+    percent: int
+    shape: Shape
+    edge: Shape
+    site: Array
+    unit: str | None
+
+    @property
+    def area(self) -> float:
+        if not self.unit:
+            return float(self.shape.area)
+        from pyproj import Proj
+
+        equal_area = Proj(proj="cea", ellps="WGS84", over=True)
+        shape = shapely.transform(shapely.segmentize(self.shape, 0.5), equal_area, interleaved=False)
+        return float(shape.area) / METRES[self.unit] ** 2
+
+    @property
+    def parts(self) -> tuple[int, int]:
+        """The highest dimension of its parts, and how many have that dimension. Candidate sites have none."""
+        dimension = int(shapely.get_dimensions(self.shape))
+        return dimension, len(dateline.parts(self.shape, dimension))
+
+    @property
+    def size(self) -> Array:
+        """Its width and height. On the globe they run east and north, as seen from the site."""
+        places = shapely.get_coordinates(self.shape)
+        if self.unit:
+            places = quick.offsets(quick.embed(self.site), quick.embed(places), self.unit).T
+        return np.asarray(np.ptp(places, axis=0))
+
+
+class Zones:
+    """Iterates from the narrowest zone to the widest. There are none if the best cost is 0."""
+
+    def __init__(self, problem: Problem, optimism: float | None, site: Array, relative: bool = False) -> None:
+        self._problem = problem
+        self.surface = Envelope(problem, site) if relative else Surface(problem, optimism, site)
+        self.cost = "nominal and worst cost" if relative else COSTS.get(optimism, "weighted cost")
+        self.against = "the star's" if relative else "the best"
+
+    def __iter__(self) -> Iterator[Zone]:
+        return iter(self._zones)
+
+    def records(self) -> Iterator[Record]:
+        """The widest first, so that a GIS draws the others on top of it."""
+        for zone in reversed(self._zones):
+            width, height = zone.size
+            extent = {"area": zone.area, "width": width, "height": height}
+            yield Record("zone", None, {"percent": zone.percent, "cost": self.cost, **extent}, shape=zone.shape)
+
+    @cached_property
+    def _zones(self) -> list[Zone]:
+        problem, surface = self._problem, self.surface
+        # A cost that is only rounding, beside the distances within the data, is 0.
+        if not surface.least > 1e-9 * surface.slope * surface.ruler.apart(problem.points, surface.site[None]).max():
+            return []
+        zones, window = [], self._outermost()
+        for percent in reversed(PERCENTS):
+            window = self._tightened(window, percent)
+            shape = self._traced(window, percent)
+            edge = edge_of(shape, shapely.box(*window.ravel()))
+            if problem.region:
+                region = allowed(problem, window)
+                shape, edge = shape & region, shapely.MultiLineString(dateline.parts(edge & region, 1))
+            if not shape.is_empty:
+                zones.append(Zone(percent, shape, edge, surface.site, problem.unit))
+        return zones[::-1]
+
+    def _outermost(self) -> Array:
+        """A window that holds the widest zone. In the plane the cost is convex, so a dearer border proves that."""
+        site, unit = self.surface.site, self._problem.unit
+        if self.surface.ruler.curved:
+            return _world_around(site)
+        reach = self.surface.least / self.surface.slope
+        reach = np.degrees(reach * METRES[unit] / POLAR_RADIUS) if unit else reach
+        for _ in range(_MOST_STEPS):
+            window = site + np.array([[-reach], [reach]])
+            window = np.clip(window, *_world_around(site)) if unit else window
+            nodes = _grid(window, _SEARCH_NODES)
+            border = np.vstack([nodes[0], nodes[-1], nodes[:, 0], nodes[:, -1]])
+            if self.surface.percent(border).min() > 2 * PERCENTS[-1]:
+                break
+            reach *= 2
+        return window
+
+    def _tightened(self, window: Array, percent: float) -> Array:
+        """Drops each cell of a grid in which the cost, falling at its steepest, cannot come within the percentage."""
+        surface = self.surface
+        for _ in range(_MOST_STEPS):
+            nodes, size = _grid(window, _SEARCH_NODES).reshape(-1, 2), np.ptp(window, axis=0)
+            half = size / (2 * _SEARCH_NODES - 2)
+            corners = (np.clip(nodes + half * way, *window) for way in ([1, 1], [1, -1], [-1, 1], [-1, -1]))
+            reach = np.max([surface.ruler.apart(nodes, corner) for corner in corners], axis=0)
+            near = surface.costs(nodes) - surface.slope * reach <= surface.least * (1 + percent / 100)
+            kept = np.vstack([nodes[near], surface.site])
+            window = np.clip([kept.min(axis=0) - half, kept.max(axis=0) + half], *window)
+            if (np.ptp(window, axis=0) > 0.8 * size).all():
+                break
+        return window
+
+    def _traced(self, window: Array, percent: float) -> Shape:
+        nodes = _grid(window, _NODES)
+        values = self.surface.percent(nodes.reshape(-1, 2)).reshape(_NODES, _NODES)
+        tracer = contour_generator(z=values, fill_type=FillType.OuterOffset)
+        polygons = []
+        for crossings, offsets in zip(*tracer.filled(-np.inf, percent), strict=True):
+            # Each crossing lies on a grid line, between a node inside the zone and one outside it.
+            ends = [rounded(np.round(np.asarray(crossings), 9)).astype(int).T for rounded in (np.floor, np.ceil)]
+            (first, second), within = (nodes[row, column] for column, row in ends), values[tuple(ends[0][::-1])]
+            inside, outside = np.where((within <= percent)[:, None], [first, second], [second, first])
+            for _ in range(_HALVINGS):
+                middle = (inside + outside) / 2
+                cheap = (self.surface.percent(middle) <= percent)[:, None]
+                inside, outside = np.where(cheap, [middle, outside], [inside, middle])
+            shell, *holes = np.split((inside + outside) / 2, np.asarray(offsets)[1:-1])
+            polygons.append(shapely.make_valid(shapely.Polygon(shell, holes)))
+        return shapely.union_all(dateline.parts(polygons, 2))
+
+
+def zones_of(problem: Problem, overlay: Overlay) -> Zones | None:
+    """The zones that a result asks for. Only one facility in two dimensions has any."""
+    basis = overlay.zones
+    if basis is None or overlay.groups is not None or problem.points.shape[1] != 2:
+        return None
+    marked = (mark.x for mark in overlay.marks if mark.kind == "minimax" and basis.optimism == 0)
+    site = next(marked, None) if basis.x is None else basis.x
+    return Zones(problem, basis.optimism, aside(problem, basis.optimism).x if site is None else site, basis.relative)
+
+
+def _world_around(site: Array) -> Array:
+    return np.array([[site[0] - 180, -90], [site[0] + 180, 90]])
+
+
+def _grid(window: Array, count: int) -> Array:
+    return np.stack(np.meshgrid(*np.linspace(window[0], window[1], count).T), axis=-1)

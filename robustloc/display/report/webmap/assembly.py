@@ -1,0 +1,65 @@
+"""Puts a live map together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from bokeh.embed import json_item
+from bokeh.util.paths import static_path
+
+from robustloc import atlas
+from robustloc.arrays import Array
+from robustloc.display.plots import windows
+from robustloc.display.plots.maps.layout import Layout
+from robustloc.display.plots.maps.views import SPHERE, Earth, Mercator, street_view_of
+from robustloc.display.report.webmap import Frame, WebMap, layers
+from robustloc.display.report.webmap.canvas import Canvas
+from robustloc.display.report.webmap.customers import Customers
+from robustloc.display.report.webmap.packing import packed
+from robustloc.geometry.geodesy import METRES
+
+
+def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebMap:
+    """A map that opens with `frames[start]`, in about `room` bytes at most. A ring can mark each of the `stops`."""
+    layout = Layout(frames[start].scene, street_view_of)
+    view, content = layout.view, layout.content()
+    square = windows.fitted(content, np.ones(2))
+    canvas = Canvas(view, square)
+    layers.draw_ground(canvas, layout)
+    layouts = [layout if k == start else Layout(frame.scene, lambda *_: view) for k, frame in enumerate(frames)]
+    layers.draw_demand(canvas, layout)
+    for step, each in enumerate(layouts):
+        layers.draw_result(canvas, each, step)
+    layers.draw_ring(canvas)
+    zones = [shape.bounds for _, shape, _ in layout.zones(canvas.limits)[-1:] if not shape.is_empty]
+    close = np.vstack([layout.answers, np.reshape(zones, (-1, 2))])
+    data = {
+        "plot": json_item(canvas.plot),
+        "start": start,
+        "all": (content if np.ptp(content, axis=0).any() else square).tolist(),
+        "close": windows.fitted(windows.box(close, 0.25), np.ones(2)).tolist() if np.ptp(close, axis=0).any() else None,
+        "stops": view.onto(stops).tolist() if len(stops) else [],
+        "scale": _scale(view, square) if isinstance(view, Earth) else None,
+    }
+    fixed, customers = packed(data), Customers(layouts, frames)
+    variable = packed(customers.columns())
+    while len(fixed) + len(variable) > room and customers.shrink():
+        variable = packed(customers.columns())
+    return WebMap(
+        data=f"{fixed} {variable}",
+        switches=canvas.switches(),
+        remark=customers.remark(),
+        library=Path(static_path(), "js", "bokeh.min.js").read_text(encoding="utf-8"),
+        hosts=layers.hosts() if isinstance(view, Mercator) else [],
+    )
+
+
+def _scale(view: Earth, window: Array) -> dict[str, Any]:
+    """A unit of the page is `length` / cosh(y / `bend`) long on a Mercator map, and otherwise as in the middle."""
+    bend = SPHERE if isinstance(view, Mercator) else None
+    length = view.scale(window - window.mean(axis=0) if bend else window)
+    narrowest = atlas.NARROWEST * METRES["km"] / METRES[view.unit]
+    return {"unit": view.unit, "length": length, "bend": bend, "narrowest": narrowest}

@@ -1,0 +1,81 @@
+"""Numbers and places in words, the same in the terminal, in plots and in the report."""
+
+from __future__ import annotations
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from robustloc.arrays import Array
+from robustloc.model.problem import Problem, space_of
+
+
+def amount(value: float, digits: int = 6) -> str:
+    """`digits` significant digits, with thousands separators and no trailing zeros."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value + 0.0:g}"
+    magnitude = math.floor(math.log10(abs(value)))
+    if not -5 <= magnitude < 15:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def rough(value: float) -> str:
+    """Rounded to two significant digits, for what is only known or only wanted that well."""
+    return amount(float(f"{value:.2g}"))
+
+
+def digits_to_tell(*values: float) -> int:
+    """Enough digits, from 6 to 10, to show two of the smallest real difference between these values."""
+    shares = [abs(a - b) / max(abs(a), abs(b)) for a, b in combinations(values, 2) if a != b]
+    least = min((share for share in shares if share > 1e-9), default=1.0)
+    return min(max(6, 2 - math.floor(math.log10(least))), 10)
+
+
+def percent(share: float, digits: int = 2) -> str:
+    return f"{amount(100 * share, digits)}%"
+
+
+def span(low: float, high: float) -> str:
+    return amount(low, 4) if low == high else f"{amount(low, 4)} to {amount(high, 4)}"
+
+
+def change(new: float, old: float) -> str:
+    """Such as "1,250 more (+0.8%)", "3 less (-25%)" or "the same"."""
+    if abs(new - old) <= 1e-9 * max(abs(new), abs(old)):
+        return "the same"
+    words = f"{amount(abs(new - old), 4)} {'more' if new > old else 'less'}"
+    return f"{words} ({'+' if new > old else '-'}{amount(abs(new / old - 1) * 100, 2)}%)" if old else words
+
+
+def place(problem: Problem, x: Array) -> str:
+    """Labelled degrees on the globe. Otherwise coordinates, to about a millionth of the data's extent."""
+    if problem.geographic:
+        return f"lat {round(x[1], 5) + 0.0:.5f}, lon {round(x[0], 5) + 0.0:.5f}"
+    decimals = 6 - math.floor(math.log10(space_of(problem).flat(x).instance.extent))
+    texts = [np.format_float_positional(round(float(value), decimals) + 0.0, trim="-") for value in x]
+    return texts[0] if len(texts) == 1 else f"({', '.join(texts)})"
+
+
+def candidate(problem: Problem, x: Array) -> str:
+    """The name of the candidate site at x, if there is one."""
+    space = space_of(problem)
+    if not (sites := space.region.candidates) or not sites.names:
+        return ""
+    rows = np.flatnonzero(np.isclose(space.region.listed, space.inward(x), rtol=1e-13, atol=0).all(axis=1))
+    return sites.names[rows[0]] if len(rows) else ""
+
+
+def nearest(problem: Problem, x: Array, *, candidates: bool = True) -> str:
+    """Such as "at Kassel" or "12.5 km from Kassel"; empty if no demand point has a name, and no candidate at x."""
+    if candidates and (name := candidate(problem, x)):
+        return f"at {name}"
+    if not problem.names or not any(problem.names):
+        return ""
+    distances = space_of(problem).distances(x)
+    row = next(int(row) for row in np.argsort(distances) if problem.names[row])
+    if distances[row] == 0:
+        return f"at {problem.names[row]}"
+    return f"{amount(distances[row], 3)}{f' {problem.unit}' if problem.geographic else ''} from {problem.names[row]}"

@@ -1,0 +1,65 @@
+"""The Chebyshev norm: travel along all axes at once, like a crane."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robustloc.arrays import Array
+from robustloc.geometry.norms.norm import Norm
+
+if TYPE_CHECKING:
+    from cvxpy import Expression
+
+
+class Chebyshev(Norm):
+    """‖z‖ = max |z_j|."""
+
+    name, polyhedral = "linf", True
+
+    def value(self, z: Array) -> Array:
+        return np.abs(z).max(axis=0)
+
+    def dual(self, u: Array) -> Array:
+        return np.abs(u).sum(axis=0)
+
+    def extreme(self, u: Array) -> Array:
+        return np.copysign(1.0, u)
+
+    def subgradient(self, z: Array, d: Array) -> Array:
+        top = np.abs(z)
+        np.equal(top, top.max(axis=0), out=top)
+        top /= top.sum(axis=0)
+        return np.sign(z) * top
+
+    def slope(self, z: Array, d: Array, c: Array) -> Array:
+        top = np.abs(z) == d
+        return (np.sign(z) * top) @ (c / top.sum(axis=0, dtype=np.int16))
+
+    def clearance(self, z: Array, d: Array) -> Array:
+        # Half the lead of the largest coordinate over the next, or over its own negative.
+        top, *others = np.abs(z)
+        second = -top
+        for row in others:
+            top, second = np.maximum(top, row), np.maximum(second, np.minimum(top, row))
+        return (top - second) / 2
+
+    def stretch(self, n: int) -> float:
+        return 1.0
+
+    def expression(self, z: Sequence[Expression]) -> Expression:
+        import cvxpy as cp
+
+        return cp.maximum(*z, *(-row for row in z))
+
+    def cells(self, n: int) -> Iterator[Array]:
+        return (np.array([signs]) for signs in product((1.0, -1.0), repeat=n))
+
+    def circumradius(self, n: int) -> float:
+        return float(n**0.5)
+
+
+LINF = Chebyshev()

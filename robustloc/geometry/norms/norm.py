@@ -1,0 +1,100 @@
+"""What a norm must provide.
+
+The coordinate axis comes first: vectors are the columns of an (n, k) array, so that every operation runs along
+contiguous rows. `value`, `dual`, `subgradient` and `clearance` take any shape (n, ...).
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robustloc.arrays import Array, Mask
+
+if TYPE_CHECKING:
+    from cvxpy import Constraint, Expression
+
+TINY = 1e-150
+"""Added to a length that may be 0 before dividing by it. A weight of 1e100 over it is still finite."""
+
+
+class Norm(ABC):
+    name: str
+    """What a user calls it: "l1", "l1.5", "l2", "linf" or "block"."""
+    polyhedral = False
+    """Whether the unit ball is a polytope, so that costs are piecewise linear. If not, it is strictly convex."""
+    euclidean = False
+    """Whether the unit ball is round, so that distances do not depend on the axes."""
+    cone = "linear"
+    """The kind of constraint that its `epigraph` asks of a solver: "linear", "second-order" or "power"."""
+
+    @abstractmethod
+    def value(self, z: Array) -> Array:
+        """‖z‖."""
+
+    @abstractmethod
+    def dual(self, u: Array) -> Array:
+        """‖u‖* = max {u·z : ‖z‖ ≤ 1}."""
+
+    @abstractmethod
+    def extreme(self, u: Array) -> Array:
+        """A vector of norm 1 that attains ‖u‖*."""
+
+    @abstractmethod
+    def subgradient(self, z: Array, d: Array) -> Array:
+        """v with ‖v‖* ≤ 1 and v·z = d, where d = ‖z‖. It is 0 at z = 0."""
+
+    @abstractmethod
+    def clearance(self, z: Array, d: Array) -> Array:
+        """How far z can move in every coordinate before it meets a kink, or the curvature changes much."""
+
+    @abstractmethod
+    def stretch(self, n: int) -> float:
+        """max ‖s‖ over |s_i| ≤ 1."""
+
+    @abstractmethod
+    def expression(self, z: Sequence[Expression]) -> Expression:
+        """‖z‖ in CVXPY, from one (k,) expression for each coordinate.
+
+        It must hold no matrix product or broadcast: there CVXPY's bound propagation meets 0·∞, reads it as 0, and
+        hands HiGHS a wrong model.
+        """
+
+    def epigraph(self, z: Sequence[Expression]) -> tuple[Expression, list[Constraint]]:
+        """An expression that the constraints keep at or above ‖z‖. It serves a model that pushes it down."""
+        return self.expression(z), []
+
+    def kinked(self, z: Array, d: Array, delta: float) -> Mask:
+        """Whether the norm may have a kink within `delta` of z in every coordinate."""
+        return self.clearance(z, d) <= delta
+
+    def slope(self, z: Array, d: Array, c: Array) -> Array:
+        """A subgradient of Σ c_j ‖z_j + s‖ at s = 0."""
+        return self.subgradient(z, d) @ c
+
+    def derivatives(self, z: Array, d: Array, c: Array) -> tuple[Array, Array | None]:
+        """A subgradient g and the Hessian H (None if it is 0) of Σ c_j ‖z_j + s‖ at s = 0.
+
+        If every weighted term has a `clearance` of δ, the sum is at least its value + g·s + ¼ sᵀHs · min(1, δ/‖s‖₂).
+        """
+        return self.slope(z, d, c), None
+
+    def cells(self, n: int) -> Iterator[Array]:
+        """Rows of unit vectors whose cones, together, hold every extreme point of the unit ball."""
+        return (np.diag(signs) for signs in product((1.0, -1.0), repeat=n))
+
+    def circumradius(self, n: int) -> float:
+        """max ‖s‖₂ over ‖s‖ ≤ 1."""
+        return 1.0
+
+    def inradius(self, n: int) -> float:
+        """A Euclidean length up to which ‖s‖ ≤ 1."""
+        return 1 / self.stretch(n)
+
+    def width(self, n: int) -> int:
+        """How many numbers evaluating one vector holds at once."""
+        return n

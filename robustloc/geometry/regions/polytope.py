@@ -1,0 +1,120 @@
+"""The convex hull of some vertices."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustloc.arrays import Array, finite, rows
+from robustloc.errors import InputError
+from robustloc.geometry import geodesy, hulls
+from robustloc.geometry.cells import Arcs
+from robustloc.geometry.feasible import Feasible
+from robustloc.geometry.geodesy import Chart, lonlat
+from robustloc.geometry.regions.region import Region, Window, clipped, hull_excluded
+from robustloc.geometry.shapes import Disc, GeodesicPolygon, Halfspaces, Shape
+from robustloc.geometry.surfaces import Ellipsoid, Surface
+
+_DRAWN_SHARES = np.arange(64) / 64
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Polytope(Region):
+    """The convex hull of `vertices`, a (k, n) array in any order. On the globe its edges are geodesics.
+
+    A `Problem` refuses it if a vertex lies strictly inside the hull, since the outline is then not convex. Such an
+    outline is an `Area`.
+
+    >>> triangle = rl.Polytope([[0, 0], [4, 0], [0, 4]])
+    >>> rl.minimax(rl.Problem([[5, 5]], region=triangle)).x.round(6).tolist()
+    [2.0, 2.0]
+    """
+
+    vertices: Array
+
+    def __init__(self, vertices: ArrayLike) -> None:
+        vars(self).update(vertices=rows("the region's vertices", finite("the region's vertices", vertices)))
+
+    @property
+    def landmarks(self) -> Array:
+        return self.vertices
+
+    def convex(self, unit: str | None) -> bool:
+        return True
+
+    def check(self, n: int, unit: str | None) -> None:
+        super().check(n, unit)
+        self._require_convex(*(self._straightened() if unit else (self.vertices, 0.0)))
+
+    def _straightened(self) -> tuple[Array, float]:
+        """The vertices on a map where geodesics are straight, and how far the flattening can bend them."""
+        chart = Chart(geodesy.middle(self.vertices), "km")
+        flat = chart.flatten(self.vertices)
+        distance = np.hypot(*flat.T)
+        angle = distance * chart.angle(1.0)
+        if angle.max() >= np.pi / 2:
+            raise InputError("the polytope region covers a hemisphere or more, so it is not convex; give it as an Area")
+        # Each radius is stretched from θ to tan θ.
+        return flat * (np.sinc(angle / np.pi) / np.cos(angle))[:, None], distance.max() * (
+            1e-7 + angle.max() ** 3 / 300
+        )
+
+    def _require_convex(self, points: Array, give: float) -> None:
+        thin = hulls.thinness(points)
+        centre, along, _ = hulls.affine_hull(points, thin)
+        if len(along) < 2:
+            return
+        local = (points - centre) @ along.T
+        normals, offsets = hulls.facets(local)
+        depth = (offsets - local @ normals.T).min(axis=1)
+        if depth.max() > 10 * thin + give:
+            row = int(depth.argmax())
+            raise InputError(
+                f"the polytope region is not convex: vertex {row}, {self.vertices[row].tolist()}, lies inside the "
+                "hull of the others; in two dimensions, give such an outline as an Area"
+            )
+
+    def constraints(self, surface: Surface) -> Feasible:
+        vertices = surface.inward(self.vertices)
+        centre, along, across = hulls.affine_hull(vertices, hulls.thinness(vertices))
+        if not len(across):
+            along = np.eye(len(centre))  # keeps the normals of upright edges exact
+        sides = hulls.facets((vertices - centre) @ along.T)[0] @ along if len(along) else along
+        normals = np.vstack([sides, across, -across])
+        return Feasible.of_halfspaces(normals, (normals @ vertices.T).max(axis=1))
+
+    def _corners(self) -> Array:
+        """On the globe: the true corners, anticlockwise."""
+        flat = self._straightened()[0]
+        corners = hulls.extreme_points(flat, hulls.thinness(flat))
+        east, north = (corners - corners.mean(axis=0)).T
+        found = [np.abs(flat - corner).sum(axis=1).argmin() for corner in corners[np.argsort(np.arctan2(north, east))]]
+        return self.vertices[found]
+
+    def shape(self, surface: Surface) -> Shape:
+        if not surface.curved:
+            limits = self.constraints(surface)
+            return Halfspaces(surface, limits.normals, limits.offsets)
+        corners = self._corners()
+        return GeodesicPolygon(surface, corners) if len(corners) > 1 else Disc(surface, corners[0], 0.0)
+
+    def excluded(self, surface: Surface) -> Shape:
+        return super().excluded(surface) if surface.curved else hull_excluded(surface, surface.inward(self.vertices))
+
+    def geometry(self, unit: str | None, window: Window) -> Any:
+        import shapely
+
+        if not unit:
+            return clipped(shapely.MultiPoint(self.vertices).convex_hull, unit, window)
+        corners = self._corners()
+        edges = Arcs.geodesics(Ellipsoid(unit), corners, np.roll(corners, -1, axis=0))
+        ring = edges.points(np.arange(len(corners)), np.tile(_DRAWN_SHARES, (len(corners), 1))).reshape(-1, 2)
+        if len(corners) < 3:
+            return shapely.LineString(ring) if len(corners) == 2 else shapely.Point(corners[0])
+        return clipped(lonlat.enclosed(ring, geodesy.middle(corners)), unit, window)
+
+    def describe(self, unit: str | None) -> str:
+        return f"in a convex shape with {len(self.vertices):,} corners"

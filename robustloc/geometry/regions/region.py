@@ -1,0 +1,105 @@
+"""What a part of a region must provide."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustloc.arrays import Array, finite
+from robustloc.errors import InputError
+from robustloc.geometry.feasible import Feasible
+from robustloc.geometry.shapes import Outline, Polygons, Shape
+from robustloc.geometry.surfaces import Surface
+
+if TYPE_CHECKING:
+    from robustloc.geometry.regions.sites import Sites
+
+Window = tuple[float, float, float, float]
+"""The least x and y, and the greatest."""
+
+
+class Region(ABC):
+    """A part as the user gave it, in the user's coordinates. A `unit` of None means that they are not (lon, lat)."""
+
+    @property
+    @abstractmethod
+    def landmarks(self) -> Array:
+        """Points that define it or show its extent, as rows."""
+
+    @abstractmethod
+    def shape(self, surface: Surface) -> Shape:
+        """The set in a surface's inner coordinates."""
+
+    @abstractmethod
+    def geometry(self, unit: str | None, window: Window) -> Any:
+        """What it allows of a window in two dimensions, in Shapely, close enough to draw."""
+
+    @abstractmethod
+    def describe(self, unit: str | None) -> str:
+        """Words that complete "The site lies …"."""
+
+    def convex(self, unit: str | None) -> bool:
+        """Whether it holds the shortest line between any two of its points."""
+        return False
+
+    def constraints(self, surface: Surface) -> Feasible:
+        """A convex part as half-spaces and balls in flat space."""
+        raise NotImplementedError(f"{type(self).__name__} is not convex")
+
+    def excluded(self, surface: Surface) -> Shape:
+        """All but its interior."""
+        return self.shape(surface).complement()
+
+    @property
+    def candidates(self) -> Sites | None:
+        """The list of sites that it is, if it is one."""
+        return None
+
+    def rescaled(self, factor: float) -> Region:
+        """The same part on the globe, in a unit of length that makes its numbers so many times larger."""
+        return self
+
+    def check(self, n: int, unit: str | None) -> None:
+        """Raises `InputError` unless it suits points in n dimensions."""
+        places = self.landmarks
+        if places.shape[1] != n:
+            raise InputError(
+                f"the {type(self).__name__} region has dimension {places.shape[1]}, but the points have {n}"
+            )
+        if unit and (off := (np.abs(places) > [360, 90]).any(axis=1)).any():
+            raise InputError(
+                f"the region's places must be (lon, lat) in degrees, not {places[off][:4].tolist()}; are they swapped?"
+            )
+
+
+def place(name: str, value: ArrayLike) -> Array:
+    point = np.atleast_1d(finite(name, value))
+    if point.ndim != 1 or not point.size:
+        raise InputError(f"{name} must be one point, not an array of shape {point.shape}")
+    return point
+
+
+def spelt(point: Array, unit: str | None) -> str:
+    return f"lat {point[1]:g}, lon {point[0]:g}" if unit else f"({', '.join(f'{value:g}' for value in point)})"
+
+
+def clipped(geometry: Any, unit: str | None, window: Window) -> Any:
+    """Polygons within a window, which on the globe may reach across the date line."""
+    import shapely
+
+    from robustloc.geometry.geodesy import lonlat
+
+    return lonlat.tiled(geometry, window) if unit else geometry.intersection(shapely.box(*window))
+
+
+def hull_excluded(surface: Surface, vertices: Array) -> Shape:
+    """All of a plane but the interior of the hull of some vertices, in inner coordinates."""
+    import shapely
+
+    from robustloc.geometry.geodesy import lonlat
+
+    hull = lonlat.polygons_of(shapely.MultiPoint(vertices).convex_hull)
+    return Polygons(surface, Outline(hull, wrap=False), outside=True)

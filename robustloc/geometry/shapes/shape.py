@@ -1,0 +1,89 @@
+"""What a shape must provide, and the simplest one: a list of sites."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from robustloc.arrays import Array, Index, Mask
+from robustloc.geometry.cells import Cells, Cover, Points
+from robustloc.geometry.surfaces import Surface
+
+_ROUNDINGS = 16
+"""A site that is computed on a rim may be so many roundings off it. Fewer would lose the ends of rims."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shape(ABC):
+    """A closed set. With `outside`, it is everything but that set's interior."""
+
+    surface: Surface
+    outside: bool = field(default=False, kw_only=True)
+
+    def complement(self) -> Self:
+        return replace(self, outside=not self.outside)
+
+    def _give(self, sites: Array, landmark: Array) -> Array:
+        """How far outside a site may be through rounding, in itself or in the shape's largest numbers."""
+        return _ROUNDINGS * (self.surface.resolution(sites) + self.surface.resolution(landmark))
+
+    @abstractmethod
+    def holds(self, sites: Array) -> Mask:
+        """Which rows lie in the shape, up to rounding."""
+
+    @abstractmethod
+    def nearest(self, sites: Array) -> Array:
+        """For rows that it does not hold, points on or towards its rim."""
+
+    @abstractmethod
+    def cuts(self, cells: Cells) -> Array:
+        """(j, k, c) numbers e such that each point that the shape holds has Σ λ e ≤ 0, with the λ of `Cells`."""
+
+    @abstractmethod
+    def joins(self, starts: Array, ends: Array) -> Mask:
+        """Whether it holds the line between each pair of its points, or else its curved rim stays close to that."""
+
+    @property
+    @abstractmethod
+    def rim(self) -> Cover: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Listed(Shape):
+    """Just these `sites`."""
+
+    sites: Array
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self.surface.rough.embed(self.sites).T)
+
+    def rows(self, sites: Array) -> Index:
+        """The row of the listed site nearest to each."""
+        return self._tree.query(self.surface.rough.embed(sites).T)[1]
+
+    def holds(self, sites: Array) -> Mask:
+        away = np.abs(self.surface.steps(sites, self.nearest(sites))).max(axis=1)
+        return away <= self._give(sites, sites)
+
+    def nearest(self, sites: Array) -> Array:
+        return self.sites[self.rows(sites)]
+
+    def cuts(self, cells: Cells) -> Array:
+        away = np.linalg.norm(self.surface.steps(cells.centres, self.nearest(cells.centres)), axis=1)
+        # On the globe the nearest in a straight line is at most 1% farther than the nearest along the ground.
+        empty = away > 1.01 * cells.radius + self._give(cells.centres, cells.centres)
+        return np.broadcast_to(np.where(empty, 1.0, -1.0)[:, None], (1, *cells.corners.shape[:2]))
+
+    def joins(self, starts: Array, ends: Array) -> Mask:
+        return (starts == ends).all(axis=1)
+
+    @property
+    def rim(self) -> Cover:
+        return Points(self.surface, self.sites, self)

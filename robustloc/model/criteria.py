@@ -1,0 +1,138 @@
+"""What is minimised: the criteria that turn a site's uncertain cost into one number."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from robustloc.arrays import Array, frozen, number
+from robustloc.errors import InputError
+from robustloc.model.couplings import Budget
+from robustloc.model.demand import Demand
+from robustloc.model.problem import Problem, space_of
+from robustloc.model.spaces import Space
+
+
+def mix_of(optimism: float) -> Array:
+    """The weights (t, 1 − t) of the best and the worst case."""
+    return np.array([optimism, 1.0 - optimism])
+
+
+WORST = frozen(mix_of(0.0))
+"""The mix that is the worst case alone."""
+
+
+class Objective(NamedTuple):
+    """A criterion as the solvers take it: `mix` times the best and the worst case of the demand in `space`."""
+
+    space: Space
+    mix: Array
+
+    def evaluate(self, x: Array) -> float:
+        return float(self.mix @ self.space.costs(x))
+
+
+class Criterion(ABC):
+    """A cost of a site that is convex in the customers' distances, and never falls as one of them grows."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """As in `--criterion` and in JSON."""
+
+    @property
+    @abstractmethod
+    def words(self) -> str:
+        """What it minimises, to complete "the lowest …"."""
+
+    @abstractmethod
+    def build_objective(self, problem: Problem) -> Objective: ...
+
+
+@dataclass(frozen=True)
+class Nominal(Criterion):
+    """The cost at the stated weights and places, Σ w_i d_i."""
+
+    name, words = "nominal", "nominal cost"
+
+    def build_objective(self, problem: Problem) -> Objective:
+        space = space_of(problem)
+        if not problem.weight.any():  # then every low weight is 0 too, and the best case is this cost: 0 at any site
+            return Objective(space, mix_of(1.0))
+        return Objective(space.certain(problem.weight), WORST)
+
+
+@dataclass(frozen=True)
+class Hurwicz(Criterion):
+    """The Hurwicz criterion t f^L + (1 − t) f^R, for an `optimism` t from 0 (minimax) to 1 (the best case)."""
+
+    optimism: float
+
+    @property
+    def name(self) -> str:
+        return {0.0: "minimax", 1.0: "best-case"}.get(self.optimism, "hurwicz")
+
+    @property
+    def words(self) -> str:
+        return {0.0: "worst case", 1.0: "best case"}.get(self.optimism, "weighted cost")
+
+    def build_objective(self, problem: Problem) -> Objective:
+        return Objective(space_of(problem), mix_of(self.optimism))
+
+
+@dataclass(frozen=True)
+class Budgeted(Criterion):
+    """The worst case when at most `budget` customers depart from their stated weight and place.
+
+    It follows D. Bertsimas and M. Sim, *The price of robustness*.
+    """
+
+    budget: float
+
+    name, words = "minimax", "worst case within the budget"
+
+    def build_coupling(self, problem: Problem) -> Budget:
+        high = problem.weight_high
+        return Budget(problem.weight, high - problem.weight, high * problem.radius, self.budget)
+
+    def build_objective(self, problem: Problem) -> Objective:
+        space, coupling = space_of(problem), self.build_coupling(problem)
+        if self.budget >= np.count_nonzero(coupling.extra + coupling.fixed):
+            return Objective(space, WORST)
+        if not self.budget:
+            return NOMINAL.build_objective(problem)
+        return Objective(space.with_demand(Demand.coupled(coupling)), WORST)
+
+
+NOMINAL, MINIMAX, BEST_CASE = Nominal(), Hurwicz(0.0), Hurwicz(1.0)
+
+
+def validate_optimism(value: Any) -> float:
+    optimism = number("optimism", value)
+    if not 0 <= optimism <= 1:
+        raise InputError(f"optimism must be from 0 (minimax) to 1 (best case), not {optimism}")
+    return optimism
+
+
+def parse_criterion(criterion: Any = "minimax", optimism: Any = None) -> Criterion:
+    """The criterion that a user's name or optimism stands for."""
+    named = {known.name: known for known in (MINIMAX, NOMINAL, BEST_CASE)}
+    name = criterion.lower().replace("_", "-") if isinstance(criterion, str) else None
+    if name not in named:
+        hint = "; regret is offered for one facility only" if name == "regret" else ""
+        raise InputError(f"criterion must be 'minimax', 'nominal' or 'best-case', not {criterion!r}{hint}")
+    if optimism is not None and name != "minimax":
+        raise InputError("give a criterion or an optimism, not both: optimism 0 is minimax, and 1 is best-case")
+    return named[name] if optimism is None else Hurwicz(validate_optimism(optimism))
+
+
+def parse_worst_case(budget: Any = None) -> Criterion:
+    """The criterion that the keywords of `minimax` stand for."""
+    if budget is None:
+        return MINIMAX
+    if (count := number("budget", budget)) < 0:
+        raise InputError(f"budget is how many customers may depart, so it must not be negative; got {count:g}")
+    return Budgeted(count)

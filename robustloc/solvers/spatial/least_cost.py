@@ -1,0 +1,116 @@
+"""The least cost over cells: the rims of obstacles, candidate sites, or the whole globe."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from robustloc.arrays import Array
+from robustloc.geometry.cells import Cells, Cover
+from robustloc.model.spaces import Space
+from robustloc.solvers.outcome import Outcome
+from robustloc.solvers.spatial.engine import Goal, batch_for
+from robustloc.solvers.spatial.tangents import Distances
+
+_POOL = 24
+"""So many recent tangents screen new cells. Each costs as little as one customer."""
+_TRIALS = 8
+"""Of the sites in a batch that would beat the incumbent, so many are tested against the region."""
+_SCREENED_BATCH = 256
+"""Screening is cheap, so at least so many cells are taken at once, unless the customers are very many."""
+_MOST_PAIRS = 1_000_000
+
+
+class LeastCost(Goal):
+    """Keeps the best allowed site in `incumbent`, in inner coordinates, and the cell that it was `found_in`."""
+
+    name = "search"
+
+    def __init__(self, space: Space, incumbent: Outcome, tol: float) -> None:
+        self._space, self._mix, self.tol = space, incumbent.mix, tol
+        self.incumbent = incumbent
+        self.found_in: tuple[Cover, Array] | None = None
+        m = len(space.places)
+        self.batch = max(batch_for(m), min(_SCREENED_BATCH, _MOST_PAIRS // m))
+        n = space.surface.n
+        self._sites, self._values, self._gradients, self._room = (
+            np.empty((0, n)),
+            np.empty(0),
+            np.empty((0, n)),
+            np.empty(0),
+        )
+
+    @property
+    def value(self) -> float:  # type: ignore[override]
+        return self.incumbent.value
+
+    @property
+    def tolerance(self) -> float:
+        return self.incumbent.allowance(self.tol)
+
+    def screen(self, cells: Cells) -> Array | None:
+        """Earlier tangents hold wherever the cost is convex on the way from where they were taken."""
+        surface = self._space.surface
+        if not len(self._values):
+            return None
+        if not surface.curved:
+            heights = self._values - np.einsum("pn,pn->p", self._gradients, self._sites - self._sites[0])
+            floors = (cells.corners - self._sites[0]) @ self._gradients.T + heights
+            slack = np.multiply.outer(cells.stray, np.linalg.norm(self._gradients, axis=1))
+            return (floors.min(axis=1) - slack).max(axis=1)
+        steps = surface.rough.steps(self._sites[:, None], cells.centres[None])
+        lengths = np.linalg.norm(steps, axis=2)
+        # Within a quarter circle, a chart stretches a cell by at most π/2.
+        spread = np.pi / 2 * cells.radius + surface.rough.error[1] * lengths
+        floors = np.einsum("pkn,pn->pk", steps, self._gradients) - np.hypot(*self._gradients.T)[:, None] * spread
+        convex = lengths + cells.radius <= self._room[:, None]
+        return np.where(convex, self._values[:, None] + floors, -np.inf).max(axis=0)
+
+    def floors(self, cells: Cells) -> Array:
+        distances = Distances(self._space, cells)
+        values, gradients, floors = distances.tangent(self._mix)
+        self._remember(cells, distances, values, gradients)
+
+        rows = np.flatnonzero(values < self.value)
+        rows = rows[np.argsort(values[rows])]
+        if (row := self._first_allowed(cells.centres[rows])) is not None:
+            costs = None if distances.rough else self._space.demand.costs(distances.d[rows[row]])
+            self._offer(cells, rows[row], cells.centres[rows[row]], costs)
+        # Centres only close in on a vertex that is optimal, so the most hopeful corner is tried too.
+        row, corner = divmod(int(floors.argmin()), floors.shape[1])
+        if cells.cover.owner and floors[row, corner] < self.value and not 0 < cells.stray[row] < np.inf:
+            site = cells.corners[row, corner]
+            if (site != self.incumbent.x).any() and self._space.region.holds(site[None])[0]:
+                self._offer(cells, row, site)
+        return floors
+
+    def _remember(self, cells: Cells, distances: Distances, values: Array, gradients: Array) -> None:
+        rows = np.argsort(values)[: _POOL // 2]
+        surface, d = self._space.surface, distances.d[rows]
+        room = (
+            surface.quarter - d.max(axis=1, where=self._space.demand.high > 0, initial=0.0)
+            if surface.curved
+            else d[:, 0]
+        )
+        # Quick geodesics may have put a tangent a little too high, and turned it a little.
+        blur = sum(surface.rough.error) * self._space.demand.weights[1] * surface.quarter if distances.rough else 0.0
+        fresh = cells.centres[rows], values[rows] - blur, gradients[rows], room
+        kept = self._sites, self._values, self._gradients, self._room
+        self._sites, self._values, self._gradients, self._room = (
+            np.concatenate([new, old])[:_POOL] for new, old in zip(fresh, kept, strict=True)
+        )
+
+    def _first_allowed(self, sites: Array) -> int | None:
+        for part in (slice(_TRIALS), slice(_TRIALS, None)):
+            if len(sites[part]) and (held := self._space.region.holds(sites[part])).any():
+                return (part.start or 0) + int(held.argmax())
+        return None
+
+    def _offer(self, cells: Cells, row: int, site: Array, costs: Array | None = None) -> None:
+        space = self._space
+        if costs is None:
+            costs = space.demand.costs(space.surface.distances(space.surface.embed(site[None]), space.embedded))
+        if self._mix @ costs < self.value:
+            self.incumbent = replace(self.incumbent, x=site.copy(), costs=costs)
+            self.found_in = cells.cover, cells.keys[row]

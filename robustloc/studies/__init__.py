@@ -1,0 +1,1 @@
+"""What combines several analyses: the recommendation, the price of a restriction, rankings and zones."""
