@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from robustloc.analyses.controls import require_convex, status_of, validate_controls
-from robustloc.analyses.efficient_sets.intervals import line_sets
+from robustloc.analyses.controls import require_convex, validate_controls, warn_unless_proven
 from robustloc.analyses.efficient_sets.result import EfficientSet
-from robustloc.analyses.efficient_sets.sweep import Sweep
+from robustloc.analyses.efficient_sets.solve import MOST_DIMENSIONS, SET_TOL, solve_and_check_convexity
 from robustloc.analyses.frontier.trace import Progress
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem, space_of
 
-MOST_DIMENSIONS = 3
+TOO_WIDE = "The data span a quarter of the globe or more, where this is not proven"
 
 
 def efficient_set(
     problem: Problem,
-    tol: float = 1e-4,
+    tol: float = SET_TOL,
     *,
     solver: str = "auto",
     time_limit: float | None = None,
@@ -41,31 +38,14 @@ def efficient_set(
     """
     space = space_of(problem)
     require_convex(space, "efficient_set", "frontier lists efficient sites in any region, and assess judges any one")
-    solver, tol, context = validate_controls(solver, tol, time_limit, zero_tol=space.polyhedral)
+    solver, tol, context = validate_controls(solver, tol, time_limit, progress, zero_tol=space.polyhedral)
     n = problem.points.shape[1]
     if n > MOST_DIMENSIONS:
         raise InputError(
             f"efficient sets are drawn in at most {MOST_DIMENSIONS} dimensions, and the points have {n}; "
             "assess judges any one site, and frontier lists efficient sites, in any dimension"
         )
-    if n == 1:
-        spans = line_sets(space.flat(np.zeros(1)).instance)
-        sets, error, convex = [span and [np.unique(span)[:, None]] for span in spans], 0.0, True
-        projection = None
-    else:
-        sweep = Sweep.begun(space, solver, tol, context, progress)
-        sets, error, convex = sweep.sets(), sweep.error, sweep.trace.minimiser.convex
-        projection = sweep.plane.projection
-    efficient, weak, best, worst = sets
-    assert efficient and worst
-    return EfficientSet(
-        efficient=efficient,
-        weakly_efficient=weak,
-        best_case=best,
-        worst_case=worst,
-        error=error,
-        exact=space.polyhedral and error == 0,
-        status=status_of(error <= tol, context, f"the sets' error is {error:.2g} and tol is {tol:.2g}", convex=convex),
-        seconds=context.elapsed,
-        projection=projection,
-    )
+    sets, convex = solve_and_check_convexity(problem, context, solver, tol)
+    shortfall = f"the sets' error is {sets.error:.2g} and tol is {tol:.2g}"
+    warn_unless_proven(sets.status, shortfall, *([] if convex else [TOO_WIDE]))
+    return sets

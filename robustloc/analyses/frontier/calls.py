@@ -2,26 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.analyses.controls import status_of, validate_controls
-from robustloc.analyses.frontier.archive import allowed_way
-from robustloc.analyses.frontier.chords import COARSE, FINE
-from robustloc.analyses.frontier.restricted import Traced, restricted
+from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.frontier.result import Frontier
-from robustloc.analyses.frontier.trace import Progress, Trace
+from robustloc.analyses.frontier.solve import FRONTIER_TOL, solve_frontier
+from robustloc.analyses.frontier.trace import Progress
 from robustloc.arrays import floats
 from robustloc.errors import InputError
-from robustloc.model.criteria import mix_of, validate_optimism
+from robustloc.model.criteria import validate_optimism
 from robustloc.model.problem import Problem, space_of
-from robustloc.model.spaces import Space
-from robustloc.solvers.context import Context
-from robustloc.solvers.minimiser import Minimiser
-
-DEFAULT_TOL = 1e-4
 
 
 def frontier(
@@ -54,59 +44,16 @@ def frontier(
     """
     space = space_of(problem)
     adaptive = tol is not None or optimism is None
-    solver, tol, context = validate_controls(solver, DEFAULT_TOL if tol is None else tol, time_limit, zero_tol=True)
+    solver, tol, context = validate_controls(
+        solver, FRONTIER_TOL if tol is None else tol, time_limit, progress, zero_tol=True
+    )
     if tol == 0 and not space.polyhedral and not space.region.candidates:
         raise InputError(
             "tol=0 asks for the exact vertices, but this frontier is curved or has to be searched for; give a positive "
             "tol, or use a polyhedral norm with a Box or Polytope region, or candidate Sites"
         )
     own = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
-    found = traced(space, solver, context, tol if adaptive else None, [t for t in own if 0 < t < 1], progress)
-
-    proven = found.error <= tol if adaptive else found.solved and not context.expired
-    shortfall = f"the frontier's error is {found.error:.2g}" + (f" and tol is {tol:.2g}" if adaptive else "")
-    return Frontier(
-        x=found.x,
-        costs=found.costs,
-        optimism=found.optimism,
-        joined=found.joined,
-        error=found.error,
-        exact=found.error == 0 and (space.polyhedral or not found.joined.any()),
-        status=status_of(proven, context, shortfall),
-        seconds=context.elapsed,
-        projection=space.projection,
-        _space=space,
-        _path=None if space.region.convex else partial(allowed_way, space),
-    )
-
-
-def traced(
-    space: Space, solver: str, context: Context, tol: float | None, own: list[float], progress: Progress | None
-) -> Traced:
-    """By weighted sums within the region's convex parts. That is all, if the cost is convex and all is allowed."""
-    trace = None
-    if not space.region.candidates:
-        trace = Trace.begun(
-            Minimiser(space.relaxed, solver, context, finish=True), FINE if tol == 0 else COARSE, progress
-        )
-    if trace and trace.minimiser.convex and _allowed(space, trace):
-        found = [trace.solve(mix_of(t), tol=COARSE / 10, polish=True) for t in own if not context.expired]
-        if len(trace.points) > 1:
-            trace.add(found)
-        if tol is not None:
-            trace.refine(tol)
-        if trace.minimiser.convex and _allowed(space, trace, joined=True):
-            optimism, solved = (
-                np.array([point.mix[0] for point in trace.points]),
-                all(s.meets(COARSE) for s in trace.solved),
-            )
-            joined = np.ones(len(trace.points) - 1, dtype=bool)
-            return Traced(trace.sites, trace.costs, optimism, joined, float(trace.errors().max()), solved)
-    return restricted(space, trace, solver, context, tol, own, progress)
-
-
-def _allowed(space: Space, trace: Trace, joined: bool = False) -> bool:
-    if space.region.convex:
-        return True
-    sites = space.inward(trace.sites)
-    return bool(space.region.holds(sites).all() and (not joined or space.region.joins(sites[:-1], sites[1:]).all()))
+    front = solve_frontier(problem, context, solver, tol if adaptive else None, own)
+    shortfall = f"the frontier's error is {front.error:.2g}" + (f" and tol is {tol:.2g}" if adaptive else "")
+    warn_unless_proven(front.status, shortfall)
+    return front
