@@ -154,7 +154,7 @@ def test_remembered_tangents_lie_under_the_cost_in_other_cells(problem):
     near = brute.trial_sites(problem, 10)
     goal = LeastCost(space, Outcome(WORST, near[0], brute.costs(problem, near[0]), 0.0, 0.0, ""), 1e-8)
     for seed in range(12):
-        goal.floors(boxes(space.surface, 6, *limits, 0.1, 1, near=near, seed=seed))
+        goal.lower_bounds(boxes(space.surface, 6, *limits, 0.1, 1, near=near, seed=seed))
         cells = boxes(space.surface, 200, *limits, 1e-2, 20, near=near, seed=seed)
         assert (goal.screen(cells)[:, None] <= brute.cost(problem, inside(cells)[1]) + 1e-8).all()
 
@@ -176,7 +176,7 @@ def test_remembered_tangents_allow_for_a_rim_that_strays_from_its_chord(where, o
     sites = brute.outline(problem, problem.region[0], 16 * 20 + 1)[:-1].reshape(16, 20, 2)
     costs = brute.cost(problem, sites)
     for row in range(16):
-        goal.floors(cells[[row]])
+        goal.lower_bounds(cells[[row]])
         assert (goal.screen(cells)[:, None] <= costs + 1e-8).all()
 
 

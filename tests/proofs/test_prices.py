@@ -46,7 +46,7 @@ def test_the_profit_in_a_cell_is_under_its_ceiling(name, t):
         prices = priced(problem, t, seed)
         cells = boxes(space_of(problem).surface, 200, [-180, -90], [180, 90], 1e-5, 40, near=near, seed=seed)
         weights, sites = inside(cells)
-        ceilings = -np.einsum("kpc,kc->kp", weights, lagrangian.Profit(prices, np.inf, 1.0).floors(cells))
+        ceilings = -np.einsum("kpc,kc->kp", weights, lagrangian.Profit(prices, np.inf, 1.0).lower_bounds(cells))
         assert (np.maximum(prices.own - own_costs(problem, sites, t), 0).sum(axis=2) <= ceilings + 1e-9).all()
 
 

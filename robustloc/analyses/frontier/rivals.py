@@ -44,7 +44,7 @@ class Rival(Goal):
         if len(sites) and (value := self._objective(costs := costs_at(self._space, sites))[0]) < self.value:
             self.site, self.costs, self.value = sites[0], costs[0], float(value)
 
-    def floors(self, cells: Cells) -> Array:
+    def lower_bounds(self, cells: Cells) -> Array:
         best, worst = map(Distances(self._space, cells).tangent, np.eye(2))
         values = self._objective(np.column_stack([best.values, worst.values]))
         rows = np.flatnonzero(values < self.value)

@@ -88,7 +88,7 @@ class Profit(Goal):
     def shown(self, bound: float) -> tuple[float, float]:
         return self._prices.bound(-self.value), self._prices.bound(-bound)
 
-    def floors(self, cells: Cells) -> Array:
+    def lower_bounds(self, cells: Cells) -> Array:
         """With each c_i replaced by its tangent at the centre, g is higher and convex, so a corner bounds the cell."""
         prices, customers, surface = self._prices, self._prices.customers, self._prices.customers.surface
         in_length, in_direction = surface.error

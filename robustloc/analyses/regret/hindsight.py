@@ -91,7 +91,7 @@ class Hindsight(Goal):
             self.value, self.y = -float(values[order[0]]), sites[order[0]]
         return sites[: len(order)][order], values[order]
 
-    def floors(self, cells: Cells) -> Array:
+    def lower_bounds(self, cells: Cells) -> Array:
         self._gains.slack = _SLACK_SHARE * self.tolerance
         corners, sites, values, blur = self._gains.ceilings(cells)
         self.finest = _BLUR_SHARE * blur / self._space.weights[1]

@@ -38,7 +38,7 @@ class Goal(ABC):
     value: float
     """The least value that an allowed site is known to reach."""
     finest: Array | float = 0.0
-    """For the cells of the last `floors`, the radius below which the goal's own error outweighs what a split gains."""
+    """For the cells last bounded, the radius below which the goal's own error outweighs what a split gains."""
 
     @property
     @abstractmethod
@@ -46,11 +46,11 @@ class Goal(ABC):
         """A cell is closed once it cannot beat `value` by more than this."""
 
     @abstractmethod
-    def floors(self, cells: Cells) -> Array:
+    def lower_bounds(self, cells: Cells) -> Array:
         """(k, c) numbers F with objective(y) ≥ Σ λ F, for the λ of `Cells`. It may improve `value` on the way."""
 
     def screen(self, cells: Cells) -> Array | None:
-        """(k,) bounds that cost little, if there are any. They spare `floors` the cells that they close."""
+        """(k,) bounds that cost little, if there are any. They spare `lower_bounds` the cells that they close."""
         return None
 
     def shown(self, bound: float) -> tuple[float, float]:
@@ -143,7 +143,7 @@ class Search:
         if not len(cells):
             return
         self._seen += len(cells)
-        bounds = np.fmax(bounds, lowest(self.goal.floors(cells), cuts))
+        bounds = np.fmax(bounds, lowest(self.goal.lower_bounds(cells), cuts))
         kept = (bounds < self._threshold) & cells.divisible & (cells.radius > self.goal.finest)
         self._closed = min(self._closed, bounds.min(where=~kept, initial=np.inf))
         if len(rows := np.flatnonzero(kept)):

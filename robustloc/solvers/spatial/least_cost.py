@@ -67,7 +67,7 @@ class LeastCost(Goal):
         convex = lengths + cells.radius <= self._room[:, None]
         return np.where(convex, self._values[:, None] + floors, -np.inf).max(axis=0)
 
-    def floors(self, cells: Cells) -> Array:
+    def lower_bounds(self, cells: Cells) -> Array:
         distances = Distances(self._space, cells)
         values, gradients, floors = distances.tangent(self._mix)
         self._remember(cells, distances, values, gradients)
