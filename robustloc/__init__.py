@@ -18,9 +18,8 @@ from robustloc.analyses.maximin.calls import maximin
 from robustloc.analyses.maximin.result import Maximin
 from robustloc.analyses.network.calls import locate
 from robustloc.analyses.network.result import Network
-from robustloc.analyses.regret.calls import minimax_regret, regret
-from robustloc.analyses.regret.comparison import Comparison, compare
-from robustloc.analyses.regret.result import Regret
+from robustloc.analyses.regret.calls import compare, minimax_regret, regret
+from robustloc.analyses.regret.result import Comparison, Regret
 from robustloc.analyses.results import Scenario
 from robustloc.display.plots import plot_frontier, plot_map
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError

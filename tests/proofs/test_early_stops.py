@@ -3,7 +3,7 @@
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.regret.calls import least_regret
+from robustloc.analyses.regret.least import LeastRegret
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
 from tests import brute, shapes, support
@@ -62,7 +62,8 @@ def test_least_regret(problem):
 
 
 def test_a_master_problem_that_is_cut_short_claims_only_what_it_proved():
-    method = least_regret(space_of(support.made_up(1)), "auto", 1e-3, Context(1e6), None)
+    space = space_of(support.made_up(1))
+    (method := LeastRegret(space, space.places[0], "auto", 1e-3, Context(1e6))).run()
     ceiling, witnesses = method.best.ceiling, method.witnesses
     for looks in LOOKS:
         method.x, method.bound, method.witnesses, method.context = method.best.x + 5, 0.0, witnesses, Context(looks)

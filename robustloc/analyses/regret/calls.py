@@ -1,29 +1,20 @@
-"""`regret` and `minimax_regret`."""
+"""The public calls `regret`, `minimax_regret` and `compare`."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from robustloc.analyses.controls import status_of, validate_controls
-from robustloc.analyses.regret import gains
-from robustloc.analyses.regret.hindsight import Hindsight
-from robustloc.analyses.regret.least import Judged, LeastRegret, Progress, judge
-from robustloc.analyses.regret.result import Regret
-from robustloc.analyses.results import Scenario, interval
-from robustloc.arrays import Array
-from robustloc.model.criteria import WORST
+from robustloc.analyses.controls import validate_controls, warn_unless_proven
+from robustloc.analyses.regret.comparison import solve_comparison
+from robustloc.analyses.regret.result import Comparison, Regret
+from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
 from robustloc.model.problem import Problem, as_site, space_of
-from robustloc.model.spaces import Space
-from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
-from robustloc.solvers.gap import measure_gap
-from robustloc.solvers.minimiser import Minimiser
 
-DEFAULT_TOL = 1e-4
-_SEARCH_SHARE = 0.9
-"""So much of the tolerance goes to the search. The rest is for turning its best site into a scenario."""
+Progress = Callable[[float, float], None]
+"""It is called with an upper and a lower bound on the regret."""
 
 
 def regret(
@@ -31,7 +22,7 @@ def regret(
     x: ArrayLike,
     *,
     solver: str = "auto",
-    tol: float = DEFAULT_TOL,
+    tol: float = REGRET_TOL,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Regret:
@@ -53,18 +44,19 @@ def regret(
     >>> round(rl.regret(rl.Problem([0, 10], weight_low=1, weight_high=[2, 3]), [10]).value, 2)
     10.0
     """
-    space, site = space_of(problem), as_site(problem, x)
-    solver, tol, context = validate_controls(solver, tol, time_limit)
-    backends.require_fit(solver, space.cone)
-    context = context.with_default_limit()
-    return result_of(space, site, *regret_at(space, site, tol, context, progress), tol, context)
+    site = as_site(problem, x)
+    solver, tol, context = validate_controls(solver, tol, time_limit, progress)
+    backends.require_fit(solver, space_of(problem).cone)
+    found = solve_regret(problem, site, context, tol)
+    warn_unless_proven(found.status, _describe_gap(found, tol))
+    return found
 
 
 def minimax_regret(
     problem: Problem,
     *,
     solver: str = "auto",
-    tol: float = DEFAULT_TOL,
+    tol: float = REGRET_TOL,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Regret:
@@ -80,55 +72,50 @@ def minimax_regret(
     >>> found.x.round(2).tolist(), round(found.value, 2)
     ([6.67], 6.67)
     """
-    space = space_of(problem)
-    solver, tol, context = validate_controls(solver, tol, time_limit)
-    context = context.with_default_limit()
-    return result_of_least(least_regret(space, solver, tol, context, progress))
+    solver, tol, context = validate_controls(solver, tol, time_limit, progress)
+    found = solve_least_regret(problem, context, solver, tol).regret
+    warn_unless_proven(found.status, _describe_gap(found, tol))
+    return found
 
 
-def least_regret(space: Space, solver: str, tol: float, context: Context, progress: Progress | None) -> LeastRegret:
-    """The method, once it has run. It starts from the best site for the middle of each range."""
-    gains.kind_for(space)
-    backends.require_fit(solver, space.cone)
-    middle = space.certain((space.demand.low + space.demand.high) / 2)
-    start = Minimiser(middle, backends.AUTO, context).minimise(WORST, tol / 1e4)
-    method = LeastRegret(space, space.inward(start.x), solver, tol, context, progress)
-    method.run()
-    return method
+def compare(
+    problem: Problem,
+    at: ArrayLike | None = None,
+    *,
+    solver: str = "auto",
+    tol: float = REGRET_TOL,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """The nominal, minimax, best-case and least-regret sites, each with its nominal cost, cost range and regret R(x).
 
+    Args:
+        problem: As for `regret`.
+        at: A site of your own, which gets the row "given". It need not lie in the region.
+        solver: "auto", or the name of a CVXPY solver.
+        tol: The gap to which each regret is proven, as in `regret`. The other criteria are proven to 1e-8.
+        time_limit: Seconds for the whole call; 60 if missing.
+        progress: Is called with the ceiling and the bound of the regret that is being proven.
 
-def regret_at(
-    space: Space, site: Array, tol: float, context: Context, progress: Progress | None
-) -> tuple[Judged, float]:
-    """A site judged, and the regret that its scenario reaches."""
-    player = Hindsight(space, space.inward(site), tol, context, _SEARCH_SHARE)
-    judged = judge(player, player.starts(), progress and (lambda ceiling: progress(ceiling, -player.value)))
-    return judged, judged.witness.regret(space.surface, judged.x)
+    Returns:
+        A `Comparison`.
 
-
-def result_of_least(method: LeastRegret, *, warn: bool = True) -> Regret:
-    space, best = method.space, method.best
-    assert best
-    found = result_of(space, space.outward(best.x), best, method.bound, method.tol, method.context, warn=warn)
-    return replace(found, _tied=method.tied())
-
-
-def result_of(
-    space: Space, site: Array, judged: Judged, bound: float, tol: float, context: Context, *, warn: bool = True
-) -> Regret:
-    costs, witness, value = space.costs(site), judged.witness, max(judged.ceiling, bound)
-    gap = measure_gap(value, bound, float(costs[1]))
-    shortfall = f"the regret lies between {bound:.6g} and {value:.6g}, a gap of {gap:.2g}, and tol is {tol:.2g}"
-    places = space.points if witness.places is space.places else space.surface.outward(witness.places)
-    return Regret(
-        x=site,
-        value=float(value),
-        bound=float(bound),
-        gap=float(gap),
-        cost_interval=interval(costs),
-        scenario=Scenario(points=places, weights=witness.weights),
-        hindsight=space.outward(witness.y),
-        status=status_of(gap <= tol, context, shortfall if warn else None),
-        seconds=context.elapsed,
-        projection=space.projection,
+    >>> table = rl.compare(rl.Problem([0, 10], [2, 1], weight_low=1, weight_high=[2, 3]), at=[5])
+    >>> {row.criterion: round(row.regret, 1) for row in table.rows if row.criterion != "best-case"}
+    {'nominal': 20.0, 'minimax': 10.0, 'regret': 6.7, 'given': 10.0}
+    """
+    given = None if at is None else as_site(problem, at)
+    solver, tol, context = validate_controls(solver, tol, time_limit, progress)
+    found, _ = solve_comparison(problem, given, context, solver, tol)
+    shortfalls = (
+        f"in the row {row.criterion!r} the regret is from {row.regret_bound:.7g} to {row.regret:.7g}"
+        for row in found.rows
+        if row.status != "optimal"
     )
+    warn_unless_proven(found.status, "; ".join(shortfalls))
+    return found
+
+
+def _describe_gap(found: Regret, tol: float) -> str:
+    between = f"between {found.bound:.6g} and {found.value:.6g}"
+    return f"the regret lies {between}, a gap of {found.gap:.2g}, and tol is {tol:.2g}"

@@ -1,16 +1,12 @@
-"""What `regret` and `minimax_regret` return."""
+"""What `regret`, `minimax_regret` and `compare` return."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from robustloc.analyses.regret.hindsight import Witness
-from robustloc.analyses.results import Interval, Result, Scenario
+from robustloc.analyses.results import Interval, ReadOnly, Result, Scenario, Status
 from robustloc.arrays import Array
-from robustloc.geometry.surfaces import Surface
-from robustloc.model.problem import Problem, space_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,6 +21,7 @@ class Regret(Result):
         cost_interval: The site's best and worst case.
         scenario: The one found to hurt most.
         hindsight: The best allowed site in that scenario.
+        criterion: "regret" for the site of least regret, and "given" for a site that was given.
 
     >>> found = rl.regret(rl.Problem([0, 10], weight_low=1, weight_high=[2, 3]), [0])
     >>> round(found.value, 2), found.scenario.weights.tolist(), found.hindsight.tolist()
@@ -38,32 +35,38 @@ class Regret(Result):
     cost_interval: Interval
     scenario: Scenario
     hindsight: Array
+    criterion: str = "given"
     _tied: tuple[Witness, ...] = field(default=(), repr=False)
     """The scenarios that hold a least-regret site in place. It is empty for a site that was given."""
 
 
-def stakes(problem: Problem, found: Regret) -> Array:
-    """For each customer, how much less the site would lose if the customer were as stated.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Row(ReadOnly):
+    """One site of a `Comparison`, which describes the fields."""
 
-    A least-regret site loses alike in several scenarios, which count by their multipliers.
+    criterion: str
+    x: Array
+    nominal_cost: float
+    cost_interval: Interval
+    regret: float
+    regret_bound: float
+    regret_percent: float | None
+    status: Status
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Comparison(Result):
+    """Sites side by side.
+
+    Attributes:
+        rows: One for each site. It has the `criterion` ("nominal", "minimax", "best-case", "regret" or "given"), the
+            site `x`, its `nominal_cost` and `cost_interval`, a proven ceiling on its `regret`, a `regret_bound` that
+            it reaches, and a `status`. `regret_percent` is of the least nominal cost, and None if that is 0.
+
+    >>> table = rl.compare(rl.Problem([0, 10], [2, 1], weight_low=1, weight_high=[2, 3]))
+    >>> [row.criterion for row in table.rows], table.rows[0].x.tolist(), round(table.rows[0].regret_percent)
+    (['nominal', 'minimax', 'best-case', 'regret'], [0.0], 200)
     """
-    space = space_of(problem)
-    given = Witness(space.inward(found.scenario.points), found.scenario.weights, space.inward(found.hindsight), 0.0)
-    scenarios = _weighed(space.surface.rough, space.inward(found.x), found._tied) if found._tied else [(1.0, given)]
-    d, total = space.distances(found.x), np.zeros(len(problem.weight))
-    for multiplier, witness in scenarios:
-        moved, y = space.with_demand(space.demand, witness.places), space.outward(witness.y)
-        there, stated = moved.distances(found.x) - moved.distances(y), d - space.distances(y)
-        total += multiplier * np.maximum(witness.weights * there - problem.weight * stated, 0.0)
-    return total
 
-
-def _weighed(surface: Surface, x: Array, tied: tuple[Witness, ...]) -> list[tuple[float, Witness]]:
-    """The scenarios that count, after multipliers of sum 1 under which their slopes at x best cancel."""
-    from scipy.optimize import nnls
-
-    offsets = (surface.offsets(surface.embed(x[None]), surface.embed(witness.places)) for witness in tied)
-    slopes = [surface.norm.slope(z, surface.norm.value(z), w.weights) for z, w in zip(offsets, tied, strict=True)]
-    system = np.vstack([np.transpose(slopes) / (np.abs(slopes).max() or 1.0), np.ones(len(tied))])
-    multipliers = nnls(system, np.eye(len(system))[-1])[0]
-    return [(float(multipliers[row] / multipliers.sum()), tied[row]) for row in np.flatnonzero(multipliers)]
+    rows: tuple[Row, ...]
+    _least: Regret = field(repr=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from robustloc.analyses.criteria.result import Solution
-from robustloc.analyses.regret.comparison import Comparison
+from robustloc.analyses.regret.result import Comparison
 from robustloc.analyses.results import Status
 from robustloc.display.presenters.kinds.regret import shown_regret
 from robustloc.display.report.study import Study

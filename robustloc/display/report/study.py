@@ -17,7 +17,8 @@ from robustloc.analyses.efficient_sets.result import EfficientSet
 from robustloc.analyses.frontier.calls import frontier
 from robustloc.analyses.frontier.result import Choice, Frontier
 from robustloc.analyses.network.request import optimism_of
-from robustloc.analyses.regret.comparison import Comparison, compare
+from robustloc.analyses.regret.calls import compare
+from robustloc.analyses.regret.result import Comparison
 from robustloc.analyses.results import interval
 from robustloc.arrays import Array
 from robustloc.display.plots.scene import has_map, seconds_left, sets_to_draw

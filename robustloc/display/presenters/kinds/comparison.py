@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from robustloc.analyses.frontier.assessment import is_outside
-from robustloc.analyses.regret.comparison import Comparison, Row, in_proportion
+from robustloc.analyses.regret.comparison import in_proportion
+from robustloc.analyses.regret.result import Comparison, Row
 from robustloc.arrays import Array
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Bars, Basis, Overlay, Panel, mark

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustloc.analyses.regret.result import Regret, stakes
+from robustloc.analyses.regret.result import Regret
+from robustloc.analyses.regret.stakes import measure_stakes
 from robustloc.arrays import Array
 from robustloc.display.presenters import restriction
 from robustloc.display.presenters.asides import aside
@@ -82,7 +83,7 @@ def shown_regret(value: float, cost_interval: tuple[float, float]) -> float:
 
 def drivers(problem: Problem, found: Regret) -> tuple[list[int], Array]:
     """The rows of the few customers whose departures make most of the regret, and their shares of it."""
-    parts = stakes(problem, found)
+    parts = measure_stakes(problem, found, found._tied)
     if not parts.any() or not shown_regret(found.bound, found.cost_interval):
         return [], np.zeros(0)
     rows = np.argsort(-parts, kind="stable")[:_MOST_DRIVERS]
