@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from robustloc.arrays import Array
-from robustloc.atlas.dateline import Shape
+from robustloc.geometry.geodesy.lonlat import Shape
 
 FILE = Path(__file__).with_name("natural_earth.npz")
 """For each layer, the steps from vertex to vertex on a grid, and the sizes of its lines or its rings and polygons."""

@@ -122,7 +122,7 @@ class Flat(Surface):
 
 
 @dataclass(frozen=True, eq=False)
-class Ellipsoid(Surface):
+class Spheroid(Surface):
     """Lengths are in `unit`. With `series`, geodesics come from `geodesy.quick` and not from pyproj."""
 
     unit: str = "km"
@@ -194,7 +194,7 @@ class Ellipsoid(Surface):
         return geodesy.QUARTER_CIRCLE * self.metre
 
     @property
-    def rough(self) -> Ellipsoid:
+    def rough(self) -> Spheroid:
         return replace(self, series=True)
 
     @property

@@ -18,7 +18,7 @@ from robustloc.errors import InputError, InputWarning
 from robustloc.geometry import geodesy, norms, regions
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Allowed, Region
-from robustloc.geometry.surfaces import Ellipsoid, Flat
+from robustloc.geometry.surfaces import Flat, Spheroid
 from robustloc.model.demand import Demand
 from robustloc.model.spaces import Globe, Plane, Space
 
@@ -121,7 +121,7 @@ class Problem:
         unit, points = _UNITS[unit.lower()], rows("points", np.array([lon, lat]).T)
         self = cls.__new__(cls)
         demand = self._fill(points, _off_the_globe(lon, lat), weight, weight_low, weight_high, radius, norm, names)
-        globe = Globe(points, points, demand, Allowed(regions.parts_of(region, 2, unit), Ellipsoid(unit)))
+        globe = Globe(points, points, demand, Allowed(regions.parts_of(region, 2, unit), Spheroid(unit)))
         measure = norms.resolve(norm, 2)
         space = globe if measure.euclidean else globe.flat(globe.anchor, measure, whole=True)
         if space.projection and space.projection.distortion > _WILD_DISTORTION:

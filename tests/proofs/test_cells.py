@@ -10,7 +10,7 @@ from robustloc.geometry import norms
 from robustloc.geometry.cells import Arcs, Boxes, Edges
 from robustloc.geometry.cells.cover import bulge
 from robustloc.geometry.shapes import GeodesicPolygon, Halfspaces, Outline
-from robustloc.geometry.surfaces import Ellipsoid, Flat
+from robustloc.geometry.surfaces import Flat, Spheroid
 from robustloc.model.criteria import WORST, mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.outcome import Outcome
@@ -20,7 +20,7 @@ from robustloc.solvers.spatial.tangents import Distances
 from tests import brute, shapes, support
 from tests.proofs.samples import boxes, inside
 
-GLOBE, PLANE = Ellipsoid("km"), Flat(2, norms.L2)
+GLOBE, PLANE = Spheroid("km"), Flat(2, norms.L2)
 WHOLE_GLOBE = rl.Problem.from_lonlat(
     [0, 100, -130, 20, 179], [0, 30, -40, 85, -5], weight_low=0.5, weight_high=[1, 2, 3, 2, 1], radius=300
 )

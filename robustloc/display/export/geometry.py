@@ -9,8 +9,8 @@ import shapely
 from pyproj import Geod
 
 from robustloc.arrays import Array
-from robustloc.atlas import dateline
 from robustloc.geometry import geodesy
+from robustloc.geometry.geodesy import lonlat
 
 _STEP = 1.0
 """GeoJSON draws edges straight in degrees, so an edge that spans more degrees than this follows its geodesic."""
@@ -23,16 +23,16 @@ def piece(vertices: Array) -> dict[str, Any]:
     """A convex piece: a point, a segment, or a polygon whose vertices go around it in either direction."""
     if len(vertices) < 3:
         return line(vertices)
-    shape = dateline.enclosed(_followed(np.vstack([vertices, vertices[:1]])))
+    shape = lonlat.fill_ring(_follow_geodesics(np.vstack([vertices, vertices[:1]])))
     return line(vertices) if shape.is_empty else of_shape(shape)
 
 
-def of_shape(shape: dateline.Shape) -> dict[str, Any]:
+def of_shape(shape: lonlat.Shape) -> dict[str, Any]:
     """A Shapely shape's parts of the highest dimension. Its longitudes may run on past the date line."""
     if (dimension := shapely.get_dimensions(shape)) < 2:
-        places = [shapely.get_coordinates(part).tolist() for part in dateline.pieces(shape)]
+        places = [shapely.get_coordinates(part).tolist() for part in lonlat.clip_to_window(shape).geoms]
         return _geometry("LineString", places) if dimension else _geometry("Point", [place for [place] in places])
-    polygons = shapely.orient_polygons(dateline.parts(shapely.union_all(dateline.pieces(shape)), 2))
+    polygons = shapely.orient_polygons(lonlat.list_parts(lonlat.clip_to_window(shape), 2))
     rings = [[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)] for part in polygons]
     return _geometry("Polygon", rings)
 
@@ -40,7 +40,7 @@ def of_shape(shape: dateline.Shape) -> dict[str, Any]:
 def line(vertices: Array) -> dict[str, Any]:
     if (vertices == vertices[0]).all():
         return {"type": "Point", "coordinates": geodesy.wrapped(vertices[0]).tolist()}
-    path = dateline.unrolled(_followed(vertices))
+    path = lonlat.unroll_path(_follow_geodesics(vertices))
     if np.abs(path[:, 0]).max() <= 180:
         return _geometry("LineString", [path.tolist()])
     return of_shape(shapely.LineString(path))
@@ -52,7 +52,7 @@ def _geometry(kind: str, parts: list[Any]) -> dict[str, Any]:
     return {"type": f"Multi{kind}", "coordinates": parts}
 
 
-def _followed(vertices: Array) -> Array:
+def _follow_geodesics(vertices: Array) -> Array:
     """The path with the middle of each long edge's geodesic put in, again and again."""
     path = geodesy.wrapped(vertices)
     for _ in range(_HALVINGS):

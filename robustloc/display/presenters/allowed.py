@@ -9,9 +9,8 @@ import numpy as np
 import shapely
 
 from robustloc.arrays import Array
-from robustloc.atlas import dateline
-from robustloc.atlas.dateline import Shape
 from robustloc.geometry.geodesy import lonlat
+from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import Problem, space_of
 
 WORLD = np.reshape(lonlat.WORLD, (2, 2))
@@ -25,5 +24,5 @@ def allowed(problem: Problem, window: Array) -> Shape:
 
 def edge_of(shape: Shape, frame: Shape) -> Shape:
     """The outline of a shape's polygons where it does not run along that of the `frame`, and the shape's lines."""
-    outline = shapely.MultiPolygon(dateline.parts(shape, 2)).boundary
-    return shapely.MultiLineString(dateline.parts(outline - frame.boundary, 1) + dateline.parts(shape, 1))
+    outline = shapely.MultiPolygon(lonlat.list_parts(shape, 2)).boundary
+    return shapely.MultiLineString(lonlat.list_parts(outline - frame.boundary, 1) + lonlat.list_parts(shape, 1))

@@ -11,14 +11,13 @@ import shapely
 from contourpy import FillType, contour_generator
 
 from robustloc.arrays import Array
-from robustloc.atlas import dateline
-from robustloc.atlas.dateline import Shape
 from robustloc.display.presenters.allowed import allowed, edge_of
 from robustloc.display.presenters.asides import aside
 from robustloc.display.presenters.drawing import COSTS, Overlay
 from robustloc.display.presenters.records import Record
 from robustloc.display.presenters.surface import Envelope, Surface
-from robustloc.geometry.geodesy import METRES, POLAR_RADIUS, quick
+from robustloc.geometry.geodesy import METRES, POLAR_RADIUS, lonlat, quick
+from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import Problem
 
 PERCENTS = (1, 2, 5)
@@ -56,7 +55,7 @@ class Zone:
     def parts(self) -> tuple[int, int]:
         """The highest dimension of its parts, and how many have that dimension. Candidate sites have none."""
         dimension = int(shapely.get_dimensions(self.shape))
-        return dimension, len(dateline.parts(self.shape, dimension))
+        return dimension, len(lonlat.list_parts(self.shape, dimension))
 
     @property
     def size(self) -> Array:
@@ -99,7 +98,7 @@ class Zones:
             edge = edge_of(shape, shapely.box(*window.ravel()))
             if problem.region:
                 region = allowed(problem, window)
-                shape, edge = shape & region, shapely.MultiLineString(dateline.parts(edge & region, 1))
+                shape, edge = shape & region, shapely.MultiLineString(lonlat.list_parts(edge & region, 1))
             if not shape.is_empty:
                 zones.append(Zone(percent, shape, edge, surface.site, problem.unit))
         return zones[::-1]
@@ -152,7 +151,7 @@ class Zones:
                 inside, outside = np.where(cheap, [middle, outside], [inside, middle])
             shell, *holes = np.split((inside + outside) / 2, np.asarray(offsets)[1:-1])
             polygons.append(shapely.make_valid(shapely.Polygon(shell, holes)))
-        return shapely.union_all(dateline.parts(polygons, 2))
+        return shapely.union_all(lonlat.list_parts(polygons, 2))
 
 
 def zones_of(problem: Problem, overlay: Overlay) -> Zones | None:

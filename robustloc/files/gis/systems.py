@@ -106,10 +106,8 @@ def _cut(area: Any) -> Any:
     """An area whose outline jumps from 180° to −180°, as its parts on either side."""
     import shapely
 
-    from robustloc.atlas import dateline
-
     def filled(ring: Any) -> Any:
-        return lonlat.tiled(dateline.enclosed(shapely.get_coordinates(ring)))
+        return lonlat.clip_to_window(lonlat.fill_ring(shapely.get_coordinates(ring)))
 
-    rings = ([filled(ring) for ring in shapely.get_rings(polygon)] for polygon in lonlat.polygons_of(area).geoms)
+    rings = ([filled(ring) for ring in shapely.get_rings(polygon)] for polygon in lonlat.keep_polygons(area).geoms)
     return shapely.union_all([shell - shapely.union_all(holes) for shell, *holes in rings])

@@ -1,64 +1,117 @@
-"""Polygons in longitude and latitude, which the date line cuts and the poles flatten."""
+"""Shapely shapes in longitude and latitude, which the date line cuts and the poles flatten.
+
+A path is first unrolled, so that its longitude runs on past ±180 without a jump. A shape is then taken to repeat every
+360 degrees, and `clip_to_window` collects what a map shows of all its copies.
+"""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robustloc.arrays import Array
-from robustloc.geometry.geodesy.exact import Chart
+from robustloc.geometry.geodesy.exact import Chart, wrapped
 
+Shape = Any
+"""A Shapely geometry."""
 WORLD = (-180.0, -90.0, 180.0, 90.0)
 _CHART_STEP = 0.01
 """Degrees between the vertices of an edge that is drawn on a chart. It then strays by a few centimetres."""
 _MOST_CHART_VERTICES = 200_000
-_ANTIPODE = 10.0
+ANTIPODE_MARGIN = 10.0
 """A chart leaves out so many degrees around its antipode, which it would spread along its whole rim."""
 
 
-def polygons_of(geometry: Any) -> Any:
-    """The parts of a geometry that have an area, as a MultiPolygon."""
+def list_parts(shape: Shape, dimension: int) -> list[Shape]:
+    """A shape's single points (0), lines (1) or polygons (2), however deep its collections go."""
     import shapely
 
-    parts = shapely.get_parts(geometry)
-    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
-        parts = shapely.get_parts(parts)
-    kept = parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
-    return shapely.MultiPolygon(list(kept))
+    found = np.array([shape], dtype=object).ravel()
+    while (shapely.get_type_id(found) > shapely.GeometryType.POLYGON).any():
+        found = shapely.get_parts(found)
+    return list(found[(shapely.get_dimensions(found) == dimension) & ~shapely.is_empty(found)])
 
 
-def tiled(geometry: Any, window: tuple[float, ...] = WORLD) -> Any:
-    """What lies in a `window` (west, south, east, north) of polygons that repeat every 360 degrees."""
+def keep_polygons(shape: Shape) -> Shape:
+    """The parts of a shape that have an area, as a MultiPolygon."""
     import shapely
 
-    if geometry.is_empty:
-        return geometry
-    west, south, east, north = geometry.bounds
-    if window == WORLD and west >= -180 and east <= 180 and south >= -90 and north <= 90:
-        return geometry
-    turns = range(int(np.ceil((window[0] - east) / 360)), int(np.floor((window[2] - west) / 360)) + 1)
-    copies = [shapely.transform(geometry, lambda xy, turn=turn: xy + np.array([360 * turn, 0])) for turn in turns]
-    copies = [shapely.make_valid(copy) for copy in copies]  # a shift rounds, which can cross the closest vertices
-    return polygons_of(shapely.union_all(shapely.intersection(copies, shapely.box(*window))))
+    return shapely.MultiPolygon(list_parts(shape, 2))
 
 
-def enclosed(ring: Array, inside: Array) -> Any:
-    """The polygon on that side of a finely drawn ring of places which holds the place `inside`."""
+def repair_polygons(shape: Shape) -> Shape:
+    """Valid polygons in place of ones that may cross themselves. What has collapsed to a line is dropped."""
     import shapely
 
-    ring = np.vstack([ring, ring[:1]])
-    lon = np.unwrap(ring[:, 0], period=360)
-    points = np.column_stack([lon, ring[:, 1]])
-    if abs(lon[-1] - lon[0]) > 180:  # it goes round a pole
-        points = np.vstack([points, [lon[-1], 90], [lon[0], 90]])
-    polygon = tiled(polygons_of(shapely.make_valid(shapely.Polygon(points))))
-    if polygon.is_empty or shapely.dwithin(polygon, shapely.Point((inside[0] + 180) % 360 - 180, inside[1]), 1e-9):
+    return shapely.make_valid(shape, method="structure", keep_collapsed=False)
+
+
+def unroll_path(path: Array) -> Array:
+    """The same places, with no step in longitude of more than half a turn."""
+    turns = np.round(np.diff(path[:, 0], prepend=path[0, 0]) / 360).cumsum()
+    return np.column_stack([path[:, 0] - 360 * turns, path[:, 1]])
+
+
+def fill_ring(ring: Array) -> Shape:
+    """What a closed ring of places encloses, unrolled. If it goes around the Earth, that is the nearer pole's side."""
+    import shapely
+
+    ring = unroll_path(ring)
+    if not (turns := round((ring[-1, 0] - ring[0, 0]) / 360)):
+        return repair_polygons(shapely.Polygon(ring))
+    # Repeated to both sides and closed along the pole, the ring covers the whole range of longitudes.
+    pole = np.copysign(90, ring[:, 1].mean())
+    ring = np.vstack([ring[:-1] + np.array([360.0 * turns * k, 0]) for k in range(-2, 3)])
+    cap = shapely.Polygon(np.vstack([ring, [ring[-1, 0], pole], [ring[0, 0], pole]]))
+    return repair_polygons(cap) & shapely.box(*WORLD)
+
+
+def fill_around(ring: Array, inside: Array) -> Shape:
+    """The polygons within `WORLD` on that side of a finely drawn ring of places which holds the place `inside`."""
+    import shapely
+
+    polygon = clip_to_window(keep_polygons(fill_ring(np.vstack([ring, ring[:1]]))))
+    if polygon.is_empty or shapely.dwithin(polygon, shapely.Point(wrapped(inside)), 1e-9):
         return polygon
-    return polygons_of(shapely.box(*WORLD).difference(polygon))
+    return keep_polygons(shapely.box(*WORLD).difference(polygon))
 
 
-def true_edges(starts: Array, ends: Array) -> tuple[Array, Array]:
+def clip_to_window(shape: Shape, window: ArrayLike = WORLD) -> Shape:
+    """What a `window` (west, south, east, north) shows of a shape's parts of the highest dimension.
+
+    The longitudes of both may run on past the date line.
+    """
+    import shapely
+
+    west, south, east, north = frame = np.ravel(window)
+    if shape.is_empty or west == east or south == north:
+        return shapely.MultiPolygon()
+    dimension, (left, _, right, _) = shapely.get_dimensions(shape), shape.bounds
+    singles, found = np.array(list_parts(shape, dimension)), []
+    turns = range(math.floor((east - left) / 360), math.ceil((west - right) / 360) - 1, -1)
+    if left >= west and right <= east and east - west <= 360:  # other copies could only touch the window's sides
+        turns = range(1)
+    for turn in turns:
+        shift = np.array([360.0 * turn, 0])
+        low, high = np.split(shapely.bounds(singles) + np.tile(shift, 2), 2, axis=1)
+        seen = ((high >= frame[:2]) & (low <= frame[2:])).all(axis=1)
+        copies, cut = singles[seen], ((low < frame[:2]) | (high > frame[2:])).any(axis=1)[seen]
+        if turn:  # a shift rounds, which can make the closest edges cross
+            copies = shapely.make_valid(shapely.transform(copies, shift.__add__))
+        copies[cut] = shapely.intersection(copies[cut], shapely.box(*frame))
+        found += list_parts(copies, dimension)
+    if dimension == 2 and right - left >= 360 and len(turns) > 1 and found:
+        # Copies meet along the meridian where the shape begins, or overlap if it is wider than one turn.
+        offsets = (shapely.bounds(found)[:, ::2] - left + 180) % 360 - 180
+        meet, pieces = (np.abs(offsets) < 1e-9).any(axis=1) | (right - left > 360), np.array(found)
+        found = [*pieces[~meet], *list_parts(shapely.union_all(pieces[meet]), 2)]
+    return (shapely.MultiPoint, shapely.MultiLineString, shapely.MultiPolygon)[dimension](found)
+
+
+def find_true_edges(starts: Array, ends: Array) -> tuple[Array, Array]:
     """Of the edges of polygons within `WORLD`, those that part inside from outside on the globe.
 
     An edge on the date line counts only where no polygon continues on its other side. It is then listed on both
@@ -75,17 +128,17 @@ def true_edges(starts: Array, ends: Array) -> tuple[Array, Array]:
     return np.vstack([starts[kept], shores[0]]), np.vstack([ends[kept], shores[1]])
 
 
-def on_chart(geometry: Any, chart: Chart) -> Any:
+def draw_on_chart(shape: Shape, chart: Chart) -> Shape:
     """Polygons within `WORLD` in a chart's coordinates."""
     import shapely
 
-    (lon, lat), step = chart.centre, max(_CHART_STEP, geometry.length / _MOST_CHART_VERTICES)
+    (lon, lat), step = chart.centre, max(_CHART_STEP, shape.length / _MOST_CHART_VERTICES)
     drawn = []
-    for west, east, far in ((lon - 180, lon, lon - 180), (lon, lon + 180, lon + 180)):
-        antipode = shapely.box(far - _ANTIPODE, -lat - _ANTIPODE, far + _ANTIPODE, -lat + _ANTIPODE)
-        half = polygons_of(tiled(geometry, (west, -90, east, 90)).difference(antipode))
+    for far in (lon - 180, lon + 180):
+        antipode = shapely.Point(far, -lat).buffer(ANTIPODE_MARGIN, cap_style="square")
+        half = keep_polygons(clip_to_window(shape, (min(lon, far), -90, max(lon, far), 90)).difference(antipode))
         flat = shapely.transform(shapely.segmentize(half, step), chart.flatten)
         # The two halves meet on the chart's axis, and must do so without a crack.
         flat = shapely.transform(flat, lambda xy: xy * (np.abs(xy) > 1e-12 * np.abs(xy).max(initial=0.0)))
-        drawn.append(shapely.make_valid(flat, method="structure", keep_collapsed=False))
-    return polygons_of(shapely.union_all(drawn))
+        drawn.append(repair_polygons(flat))
+    return keep_polygons(shapely.union_all(drawn))

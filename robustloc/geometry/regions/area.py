@@ -48,16 +48,16 @@ class Area(Region):
             geometries = np.array(list(_geometries(shape)), dtype=object)
         except (TypeError, ValueError, KeyError, IndexError, AttributeError, shapely.errors.ShapelyError) as error:
             raise InputError(f"an Area needs {_ACCEPTED}: {error}") from None
-        parts = shapely.force_2d(shapely.get_parts(lonlat.polygons_of(geometries)))
+        parts = shapely.force_2d(shapely.get_parts(lonlat.keep_polygons(geometries)))
         if not (np.abs(shapely.get_coordinates(parts)) <= LARGEST).all():
             raise InputError(f"an Area's coordinates must be finite numbers up to {LARGEST:g}")
         if (broken := ~shapely.is_valid(parts)).any():
             reason = shapely.is_valid_reason(parts[broken][0])
             _LOG.info(f"Repaired {broken.sum():,} of the area's {len(parts):,} polygons, the first for: {reason}")
             parts[broken] = shapely.make_valid(parts[broken], method="structure", keep_collapsed=False)
-        polygons = lonlat.polygons_of(parts)
+        polygons = lonlat.keep_polygons(parts)
         if len(parts) > 1 and not polygons.is_valid:
-            polygons = lonlat.polygons_of(shapely.union_all(parts))
+            polygons = lonlat.keep_polygons(shapely.union_all(parts))
         if polygons.is_empty:
             kinds = ", ".join(sorted({geometry.geom_type for geometry in geometries})) or "nothing"
             raise InputError(f"an Area needs a polygon with an inside, but its shape holds none: only {kinds}")
@@ -92,13 +92,13 @@ class Area(Region):
             if wrap:
                 Region.check(area, 2, "km")
                 _warn_of_leaps(area.polygons)
-            self._outlines[wrap] = Outline(lonlat.tiled(area.polygons) if wrap else area.polygons, wrap)
+            self._outlines[wrap] = Outline(lonlat.clip_to_window(area.polygons) if wrap else area.polygons, wrap)
         return self._outlines[wrap]
 
     def shape(self, surface: Surface) -> Shape:
         outline = self._outline(wrap=bool(surface.unit))
         if surface.chart:
-            outline = Outline(lonlat.on_chart(outline.geometry, surface.chart), wrap=False)
+            outline = Outline(lonlat.draw_on_chart(outline.geometry, surface.chart), wrap=False)
         return Polygons(surface, outline)
 
     def geometry(self, unit: str | None, window: Window) -> Any:

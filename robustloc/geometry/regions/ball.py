@@ -64,7 +64,7 @@ class Ball(Region):
         if not surface.chart or not self.radius:
             return super().excluded(surface)
         around = Ball(self.center, self.radius * _AROUND).geometry(surface.unit, lonlat.WORLD)
-        return Polygons(surface, Outline(lonlat.on_chart(around, surface.chart), wrap=False), outside=True)
+        return Polygons(surface, Outline(lonlat.draw_on_chart(around, surface.chart), wrap=False), outside=True)
 
     def geometry(self, unit: str | None, window: Window) -> Any:
         import shapely
@@ -76,7 +76,7 @@ class Ball(Region):
             return clipped(shapely.Polygon(self.center + steps), unit, window)
         if self.radius * geodesy.METRES[unit] >= _HALF_CIRCLE:
             return shapely.box(*window)
-        return clipped(lonlat.enclosed(geodesy.forward(self.center, steps, unit), self.center), unit, window)
+        return clipped(lonlat.fill_around(geodesy.forward(self.center, steps, unit), self.center), unit, window)
 
     def describe(self, unit: str | None) -> str:
         return f"within {self.radius:g}{f' {unit}' if unit else ''} of {spelt(self.center, unit)}"

@@ -16,7 +16,7 @@ from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.geodesy import Chart, lonlat
 from robustloc.geometry.regions.region import Region, Window, clipped, hull_excluded
 from robustloc.geometry.shapes import Disc, GeodesicPolygon, Halfspaces, Shape
-from robustloc.geometry.surfaces import Ellipsoid, Surface
+from robustloc.geometry.surfaces import Spheroid, Surface
 
 _DRAWN_SHARES = np.arange(64) / 64
 
@@ -110,11 +110,11 @@ class Polytope(Region):
         if not unit:
             return clipped(shapely.MultiPoint(self.vertices).convex_hull, unit, window)
         corners = self._corners()
-        edges = Arcs.geodesics(Ellipsoid(unit), corners, np.roll(corners, -1, axis=0))
+        edges = Arcs.geodesics(Spheroid(unit), corners, np.roll(corners, -1, axis=0))
         ring = edges.points(np.arange(len(corners)), np.tile(_DRAWN_SHARES, (len(corners), 1))).reshape(-1, 2)
         if len(corners) < 3:
             return shapely.LineString(ring) if len(corners) == 2 else shapely.Point(corners[0])
-        return clipped(lonlat.enclosed(ring, geodesy.middle(corners)), unit, window)
+        return clipped(lonlat.fill_around(ring, geodesy.middle(corners)), unit, window)
 
     def describe(self, unit: str | None) -> str:
         return f"in a convex shape with {len(self.vertices):,} corners"

@@ -92,7 +92,7 @@ def clipped(geometry: Any, unit: str | None, window: Window) -> Any:
 
     from robustloc.geometry.geodesy import lonlat
 
-    return lonlat.tiled(geometry, window) if unit else geometry.intersection(shapely.box(*window))
+    return lonlat.clip_to_window(geometry, window) if unit else geometry.intersection(shapely.box(*window))
 
 
 def hull_excluded(surface: Surface, vertices: Array) -> Shape:
@@ -101,5 +101,5 @@ def hull_excluded(surface: Surface, vertices: Array) -> Shape:
 
     from robustloc.geometry.geodesy import lonlat
 
-    hull = lonlat.polygons_of(shapely.MultiPoint(vertices).convex_hull)
+    hull = lonlat.keep_polygons(shapely.MultiPoint(vertices).convex_hull)
     return Polygons(surface, Outline(hull, wrap=False), outside=True)

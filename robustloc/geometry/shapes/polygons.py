@@ -36,7 +36,7 @@ class Outline:
         real = (ring[1:] == ring[:-1]) & (points[1:] != points[:-1]).any(axis=1)
         starts, ends = points[:-1][real], points[1:][real]
         if wrap:
-            starts, ends = lonlat.true_edges(starts, ends)
+            starts, ends = lonlat.find_true_edges(starts, ends)
         self.starts: Array = starts
         self.ends: Array = ends
         self.tree = EdgeTree(self.starts, self.ends)
@@ -153,14 +153,12 @@ def overlaid(shapes: Sequence[Shape], frames: Iterable[Shape]) -> tuple[Shape, .
     if len(polygons) < 2:
         return tuple(shapes)
     inside, outside = ([p.outline.geometry for p in polygons if p.outside == side] for side in (False, True))
-    barred = lonlat.polygons_of(shapely.union_all(outside))
+    barred = lonlat.keep_polygons(shapely.union_all(outside))
     if inside:
         common = shapely.intersection_all(inside)
         # Polygons that share an edge or a corner allow it. One polygon cannot say so, and so they stay apart.
         touch = (shapely.get_dimensions(shapely.get_parts(common)) < 2).any()
-        left = [
-            lonlat.polygons_of(lonlat.polygons_of(each).difference(barred)) for each in (inside if touch else [common])
-        ]
+        left = [lonlat.keep_polygons(lonlat.keep_polygons(each) - barred) for each in (inside if touch else [common])]
     else:
         left = [barred]
     if any(each.is_empty for each in left):

@@ -15,7 +15,6 @@ from matplotlib.transforms import Bbox
 
 from robustloc import atlas
 from robustloc.arrays import Array
-from robustloc.atlas.dateline import Shape
 from robustloc.atlas.outlines import outline
 from robustloc.display.plots import style
 from robustloc.display.plots.maps import shapes
@@ -23,6 +22,7 @@ from robustloc.display.plots.maps.layout import Layout
 from robustloc.display.plots.maps.views import Earth, Projected, View
 from robustloc.display.presenters.allowed import WORLD
 from robustloc.display.wording import amount
+from robustloc.geometry.geodesy.lonlat import Shape
 
 _UNEVEN = 1500.0
 """Across more km than this, the scale differs visibly from one part of a map to another."""

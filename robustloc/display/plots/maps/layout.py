@@ -10,14 +10,14 @@ import numpy as np
 import shapely
 
 from robustloc.arrays import Array
-from robustloc.atlas import dateline
-from robustloc.atlas.dateline import Shape
 from robustloc.display.plots import style, windows
 from robustloc.display.plots.maps import shapes
 from robustloc.display.plots.maps.groups import Groups
 from robustloc.display.plots.maps.views import View, view_of
 from robustloc.display.plots.scene import Scene
 from robustloc.display.presenters.allowed import allowed, edge_of
+from robustloc.geometry.geodesy import lonlat
+from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import space_of
 
 _ALL_BALLS, _SOME_BALLS = 2000, 100
@@ -81,7 +81,7 @@ class Layout:
 
     def placed(self, shape: Shape, window: Array) -> Shape:
         """A shape in longitude and latitude on the page, with no more detail than a picture can show."""
-        return self.view.shape(_thinned(dateline.within(shape, self._extent(window)), _MOST_VERTICES), window)
+        return self.view.shape(_thinned(lonlat.clip_to_window(shape, self._extent(window)), _MOST_VERTICES), window)
 
     def region(self, window: Array, focus: Array | None = None) -> Region:
         """Its outline has a picture's detail, and as much again in the window `focus`."""
@@ -90,11 +90,11 @@ class Layout:
         sites = self.view.onto(shapes.points(shape))
         if space_of(self.scene.problem).region.candidates:  # to grey all but some points would grey the whole map
             return Region(shapely.Polygon(), shapely.LineString(), sites)
-        area = _thinned(whole := shapely.MultiPolygon(dateline.parts(shape, 2)), _MOST_VERTICES)
+        area = _thinned(whole := shapely.MultiPolygon(lonlat.list_parts(shape, 2)), _MOST_VERTICES)
         if focus is not None and area is not whole:
             near = shapely.box(*self._extent(focus).ravel())
-            area = shapely.MultiPolygon(dateline.parts((area - near) | _thinned(whole & near, _MOST_VERTICES), 2))
-        edge = edge_of([area, *dateline.parts(shape, 1)], frame)
+            area = shapely.MultiPolygon(lonlat.list_parts((area - near) | _thinned(whole & near, _MOST_VERTICES), 2))
+        edge = edge_of([area, *lonlat.list_parts(shape, 1)], frame)
         return Region(self.view.shape(frame - area, window), self.view.shape(edge, window), sites)
 
     def zones(self, window: Array) -> list[tuple[int, Shape, Shape]]:

@@ -9,9 +9,8 @@ import numpy as np
 import shapely
 
 from robustloc.arrays import Array
-from robustloc.atlas import dateline
-from robustloc.atlas.dateline import Shape
-from robustloc.geometry.geodesy import Chart
+from robustloc.geometry.geodesy import Chart, lonlat
+from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Globe, Space
 
@@ -44,16 +43,16 @@ def followed(space: Space, vertices: Array, count: int) -> Array:
 
 def rings(shape: Shape) -> list[Array]:
     """The closed rings of a Shapely shape's polygons. Holes run the other way round, so that they are not filled."""
-    polygons = shapely.orient_polygons(np.array(dateline.parts(shape, 2), dtype=object))
+    polygons = shapely.orient_polygons(np.array(lonlat.list_parts(shape, 2), dtype=object))
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
 
 
 def lines(shape: Shape) -> list[Array]:
-    return [shapely.get_coordinates(line) for line in dateline.parts(shape, 1)]
+    return [shapely.get_coordinates(line) for line in lonlat.list_parts(shape, 1)]
 
 
 def points(shape: Shape) -> Array:
-    return shapely.get_coordinates(np.array(dateline.parts(shape, 0), dtype=object))
+    return shapely.get_coordinates(np.array(lonlat.list_parts(shape, 0), dtype=object))
 
 
 def joined(paths: Iterable[Array]) -> Array:

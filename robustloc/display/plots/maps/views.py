@@ -12,12 +12,11 @@ import shapely
 from pyproj import Proj
 
 from robustloc.arrays import Array
-from robustloc.atlas import dateline
-from robustloc.atlas.dateline import Shape
 from robustloc.display.plots import windows
 from robustloc.display.wording import rough
 from robustloc.geometry import geodesy
-from robustloc.geometry.geodesy import quick
+from robustloc.geometry.geodesy import lonlat, quick
+from robustloc.geometry.geodesy.lonlat import Shape
 
 _WIDEST, _HIGHEST = 120.0, 75.0
 """The degrees of longitude, and the latitude, up to which a grid of degrees makes a fair map."""
@@ -83,7 +82,7 @@ class Earth(View, ABC):
         return np.array([[self.centre[0] - 180, -90], [self.centre[0] + 180, 90]])
 
     def shape(self, shape: Shape, window: Array) -> Shape:
-        seen = dateline.within(shape, self.extent(windows.box(window, 0.05)))
+        seen = lonlat.clip_to_window(shape, self.extent(windows.box(window, 0.05)))
         return shapely.transform(shapely.segmentize(seen, _STRAIGHT), self.project)
 
     @property
@@ -156,8 +155,8 @@ class Azimuthal(Projected):
         """Leaves out the far side, since the place opposite the centre would be the map's whole rim."""
         angles = np.linspace(0, 2 * np.pi, 361)
         rim = self.back(np.radians(150) * SPHERE * np.column_stack([np.cos(angles), np.sin(angles)]))
-        far = dateline.within(dateline.enclosed(rim), self.extent(window))
-        return super().shape(dateline.within(shape, self.extent(window)) - far, window)
+        far = lonlat.clip_to_window(lonlat.fill_ring(rim), self.extent(window))
+        return super().shape(lonlat.clip_to_window(shape, self.extent(window)) - far, window)
 
 
 class World(Projected):
