@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.network import calls, service, subsets
+from robustloc.analyses.network import service, solve, subsets
 from robustloc.analyses.network.customers import Customers
 from robustloc.model.criteria import WORST
 from robustloc.model.problem import space_of
@@ -181,13 +181,13 @@ def test_prices_go_on_rising_when_a_heavy_customer_is_on_forbidden_ground():
 
 
 def test_a_count_without_a_bound_takes_that_of_the_next(monkeypatch):
-    solve = calls._Job.network
+    original = solve._Job.solve
 
     def unproven_for_two(job, count, *rest):
-        found = solve(job, count, *rest)
+        found = original(job, count, *rest)
         return replace(found, bound=0.0) if count == 2 else found
 
-    monkeypatch.setattr(calls._Job, "network", unproven_for_two)
+    monkeypatch.setattr(solve._Job, "solve", unproven_for_two)
     with pytest.warns(rl.AccuracyWarning):
         curve = rl.locate(rl.Problem([0, 1, 2, 50, 51, 52, 100]), range(2, 5)).curve
     assert [step.bound for step in curve] == pytest.approx([4, 4, 3])

@@ -17,10 +17,10 @@ _MOST_FACILITIES, _MOST_COUNTS = 100_000, 1000
 _CRITERIA = {"minimax": 0.0, "best-case": 1.0, "nominal": None}
 
 
-def counts_of(count: Any) -> list[int]:
+def parse_counts(count: Any) -> list[int]:
     if isinstance(count, range):
-        if not 0 < len(count) <= _MOST_COUNTS:
-            raise InputError(f"a range for count must hold from 1 to {_MOST_COUNTS:,} counts, not {len(count):,}")
+        if not count or count[_MOST_COUNTS:]:  # len() overflows on a huge range
+            raise InputError(f"a range for count must hold from 1 to {_MOST_COUNTS:,} counts, not {count!r}")
         counts = sorted(count)
     else:
         try:
@@ -32,7 +32,7 @@ def counts_of(count: Any) -> list[int]:
     return counts
 
 
-def seed_of(seed: Any) -> int:
+def validate_seed(seed: Any) -> int:
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a whole number from 0, not {seed!r}")
     return int(seed)
@@ -49,7 +49,7 @@ def optimism_of(criterion: Any, optimism: Any) -> float | None:
     return _CRITERIA[name] if optimism is None else validate_optimism(optimism)
 
 
-def existing_of(problem: Problem, existing: Any) -> Array:
+def parse_existing(problem: Problem, existing: Any) -> Array:
     """(k, n), where k may be 0."""
     n = problem.points.shape[1]
     sites = finite("existing", () if existing is None else existing.points if isinstance(existing, Sites) else existing)
