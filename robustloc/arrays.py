@@ -114,3 +114,29 @@ def texts(names: Iterable[Any] | None, count: int) -> tuple[str, ...] | None:
     if len(found) != count:
         raise InputError(f"names has {len(found)} entries, but there are {count} points")
     return found
+
+
+def compare_indexes(arguments: dict[str, Any]) -> str | None:
+    """A warning if some of the arguments are pandas objects whose rows are labelled differently."""
+    indexes = [(name, value.index) for name, value in arguments.items() if hasattr(value, "iloc")]
+    for name, index in indexes[1:]:
+        if len(index) == len(indexes[0][1]) and not index.equals(indexes[0][1]):
+            return (
+                f"{indexes[0][0]} and {name} have different indexes, and their rows are paired by position; "
+                "to pair them by label, use .reindex first"
+            )
+    return None
+
+
+class ReadOnly:
+    """A base for immutable objects. Their arrays cannot be written to, even in a copy or after pickling."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            for item in value if isinstance(value, list) else [value]:
+                if isinstance(item, np.ndarray):
+                    frozen(item)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        ReadOnly.__post_init__(self)

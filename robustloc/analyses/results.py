@@ -5,9 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from robustloc.arrays import Array, frozen
+from robustloc.arrays import Array, ReadOnly
 from robustloc.geometry.geodesy import Projection
 
 Status = Literal["optimal", "inaccurate", "time_limit"]
@@ -16,14 +14,6 @@ Interval = tuple[float, float]
 
 def interval(costs: Array) -> Interval:
     return float(costs[0]), float(costs[1])
-
-
-class ReadOnly:
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            for item in value if isinstance(value, list) else [value]:
-                if isinstance(item, np.ndarray):
-                    frozen(item)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

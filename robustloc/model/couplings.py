@@ -31,10 +31,6 @@ class Coupling(ABC):
         """The cost at distances (..., m), and the slopes of a function that attains it."""
 
     @abstractmethod
-    def minorant(self, slopes: Array) -> tuple[Array, float]:
-        """A function below the cost, with slopes near the suggested ones."""
-
-    @abstractmethod
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
         """The cost over `size` in CVXPY, where d = lengths × distances."""
 
@@ -86,15 +82,6 @@ class Budget(Coupling):
         z = self.shares(d)
         slopes = self.stated + z * self.extra
         return np.einsum("...i,...i->...", slopes, d) + z @ self.fixed, slopes
-
-    def minorant(self, slopes: Array) -> tuple[Array, float]:
-        # The least shares that allow these slopes, cut to the budget. What is left of it goes to the largest constants.
-        z = np.divide(slopes - self.stated, self.extra, out=np.zeros(len(slopes)), where=self.extra > 0).clip(0, 1)
-        z *= min(1.0, self.count / (z.sum() or 1.0))
-        order = np.argsort(-self.fixed)
-        room = 1 - z[order]
-        z[order] += (self.count - z.sum() - (np.cumsum(room) - room)).clip(0, room)
-        return np.minimum(slopes, self.stated + z * self.extra), float(z @ self.fixed)
 
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
         import cvxpy as cp
@@ -148,15 +135,6 @@ class WorstOf(Coupling):
     def linearised(self, d: Array) -> tuple[Array, Array]:
         totals = (self._matrix @ d.T).T + self.constants
         return totals.max(axis=-1), self.weights * (self.scenario == totals.argmax(axis=-1)[..., None])
-
-    def minorant(self, slopes: Array) -> tuple[Array, float]:
-        # Each scenario's multiplier, from the sum of its slopes.
-        count = len(self.constants)
-        totals = np.bincount(self.scenario, self.weights, count)
-        shares = np.divide(np.bincount(self.scenario, slopes, count), totals, out=np.zeros(count), where=totals > 0)
-        shares /= max(shares.sum(), 1.0)
-        shares[self.constants.argmax()] += 1 - shares.sum()
-        return np.minimum(slopes, shares[self.scenario] * self.weights), float(shares @ self.constants)
 
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
         import cvxpy as cp

@@ -25,7 +25,8 @@ class Demand:
 
     A *mix* is a pair (t, 1 − t), and its *cost* is t f^L + (1 − t) f^R.
 
-    A `coupling` takes the place of f^R. The three arrays then describe its average, which is nowhere above it.
+    A `coupling` takes the place of f^R. f^L is then 0, and `high` and `radius` describe a plain worst case that is
+    nowhere above the coupled one.
     """
 
     low: Array
@@ -71,7 +72,8 @@ class Demand:
     def linearised(self, mix: Array, d: Array) -> tuple[Array, Array]:
         """A mix's cost at distances (..., m), and its slope in each distance."""
         if self.coupling:
-            return self.coupling.linearised(d)
+            value, slopes = self.coupling.linearised(d)
+            return mix[1] * value, mix[1] * slopes
         slopes = mix[1] * self.high
         value = d @ slopes + mix[1] * self.allowances[1]
         if mix[0]:
@@ -84,8 +86,7 @@ class Demand:
 
         With (α, β) the mix and s ≤ α low + β high:   α low max(d − r, 0) + β high d  ≥  s d − r max(s − β high, 0)
         """
-        if self.coupling:
-            return self.coupling.minorant(slopes)
+        assert not self.coupling
         sure = mix[1] * self.high
         slopes = np.minimum(slopes, mix[0] * self.low + sure)
         return slopes, float(mix[1] * self.allowances[1] - self.radius @ np.maximum(slopes - sure, 0.0))

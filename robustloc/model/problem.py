@@ -13,7 +13,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, Finding, column, finite, floats, frozen, out_of_range, reject, rows, texts
+from robustloc.arrays import (
+    Array,
+    Finding,
+    ReadOnly,
+    column,
+    compare_indexes,
+    finite,
+    floats,
+    frozen,
+    out_of_range,
+    reject,
+    rows,
+    texts,
+)
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry import geodesy, norms, regions
 from robustloc.geometry.norms import BlockNorm
@@ -31,7 +44,7 @@ _UNITS = {
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Problem:
+class Problem(ReadOnly):
     """Demand points whose places and weights are known within ranges. It is immutable.
 
     Customer i lies within r_i of a_i, and has a weight from lo_i to hi_i. A site x then costs between
@@ -81,6 +94,7 @@ class Problem:
         region: Region | Iterable[Region] = (),
         names: Iterable[Any] | None = None,
     ) -> None:
+        _warn_of_indexes(locals())
         points = rows("points", points)
         n = points.shape[1]
         demand = self._fill(
@@ -113,6 +127,7 @@ class Problem:
         >>> round(rl.Problem.from_lonlat([0], [0]).cost_interval([1, 0])[1], 3)
         111.319
         """
+        _warn_of_indexes(locals())
         lon, lat = np.atleast_1d(floats("lon", lon)), np.atleast_1d(floats("lat", lat))
         if lon.ndim != 1 or lon.shape != lat.shape:
             raise InputError(f"lon and lat must be lists of one length, not of shapes {lon.shape} and {lat.shape}")
@@ -255,6 +270,11 @@ def as_site(problem: Problem, x: ArrayLike) -> Array:
         reject(_off_the_globe(site[:1], site[1:]))
         return geodesy.wrapped(site)
     return site
+
+
+def _warn_of_indexes(arguments: dict[str, Any]) -> None:
+    if message := compare_indexes(arguments):
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _off_the_globe(lon: Array, lat: Array) -> list[Finding]:

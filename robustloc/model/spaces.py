@@ -1,6 +1,7 @@
-"""Where a problem lives: in flat space, perhaps seen through one map projection, or on the globe.
+"""A space is the customers, their demand, the allowed sites, and the travel between them.
 
-A space is places on a surface, their demand, and a region. Its methods speak of sites in the user's coordinates.
+Travel is a metric, in a `Plane` of any dimension or on the `Globe`, or else a `Matrix` of distances from a list of
+sites. The methods of a space take and give sites in the user's coordinates.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import Self
 import numpy as np
 
 from robustloc.arrays import Array
+from robustloc.errors import InputError
 from robustloc.geometry import geodesy
 from robustloc.geometry.geodesy import Chart, Projection
 from robustloc.geometry.norms import L2, Norm
@@ -20,6 +22,7 @@ from robustloc.geometry.regions import Allowed
 from robustloc.geometry.surfaces import Flat, Surface
 from robustloc.model.demand import Demand
 from robustloc.model.instance import Instance
+from robustloc.model.travel import DistanceMatrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +108,10 @@ class Space(ABC):
 
     def costs(self, x: Array) -> Array:
         return self.demand.costs(self.distances(x))
+
+    def tabulate(self, sites: Array) -> Array:
+        """The (k, m) distances from k sites. Among candidates, this is all that a method needs to know of travel."""
+        return np.array([self.distances(site) for site in sites]).reshape(len(sites), len(self.places))
 
     def violation(self, x: Array) -> float:
         """How far x is outside the region."""
@@ -192,3 +199,24 @@ class Globe(Space):
         rough = self.surface.rough
         farthest = rough.distances(rough.embed(x[None]), self.roughly_embedded)[self.demand.high > 0].max()
         return bool(farthest + distance <= self.surface.quarter)
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(Space):
+    """Travel is looked up in `travel`, and the region is a list of candidates. The surface serves only to draw maps."""
+
+    travel: DistanceMatrix
+
+    def distances(self, x: Array) -> Array:
+        return self.travel.measure(x[None])[0]
+
+    def tabulate(self, sites: Array) -> Array:
+        return self.travel.measure(sites)
+
+    def costs(self, x: Array) -> Array:
+        """Both are infinite for a site that has no route to some customer with demand."""
+        d = np.where(self.demand.high > 0, self.distances(x), 0.0)
+        return self.demand.costs(d) if np.isfinite(d).all() else np.full(2, np.inf)
+
+    def flat(self, centre: Array) -> Plane:
+        raise InputError("this needs straight-line distances, and the problem has a table of distances")

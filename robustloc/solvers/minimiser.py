@@ -1,4 +1,4 @@
-"""The one door through which analyses minimise: any space, region and solver, with sites in the user's coordinates.
+"""Minimises the cost of one site, in any space and region and with any solver. Sites are in the user's coordinates.
 
 It first solves with the region's convex parts alone. If that site is allowed and the cost is convex, it is the
 answer. If it is forbidden, a convex cost is least on the rim of an obstacle: the way from any allowed site to the
@@ -14,8 +14,9 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.arrays import EPS, Array
+from robustloc.errors import InputError
 from robustloc.geometry.cells import Boxes
-from robustloc.model.spaces import Globe, Plane, Space
+from robustloc.model.spaces import Globe, Matrix, Plane, Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
 from robustloc.solvers.convex.dispatch import WORTH_A_FALLBACK, PlaneMinimiser
@@ -48,58 +49,73 @@ class Minimiser:
     def __init__(self, space: Space, solver: str, context: Context, *, finish: bool = False) -> None:
         self.space, self.context, self.convex = space, context, True
         self._finish = finish or solver == backends.AUTO
-        self._inner: GlobeDescent | PlaneMinimiser
+        self._inner: GlobeDescent | PlaneMinimiser | None = None
         if isinstance(space.relaxed, Globe):
             self._inner = GlobeDescent(space.relaxed, solver, context, finish=finish)
-        else:
-            assert isinstance(space, Plane)
+        elif isinstance(space, Plane):
             self._inner = PlaneMinimiser(space.instance, solver, context, finish=finish)
 
     @property
     def compile_seconds(self) -> float:
-        return self._inner.compile_seconds
+        return self._inner.compile_seconds if self._inner else 0.0
 
     def minimise(
         self, mix: Array, tol: float, between: tuple[Array, Array] | None = None, *, polish: bool = False
     ) -> Outcome:
         """`between` is two sites between which the optimum is expected. `polish` settles the site as well."""
         space, region = self.space, self.space.region
-        if region.candidates:
-            found = self._among_candidates(mix)
+        if isinstance(space, Matrix):
+            return self._scan_candidates(mix)
+        if region.finite:
+            found = self._search_candidates(mix)
         else:
-            found, convex = self._relaxed(mix, tol if region.convex else tol / 2, between, polish)
+            found, convex = self._solve_relaxation(mix, tol if region.convex else tol / 2, between, polish)
             stalled = space.surface.curved and self._finish and not found.meets(max(tol, WORTH_A_FALLBACK))
             allowed = region.convex or region.holds(found.x[None], region.obstacles)[0]
             if not allowed or not convex or (stalled and not self.context.expired):
-                found = self._searched(found, tol, bool(allowed), convex and not stalled, polish)
+                found = self._search_region(found, tol, bool(allowed), convex and not stalled, polish)
         return replace(found, x=space.outward(found.x))
 
-    def _relaxed(
+    def _solve_relaxation(
         self, mix: Array, tol: float, between: tuple[Array, Array] | None, polish: bool
     ) -> tuple[Outcome, bool]:
         """The best site for the convex parts, in inner coordinates, and whether the cost is convex."""
         space = self.space
         if isinstance(self._inner, GlobeDescent):
             return self._inner.minimise(mix, tol, space.between(*between, 0.5) if between else None, polish=polish)
+        assert self._inner
         start = None
         if between:
             x, y = map(space.inward, between)
             start = Start((x + y) / 2, float(np.abs(x - y).max()) / 4 or _WARM_RADIUS * self._inner.instance.extent)
         return self._inner.minimise(mix, tol, start, polish=polish), True
 
-    def _among_candidates(self, mix: Array) -> Outcome:
+    def _scan_candidates(self, mix: Array) -> Outcome:
+        """A matrix says nothing of one site from another, so each is costed. That is one pass over the matrix."""
+        candidates = self.space.region.candidates
+        assert candidates
+        costs = np.array([self.space.costs(site) for site in candidates.points])
+        routed = np.flatnonzero(np.isfinite(costs[:, 1]))
+        if not len(routed):
+            raise InputError("no single site has a route to every customer; locate or design can place several")
+        row = routed[(costs[routed] @ mix).argmin()]
+        return Outcome(mix, candidates.points[row], costs[row], float(mix.dot(costs[row])), 0.0, SEARCH)
+
+    def _search_candidates(self, mix: Array) -> Outcome:
+        """Under a metric, the tangents at a few candidates rule out most others unseen."""
         region = self.space.region
-        goal = LeastCost(self.space, self._at(mix, region.anchor), 0.0)
+        goal = LeastCost(self.space, self._evaluate(mix, region.anchor), 0.0)
         self.context = self.context.with_default_limit()
         searched = Search(goal, region, self.context).run(region.rims())
         return goal.incumbent.with_bound(searched.bound)
 
-    def _searched(self, free: Outcome, tol: float, allowed: bool, convex: bool, polish: bool) -> Outcome:
+    def _search_region(self, free: Outcome, tol: float, allowed: bool, convex: bool, polish: bool) -> Outcome:
         """The global optimum, given the best site for the convex parts."""
         space, region, mix = self.space, self.space.region, free.mix
         self.context = self.context.with_default_limit()
-        first = free.x if allowed else next(iter(_allowed_near(space, free.x)), region.anchor)
-        goal = LeastCost(space, self._at(mix, first), max(tol / 2, _FINEST_SEARCH))
+        nearby, held = (free.x[None], [True]) if allowed else region.nearest(free.x[None])
+        first = nearby[0] if held[0] else region.anchor
+        goal = LeastCost(space, self._evaluate(mix, first), max(tol / 2, _FINEST_SEARCH))
         bound = Search(goal, region, self.context).run(region.rims(every=not convex)).bound
         reach = space.demand.reach(mix, max(goal.value, free.value))
         if not (convex and space.convex_near(free.x, reach)):
@@ -108,10 +124,10 @@ class Minimiser:
             bound = Search(goal, region, self.context).run([boxes]).bound
         elif bound <= free.value:  # then the way to the forbidden site may rise, and only its own bound holds
             bound = free.bound
-        found = self._polished(goal) if polish and goal.found_in else goal.incumbent
+        found = self._polish(goal) if polish and goal.found_in else goal.incumbent
         return found.with_bound(max(bound, free.bound))
 
-    def _polished(self, goal: LeastCost) -> Outcome:
+    def _polish(self, goal: LeastCost) -> Outcome:
         """The cost is flat at its least, so a proven site can still be a little off."""
         assert goal.found_in
         cover, key = goal.found_in
@@ -122,23 +138,18 @@ class Minimiser:
             if np.ptp(key[-2:]) < 1:
                 Search(goal, self.space.region, self.context).run([around], _POLISH_STEPS)
             return goal.incumbent
-        x = self._relaxed(goal.incumbent.mix, goal.tol, (goal.incumbent.x,) * 2, polish=True)[0].x
+        x = self._solve_relaxation(goal.incumbent.mix, goal.tol, (goal.incumbent.x,) * 2, polish=True)[0].x
         return (
-            goal.incumbent.merged(self._at(goal.incumbent.mix, x))
+            goal.incumbent.merged(self._evaluate(goal.incumbent.mix, x))
             if self.space.region.holds(x[None])[0]
             else goal.incumbent
         )
 
-    def _at(self, mix: Array, x: Array) -> Outcome:
+    def _evaluate(self, mix: Array, x: Array) -> Outcome:
         """An allowed site in inner coordinates, with the bound that needs no work."""
         space, surface = self.space, self.space.surface
         costs = space.demand.costs(surface.distances(surface.embed(x[None]), space.embedded))
         value, allowances = float(mix @ costs), space.demand.allowances
         slope = float(mix @ space.weights) * surface.norm.stretch(surface.n)
         noise = 16 * EPS * (value + mix[0] * allowances[0]) + slope * float(surface.resolution(x))
-        return Outcome(mix, x, costs, min(mix[1] * allowances[1], value), noise, SEARCH)
-
-
-def _allowed_near(space: Space, x: Array) -> Array:
-    sites, held = space.region.nearest(x[None])
-    return sites[held]
+        return Outcome(mix, x, costs, 0.0, noise, SEARCH).with_bound(mix[1] * allowances[1])

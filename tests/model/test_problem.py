@@ -1,3 +1,4 @@
+import copy
 import pickle
 
 import numpy as np
@@ -83,3 +84,21 @@ def test_sites_on_a_line():
     assert problem.cost_interval([0, 2]).tolist() == [[3, 6], [2, 6]]
     with pytest.raises(rl.InputError, match="dimension 1"):
         problem.cost_interval([[1, 2]])
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda item: pickle.loads(pickle.dumps(item))])
+def test_copies_of_problems_and_results_stay_immutable(clone):
+    problem = rl.Problem(POINTS, weight_low=[3, 1, 2], weight_high=[4, 3, 3], radius=1)
+    found, twin = rl.minimax(problem), clone(problem)
+    for array in (twin.points, twin.weight, twin.weight_low, twin.weight_high, twin.radius, clone(found).x):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 2
+    assert rl.minimax(twin).value == found.value
+
+
+def test_frames_whose_rows_are_labelled_differently_get_a_warning():
+    table = pd.DataFrame({"x": [0, 1, 2], "y": [0, 1, 5]}, index=list("abc"))
+    with pytest.warns(rl.InputWarning, match="points and weight have different indexes"):
+        rl.Problem(table, table["y"][::-1])
+    with pytest.warns(rl.InputWarning, match="lon and radius"):
+        rl.Problem.from_lonlat(table["x"], table["y"], radius=pd.Series([1, 2, 3]))

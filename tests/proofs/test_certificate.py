@@ -2,15 +2,13 @@
 
 import numpy as np
 import pytest
-from robustloc.analyses.criteria.budget import budgeted
 
 import robustloc as rl
 from robustloc.geometry import norms
-from robustloc.model.couplings import WorstOf
 from robustloc.model.criteria import WORST, mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.convex import certificate, passes
-from robustloc.solvers.convex.scaling import feasible_near
+from robustloc.solvers.convex.scaling import make_feasible
 from tests import brute, support
 
 
@@ -22,7 +20,9 @@ def test_any_duals_give_a_cut_below_the_cost(norm, t):
     costs = support.costs(problem, sites) @ mix_of(t)
     for x, size in zip(sites[:30], np.geomspace(0.1, 100, 30), strict=True):
         duals = size * (x[:, None] - instance.coords + random.normal(size=instance.coords.shape))
-        value, slope = certificate.dual_cut(instance, certificate.evaluated(instance, mix_of(t), x, ""), duals)
+        value, slope = certificate.build_dual_cut(
+            instance, certificate.evaluate_site(instance, mix_of(t), x, ""), duals
+        )
         assert (value + (sites - x) @ slope <= costs + 1e-11).all()
 
 
@@ -32,15 +32,17 @@ def test_any_multipliers_give_a_bound_below_the_optimum(norm, region):
     problem, random = support.made_up(2, norm=norm, region=region), np.random.default_rng(0)
     instance, least, bounds = space_of(problem).instance, support.optimum(problem, 0.5), []
     for _ in range(100):
-        at = certificate.evaluated(instance, mix_of(0.5), feasible_near(instance, random.normal(0, 4, 2)), "")
+        at = certificate.evaluate_site(instance, mix_of(0.5), make_feasible(instance, random.normal(0, 4, 2)), "")
         duals = [at.x[:, None] - instance.coords + random.normal(0, 3, 2)[:, None] for _ in range(4)]
-        values, slopes = map(np.array, zip(*(certificate.dual_cut(instance, at, 9 * u) for u in duals), strict=True))
+        values, slopes = map(
+            np.array, zip(*(certificate.build_dual_cut(instance, at, 9 * u) for u in duals), strict=True)
+        )
         seen = instance.feasible.seen_from(at.x)
         sides, balls = random.normal(size=len(seen.offsets)), random.normal(size=seen.centres.shape)
-        cuts = certificate.with_region(
+        cuts = certificate.add_region_cuts(
             values, slopes, seen, certificate.Multipliers(random.normal(1, 1, 4), sides, balls)
         )
-        bounds.append(certificate.proven(instance, at, cuts))
+        bounds.append(certificate.prove_bound(instance, at, cuts))
     assert max(bounds) <= least * (1 + 1e-8)
     assert max(bounds) > problem.weight_high @ problem.radius / 2, "none improves on the bound that needs no work"
 
@@ -54,9 +56,12 @@ def test_newtons_bound_holds_at_every_distance_from_the_optimum(norm, n):
     steps = np.geomspace(1e-5, 20, 150)[:, None] * random.normal(size=(150, n))
     sharpened = 0
     for site in np.vstack([centre + steps for centre in (x, *problem.points)]):
-        model = passes.smooth(instance, site)
+        model = passes.expand_smooth(instance, site)
         value, curvature = model.costs[1], certificate.Curvature.of(model.curvature, model.clearance)
-        falls = [certificate.fall(instance, model.gradient, instance.reach(WORST, value), c) for c in (None, curvature)]
+        falls = [
+            certificate.bound_descent(instance, model.gradient, instance.reach(WORST, value), c)
+            for c in (None, curvature)
+        ]
         assert value - falls[1] <= least * (1 + 1e-8)
         sharpened += falls[1] < falls[0]
     assert sharpened > 20
@@ -80,7 +85,7 @@ def test_the_fall_covers_the_lowest_cost_that_the_curvature_allows(seed):
     s = (np.geomspace(1e-5, 1e3, 400)[:, None, None] * brute.rims(rl.Problem([[0, 0]], radius=1))[0]).reshape(-1, 2)
     bend = s**2 @ levels / 4 * np.minimum(1, delta / np.linalg.norm(s, axis=1))
     for slope in np.geomspace(0.01, 3, 30)[:, None] * delta * levels[0] * random.normal(size=(30, 2)):
-        fall = certificate.fall(instance, slope, 1e3, certificate.Curvature(levels, np.eye(2), delta))
+        fall = certificate.bound_descent(instance, slope, 1e3, certificate.Curvature(levels, np.eye(2), delta))
         assert (s @ slope + bend).min() >= -fall * (1 + 1e-9)
 
 
@@ -94,42 +99,9 @@ def test_every_site_that_is_as_cheap_is_within_reach(t):
             assert brute.apart(problem, sites[values <= value], x).max() <= instance.reach(mix_of(t), value) + 1e-12
 
 
-@pytest.mark.parametrize("budget", [0.4, 1, 2.5, 7])
-def test_any_duals_give_a_cut_below_a_budgets_cost(budget):
-    problem, random = support.made_up(5, 8), np.random.default_rng(0)
-    instance, sites = (
-        space_of(problem).with_demand(budgeted(problem, budget)).instance,
-        random.uniform(-15, 15, (300, 2)),
-    )
-    costs = brute.budget_cost(problem, sites, budget)
-    for x, size in zip(sites, np.geomspace(0.01, 100, 300), strict=True):
-        duals = size * (x[:, None] - instance.coords) * random.uniform(0, 1, 8)
-        value, slope = certificate.dual_cut(instance, certificate.evaluated(instance, WORST, x, ""), duals)
-        assert (value + (sites - x) @ slope <= costs + 1e-11).all()
-
-
-def test_any_slopes_give_a_function_below_the_worst_of_several_scenarios():
-    random = np.random.default_rng(0)
-    weights, constants, d = random.uniform(0, 2, 12), random.uniform(0, 9, 3), random.exponential(3, (500, 12))
-    costs = ((weights * d).reshape(-1, 3, 4).sum(axis=2) + constants).max(axis=1)
-    for suggested in random.uniform(0, 1, (200, 12)) * np.geomspace(0.01, 10, 200)[:, None]:
-        slopes, constant = WorstOf(weights, np.repeat(np.arange(3), 4), constants).minorant(suggested)
-        assert (d @ slopes + constant <= costs + 1e-12).all()
-
-
-def test_a_slope_beyond_the_highest_weight_buys_no_more_than_one_departure():
-    problem = rl.Problem([[0, 0], [1, 0], [2, 0]], [1, 1, 1], weight_high=[2, 2, 2], weight_low=1)
-    budget, sites = budgeted(problem, 2).coupling, brute.grid([-9, -9], [9, 9], 19)
-    for suggested in brute.grid([1] * 3, [5] * 3, 5):
-        slopes, constant = budget.minorant(suggested)
-        assert (
-            brute.distances(problem, sites) @ slopes + constant <= brute.budget_cost(problem, sites, 2) + 1e-11
-        ).all()
-
-
 @pytest.mark.parametrize("norm", [*support.NORMS, "l1.5"])
 def test_without_curvature_the_fall_is_the_most_that_a_step_within_reach_can_gain(norm):
     ball = rl.Problem([[0, 0]], radius=3, norm=support.norm_of(norm, 2))
     for slope in np.random.default_rng(0).normal(size=(20, 2)):
         gain = -(brute.rims(ball, 3600)[0] @ slope).min()
-        assert gain * (1 - 1e-12) <= certificate.fall(space_of(ball).instance, slope, 3.0) <= gain * 1.01
+        assert gain * (1 - 1e-12) <= certificate.bound_descent(space_of(ball).instance, slope, 3.0) <= gain * 1.01

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from robustloc.errors import InputError, SolverError
 from robustloc.solvers.context import Context
@@ -93,42 +94,31 @@ def require_fit(name: str, cone: str) -> None:
         raise InputError(f"solver {name} cannot take this model{why}; use 'auto' or one of {others}")
 
 
-@cache
-def program_class() -> type[cp.Problem]:
-    import cvxpy as cp
-
-    class Program(cp.Problem):
-        context = Context()
-
-        def get_problem_data(self, *args: Any, **kwargs: Any) -> Any:
-            """Compiling may use up the time that the solver was promised."""
-            data = super().get_problem_data(*args, **kwargs)
-            if self.context.expired:
-                raise cp.SolverError("no time was left after compiling")
-            return data
-
-        def unpack_results(self, solution: Any, *args: Any, **kwargs: Any) -> None:
-            """SCS reports Ctrl-C as a status, which CVXPY would turn into an ordinary failure."""
-            info = solution.get("info") if isinstance(solution, dict) else None
-            if isinstance(info, dict) and info.get("status_val") == _SCS_INTERRUPTED:
-                raise KeyboardInterrupt
-            super().unpack_results(solution, *args, **kwargs)
-
-    return Program
-
-
 def run(program: cp.Problem, name: str, eps: float, context: Context) -> None:
-    """Solves, or raises `SolverError`. Any status with a point will do: the certificate judges the point."""
+    """Solves, or raises `SolverError`. Any status with a point will do: the certificate judges the point.
+
+    It takes CVXPY's steps one by one, since `program.solve` warns of an inaccurate answer, and no thread can silence
+    that warning without silencing the others.
+    """
     import cvxpy as cp
 
-    program.context, options = context, backend(name).accuracy(eps)
-    if (key := backend(name).time_option) and math.isfinite(context.left):
-        options[key] = max(context.left, 1e-6)  # SCS reads 0 as no limit
+    def solve() -> None:
+        options = backend(name).accuracy(eps)
+        data, chain, inverse = program.get_problem_data(name, solver_opts=options)
+        if context.expired:
+            raise cp.SolverError("no time was left after compiling")
+        if (key := backend(name).time_option) and math.isfinite(context.left):
+            options[key] = max(context.left, 1e-6)  # SCS reads 0 as no limit
+        raw = chain.solve_via_data(program, data, solver_opts=options)
+        info = raw.get("info") if isinstance(raw, dict) else None
+        if isinstance(info, dict) and info.get("status_val") == _SCS_INTERRUPTED:  # SCS reports Ctrl-C as a status
+            raise KeyboardInterrupt
+        solution = chain.invert(raw, inverse)
+        if solution.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE, cp.USER_LIMIT):
+            raise cp.SolverError(f"it ended with the status {solution.status!r} on a model that has an optimum")
+        program.unpack(solution)
+
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            interruptibly(lambda: program.solve(solver=name, warm_start=False, **options))
+        interruptibly(np.errstate(all="ignore")(solve))
     except (cp.SolverError, ValueError) as error:  # CVXPY raises ValueError for a HiGHS status that it lacks
         raise SolverError(f"{name} failed: {error}") from error
-    if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE, cp.USER_LIMIT):
-        raise SolverError(f"{name} ended with the status {program.status!r} on a model that has an optimum")

@@ -50,12 +50,12 @@ class Cuts:
     multipliers: Array
     on_cost: int
 
-    def summed(self) -> tuple[float, Array]:
+    def combine(self) -> tuple[float, Array]:
         multipliers = np.maximum(self.multipliers, 0.0)
         multipliers /= multipliers[: self.on_cost].sum()
         return float(multipliers @ self.values), multipliers @ self.slopes
 
-    def balanced(self) -> Cuts:
+    def rebalance(self) -> Cuts:
         """Multipliers moved, each in proportion to its root, so that the slopes cancel as far as they can.
 
         This recovers the digits that an interior-point solver leaves undone.
@@ -71,7 +71,7 @@ class Cuts:
         return Cuts(self.values, self.slopes, multipliers + root * change, self.on_cost)
 
 
-def with_region(values: Array, slopes: Array, region: Feasible, multipliers: Multipliers) -> Cuts:
+def add_region_cuts(values: Array, slopes: Array, region: Feasible, multipliers: Multipliers) -> Cuts:
     """Adds the constraints of `region`, seen from the site, to cuts on the cost.
 
     A half-space gives a·s − b. A ball with the multiplier vector ν gives (ν·(s − c) − R‖ν‖) / ‖ν‖.
@@ -89,7 +89,7 @@ def with_region(values: Array, slopes: Array, region: Feasible, multipliers: Mul
     )
 
 
-def fall(instance: Instance, slope: Array, reach: float, curvature: Curvature | None = None) -> float:
+def bound_descent(instance: Instance, slope: Array, reach: float, curvature: Curvature | None = None) -> float:
     """How far below v the optimum can be, if the cost is above v + p·s for the `slope` p.
 
     An optimum has ‖s‖ ≤ `reach`, which gives ‖p‖* reach.
@@ -108,25 +108,25 @@ def fall(instance: Instance, slope: Array, reach: float, curvature: Curvature | 
     return min(linear, decrement) if decrement <= curvature.delta * (curvature.delta * levels[0]) / 16 else linear
 
 
-def proven(instance: Instance, at: Outcome, cuts: Cuts, curvature: Curvature | None = None) -> float:
+def prove_bound(instance: Instance, at: Outcome, cuts: Cuts, curvature: Curvature | None = None) -> float:
     """The least that the cuts allow the cost to be, for steps from `at.x`."""
     reach = instance.reach(at.mix, at.value)
 
     def least(cuts: Cuts) -> float:
         if not cuts.multipliers[: cuts.on_cost].max() > 0:
             return -np.inf
-        value, slope = cuts.summed()
-        return value - fall(instance, slope, reach, curvature)
+        value, slope = cuts.combine()
+        return value - bound_descent(instance, slope, reach, curvature)
 
     if not np.isfinite(cuts.multipliers).all() or not np.isfinite(cuts.slopes).all():
         return -np.inf
     bound = least(cuts)
     if len(cuts.multipliers) > 1 and bound < at.value - at.noise / 2:
-        bound = max(bound, least(cuts.balanced()))
+        bound = max(bound, least(cuts.rebalance()))
     return bound
 
 
-def dual_cut(instance: Instance, at: Outcome, duals: Array) -> tuple[float, Array]:
+def build_dual_cut(instance: Instance, at: Outcome, duals: Array) -> tuple[float, Array]:
     """An affine function below the cost, from one vector u_i for each point.
 
     The cost is above Σ s_i d_i + c for suitable slopes s, and s_i d_i ≥ u_i·(x − a_i) once ‖u_i‖* is cut to s_i.
@@ -137,19 +137,21 @@ def dual_cut(instance: Instance, at: Outcome, duals: Array) -> tuple[float, Arra
     return float((duals * (at.x[:, None] - instance.coords)).sum() + constant), duals.sum(axis=1)
 
 
-def shortest_slope(instance: Instance, slope: Array, tip: float) -> Array:
+def shorten_slope(instance: Instance, slope: Array, tip: float) -> Array:
     """A subgradient where terms of weight `tip` have their tips. Those add any vector of dual norm up to that."""
     return slope * (1 - tip / max(float(instance.norm.dual(slope)), tip)) if tip else slope
 
 
-def evaluated(instance: Instance, mix: Array, x: Array, solver: str, costs: Array | None = None) -> Outcome:
+def evaluate_site(instance: Instance, mix: Array, x: Array, solver: str, costs: Array | None = None) -> Outcome:
     """A feasible site with the bound that needs no work: f^L ≥ 0 and f^R ≥ Σ high r."""
     costs = instance.costs(x) if costs is None else costs
     value = float(mix.dot(costs))
-    return Outcome(mix, x, costs, min(mix[1] * instance.allowances[1], value), instance.noise(mix, value, x), solver)
+    return Outcome(mix, x, costs, 0.0, instance.noise(mix, value, x), solver).with_bound(
+        mix[1] * instance.allowances[1]
+    )
 
 
-def nearest_point(instance: Instance, x: Array, within: float) -> Array | None:
+def find_nearest_point(instance: Instance, x: Array, within: float) -> Array | None:
     """The feasible demand point nearest to x, if there is one `within` that distance."""
     distances = instance.distances(x)
     point = instance.coords[:, distances.argmin()].copy()

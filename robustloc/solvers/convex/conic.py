@@ -8,8 +8,9 @@ from robustloc.arrays import Array
 from robustloc.errors import SolverError
 from robustloc.model.instance import Instance
 from robustloc.solvers.context import Context
-from robustloc.solvers.convex import backends, certificate, expressions
-from robustloc.solvers.convex.scaling import Frame, feasible_near, frame_of
+from robustloc.solvers.convex import backends, certificate, expressions, stages
+from robustloc.solvers.convex.scaling import Frame, choose_frame, make_feasible
+from robustloc.solvers.convex.task import Start, Task
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Outcome
 
@@ -60,7 +61,7 @@ class _Program:
         beyond = 2 * reach * instance.norm.circumradius(instance.n) + frame.length
         self._region = instance.feasible.select(instance.feasible.slack(frame.origin) <= beyond)
         self._flat, self._round = expressions.within(self._region.seen_from(frame.origin, frame.length), x)
-        self.program = backends.program_class()(cp.Minimize(cost), [*self._links, *cones, *self._flat, *self._round])
+        self.program = cp.Problem(cp.Minimize(cost), [*self._links, *cones, *self._flat, *self._round])
 
     def solve(self, mix: Array, solver: str, eps: float, context: Context) -> Outcome:
         instance, frame = self._instance, self._frame
@@ -70,8 +71,11 @@ class _Program:
         backends.run(self.program, solver, eps, context)
         if self._x.value is None or not (np.abs(self._x.value) < 1e30).all():
             raise SolverError(f"{solver} returned no site")
-        x = feasible_near(instance, frame.origin + frame.length * self._x.value)
-        found = certificate.evaluated(instance, mix, x, solver)
+        x = make_feasible(instance, frame.origin + frame.length * self._x.value)
+        found = certificate.evaluate_site(instance, mix, x, solver)
+        if instance.demand.coupling:  # the duals do not say which scenario counts, so cuts at the site prove the bound
+            task, start = Task(instance, mix, eps, context), Start(x, eps**0.5 * frame.length)
+            return found.with_bound(stages.minimise(task, start).bound)
         if any(constraint.dual_value is None for constraint in (*self._links, *self._flat, *self._round)):
             return found
 
@@ -79,18 +83,20 @@ class _Program:
         duals = unit * self._factor * np.array([np.ravel(link.dual_value) for link in self._links])
         limits = unit * np.concatenate([[], *(np.ravel(part.dual_value) for part in (*self._flat, *self._round))])
         with np.errstate(all="ignore"):  # a failing solver's duals may be anything
-            return found.with_bound(certificate.proven(instance, found, self._cuts(found, duals, limits, unit)))
+            return found.with_bound(
+                certificate.prove_bound(instance, found, self._build_cuts(found, duals, limits, unit))
+            )
 
-    def _cuts(self, found: Outcome, duals: Array, limits: Array, unit: float) -> certificate.Cuts:
+    def _build_cuts(self, found: Outcome, duals: Array, limits: Array, unit: float) -> certificate.Cuts:
         """The cut from the points' `duals`, and the region with its multipliers `limits`, half-spaces first."""
         region, k = self._region.seen_from(found.x), len(self._region.offsets)
-        value, slope = certificate.dual_cut(self._instance, found, duals)
+        value, slope = certificate.build_dual_cut(self._instance, found, duals)
         balls = limits[k:, None] * self._region.outward(found.x)[k:]
         if len(balls) and limits[k:].max() > _BINDING * unit:
             # A ball's direction is only as accurate as x, so let it absorb what is left over.
             balls[limits[k:].argmax()] -= slope + limits[:k] @ region.normals + balls.sum(axis=0)
         multipliers = certificate.Multipliers(np.ones(1), limits[:k], balls)
-        return certificate.with_region(np.array([value]), slope[None], region, multipliers)
+        return certificate.add_region_cuts(np.array([value]), slope[None], region, multipliers)
 
 
 class FullModel:
@@ -98,7 +104,7 @@ class FullModel:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance if instance.high.all() else instance.subset(instance.high > 0)
-        self._frame = frame_of(self._instance)
+        self._frame = choose_frame(self._instance)
         self._programs: dict[float, _Program] = {}
         self.compile_seconds = 0.0
 
@@ -122,13 +128,13 @@ class FullModel:
                 break
         log_stop(solver, Stop.TIME_LIMIT if context.expired and stop is not Stop.PROVEN else stop)
         if incumbent or context.expired:
-            return incumbent or certificate.evaluated(self._instance, mix, self._frame.origin, solver)
+            return incumbent or certificate.evaluate_site(self._instance, mix, self._frame.origin, solver)
         raise SolverError(f"{failure}; try another solver, or 'auto'") from failure
 
     def _attempt(self, mix: Array, solver: str, power: float, eps: float, context: Context) -> Outcome:
         program = self._program(power, hinged=bool(mix[0]))
         try:
-            return self._snapped(program.solve(mix, solver, eps, context))
+            return self._snap_to_customer(program.solve(mix, solver, eps, context))
         finally:
             self.compile_seconds += program.program.compilation_time or 0.0
 
@@ -137,9 +143,9 @@ class FullModel:
             self._programs[power] = _Program(self._instance, self._frame, power, hinged)
         return self._programs[power]
 
-    def _snapped(self, found: Outcome) -> Outcome:
+    def _snap_to_customer(self, found: Outcome) -> Outcome:
         """Solvers stop just beside a demand point that is optimal. Step onto it."""
-        point = certificate.nearest_point(self._instance, found.x, _SNAP * self._frame.distance)
+        point = certificate.find_nearest_point(self._instance, found.x, _SNAP * self._frame.distance)
         if point is None:
             return found
-        return found.merged(certificate.evaluated(self._instance, found.mix, point, found.solver))
+        return found.merged(certificate.evaluate_site(self._instance, found.mix, point, found.solver))

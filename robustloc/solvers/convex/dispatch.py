@@ -13,7 +13,7 @@ from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends, certificate, stages
 from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.convex.conic import FullModel
-from robustloc.solvers.convex.scaling import centre_of
+from robustloc.solvers.convex.scaling import find_centre
 from robustloc.solvers.convex.task import NAME, Aim, Start, Task
 from robustloc.solvers.outcome import Outcome
 
@@ -64,7 +64,7 @@ class PlaneMinimiser:
         """`polish` settles the site as well as the cost."""
         instance, context = self.instance, self._context
         if not mix.dot(instance.weights):  # no point has a weight in this cost, so any site will do
-            return certificate.evaluated(instance, mix, centre_of(instance), NAME)
+            return certificate.evaluate_site(instance, mix, find_centre(instance), NAME)
         if not self._finish:
             return self._full.minimise(mix, tol, self._solver, context)
 

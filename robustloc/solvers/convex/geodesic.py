@@ -28,19 +28,12 @@ from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends, certificate
 from robustloc.solvers.convex.dispatch import PlaneMinimiser
 from robustloc.solvers.convex.task import Start
+from robustloc.solvers.convex.tuning import TUNING
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Outcome
 
 WORTH_ROUGH = 150
 """From so many pairs on, quick geodesics take less time than pyproj's."""
-_MAX_CHARTS = 200
-_MAX_IDLE_CHARTS = 4
-_NARROWING = 0.9
-"""A gap that falls to this share counts as progress."""
-_PLANAR_SHARE = 0.25
-"""So much of the allowed gap may be left by a planar solve. The rest is for the distance still to go."""
-_SITE_TOL = 1e-7
-"""A settled site's step is below this share of the reach. Quick geodesics lead to within a third of that."""
 _WIDEST = 1.55
 """An angle just short of a quarter circle, where κ would be 0."""
 _CENTRE = np.zeros(2)
@@ -78,8 +71,8 @@ class GlobeDescent:
         """A local minimum near x, and whether the cost is convex as far as any better site could be."""
         globe = self._globe
         state = _State(globe.anchor if x is None else x, exact=len(globe.points) < WORTH_ROUGH)
-        for count in range(1, _MAX_CHARTS + 1):
-            state.exact = state.exact or count == _MAX_CHARTS or self._context.expired
+        for count in range(1, TUNING.max_charts + 1):
+            state.exact = state.exact or count == TUNING.max_charts or self._context.expired
             stop = self._step(state, mix, tol, polish)
             if state.incumbent:
                 log_step("chart", count, state.incumbent.value, state.incumbent.bound)
@@ -91,31 +84,31 @@ class GlobeDescent:
     def _step(self, state: _State, mix: Array, tol: float, polish: bool) -> Stop | None:
         plane = self._globe.flat(state.x, rough=not state.exact)
         instance, blur = plane.instance, geodesy.RESOLUTION * self._metre
-        farthest = self._farthest(plane)
+        farthest = self._measure_farthest(plane)
         angle = farthest / self._metre / geodesy.POLAR_RADIUS
         kappa = contraction(min(angle, _WIDEST))
         minimiser = PlaneMinimiser(instance, self._solver, self._context, finish=self._finish)
-        planar = minimiser.minimise(mix, _PLANAR_SHARE * tol * kappa, state.start, polish=polish)
+        planar = minimiser.minimise(mix, TUNING.planar_share * tol * kappa, state.start, polish=polish)
         self.compile_seconds += minimiser.compile_seconds
         step, reach = float(np.hypot(*planar.x)), instance.reach(mix, planar.value)
         centre, state.solver = state.x, state.solver or planar.solver
-        state.x, state.start = plane.outward(planar.x), Start(_CENTRE, max(step / 4, _SITE_TOL * reach, blur))
+        state.x, state.start = plane.outward(planar.x), Start(_CENTRE, max(step / 4, TUNING.site_tol * reach, blur))
         if not state.exact:
             # Each step is at most about θ²/2 of the last. A smooth cost is within the square of that of its least.
-            enough = _SITE_TOL if polish else max(np.sqrt(tol) * kappa / 4, _SITE_TOL)
-            state.exact = step * min(angle**2 / 2, 1.0) <= enough * reach
+            accuracy = TUNING.site_tol if polish else max(np.sqrt(tol) * kappa / 4, TUNING.site_tol)
+            state.exact = step * min(angle**2 / 2, 1.0) <= accuracy * reach
             return None
         if instance.feasible.violation(_CENTRE) > 10 * blur:
             return None
 
-        here = certificate.evaluated(instance, mix, _CENTRE, state.solver, planar.costs if not step else None)
+        here = certificate.evaluate_site(instance, mix, _CENTRE, state.solver, planar.costs if not step else None)
         here = replace(here, x=centre, noise=(planar.noise + blur * float(mix @ instance.weights) / 8) / kappa)
-        if convex := self._convex(farthest, instance.reach(mix, here.value)):
+        if convex := self._is_convex(farthest, instance.reach(mix, here.value)):
             here = here.with_bound(here.value - max(here.value - planar.bound, 0.0) / kappa)
         self._record(state, here)
         state.convex |= convex
         assert state.incumbent
-        settled = step <= max(_SITE_TOL * reach, blur)
+        settled = step <= max(TUNING.site_tol * reach, blur)
         onto_point = step > 0 and bool((instance.coords[0] == planar.x[0]).any())
         if state.incumbent.meets(tol) and (settled or not polish) and not onto_point:
             state.convex = True  # even the bound that needs no work holds everywhere
@@ -128,17 +121,17 @@ class GlobeDescent:
             return Stop.NOT_CONVEX
         if self._context.expired:
             return Stop.TIME_LIMIT
-        return Stop.STALLED if state.idle_charts >= _MAX_IDLE_CHARTS else None
+        return Stop.STALLED if state.idle_charts >= TUNING.idle_charts else None
 
     @staticmethod
     def _record(state: _State, here: Outcome) -> None:
         before = state.incumbent
         gained = not before or here.value < before.value - before.noise
-        narrowed = before and here.value - here.bound < _NARROWING * (before.value - before.bound)
+        narrowed = before and here.value - here.bound < TUNING.chart_narrowing * (before.value - before.bound)
         state.idle_charts = 0 if gained or narrowed else state.idle_charts + 1
         state.incumbent = before.merged(here) if before else here
 
-    def _farthest(self, plane: Plane) -> float:
+    def _measure_farthest(self, plane: Plane) -> float:
         """From the chart's centre to a demand point, or to a place that defines the region."""
         east, north = plane.embedded
         squares = (east * east + north * north).max(where=self._counted, initial=0.0)
@@ -150,7 +143,7 @@ class GlobeDescent:
         counted = self._globe.demand.high > 0
         return bool(counted.all()) or counted
 
-    def _convex(self, farthest: float, reach: float) -> bool:
+    def _is_convex(self, farthest: float, reach: float) -> bool:
         """Whether every distance stays below a quarter circle, on the way from the chart's centre to some optimum."""
         quarter = self._globe.surface.quarter
         return farthest + reach <= quarter or (farthest <= quarter and self._compact)
@@ -159,16 +152,16 @@ class GlobeDescent:
     def _compact(self) -> bool:
         """Whether, without a region, some optimum is within a quarter circle of all demand. One is in their hull."""
         globe = self._globe
-        rim = None if globe.region else _rim(globe.points[globe.demand.high > 0])
+        rim = None if globe.region else _find_hull(globe.points[globe.demand.high > 0])
         return rim is not None and geodesy.inverse(rim[:, None], rim, globe.unit)[1].max() <= globe.surface.quarter
 
     def _at_anchor(self, mix: Array, solver: str) -> Outcome:
         """An allowed site, for when no chart was centred on one."""
         x = self._globe.anchor
-        return replace(certificate.evaluated(self._globe.flat(x).instance, mix, _CENTRE, solver), x=x)
+        return replace(certificate.evaluate_site(self._globe.flat(x).instance, mix, _CENTRE, solver), x=x)
 
 
-def _rim(places: Array) -> Array | None:
+def _find_hull(places: Array) -> Array | None:
     """The corners of the places' convex hull on the sphere, or None if they do not fit in a hemisphere."""
     up = geodesy.verticals(places)
     height = up @ up.mean(axis=0)

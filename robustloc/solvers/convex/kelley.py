@@ -8,14 +8,10 @@ import numpy as np
 
 from robustloc.arrays import EPS, Array
 from robustloc.solvers.convex import certificate, master, passes
-from robustloc.solvers.convex.scaling import feasible_near
+from robustloc.solvers.convex.scaling import make_feasible
 from robustloc.solvers.convex.task import Task
+from robustloc.solvers.convex.tuning import TUNING
 from robustloc.solvers.outcome import Outcome
-
-EDGE = 0.99
-"""A step beyond this share of the trust radius counts as held back by it."""
-_EDGE_ACCURACY = 0.3
-"""A step that the radius holds back will be followed by another, so this share of its gain may be left."""
 
 
 class Accuracy(NamedTuple):
@@ -53,7 +49,7 @@ class Kelley:
         instance, model, at = self._task.instance, self._model, self._at
         self._base, slope = passes.tangent(model.near, at.mix, at.x)
         tip = passes.weight_at(model.near, at.mix, at.x) if model.near.m else 0.0
-        slope = certificate.shortest_slope(instance, slope + model.gradient, tip)
+        slope = certificate.shorten_slope(instance, slope + model.gradient, tip)
         if not slope.any():
             return Descent(at.x, 0.0, at.value, 0)
         self._values, self._slopes = np.zeros(1), slope[None]
@@ -61,7 +57,7 @@ class Kelley:
             pass
         self._try_nearest_point()
         curvature = None if model.curvature is None else certificate.Curvature.of(model.curvature, self._radius)
-        bound = certificate.proven(instance, at, self._proof, curvature) if self._proof else -np.inf
+        bound = certificate.prove_bound(instance, at, self._proof, curvature) if self._proof else -np.inf
         return Descent(self._target, -self._lowest, bound, len(self._values) - 1)
 
     def _cut(self, accuracy: Accuracy) -> bool:
@@ -70,22 +66,21 @@ class Kelley:
         step = master.solve(values, slopes, self._model.curvature, self._region, radius)
         if step is None:
             return False
-        self._proof = certificate.with_region(values + at.value, slopes, self._region, step.multipliers)
-        floor = (values + slopes @ step.s).max() + self._bend(step.s)
-        site = feasible_near(self._task.instance, at.x + step.s)
+        self._proof = certificate.add_region_cuts(values + at.value, slopes, self._region, step.multipliers)
+        predicted = (values + slopes @ step.s).max() + self._bend(step.s)
+        site = make_feasible(self._task.instance, at.x + step.s)
         change, value, slope = self._probe(site)
         # The cuts' own prediction is free of the rounding in a difference of two sums.
-        if change < self._lowest or (len(values) == 1 and floor < 0 and change <= at.noise / 4):
+        if change < self._lowest or (len(values) == 1 and predicted < 0 and change <= at.noise / 4):
             self._target, self._lowest = site, min(change, 0.0)
 
         absolute, relative = accuracy.absolute, accuracy.relative
-        if (
-            np.abs(step.s).max() >= EDGE * radius
-        ):  # cuts that fall at the edge go on falling, as far as the bound reaches
+        # Cuts that still fall at the edge go on falling as far as the bound reaches, so they must be more accurate.
+        if np.abs(step.s).max() >= TUNING.edge * radius:
             absolute *= min(1.0, radius / self._task.instance.reach(at.mix, at.value))
-        if np.abs(self._target - at.x).max() >= EDGE * radius:
-            relative = _EDGE_ACCURACY
-        if self._lowest - floor <= max(absolute, -self._lowest * relative) or self._task.context.expired:
+        if np.abs(self._target - at.x).max() >= TUNING.edge * radius:
+            relative = TUNING.edge_accuracy
+        if self._lowest - predicted <= max(absolute, -self._lowest * relative) or self._task.context.expired:
             return False
         # The site is the step after rounding. If the cuts are exact there already, another would change nothing.
         if value + slope @ (site - at.x) <= (values + slopes @ (site - at.x)).max() + EPS * self._base:
@@ -107,7 +102,9 @@ class Kelley:
         """Cuts only close in on a demand point that is optimal. Step onto it."""
         near = self._model.near
         point = (
-            certificate.nearest_point(near, self._target, self._radius * near.norm.stretch(near.n)) if near.m else None
+            certificate.find_nearest_point(near, self._target, self._radius * near.norm.stretch(near.n))
+            if near.m
+            else None
         )
         if point is not None and (change := self._probe(point)[0]) <= self._lowest + self._at.noise / 4:
             self._target, self._lowest = point, change

@@ -15,17 +15,9 @@ from robustloc.solvers.convex import certificate, passes
 from robustloc.solvers.convex.certificate import Curvature
 from robustloc.solvers.convex.master import SINGULAR
 from robustloc.solvers.convex.task import NAME, Aim, Start, Task
+from robustloc.solvers.convex.tuning import TUNING
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Outcome
-
-_MAX_STEPS = 16
-"""Where Newton's method works at all, it needs half of these."""
-_MAX_SETBACKS = 3
-"""So many steps may raise the cost before a kink is blamed."""
-_BACKTRACK = 0.3
-"""The share of a step that is kept after a setback."""
-_TIP_FORCE = 2.5
-"""Beside an optimal demand point, the slope is at most twice its weight. The rest allows for not being there yet."""
 
 
 def suits(task: Task) -> bool:
@@ -47,7 +39,7 @@ class _State:
 def minimise(task: Task, start: Start) -> tuple[Outcome, Start | None]:
     """The best site, and where the trust region should go on unless the task is done."""
     state, label = _State(start.x, np.full(len(start.x), start.trust_radius)), task.label("Newton")
-    for count in range(1, _MAX_STEPS + 1):
+    for count in range(1, TUNING.newton_steps + 1):
         stop = _step(task, state)
         assert state.incumbent
         log_step(label, count, state.incumbent.value, state.incumbent.bound)
@@ -62,16 +54,16 @@ def minimise(task: Task, start: Start) -> tuple[Outcome, Start | None]:
 
 def _step(task: Task, state: _State) -> Stop | None:
     instance, x, before = task.instance, state.x, state.incumbent
-    model = passes.smooth(instance, x)
-    here = certificate.evaluated(instance, task.mix, x, NAME, model.costs)
+    model = passes.expand_smooth(instance, x)
+    here = certificate.evaluate_site(instance, task.mix, x, NAME, model.costs)
     if before and here.value > before.value + before.noise:
-        state.setbacks, state.step = state.setbacks + 1, _BACKTRACK * state.step
+        state.setbacks, state.step = state.setbacks + 1, TUNING.backtrack * state.step
         state.x = before.x + state.step
-        return Stop.KINK if state.setbacks > _MAX_SETBACKS or not instance.feasible.contains(state.x) else None
+        return Stop.KINK if state.setbacks > TUNING.newton_setbacks or not instance.feasible.contains(state.x) else None
 
-    slope = certificate.shortest_slope(instance, model.gradient, model.tip)
+    slope = certificate.shorten_slope(instance, model.gradient, model.tip)
     curvature, length = Curvature.of(model.curvature, model.clearance), task.length(here)
-    bound = here.value - certificate.fall(instance, slope, instance.reach(task.mix, here.value), curvature)
+    bound = here.value - certificate.bound_descent(instance, slope, instance.reach(task.mix, here.value), curvature)
     state.incumbent = here = here.with_bound(max(bound, before.bound) if before else bound)
     if not slope.any() or (task.aim is Aim.PROOF and here.meets(task.tol)):
         return Stop.PROVEN
@@ -96,7 +88,7 @@ def _step(task: Task, state: _State) -> Stop | None:
     if not instance.feasible.contains(state.x):
         return Stop.KINK
     if task.aim is Aim.START and -slope.dot(step) / 2 <= here.allowance(task.tol):
-        state.incumbent = certificate.evaluated(instance, task.mix, state.x, NAME, here.costs)
+        state.incumbent = certificate.evaluate_site(instance, task.mix, state.x, NAME, here.costs)
         return Stop.GOOD_START
     return Stop.STALLED if (state.x == x).all() else None
 
@@ -106,4 +98,4 @@ def _may_be_optimal(task: Task, model: passes.Smooth, size: float) -> bool:
     instance = task.instance
     if model.distance > size * instance.norm.stretch(instance.n):
         return False
-    return bool(instance.norm.dual(model.gradient) <= _TIP_FORCE * instance.high[model.nearest])
+    return bool(instance.norm.dual(model.gradient) <= TUNING.customer_pull * instance.high[model.nearest])

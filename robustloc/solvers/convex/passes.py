@@ -13,11 +13,7 @@ from robustloc.arrays import Array
 from robustloc.model.couplings import Coupling
 from robustloc.model.demand import Demand
 from robustloc.model.instance import Instance
-
-_WORTH_SCREENING = 2000
-"""With fewer points, a tangent costs less than the overhead of screening them again."""
-_MARGIN = 1.5
-"""A box is this much wider than the recent sites' spread. A tighter one is left sooner, and a wider one keeps more."""
+from robustloc.solvers.convex.tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +37,7 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel
     norm, (alpha, beta) = instance.norm, mix
     rim = delta * norm.stretch(instance.n)
     if instance.demand.coupling:
-        return _expand_coupled(instance, instance.demand.coupling, x, delta, rim)
+        return _expand_coupled(instance, instance.demand.coupling, beta, x, delta)
     best = worst = 0.0
     gradient, curvatures, near, start = np.zeros(instance.n), [], [], 0
     for coords, low, high, radius in instance.blocks():
@@ -71,15 +67,15 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel
     )
 
 
-def _expand_coupled(instance: Instance, coupling: Coupling, x: Array, delta: float, rim: float) -> LocalModel:
+def _expand_coupled(instance: Instance, coupling: Coupling, beta: float, x: Array, delta: float) -> LocalModel:
     """Here a customer's slope depends on all the distances, so the pass cannot go block by block."""
     norm, z = instance.norm, x[:, None] - instance.coords
     d = norm.value(z)
     value, slopes = coupling.linearised(d)
-    index, rest = coupling.screened(d, slopes, rim, norm.kinked(z, d, delta))
+    index, rest = coupling.screened(d, slopes, delta * norm.stretch(instance.n), norm.kinked(z, d, delta))
     slopes[index] = 0.0
     near = replace(instance, coords=instance.coords.take(index, axis=1), demand=Demand.coupled(rest))
-    return LocalModel(np.array([0.0, value]), *norm.derivatives(z, d, slopes), near)
+    return LocalModel(np.array([0.0, value]), *norm.derivatives(z, d, beta * slopes), near)
 
 
 class Smooth(NamedTuple):
@@ -98,7 +94,7 @@ class Smooth(NamedTuple):
     distance: float
 
 
-def smooth(instance: Instance, x: Array) -> Smooth:
+def expand_smooth(instance: Instance, x: Array) -> Smooth:
     norm, hinged = instance.norm, instance.weights[0] > 0
     best = worst = tip = 0.0
     gradient: Any = 0.0
@@ -130,7 +126,7 @@ def tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
     if instance.demand.coupling and instance.m:
         z = x[:, None] - instance.coords
         total, slopes = instance.demand.linearised(mix, d := norm.value(z))
-        return float(total - instance.allowances[1]), norm.slope(z, d, slopes)
+        return float(total - beta * instance.allowances[1]), norm.slope(z, d, slopes)
     value, slope = 0.0, np.zeros(instance.n)
     for coords, low, high, radius in instance.blocks():
         z = x[:, None] - coords
@@ -172,15 +168,15 @@ class Tangents:
         """`best` is the site that the series is thought to be closing in on."""
         self._boxes = list(takewhile(lambda box: np.abs(x - box.centre).max() <= box.delta, self._boxes))
         box = self._boxes[-1]
-        if box.near.m >= _WORTH_SCREENING and box.near.norm.polyhedral:
+        if box.near.m >= TUNING.worth_screening and box.near.norm.polyhedral:
             self._recent.append(x)
-            delta = _MARGIN * float(np.abs(np.array(self._recent) - best).max())
+            delta = TUNING.screening_margin * float(np.abs(np.array(self._recent) - best).max())
             if len(self._recent) == len(x) and 0 < delta < min(box.delta, self._widest) / 2:
-                self._boxes.append(box := self._screened(box, best, delta))
+                self._boxes.append(box := self._screen(box, best, delta))
         value, slope = tangent(box.near, self._mix, x)
         return value + box.value + float(box.slope @ (x - box.centre)), slope + box.slope
 
-    def _screened(self, box: _Box, centre: Array, delta: float) -> _Box:
+    def _screen(self, box: _Box, centre: Array, delta: float) -> _Box:
         model = expand(box.near, self._mix, centre, delta)
         far = (
             self._mix @ model.costs - self._mix[1] * box.near.allowances[1] - tangent(model.near, self._mix, centre)[0]

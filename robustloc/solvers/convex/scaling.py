@@ -24,22 +24,22 @@ class Frame:
     distance: float
 
 
-def centre_of(instance: Instance) -> Array:
+def find_centre(instance: Instance) -> Array:
     """A feasible site near the centre of demand."""
     first = instance.coords[:, 0]
     moment = sum((coords - first[:, None]).dot(high) for coords, _, high, _ in instance.blocks())
-    return feasible_near(instance, first + moment / instance.weights[1])
+    return make_feasible(instance, first + moment / instance.weights[1])
 
 
-def frame_of(instance: Instance) -> Frame:
+def choose_frame(instance: Instance) -> Frame:
     """A feasible site near the centre of demand, and the mean distance from there to the demand."""
-    weight, origin = instance.weights[1], centre_of(instance)
+    weight, origin = instance.weights[1], find_centre(instance)
     worst = instance.costs(origin)[1]
     distance = float(worst - instance.allowances[1] * (1 - _RADIUS_SHARE)) / weight or 1.0
     return Frame(origin, distance / float(instance.norm.value(np.eye(instance.n)).mean()), distance)
 
 
-def feasible_near(instance: Instance, x: Array) -> Array:
+def make_feasible(instance: Instance, x: Array) -> Array:
     site = instance.feasible.nearby(x)
     if site is not None:
         return site

@@ -9,12 +9,11 @@ from typing import NamedTuple
 from robustloc.arrays import Array
 from robustloc.model.instance import Instance
 from robustloc.solvers.context import Context
+from robustloc.solvers.convex.tuning import TUNING
 from robustloc.solvers.outcome import Outcome
 
 NAME = "cuts"
 """How results name the method."""
-_SITE_TOL = 1e-7
-"""A settled site's last step is below this share of the mean distance, and of the data's extent."""
 
 
 class Aim(Enum):
@@ -44,7 +43,7 @@ class Task:
         return instance.reach(self.mix, at.value) / (2 * instance.norm.stretch(instance.n)) * instance.n**0.5
 
     def settled(self, step: float, length: float) -> bool:
-        return step <= _SITE_TOL * (min(length, self.instance.extent) if len(self.instance.feasible) else length)
+        return step <= TUNING.site_tol * (min(length, self.instance.extent) if len(self.instance.feasible) else length)
 
     def label(self, stage: str) -> str:
         return f"{stage} on {self.instance.m:,} points"

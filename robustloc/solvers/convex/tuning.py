@@ -1,0 +1,80 @@
+"""The numbers that steer the package's own convex method. They change its speed, and never the truth of a bound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # The first site, from a sample of the customers.
+    sample_stride: int = 23
+    """A sample takes every so-manyth customer. A prime is unlikely to be the period of a table."""
+    smallest_sample: int = 500
+    """A smaller sample costs more in overhead than it saves in passes."""
+    sample_tol: float = 0.3
+    """A sample of effective size k misjudges the least cost by about 1/k. It is solved to this multiple of that."""
+    sample_spread: float = 2.5
+    """It misplaces the site by about the mean distance over √k. The first trust radius is this multiple of that."""
+    first_radius: float = 0.25
+    """Without a sample, the first trust radius is this share of the mean distance."""
+    site_tol: float = 1e-7
+    """A site has settled once its step is below this share of the mean distance."""
+
+    # Newton's method.
+    newton_steps: int = 16
+    """Where Newton's method works at all, it needs half of these."""
+    newton_setbacks: int = 3
+    """So many steps may raise the cost before the trust region takes over."""
+    backtrack: float = 0.3
+    """The share of a step that is kept after it raised the cost."""
+    customer_pull: float = 2.5
+    """A customer's place is tried as the site if the slope beside it is below this multiple of its weight."""
+
+    # The trust region.
+    max_rounds: int = 200
+    idle_rounds: int = 8
+    """It gives up after so many rounds in a row that neither gain nor narrow the gap."""
+    narrowing: float = 0.7
+    """A gap that falls to this share counts as narrowed."""
+    shrink: float = 0.5
+    """After a step that ended inside the trust region, the next radius is this share of the step."""
+    max_growth: float = 8.0
+    """While the radius holds the steps back, its growth doubles up to this factor."""
+    setback_shrink: float = 4.0
+    """The radius falls by this factor after a step that raised the cost."""
+    crowded_shrink: float = 10.0
+    """The radius falls by this factor after a round that ran out of cuts."""
+    max_shrink: float = 100.0
+    least_radius: float = 1e-6
+    """The radius stays above this share of the gap times the mean distance, or rounding could hide every gain."""
+
+    # Cutting planes within one trust region.
+    cuts: int = 20
+    cuts_per_dimension: int = 30
+    """A new round screens out more customers, but costs more than a cut and forgets the old cuts."""
+    model_share: float = 1 / 8
+    """So much of the allowed gap may be left in the local model. The rest is for the model's own error."""
+    exact_model: float = 1e-9
+    """The relative accuracy to which a piecewise linear model, which has no error of its own, is minimised."""
+    roughest_model: float = 0.3
+    """A curved model is minimised to about its own error, (radius / mean distance)², and at most this squared."""
+    edge: float = 0.99
+    """A step beyond this share of the trust radius counts as held back by it."""
+    edge_accuracy: float = 0.3
+    """A step that is held back will be followed by another, so this share of its gain may be left."""
+    worth_screening: int = 2000
+    """With fewer customers, a cut costs less than the overhead of screening them again."""
+    screening_margin: float = 1.5
+    """Customers are screened for a box this much wider than the spread of the recent sites."""
+
+    # The series of charts on the globe.
+    max_charts: int = 200
+    idle_charts: int = 4
+    chart_narrowing: float = 0.9
+    """Like `idle_rounds` and `narrowing`."""
+    planar_share: float = 0.25
+    """So much of the allowed gap may be left by the solve on one chart. The rest is for the distance still to go."""
+
+
+TUNING = Tuning()

@@ -1,0 +1,59 @@
+"""A false bound is never passed off as a proof, and no solve disturbs its caller or another thread."""
+
+import math
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import robustloc as rl
+from robustloc.model.criteria import Budgeted, mix_of
+from robustloc.model.problem import space_of
+from robustloc.model.spaces import Matrix
+from robustloc.model.travel import DistanceMatrix
+from robustloc.solvers.context import Context
+from robustloc.solvers.convex import certificate
+from robustloc.solvers.gap import measure_gap
+from robustloc.solvers.minimiser import Minimiser
+from tests import support
+
+
+def test_only_rounding_is_forgiven():
+    assert measure_gap(100, 99, 100) == pytest.approx(0.01)
+    assert measure_gap(100, 100 + 1e-12, 100) == 0
+    assert measure_gap(100, 100.0001, 100) == measure_gap(100, math.nan, 100) == math.inf
+
+
+@pytest.mark.parametrize("solver", ["auto", "CLARABEL"])
+def test_a_bound_above_the_value_is_not_optimal(solver, monkeypatch):
+    true = certificate.prove_bound
+    monkeypatch.setattr(certificate, "prove_bound", lambda *given: true(*given) * (1 + 1e-5))
+    with pytest.warns(rl.AccuracyWarning):
+        found = rl.minimax(support.made_up(1, norm="l1"), solver=solver)
+    assert found.status == "inaccurate" and found.bound > found.value
+
+
+@pytest.mark.parametrize("solver", ["auto", "CLARABEL"])
+def test_a_coupled_cost_counts_by_its_share_of_the_mix(solver):
+    problem = support.made_up(2)
+    space = Budgeted(1.5).build_objective(problem).space
+    found = Minimiser(space, solver, Context()).minimise(mix_of(0.25), 1e-8)
+    assert found.gap <= 1e-8 and found.value == pytest.approx(0.75 * rl.minimax(problem, budget=1.5).value)
+
+
+def test_a_matrix_needs_no_metric():
+    table = np.array([[1, 9, np.inf], [4, 5, 6], [9, 1, 7]])
+    line = space_of(rl.Problem([0, 0, 0], [1, 2, 1], region=rl.Sites([0, 1, 2])))
+    space = Matrix(line.points, line.places, line.demand, line.region, DistanceMatrix(line.region.listed, table))
+    found = Minimiser(space, "auto", Context()).minimise(mix_of(0), 1e-8)
+    assert (found.x.tolist(), found.value, found.bound) == ([2], 18, 18)
+
+
+def test_threads_leave_the_warning_filters_alone():
+    problem = support.made_up(0, 100)
+    rl.minimax(problem, solver="CLARABEL")
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(lambda _: rl.minimax(problem, solver="CLARABEL").status, range(12))) == {"optimal"}
+    assert warnings.filters == before
