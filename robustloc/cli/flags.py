@@ -16,7 +16,7 @@ from typer import Argument, Option
 from robustloc.cli import terminal
 from robustloc.display.presenters.records import coordinate_names
 from robustloc.errors import InputError
-from robustloc.files.settings import Customers
+from robustloc.files.settings import CustomerExtent
 from robustloc.model.problem import Problem
 
 
@@ -138,7 +138,7 @@ def site(text: str, problem: Problem) -> list[float]:
     if sorted(label for label, _ in pairs) != sorted(axes):
         raise InputError(f"--at takes {form} for these points, not {text!r}")
     x = numbers("--at", ",".join(dict(pairs)[axis] for axis in axes))
-    if Customers.at(problem.points, problem.geographic).swapped(np.array([x])).any():
+    if CustomerExtent.at(problem.points, problem.geographic).swapped(np.array([x])).any():
         terminal.tell(
             "warning", "--at is far away, and would be among the customers with lat and lon swapped", "yellow"
         )

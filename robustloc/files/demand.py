@@ -8,15 +8,15 @@ from typing import Any
 
 from robustloc.arrays import Array
 from robustloc.errors import Fault, InputError, RowError
+from robustloc.files import roles
 from robustloc.files.messages import Journal, quoted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import roles
 from robustloc.geometry.regions import Region
 from robustloc.model.problem import Problem
 
 
 @dataclass(frozen=True)
-class Demand:
+class DemandPoints:
     """Unchecked values by role. `describe` words the first of some number of faults in the terms of the file.
 
     `metres` is the length of the coordinates' unit, and `radius_metres` that of the radii's, where the file says.
@@ -31,7 +31,7 @@ class Demand:
     radius_metres: float | None = None
 
 
-def build(demand: Demand, settings: Settings, journal: Journal, region: Sequence[Region] = ()) -> Problem:
+def build_problem(demand: DemandPoints, settings: Settings, journal: Journal, region: Sequence[Region] = ()) -> Problem:
     values, unit = dict(demand.values), "km" if settings.unit is None else settings.unit
     if settings.unit and not demand.geographic:
         journal.warn(f"The unit {quoted(unit)} has no effect: only latitude and longitude need one")

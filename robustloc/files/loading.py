@@ -10,12 +10,10 @@ from pathlib import Path
 from typing import IO, Any, Protocol
 
 from robustloc.errors import InputError, InputWarning
-from robustloc.files import model_file, restrictions, sources
-from robustloc.files.demand import Demand, build
-from robustloc.files.messages import Journal, about
-from robustloc.files.restrictions import Restrictions
-from robustloc.files.settings import Customers, Settings
-from robustloc.files.tables import roles
+from robustloc.files import model_file, roles, sources
+from robustloc.files.demand import DemandPoints, build_problem
+from robustloc.files.messages import Journal, prefix_errors
+from robustloc.files.settings import RESTRICTIONS, CustomerExtent, Settings
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Region, Sites
 from robustloc.model.problem import Problem
@@ -106,12 +104,16 @@ def read(
     >>> problem.names, problem.weight_low.tolist(), problem.weight_high.tolist()
     (('Mill', 'Quay'), [10.0, 0.0], [30.0, 8.0])
     """
-    return _load(source, {name: value for name, value in locals().items() if name != "source"}).problem
+    loaded = _load(source, {name: value for name, value in locals().items() if name != "source"})
+    _warn(loaded.warnings)
+    return loaded.problem
 
 
 def load(source: Source, **options: Any) -> Loaded:
     """Like `read`, but also returns the notes, the title and description, and the files that were read."""
-    return _load(source, options)
+    loaded = _load(source, options)
+    _warn(loaded.warnings)
+    return loaded
 
 
 def read_sites(source: Any, like: Loaded | Problem, inputs: list[Path | int] | None = None, **options: Any) -> Sites:
@@ -120,61 +122,71 @@ def read_sites(source: Any, like: Loaded | Problem, inputs: list[Path | int] | N
     A file that cannot be read by itself is tried with the `columns`, `decimal` and `encoding` of the `options`, or of
     a `Loaded`. "FILE#NAME" chooses a layer or sheet. The files that are read are added to `inputs`.
     """
+    from robustloc.files import restrictions
+
     settings, journal = Settings(**options), Journal(inputs=[] if inputs is None else inputs)
     metres = None
     if isinstance(like, Loaded):
         settings, metres = settings.over(like._settings), like._metres
         like = like.problem
-    sites = restrictions.sites(source, Customers.at(like.points, like.geographic, metres), settings, journal)
-    for warning in journal.warnings:
-        warnings.warn(warning, InputWarning, stacklevel=2)
+    sites = restrictions.read_sites(source, CustomerExtent.at(like.points, like.geographic, metres), settings, journal)
+    _warn(journal.warnings)
     return sites
 
 
+def _warn(messages: Sequence[str]) -> None:
+    """Only the public calls warn. The code under them collects its messages in a `Journal`."""
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
 def _load(source: Source, options: Mapping[str, Any]) -> Loaded:
-    given = {name: value for name, value in options.items() if value is not None}
-    limits = Restrictions(**{name: given.pop(name) for name in restrictions.NAMES if name in given})
-    settings, journal, name = Settings(**given), Journal(), sources.name_of(source)
+    settings = Settings(**{name: value for name, value in options.items() if value is not None})
+    journal, name = Journal(), sources.name_of(source)
     title, description = Path(name).name, ""
     region: Sequence[Region] = ()
-    with about(name):
+    with prefix_errors(name):
         # An encoding is meant for the table, so it is not applied to a model file.
         content = sources.fetch(source, None if name.lower().endswith(".toml") else settings.encoding, journal)
-        if model_file.recognises(content):
+        if content.is_model():
             model = model_file.parse(content.text, content.path.parent if content.path else Path())
             demand, settings, region = _from_model(model, settings, journal)
             title, description = model.title or title, model.description
-            limits = limits.over(model.restrictions, journal)
         else:
             demand = _from_table(content, settings, journal)
-        if any(value is not None for value in vars(limits).values()):
-            build(demand, settings, Journal(draft=True))  # the customers' own faults come first
-            customers = Customers.at(demand.points, demand.geographic, demand.metres)
-            region = [*region, *limits.parts(customers, settings, journal)]
-        problem = build(demand, settings, journal, region)
-    for warning in journal.warnings:
-        warnings.warn(warning, InputWarning, stacklevel=3)
+        if any(getattr(settings, key) is not None for key in RESTRICTIONS):
+            from robustloc.files import restrictions
+
+            build_problem(demand, settings, Journal(draft=True))  # the customers' own faults come first
+            customers = CustomerExtent.at(demand.points, demand.geographic, demand.metres)
+            region = [*region, *restrictions.read_regions(customers, settings, journal)]
+        problem = build_problem(demand, settings, journal, region)
     said = tuple(journal.notes), tuple(journal.warnings)
     return Loaded(problem, *said, title, description, tuple(journal.inputs), settings, demand.metres)
 
 
-def _from_table(content: sources.Content, settings: Settings, journal: Journal) -> Demand:
+def _from_table(content: sources.Content, settings: Settings, journal: Journal) -> DemandPoints:
+    """The readers of tables are imported on first use, since they load Polars."""
+    from robustloc.files.formats import detection
     from robustloc.files.tables import table
 
-    return table.read(content, settings, journal)
+    return table.read_points(detection.parse(content, settings, journal), settings, journal)
 
 
 def _from_model(
     model: model_file.ModelFile, given: Settings, journal: Journal
-) -> tuple[Demand, Settings, list[Region]]:
+) -> tuple[DemandPoints, Settings, list[Region]]:
     settings = given.over(model.settings)
+    for key in RESTRICTIONS:
+        if getattr(given, key) is not None and getattr(model.settings, key) not in (None, getattr(given, key)):
+            journal.note(f"The setting {key} that was given replaces the model's")
     if model.inline:
         if given.columns or given.part is not None or given.history is not None:
             raise InputError("--column, --sheet, --layer and --history apply to a table, but the points are inline")
         demand = model.inline
     else:
         table = model.table
-        with about(str(table)):
+        with prefix_errors(str(table)):
             demand = _from_table(sources.fetch(table, settings.encoding, journal), settings, journal)
         describe = demand.describe
         demand = replace(demand, describe=lambda faults, count: f"{table}, {describe(faults, count)}")

@@ -47,7 +47,7 @@ class Journal:
 
 
 @contextmanager
-def about(subject: str) -> Iterator[None]:
+def prefix_errors(subject: str) -> Iterator[None]:
     """Starts the message of any `InputError` with the file or sheet that it concerns."""
     try:
         yield
@@ -84,7 +84,7 @@ def listed(items: Sequence[Any], most: int = 12) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
-def itemised(faults: Sequence[str], count: int) -> str:
+def list_faults(faults: Sequence[str], count: int) -> str:
     """The first faults of `count`, one to a line if there are several."""
     if count == 1:
         return faults[0]
@@ -93,7 +93,7 @@ def itemised(faults: Sequence[str], count: int) -> str:
     return "\n  ".join([f"{count:,} faults:", *shown, *rest])
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
+def suggest_nearest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the closest known word if there is one, and all of them."""
     folded = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.5)

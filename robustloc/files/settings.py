@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from robustloc.arrays import Array, Mask, number
 from robustloc.errors import InputError
-from robustloc.files.messages import nearest, option, quoted
-from robustloc.files.tables import roles
+from robustloc.files import roles
+from robustloc.files.messages import column_option, option, quoted, suggest_nearest
 from robustloc.geometry.norms import BlockNorm
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+RESTRICTIONS = ("inside", "outside", "candidates", "on_land")
 PERIODS = ("week", "month", "quarter", "year")
 DATE_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 
 
 @dataclass(frozen=True, eq=False)
-class Customers:
+class CustomerExtent:
     """The customers' coordinates, as another file must match them: their kind, their box, and their unit if stated."""
 
     geographic: bool
@@ -28,7 +30,7 @@ class Customers:
     metres: float | None = None
 
     @classmethod
-    def at(cls, points: Array, geographic: bool, metres: float | None = None) -> Customers:
+    def at(cls, points: Array, geographic: bool, metres: float | None = None) -> CustomerExtent:
         return cls(geographic, points.min(axis=0), points.max(axis=0), metres)
 
     def swapped(self, sites: Array) -> Mask:
@@ -42,7 +44,7 @@ class Customers:
 
 @dataclass(frozen=True)
 class Settings:
-    """None means not given. In `columns`, an empty header means that no column has the role.
+    """The options of `read`. None means not given. In `columns`, an empty header means that no column has the role.
 
     A file of areas or sites is read `beside` some customers. With `outlines`, its polygons are what is wanted.
     """
@@ -60,11 +62,15 @@ class Settings:
     per: str | None = None
     dates: str | None = None
     skip_incomplete: bool | None = None
-    beside: Customers | None = None
+    inside: Any = None
+    outside: Any = None
+    candidates: Any = None
+    on_land: bool | None = None
+    beside: CustomerExtent | None = None
     outlines: bool = False
 
     def __post_init__(self) -> None:
-        vars(self).update(columns=_columns(self.columns))
+        vars(self).update(columns=_validate_columns(self.columns))
         if self.decimal is not None:
             if str(self.decimal).lower() not in _MARKS:
                 raise InputError(f"decimal must be '.' or ',', not {quoted(self.decimal)}")
@@ -73,7 +79,9 @@ class Settings:
             if (given := getattr(self, name)) is not None:
                 vars(self)[name] = word = str(given).strip().lower().replace("_", "-")
                 if word not in known:
-                    raise InputError(f"{name} (--{name}, {name}=) cannot be {quoted(given)}; {nearest(word, known)}")
+                    raise InputError(
+                        f"{name} (--{name}, {name}=) cannot be {quoted(given)}; {suggest_nearest(word, known)}"
+                    )
         if self.history is not None:
             vars(self).update(history=str(self.history).strip())
         if self.radius is not None:
@@ -96,6 +104,13 @@ class Settings:
         """How to ask for a sheet or a layer of this file."""
         return repr(f"FILE#{part}") if self.beside else option(name, part)
 
+    def column_option(self, **headers: str) -> str:
+        """How to give roles to some columns of this file. In a file of areas or sites, only their headers can."""
+        if not self.beside:
+            return column_option(**headers)
+        changes = " and ".join(f"{role!r} for {quoted(header)}" for role, header in headers.items())
+        return f"the header {changes} (in this file, rename the columns: --column is for the customers')"
+
     def over(self, base: Settings) -> Settings:
         """These settings, and those of `base` where none is given. Coordinates of another kind replace the base's."""
         kinds = {roles.family(role) for role, header in self.columns.items() if header} - {None}
@@ -110,23 +125,25 @@ class Settings:
         return replace(base, **{**given, "columns": {**kept, **self.columns}})
 
 
-def chosen_part(names: Sequence[str], wanted: str, noun: str) -> int:
+def choose_part(names: Sequence[str], wanted: str, noun: str) -> int:
     """The index of the sheet or layer with a name, or with a number from 1."""
     for at in sorted(range(len(names)), key=lambda at: names[at] != wanted):
         if names[at].strip().casefold() == wanted.strip().casefold():
             return at
     if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
         return int(wanted) - 1
-    raise InputError(f"there is no {noun} {quoted(wanted)} (--{noun}, {noun}=); {nearest(wanted, names)}")
+    raise InputError(f"there is no {noun} {quoted(wanted)} (--{noun}, {noun}=); {suggest_nearest(wanted, names)}")
 
 
-def _columns(columns: Mapping[str, str]) -> dict[str, str]:
+def _validate_columns(columns: Mapping[str, str]) -> dict[str, str]:
     if not isinstance(columns, Mapping):
         raise InputError(f"columns must map roles to headers, as in {{'weight': 'Sales'}}, not {quoted(columns)}")
     checked = {}
     for given, header in columns.items():
         role = str(given).strip().lower().replace("-", "_").replace(",", "_")
         if role not in roles.ROLES and not roles.family(role):
-            raise InputError(f"{quoted(given)} is not a column's role; {nearest(role, (*roles.ROLES, 'x1', 'x2'))}")
+            raise InputError(
+                f"{quoted(given)} is not a column's role; {suggest_nearest(role, (*roles.ROLES, 'x1', 'x2'))}"
+            )
         checked[role] = "" if header is None else str(header)
     return checked

@@ -56,14 +56,25 @@ class Content:
     def suffix(self) -> str:
         return Path(self.name).suffix.lower()
 
+    def is_model(self) -> bool:
+        """Whether this is a model file: by its suffix, or by a line that gives the format in a text like TOML."""
+        if self.suffix == ".toml" and not self.data.startswith((b"PK\3\4", b"PAR1", b"\xd0\xcf")):
+            return True
+        if not re.search(r"^format *= *\d+ *(#.*)?$", self.start, re.MULTILINE):
+            return False
+        lines = [line for line in self.start.splitlines() if line.strip() and not line.lstrip().startswith("#")]
+        # Under a title that reads format = 1, the next line has a separator where a key would be.
+        tabular = lines[0].startswith("format") and len(lines) > 1 and re.match(r"[^=\[]*\w[,;|]", lines[1])
+        return bool(re.match(r"""\s*[\w."'-]+ *=""", lines[0])) and not tabular
+
     def is_unicode(self) -> bool:
-        return bool(_wide_encoding(self.data)) or "\ufffd" not in self.data.decode(errors="replace")
+        return bool(_detect_wide_encoding(self.data)) or "\ufffd" not in self.data.decode(errors="replace")
 
     @cached_property
     def start(self) -> str:
         """The first few thousand characters, roughly decoded, by which a format of text knows its own."""
         data = self.data[: 4 * _START]
-        text = data.decode(_wide_encoding(data) or "utf-8", "replace")[:_START]
+        text = data.decode(_detect_wide_encoding(data) or "utf-8", "replace")[:_START]
         return text.replace("\r", "\n").lstrip("\ufeff").lstrip()
 
     @cached_property
@@ -73,7 +84,7 @@ class Content:
             if self.data.startswith(start):
                 raise InputError(f"this is {what}")
         require_memory(_COPIES * len(self.data), f"{len(self.data):,} bytes")
-        text = _decoded(self.data, self.encoding, self.journal).lstrip("\ufeff").rstrip("\x1a").replace("\0", "")
+        text = _decode_text(self.data, self.encoding, self.journal).lstrip("\ufeff").rstrip("\x1a").replace("\0", "")
         self.data = b""
         if "\r\r\n" in text:
             text = re.sub(r"\r+\n", "\n", text)
@@ -115,24 +126,24 @@ def fetch(source: Any, encoding: str | None, journal: Journal) -> Content:
     name, path = name_of(source), path_of(source)
     if is_frame(source) or not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
         return Content(name, journal, value=source)
-    raw = _raw(source)
+    raw = _read_bytes(source)
     if path is None and hasattr(source, "fileno") and os.path.isfile(name):
         path = Path(name)
     if path or isinstance(source, str):
         journal.inputs.append(path or STANDARD_INPUT)
     if isinstance(raw, str):
         raw, encoding = raw.encode(errors="replace"), "utf-8"
-    return Content(name, journal, raw, path=path, encoding=encoding, companion=partial(_companion, path, journal))
+    return Content(name, journal, raw, path=path, encoding=encoding, companion=partial(_read_companion, path, journal))
 
 
-def _companion(path: Path | None, journal: Journal, suffix: str) -> bytes | None:
+def _read_companion(path: Path | None, journal: Journal, suffix: str) -> bytes | None:
     for other in (path.with_suffix(suffix), path.with_suffix(suffix.upper())) if path else ():
         if other.is_file():
             return fetch(other, None, journal).data
     return None
 
 
-def _raw(source: Any) -> bytes | str:
+def _read_bytes(source: Any) -> bytes | str:
     try:
         if path := path_of(source):
             if path.is_dir():
@@ -140,8 +151,8 @@ def _raw(source: Any) -> bytes | str:
             require_within("bytes", size := path.stat().st_size)
             require_memory(2 * size, f"{size:,} bytes")
             with path.open("rb") as file:
-                return _drained(file)
-        return _drained(getattr(sys.stdin, "buffer", sys.stdin) if isinstance(source, str) else source)
+                return _read_to_end(file)
+        return _read_to_end(getattr(sys.stdin, "buffer", sys.stdin) if isinstance(source, str) else source)
     except InputError:
         raise
     except FileNotFoundError:
@@ -152,7 +163,7 @@ def _raw(source: Any) -> bytes | str:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _drained(file: IO[Any]) -> bytes | str:
+def _read_to_end(file: IO[Any]) -> bytes | str:
     blocks, size = [], 0
     while block := file.read(min(1 << 26, LIMITS["bytes"] + 1)):
         blocks.append(block)
@@ -162,7 +173,7 @@ def _drained(file: IO[Any]) -> bytes | str:
     return blocks[0][:0].join(blocks) if blocks else b""
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def _detect_wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32, from a byte-order mark or from every other byte being zero."""
     if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):
         return marked
@@ -172,8 +183,8 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decoded(data: bytes, encoding: str | None, journal: Journal) -> str:
-    if not encoding and (encoding := _wide_encoding(data)) and encoding.endswith("e"):
+def _decode_text(data: bytes, encoding: str | None, journal: Journal) -> str:
+    if not encoding and (encoding := _detect_wide_encoding(data)) and encoding.endswith("e"):
         journal.note(f"Read the text as {encoding}")
     if not encoding and len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > 0.02 * len(data[:4096]) + 1:
         raise InputError("this is not text, or any other format that is read; save the table as CSV")
@@ -186,22 +197,22 @@ def _decoded(data: bytes, encoding: str | None, journal: Journal) -> str:
     remedy = f"name the encoding, as in {option('encoding', 'cp1251')}"
     if encoding:
         raise InputError(f"line {line} is not {encoding} text; {remedy}")
-    if page := _code_page(data[:_START]):
+    if page := _guess_code_page(data[:_START]):
         journal.note(f"Read the text as {page}, in which its headers are known words")
         return data.decode(page, "replace")
-    text = _western(data)
+    text = _decode_western(data)
     # Western European words have accents here and there. Long runs of them betray another script.
     report = journal.warn if re.search("[^\0-\x7f]{3}|\ufffd", text[:100_000]) else journal.note
     report(f"Line {line} is not UTF-8, so Windows-1252 is assumed. If names look wrong, {remedy}")
     return text
 
 
-def _western(data: bytes) -> str:
+def _decode_western(data: bytes) -> str:
     """Only the bytes that are not UTF-8 change, which also serves a file that was edited in both encodings."""
     return re.sub("[\udc80-\udcff]", lambda byte: _WINDOWS[ord(byte[0])], data.decode("utf-8", "surrogateescape"))
 
 
-def _code_page(data: bytes) -> str | None:
+def _guess_code_page(data: bytes) -> str | None:
     """The code page under which the first lines have more headers of its language than under Windows-1252."""
 
     def known(text: str, language: str) -> int:
@@ -210,7 +221,7 @@ def _code_page(data: bytes) -> str | None:
         return sum(len(found & languages.terms(topic, language)) for topic in topics)
 
     gains = {
-        page: known(data.decode(page, "replace"), language) - known(_western(data), language)
+        page: known(data.decode(page, "replace"), language) - known(_decode_western(data), language)
         for language in languages.languages()
         for page in languages.written("encodings", language)
     }

@@ -6,7 +6,7 @@ import pytest
 import robustloc as rl
 from robustloc import InputWarning
 from robustloc.files.languages import languages
-from robustloc.files.tables.roles import role_of
+from robustloc.files.roles import role_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

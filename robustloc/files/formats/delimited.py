@@ -15,13 +15,12 @@ import polars as pl
 
 from robustloc.errors import FAULTS_SHOWN, InputError
 from robustloc.files.limits import CELL_BYTES, HEADER_WITHIN, LIMITS, require_memory, require_shape, require_within
-from robustloc.files.messages import Journal, itemised, quoted
+from robustloc.files.messages import Journal, list_faults, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
-from robustloc.files.tables import header, sparse
+from robustloc.files.tables import header, packed, sparse, typed
 from robustloc.files.tables.grid import Grid
 
-ORDER = 99
 _SEPARATORS = ",;\t| "
 _NO_SEPARATOR = "\x1f"
 _NO_HEADER = np.iinfo(np.intp).max
@@ -39,20 +38,26 @@ class _Dialect(NamedTuple):
     width: int
 
 
-def recognises(content: Content) -> bool:
-    return True
-
-
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     if re.match(r"<(\?xml|!doctype|html|table)", content.start, re.IGNORECASE):
         raise InputError("this is HTML or XML; open it in a spreadsheet and save it as .xlsx or CSV")
-    with _long_cells():
-        grid = _grid(content.text, settings.columns, journal)
-    return header.applied(grid, settings.columns, journal)
+    if _is_wkt(content.start):
+        cells = re.split(r"(?<=[)Y])\s*\n\s*(?=[A-Za-z])", content.text.strip())
+        return typed.from_columns(["geometry"], [pl.Series(cells)], "geometry", 1)
+    with _allow_long_cells():
+        grid = _parse_grid(content.text, settings.columns, journal)
+    return header.apply_header(grid, settings, journal)
+
+
+def _is_wkt(start: str) -> bool:
+    """Whether a text is nothing but geometries. Anything after a geometry's last bracket makes it a row of a table."""
+    line = start.partition("\n")[0]
+    further = line.count("(") == line.count(")") and not line.rstrip().endswith(")")
+    return line[:1].isalpha() and packed.is_geometry(start) and not further
 
 
 @contextmanager
-def _long_cells() -> Iterator[None]:
+def _allow_long_cells() -> Iterator[None]:
     """An outline as WKT is longer than the module `csv` allows by default."""
     usual = csv.field_size_limit(LIMITS["bytes"] + 1_000)
     try:
@@ -61,41 +66,41 @@ def _long_cells() -> Iterator[None]:
         csv.field_size_limit(usual)
 
 
-def _grid(text: str, columns: Mapping[str, str], journal: Journal) -> Grid:
+def _parse_grid(text: str, columns: Mapping[str, str], journal: Journal) -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]  # leaves an empty line, so that the others keep their numbers
     top = text[:_TOP_CHARACTERS].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
-    dialect = _dialect(top, declared[1] if declared else _SEPARATORS, columns)
+    dialect = _detect_dialect(top, declared[1] if declared else _SEPARATORS, columns)
     if dialect.header_line == _NO_HEADER and len(top) == HEADER_WITHIN:
         lines = pl.DataFrame({"0": text[:_LATE_CHARACTERS].split("\n")})
-        if line := header.late(Grid(lines, np.arange(1, lines.height + 1), "line"), columns):
-            raise header.too_late("line", line)
+        if line := header.find_late_header(Grid(lines, np.arange(1, lines.height + 1), "line"), columns):
+            raise header.explain_late_header("line", line)
     if dialect.separator == " " and dialect.header_line != _NO_HEADER:
-        text, dialect = _aligned(text, top, dialect, columns, journal)
+        text, dialect = _regroup_header_words(text, top, dialect, columns, journal)
     separator, _, width = dialect
     require_within("columns", width)
     count = text.count("\n") + (not text.endswith("\n"))
     if sparse.is_sparse(count * width, len(text)):
-        cells = ((n, j, cell, None) for n, row in _rows(text, dialect) for j, cell in enumerate(row) if cell)
+        cells = ((n, j, cell, None) for n, row in _read_rows(text, dialect) for j, cell in enumerate(row) if cell)
         return replace(sparse.from_cells(cells, "line", columns.values()), stored=None, separator=separator)
     require_shape(count, width, CELL_BYTES, len(text))
-    if (regular := _regular(text, separator, width)) is not None and regular.height == count:
+    if (regular := _parse_regular(text, separator, width)) is not None and regular.height == count:
         return Grid(regular, np.arange(1, count + 1), "line", separator=separator)
     require_shape(count, width, 3 * CELL_BYTES, len(text))
-    return _irregular(text, dialect)
+    return _parse_irregular(text, dialect)
 
 
-def _aligned(
+def _regroup_header_words(
     text: str, top: list[str], dialect: _Dialect, columns: Mapping[str, str], journal: Journal
 ) -> tuple[str, _Dialect]:
     """Between spaces, a header of two words would shift those after it. Wider gaps may show where each one ends."""
     at = dialect.header_line - 1
     fields = max(map(len, _split(top[at + 1 :], " ")[0]), default=0)
-    if at < 0 or not 0 < fields < dialect.width or header.numbered(columns, dialect.width):
+    if at < 0 or not 0 < fields < dialect.width or header.find_numbered_columns(columns, dialect.width):
         return text, dialect
     parts = re.split(r"\s{2,}|\t", top[at].strip())
-    if '"' in top[at] or not fields <= len(parts) < dialect.width or not header.score(parts, columns):
+    if '"' in top[at] or not fields <= len(parts) < dialect.width or not header.count_roles(parts, columns):
         journal.warn(
             f"The header has {dialect.width} words, but no row has more than {fields} values. If a column's name has "
             "a space in it, put the name in quotation marks"
@@ -127,7 +132,7 @@ def _split(top: list[str], separator: str) -> tuple[list[list[str]], list[int]]:
     return rows, ends
 
 
-def _dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> _Dialect:
+def _detect_dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> _Dialect:
     """The separator under which the best header appears, or with no header the one that gives the most even rows."""
     headed: list[tuple[tuple[int, ...], _Dialect]] = []
     bare: list[tuple[tuple[int, ...], _Dialect]] = []
@@ -137,14 +142,14 @@ def _dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> _Di
             continue
         rows, ends = _split(top, separator)
         widest = max(map(len, rows), default=1)
-        evenness, usual = _evenness(rows, separator)
-        if places := header.numbered(columns, widest):
-            at = header.first_data(rows, places)
+        evenness, usual = _rank_separator(rows, separator)
+        if places := header.find_numbered_columns(columns, widest):
+            at = header.find_first_data(rows, places)
             start = _NO_HEADER if at is None else ends[at - 1] if at else 0
             width = max(usual, len(rows[at - 1]) if at else 0, max(places) + 1)
             bare.append(((at is not None, *evenness), _Dialect(separator, start, width)))
             continue
-        at, score = header.search(rows, columns)
+        at, score = header.find_header(rows, columns)
         if not score:
             bare.append(((False, *evenness), _Dialect(separator, _NO_HEADER, widest)))
         elif separator != " " or not re.search("[,;|]", "".join(rows[at])) or len(separators) == 1:
@@ -156,7 +161,7 @@ def _dialect(top: list[str], separators: str, columns: Mapping[str, str]) -> _Di
     return max(by_number or headed or bare, key=lambda found: found[0])[1]
 
 
-def _evenness(rows: list[list[str]], separator: str) -> tuple[tuple[int, ...], int]:
+def _rank_separator(rows: list[list[str]], separator: str) -> tuple[tuple[int, ...], int]:
     """A rank for a separator that is judged without a header, and the usual number of fields under it."""
     filled = [row for row in rows if any(row)] or [[""]]
     usual, count = max(Counter(map(len, filled)).items(), key=lambda pair: pair[::-1])
@@ -166,7 +171,7 @@ def _evenness(rows: list[list[str]], separator: str) -> tuple[tuple[int, ...], i
     return (even, even and numbers == len(cells), separator != " ", even and separator != ",", numbers, usual), usual
 
 
-def _regular(text: str, separator: str, width: int) -> pl.DataFrame | None:
+def _parse_regular(text: str, separator: str, width: int) -> pl.DataFrame | None:
     if separator == " " or not separator.isascii() or f'{separator} "' in text:
         return None
     try:
@@ -179,7 +184,7 @@ def _regular(text: str, separator: str, width: int) -> pl.DataFrame | None:
         return None
 
 
-def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+def _read_records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each record with its first line. A quote that is left open would swallow the rows after it."""
     reader = _reader(lines, separator)
     done = 0
@@ -195,7 +200,7 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]
         ) from None
 
 
-def _rows(text: str, dialect: _Dialect) -> Iterator[tuple[int, list[str]]]:
+def _read_rows(text: str, dialect: _Dialect) -> Iterator[tuple[int, list[str]]]:
     """Each record, cut to the header's width. At the end, refuses those that a stray separator made longer."""
     separator, header_line, width = dialect
     require_memory(_LINE_BYTES * text.count("\n") + 2 * len(text), "the lines")
@@ -203,7 +208,7 @@ def _rows(text: str, dialect: _Dialect) -> Iterator[tuple[int, list[str]]]:
     long = []
     lengths: Counter[int] = Counter()
     last_may_be_empty = False
-    for line, cells in _records(lines, separator):
+    for line, cells in _read_records(lines, separator):
         if line > header_line and any(cells) and not cells[0].startswith("# "):
             lengths[len(cells)] += 1
             if len(cells) > width:
@@ -219,14 +224,16 @@ def _rows(text: str, dialect: _Dialect) -> Iterator[tuple[int, list[str]]]:
             f"line {line} has {size} fields, but the header has {width}: {quoted(lines[line - 1].rstrip())}"
             for line, size in shifted[:FAULTS_SHOWN]
         ]
-        raise InputError(f"{itemised(faults, len(shifted))}\nPut a value that holds {separator!r} in quotation marks")
+        raise InputError(
+            f"{list_faults(faults, len(shifted))}\nPut a value that holds {separator!r} in quotation marks"
+        )
 
 
-def _irregular(text: str, dialect: _Dialect) -> Grid:
+def _parse_irregular(text: str, dialect: _Dialect) -> Grid:
     width, numbers = dialect.width, []
     batches: list[pl.Series] = []
     batch: list[str] = []
-    for line, cells in _rows(text, dialect):
+    for line, cells in _read_rows(text, dialect):
         numbers.append(line)
         batch += [*cells, *[""] * (width - len(cells))]
         if len(batch) > _BATCH_CELLS:

@@ -7,19 +7,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from robustloc.files.gis.shapes import Shapes
+from robustloc.files.gis.shapes import GeometryColumn
 from robustloc.files.limits import require_shape
 from robustloc.files.messages import Journal
 from robustloc.files.settings import Settings
-from robustloc.files.sources import Content, is_frame
+from robustloc.files.sources import Content
 from robustloc.files.tables import typed
 from robustloc.files.tables.grid import Grid
-
-ORDER = 0
-
-
-def recognises(content: Content) -> bool:
-    return is_frame(content.value)
 
 
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
@@ -28,7 +22,7 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     if isinstance(frame, pl.DataFrame):
         return typed.from_columns(frame.columns, frame.get_columns(), "row", 0)
     if hasattr(type(frame), "active_geometry_name") and (name := frame.active_geometry_name) in frame.columns:
-        shapes = Shapes(np.array(frame.geometry.array, dtype=object), frame.crs)
+        shapes = GeometryColumn(np.array(frame.geometry.array, dtype=object), frame.crs)
         frame = frame.drop(columns=name)
     columns = [(_title(title), frame.iloc[:, j]) for j, title in enumerate(frame.columns)]
     for level, title in enumerate(frame.index.names):

@@ -7,14 +7,12 @@ import sqlite3
 from contextlib import closing
 
 from robustloc.errors import InputError
-from robustloc.files.gis import layers
+from robustloc.files.formats import layers
 from robustloc.files.messages import Journal, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
 from robustloc.files.tables.grid import Grid
 
-ORDER = 21
-HAS_PARTS = True
 _INDEX = re.compile(r'CREATE VIRTUAL TABLE (?:"[^"]+"|\w+) USING (?:rtree|fts\d) ?\([^()]*\)', re.IGNORECASE)
 
 

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from robustloc.files.gis import layers, markup
+from robustloc.files.formats import layers, markup
 from robustloc.files.messages import Journal
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
 from robustloc.files.tables.grid import Grid
 
-ORDER = 61
-HAS_PARTS = True
 _OF_THE_DRIVER = ("route_fid", "route_point_id", "track_fid", "track_seg_id", "track_seg_point_id")
 
 

@@ -9,15 +9,15 @@ from dataclasses import replace
 from typing import Any
 
 from robustloc.errors import InputError
-from robustloc.files.gis import features
+from robustloc.files import roles
+from robustloc.files.formats import geojson
 from robustloc.files.limits import require_memory, require_shape
 from robustloc.files.messages import Journal, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
-from robustloc.files.tables import header, roles, typed
+from robustloc.files.tables import header, typed
 from robustloc.files.tables.grid import Grid
 
-ORDER = 70
 _GAP = re.compile(r"[\s\x1e]*")
 _OBJECT_BYTES = 8
 """The memory that a character of JSON takes once it is parsed."""
@@ -30,21 +30,21 @@ def recognises(content: Content) -> bool:
 
 
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
-    document = _document(content.text)
-    document = features.from_esri(document) or document
-    if features.is_geojson(document):
-        return features.grid(document)
-    match _table(document):
+    document = _parse_document(content.text)
+    document = geojson.from_esri(document) or document
+    if geojson.is_geojson(document):
+        return geojson.build_grid(document)
+    match _find_records(document):
         case [dict(), *_] as records if all(isinstance(record, dict) for record in records):
             return _from_records(records)
         case [list(), *_] as rows if all(isinstance(row, list) for row in rows):
             require_shape(len(rows), max(map(len, rows)))
             grid = typed.from_records([dict(enumerate(row)) for row in rows], "row")
-            return header.applied(replace(grid, headers=()), settings.columns, journal)
+            return header.apply_header(replace(grid, headers=()), settings, journal)
     raise InputError('this JSON is neither GeoJSON nor a list of records, such as [{"lat": 52.1, "lon": 5.2}]')
 
 
-def _document(text: str) -> Any:
+def _parse_document(text: str) -> Any:
     """Several documents in a row become a list."""
     require_memory(_OBJECT_BYTES * len(text), f"{len(text):,} characters of JSON")
     decoder, documents, at = json.JSONDecoder(), [], 0
@@ -61,12 +61,14 @@ def _document(text: str) -> Any:
 
 def _has_coordinates(record: Any) -> bool:
     names = (
-        [name for path in _leaves(record) for name in (path[-1], " ".join(path))] if isinstance(record, dict) else []
+        [name for path in _flatten_record(record) for name in (path[-1], " ".join(path))]
+        if isinstance(record, dict)
+        else []
     )
-    return any(roles.family(roles.role_of(name)) or roles.packing(name) for name in names)
+    return any(roles.family(roles.role_of(name)) or roles.packed_role_of(name) for name in names)
 
 
-def _table(document: Any, depth: int = 0) -> list[Any]:
+def _find_records(document: Any, depth: int = 0) -> list[Any]:
     """The list of records or rows, which a service often wraps in an object, and pandas may write by column."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) else []
@@ -87,7 +89,7 @@ def _table(document: Any, depth: int = 0) -> list[Any]:
         return [{"label": label, **record} for label, record in document.items()]
     if values and all(_is_pair(value) for value in values):
         return [{"label": label, "coordinates": pair} for label, pair in document.items()]
-    inner = {name: _table(value, depth + 1) for name, value in document.items()} if depth < _DEEPEST else {}
+    inner = {name: _find_records(value, depth + 1) for name, value in document.items()} if depth < _DEEPEST else {}
     lists = {name: found for name, found in inner.items() if found and isinstance(found[0], dict | list)}
     placed = {name: found for name, found in lists.items() if _has_coordinates(found[0])} or lists
     if len(placed := {name: found for name, found in placed.items() if len(found) > 1} or placed) > 1:
@@ -100,14 +102,14 @@ def _is_pair(value: Any) -> bool:
 
 
 def _is_one_place(record: dict[str, Any]) -> bool:
-    return any(roles.family(roles.role_of(path[-1])) for path in _leaves(record) if len(path) < 3)
+    return any(roles.family(roles.role_of(path[-1])) for path in _flatten_record(record) if len(path) < 3)
 
 
-def _leaves(record: dict[str, Any], path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Any]:
+def _flatten_record(record: dict[str, Any], path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Any]:
     leaves: dict[tuple[str, ...], Any] = {}
     for name, value in record.items():
         if isinstance(value, dict) and len(path) < _DEEPEST and not value.keys() >= {"type", "coordinates"}:
-            leaves.update(_leaves(value, (*path, name)))
+            leaves.update(_flatten_record(value, (*path, name)))
         else:
             leaves[*path, name] = value
     return leaves
@@ -115,7 +117,7 @@ def _leaves(record: dict[str, Any], path: tuple[str, ...] = ()) -> dict[tuple[st
 
 def _from_records(records: list[dict[str, Any]]) -> Grid:
     """A nested value is headed by its own key, unless its path says more or the key is taken."""
-    flat = [_leaves(record) for record in records]
+    flat = [_flatten_record(record) for record in records]
     paths = list(dict.fromkeys(path for record in flat for path in record))
     uses = Counter(path[-1] for path in paths)
     headers = [".".join(p) if uses[p[-1]] > 1 or roles.role_of(".".join(p)) else p[-1] for p in paths]

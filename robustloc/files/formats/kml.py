@@ -5,14 +5,12 @@ from __future__ import annotations
 from xml.etree import ElementTree
 
 from robustloc.errors import InputError
-from robustloc.files.gis import layers, markup
+from robustloc.files.formats import layers, markup
 from robustloc.files.messages import Journal
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
 from robustloc.files.tables.grid import Grid
 
-ORDER = 60
-HAS_PARTS = True
 _LINKED = ("NetworkLink", "NetworkLinkControl", "Link", "Url", "Icon", "href", "styleUrl", "Style", "StyleMap", "Model")
 _OVERLAYS = ("GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Tour")
 _OF_THE_DRIVER = ("altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")

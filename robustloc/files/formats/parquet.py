@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.gis.shapes import Shapes, from_mapping
+from robustloc.files.gis.shapes import GeometryColumn, from_mapping
 from robustloc.files.limits import require_shape
 from robustloc.files.messages import Journal
 from robustloc.files.settings import Settings
@@ -18,7 +18,6 @@ from robustloc.files.sources import Content
 from robustloc.files.tables import typed
 from robustloc.files.tables.grid import Grid
 
-ORDER = 10
 _GEOARROW = {kind.lower(): kind for one in ("Point", "LineString", "Polygon") for kind in (one, f"Multi{one}")}
 
 
@@ -54,7 +53,7 @@ def _know_geoarrow() -> None:
             pl.register_extension_type(f"geoarrow.{kind}", as_storage=True)
 
 
-def _shapes(column: pl.Series, described: dict[str, Any]) -> Shapes:
+def _shapes(column: pl.Series, described: dict[str, Any]) -> GeometryColumn:
     import shapely
 
     values = np.empty(len(column), dtype=object)
@@ -64,7 +63,9 @@ def _shapes(column: pl.Series, described: dict[str, Any]) -> Shapes:
         values[:] = column.to_list()
         values = shapely.from_wkb(values, on_invalid="ignore")
     crs = described.get("crs")
-    return Shapes(values, json.dumps(crs) if isinstance(crs, dict) else crs, usually_degrees="crs" not in described)
+    return GeometryColumn(
+        values, json.dumps(crs) if isinstance(crs, dict) else crs, usually_degrees="crs" not in described
+    )
 
 
 def _lists(part: Any) -> list[Any]:

@@ -6,14 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from robustloc.errors import InputError
-from robustloc.files.gis import layers
+from robustloc.files.formats import layers
 from robustloc.files.messages import Journal
-from robustloc.files.settings import Settings, chosen_part
+from robustloc.files.settings import Settings, choose_part
 from robustloc.files.sources import Content
 from robustloc.files.tables.grid import Grid
-
-ORDER = 20
-HAS_PARTS = True
 
 
 def recognises(content: Content) -> bool:
@@ -28,7 +25,7 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     if not files.keys() >= {".shp", ".shx"}:
         raise InputError("a shapefile needs its .shx and .dbf files beside the .shp; give its path, or a zip of them")
     if settings.part is not None:
-        chosen_part([Path(content.name).stem], settings.part, "layer")
+        choose_part([Path(content.name).stem], settings.part, "layer")
     if ".dbf" not in files and not settings.outlines:
         journal.warn("The shapefile has no .dbf file beside it, so it has no names or weights")
     return layers.read(files, replace(settings, sheet=None, layer=None), journal, encoding=settings.encoding)

@@ -15,7 +15,6 @@ from robustloc.files.sources import Content
 from robustloc.files.tables import typed
 from robustloc.files.tables.grid import Grid
 
-ORDER = 80
 _SECTION = re.compile(r"^[ \t]*([A-Z_]+_SECTION|EOF)[ \t:]*$", re.MULTILINE)
 _NORMS = {"MAN": "l1", "MAX": "linf"}
 

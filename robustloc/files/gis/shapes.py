@@ -20,7 +20,7 @@ _EDGE_DEGREES = 0.5
 
 
 @dataclass(frozen=True)
-class Shapes:
+class GeometryColumn:
     """A Shapely geometry or None for each row, in the coordinate system `crs` if the file names one.
 
     In a `layer` of a GIS the geometry is the place, whatever the attributes say. In a table, columns of coordinates

@@ -10,9 +10,9 @@ import numpy as np
 
 from robustloc.errors import InputError
 from robustloc.files.gis.degrees import fit_degrees, look_like_degrees
-from robustloc.files.gis.shapes import Geometries, Shapes
+from robustloc.files.gis.shapes import Geometries, GeometryColumn
 from robustloc.files.messages import Journal, quoted
-from robustloc.files.settings import Customers
+from robustloc.files.settings import CustomerExtent
 from robustloc.geometry.geodesy import lonlat
 
 _OTHER_FILES = re.compile(r"grids\s*=\s*(?!@null\b)|\bfile\s*=|\binit\s*=\s*(?!epsg:)|PARAMETERFILE|://.*\.tif", re.I)
@@ -22,7 +22,7 @@ _NEAR = 1.0
 """Two sets of places are plausibly on one map if the gap between them is at most this many times their extent."""
 
 
-def declared(shapes: Shapes) -> Any:
+def parse_crs(shapes: GeometryColumn) -> Any:
     """The system as a pyproj CRS, or None if the file names none that is tied to the Earth."""
     if shapes.crs is None:
         return None
@@ -38,8 +38,8 @@ def declared(shapes: Shapes) -> Any:
     return None if crs.is_engineering or crs.name.lower().startswith("undefined") else crs
 
 
-def in_degrees(geometries: Geometries, crs: Any, journal: Journal) -> Geometries:
-    """Geometries in a `declared` system, as WGS84 longitudes and latitudes."""
+def convert_to_wgs84(geometries: Geometries, crs: Any, journal: Journal) -> Geometries:
+    """Geometries in a `parse_crs` system, as WGS84 longitudes and latitudes."""
     import shapely
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
@@ -67,14 +67,14 @@ def in_degrees(geometries: Geometries, crs: Any, journal: Journal) -> Geometries
     return converted
 
 
-def beside(shapes: Shapes, customers: Customers, journal: Journal) -> Geometries:
+def align_with_customers(shapes: GeometryColumn, customers: CustomerExtent, journal: Journal) -> Geometries:
     """Geometries in the coordinates of some customers. Those that name no system are taken to be in them already."""
     import shapely
 
-    crs, corners = declared(shapes), shapely.get_coordinates(shapes.geometries)
+    crs, corners = parse_crs(shapes), shapely.get_coordinates(shapes.geometries)
     if customers.geographic:
         if crs:
-            return in_degrees(shapes.geometries, crs, journal)
+            return convert_to_wgs84(shapes.geometries, crs, journal)
         if not fit_degrees(corners):
             raise InputError(
                 "its numbers are on a plane, with no coordinate system (crs) named, but the customers have latitude "

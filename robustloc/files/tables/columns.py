@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from robustloc.errors import InputError
+from robustloc.files import roles
 from robustloc.files.limits import require_within
-from robustloc.files.messages import Journal, column_option, listed, nearest, option, quoted
+from robustloc.files.messages import Journal, listed, option, quoted, suggest_nearest
 from robustloc.files.settings import Settings
-from robustloc.files.tables import numbers, roles
+from robustloc.files.tables import numbers
 from robustloc.files.tables.grid import Grid
-from robustloc.files.tables.header import no_coordinates
+from robustloc.files.tables.header import explain_no_coordinates
 
 _MAY_BE_EMPTY = ("name", "z", "weight_low", "weight_high", "radius")
 _AMOUNTS = (*roles.WEIGHTS, "radius")
@@ -19,30 +20,30 @@ _RIVALS = 50
 """No more columns than this are weighed against each other for one role."""
 
 
-def assign(grid: Grid, settings: Settings, journal: Journal) -> tuple[list[str], dict[str, int]]:
+def assign_roles(grid: Grid, settings: Settings, journal: Journal) -> tuple[list[str], dict[str, int]]:
     """The coordinates' roles in order, and the column of every role in use."""
-    candidates, chosen = _candidates(grid, settings, journal)
-    axes = _axes(grid, candidates, chosen)
-    return axes, _choice(grid, ("name", *axes, *roles.WEIGHTS, "radius"), candidates, settings, journal)
+    candidates, chosen = _find_candidates(grid, settings, journal)
+    axes = _choose_axes(grid, candidates, chosen, settings)
+    return axes, _choose_columns(grid, ("name", *axes, *roles.WEIGHTS, "radius"), candidates, settings, journal)
 
 
-def weights(grid: Grid, settings: Settings, journal: Journal) -> dict[str, int]:
+def assign_weights(grid: Grid, settings: Settings, journal: Journal) -> dict[str, int]:
     """The columns of the weights, in a table that has no places."""
-    return _choice(grid, roles.WEIGHTS, _candidates(grid, settings, journal)[0], settings, journal)
+    return _choose_columns(grid, roles.WEIGHTS, _find_candidates(grid, settings, journal)[0], settings, journal)
 
 
-def _candidates(grid: Grid, settings: Settings, journal: Journal) -> tuple[dict[str, list[int]], dict[str, int]]:
+def _find_candidates(grid: Grid, settings: Settings, journal: Journal) -> tuple[dict[str, list[int]], dict[str, int]]:
     """The columns that could have each role, and those that were given one."""
     given = {role: header for role, header in settings.columns.items() if header and role not in roles.PACKED}
-    chosen = {role: named(grid, role, header) for role, header in given.items()}
+    chosen = {role: require_column(grid, role, header) for role, header in given.items()}
     numeric = [j for role, j in chosen.items() if role != "name"]
     if twice := [j for role, j in chosen.items() if roles.family(role) and numeric.count(j) > 1]:
         raise InputError(
             f"the column {grid.label(twice[0])} is given two roles. If it holds both coordinates, use "
-            f"{column_option(lat_lon=grid.handle(twice[0]))}, or likewise lon_lat or x_y"
+            f"{settings.column_option(lat_lon=grid.option_name(twice[0]))}, or likewise lon_lat or x_y"
         )
     candidates = defaultdict(list, {role: [j] for role, j in chosen.items()})
-    taken = {*chosen.values(), *grid.spent}
+    taken = {*chosen.values(), *grid.reserved}
     for j, role in enumerate(roles.roles_of(grid.headers)):
         if not role or role in settings.columns or j in taken or len(candidates.get(role, ())) > _RIVALS:
             continue
@@ -57,7 +58,7 @@ def _candidates(grid: Grid, settings: Settings, journal: Journal) -> tuple[dict[
     return candidates, chosen
 
 
-def _choice(
+def _choose_columns(
     grid: Grid, wanted: Sequence[str], candidates: Mapping[str, list[int]], settings: Settings, journal: Journal
 ) -> dict[str, int]:
     overrides = {"radius": "The radius that was given"} if settings.radius is not None else {}
@@ -71,7 +72,7 @@ def _choice(
             report = journal.note if role == "radius" else journal.warn
             report(f"{overrides[role]} overrides the column {grid.label(candidates[role][0])}")
         elif role in candidates:
-            used[role] = _one(grid, role, candidates[role], journal)
+            used[role] = _choose_column(grid, role, candidates[role], settings, journal)
     return used
 
 
@@ -79,7 +80,7 @@ def _rank(grid: Grid, column: int) -> int:
     return found.rank if (found := roles.match(grid.headers[column])) else roles.PLAIN
 
 
-def find(grid: Grid, wanted: str) -> list[int]:
+def find_columns(grid: Grid, wanted: str) -> list[int]:
     """The columns with this header: exactly, up to case and punctuation, or before a unit. Or that with this number."""
     headers, key = [(j, h) for j, h in enumerate(grid.headers) if grid.position(j) < 0], roles.key(wanted)
     headers = [pair for pair in headers if pair[1] == wanted] or list(enumerate(grid.headers))
@@ -91,10 +92,10 @@ def find(grid: Grid, wanted: str) -> list[int]:
     )
 
 
-def named(grid: Grid, role: str, wanted: str) -> int:
-    if not (found := find(grid, wanted)):
-        known = [grid.handle(j) for j in range(grid.text.width) if grid.headers[j] or not any(grid.headers)]
-        raise InputError(f"there is no column {quoted(wanted)} for {role}; {nearest(wanted, known)}")
+def require_column(grid: Grid, role: str, wanted: str) -> int:
+    if not (found := find_columns(grid, wanted)):
+        known = [grid.option_name(j) for j in range(grid.text.width) if grid.headers[j] or not any(grid.headers)]
+        raise InputError(f"there is no column {quoted(wanted)} for {role}; {suggest_nearest(wanted, known)}")
     if len(found) > 1:
         raise InputError(
             f"columns {listed([j + 1 for j in found])} are each headed {quoted(wanted)}; rename all but one"
@@ -102,14 +103,16 @@ def named(grid: Grid, role: str, wanted: str) -> int:
     return found[0]
 
 
-def _axes(grid: Grid, candidates: Mapping[str, list[int]], chosen: Mapping[str, int]) -> list[str]:
+def _choose_axes(
+    grid: Grid, candidates: Mapping[str, list[int]], chosen: Mapping[str, int], settings: Settings
+) -> list[str]:
     families = defaultdict(list)
     for role in candidates:
         if family := roles.family(role):
             families[family].append(role)
     if not families:
-        raise no_coordinates(grid.headers)
-    needed = {family: _needed(present) for family, present in families.items()}
+        raise explain_no_coordinates(grid.headers, settings)
+    needed = {family: _list_needed_axes(present) for family, present in families.items()}
     fitting = (
         [family for family, present in families.items() if set(present) & set(chosen)]
         or [family for family, present in families.items() if len(present) == len(needed[family])]
@@ -121,7 +124,7 @@ def _axes(grid: Grid, candidates: Mapping[str, list[int]], chosen: Mapping[str, 
         fitting = best if len(families[best[0]]) > 1 else fitting
     if len(fitting) > 1:
         choices = [
-            column_option(**{role: grid.headers[candidates[role][0]] for role in families[family][:2]})
+            settings.column_option(**{role: grid.headers[candidates[role][0]] for role in families[family][:2]})
             for family in fitting
         ]
         raise InputError(f"there are coordinates of several kinds; choose one with {' or with '.join(choices)}")
@@ -130,12 +133,12 @@ def _axes(grid: Grid, candidates: Mapping[str, list[int]], chosen: Mapping[str, 
         headers = listed([quoted(header) for header in grid.headers if header])
         raise InputError(
             f"there is a column for {listed(families[fitting[0]])} but none for {listed(missing)}, among {headers}; "
-            f"choose it with {column_option(**{missing[0]: 'HEADER'})}"
+            f"choose it with {settings.column_option(**{missing[0]: 'HEADER'})}"
         )
     return axes
 
 
-def _needed(present: list[str]) -> list[str]:
+def _list_needed_axes(present: list[str]) -> list[str]:
     """All the coordinates that must be there if these are."""
     if present[0] in ("lon", "lat"):
         return ["lon", "lat"]
@@ -147,7 +150,7 @@ def _needed(present: list[str]) -> list[str]:
     return [f"x{index}" for index in range(first, max(indices) + 1)]
 
 
-def _one(grid: Grid, role: str, candidates: list[int], journal: Journal) -> int:
+def _choose_column(grid: Grid, role: str, candidates: list[int], settings: Settings, journal: Journal) -> int:
     if role == "name":
         return min(candidates, key=lambda j: roles.name_rank(grid.headers[j]))
     if len(candidates) > 1:
@@ -163,25 +166,25 @@ def _one(grid: Grid, role: str, candidates: list[int], journal: Journal) -> int:
         years = {j: roles.year_of(grid.headers[j]) or 0 for j in best}
         exact = [j for j in best if years[j] == max(years.values())][-1:]
     other = next((j for j in candidates if j not in exact), candidates[0])
-    labels, choice = listed([grid.label(j) for j in candidates]), column_option(**{role: grid.headers[other]})
+    labels, choice = listed([grid.label(j) for j in candidates]), settings.column_option(**{role: grid.headers[other]})
     if len(exact) == 1:
         journal.warn(f"Of the columns {labels}, {grid.label(exact[0])} is used as {role}. To change that, use {choice}")
         return exact[0]
     if len({grid.headers[j] for j in candidates}) == 1:
-        named(grid, role, grid.headers[other])
+        require_column(grid, role, grid.headers[other])
     if role == "weight" and all(roles.year_of(grid.headers[j]) for j in candidates):
         span = f"{grid.headers[candidates[0]]}:{grid.headers[candidates[-1]]}"
         choice += f", or take ranges from them all with {option('history', span)}"
     raise InputError(f"{role} is ambiguous: it could be any of the columns {labels}; choose one, as in {choice}")
 
 
-def report(grid: Grid, used: Mapping[str, int], journal: Journal) -> None:
+def report_columns(grid: Grid, used: Mapping[str, int], journal: Journal) -> None:
     own = {role: j for role, j in used.items() if not role.startswith(roles.PERIOD)}
     journal.note(
         "Columns used: "
         + listed([role if grid.headers[j] == role else f"{role} = {grid.label(j)}" for role, j in own.items()])
     )
-    taken = {*used.values(), *grid.spent}
+    taken = {*used.values(), *grid.reserved}
     rest = [j for j in range(grid.text.width) if j not in taken]
     if unused := [grid.label(j) for at, j in enumerate(rest) if at > _RIVALS or grid.is_filled(j)]:
         journal.note("Columns not used: " + listed(unused))

@@ -11,10 +11,10 @@ import numpy as np
 import polars as pl
 
 from robustloc.arrays import Array
+from robustloc.files import roles
 from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import roles
-from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.entries import DataRows
 from robustloc.files.tables.grid import Grid, Rows
 
 _SAME_DEGREES = 0.003
@@ -23,7 +23,7 @@ _COMPARED = 500
 """Names are compared at this many of the places that have several."""
 
 
-def unmerged(grid: Grid, columns: list[int], journal: Journal) -> Grid:
+def fill_merged_cells(grid: Grid, columns: list[int], journal: Journal) -> Grid:
     """Gives each row of some merged cells their value, as a history shows a customer once beside all its orders."""
     text, stored = grid.text.get_columns(), None if grid.stored is None else grid.stored.get_columns()
     for j in columns:
@@ -38,16 +38,16 @@ def unmerged(grid: Grid, columns: list[int], journal: Journal) -> Grid:
     return replace(grid, text=pl.DataFrame(text), stored=None if stored is None else pl.DataFrame(stored))
 
 
-def grouped(entries: Entries, points: Array, settings: Settings, journal: Journal) -> tuple[Entries, Rows, Rows]:
+def group_rows(entries: DataRows, points: Array, settings: Settings, journal: Journal) -> tuple[DataRows, Rows, Rows]:
     """The entries with the best column of names, the customer of each, and each customer's first entry.
 
     A customer is a name at a place. Names that may be those of orders or products do not part the rows of one place.
     """
     frame = pl.DataFrame({str(axis): values + 0.0 for axis, values in enumerate(points.T)})
     axes = frame.columns
-    entries = _named(entries, frame, settings, journal)
+    entries = _choose_name_column(entries, frame, settings, journal)
     if (names := entries.names()) is not None:
-        frame = frame.with_columns(_spellings(names).alias("name"))
+        frame = frame.with_columns(_normalise_names(names).alias("name"))
         frame = frame.with_columns(pl.col("name").fill_null(pl.col("name").drop_nulls().first().over(axes)))
         if "lat" in entries.used:
             near = pl.all_horizontal(
@@ -65,21 +65,21 @@ def grouped(entries: Entries, points: Array, settings: Settings, journal: Journa
                 f"The name {listed([quoted(name) for name in moved], 4)} has rows at several places, "
                 "and each place counts as a customer of its own"
             )
-        _doubt_namesakes(frame[firsts].with_columns(names.gather(firsts).alias("written")), axes, journal)
+        _warn_of_similar_names(frame[firsts].with_columns(names.gather(firsts).alias("written")), axes, journal)
         # The first row that has a name stands for its customer.
         with_name = np.flatnonzero((names != "").to_numpy())[::-1]
         firsts[customer[with_name]] = with_name
     return entries, customer, firsts.astype(np.intp)
 
 
-def _spellings(names: pl.Series) -> pl.Series:
+def _normalise_names(names: pl.Series) -> pl.Series:
     """Names without the case, accents, spacing and punctuation in which one customer's rows may differ."""
     distinct = names.unique()
     plain = distinct.str.normalize("NFKD").str.to_lowercase().str.replace_all(r"[^\pL\pN\p{Mc}]|_", "")
     return names.replace_strict(distinct, plain.replace("", None))
 
 
-def _doubt_namesakes(customers: pl.DataFrame, axes: list[str], journal: Journal) -> None:
+def _warn_of_similar_names(customers: pl.DataFrame, axes: list[str], journal: Journal) -> None:
     """Warns of two names at one place that may be one customer's, as "Mill" and "Mill Ltd" or "Mlil" may."""
     shared = customers.drop_nulls("name").group_by(axes, maintain_order=True).agg("name", "written")
     for keys, written in shared.filter(pl.col("name").list.len() > 1).select("name", "written").head(_COMPARED).rows():
@@ -94,7 +94,7 @@ def _doubt_namesakes(customers: pl.DataFrame, axes: list[str], journal: Journal)
                 return
 
 
-def _named(entries: Entries, places: pl.DataFrame, settings: Settings, journal: Journal) -> Entries:
+def _choose_name_column(entries: DataRows, places: pl.DataFrame, settings: Settings, journal: Journal) -> DataRows:
     if "name" not in entries.used or "name" in settings.columns:
         return entries
     grid, count = entries.grid, places.n_unique()

@@ -43,11 +43,11 @@ class DateError(ValueError):
         self.cell = cell
 
 
-Readings = dict[str, Moment]
+DateReadings = dict[str, Moment]
 """A cell's meaning under each order of its numbers in which it has one."""
 
 
-def without_times(cells: pl.Series) -> pl.Series:
+def strip_times(cells: pl.Series) -> pl.Series:
     """Leaves few distinct cells, which can then be read one by one."""
     cells = cells.str.replace(_TIME, " ").str.replace(r"^([0-9]{5})[.,][0-9]+$", "${1}")
     cells = cells.str.replace(
@@ -59,7 +59,7 @@ def without_times(cells: pl.Series) -> pl.Series:
     return cells
 
 
-def read(cells: Sequence[str], order: str | None, period: Callable[[Moment], object]) -> list[Moment] | None:
+def parse_dates(cells: Sequence[str], order: str | None, period: Callable[[Moment], object]) -> list[Moment] | None:
     """The moment of each distinct cell, or None if the cells are mere labels such as "Period 1".
 
     Orders under which every cell falls into the same `period` need no choice.
@@ -68,7 +68,7 @@ def read(cells: Sequence[str], order: str | None, period: Callable[[Moment], obj
         return None
     weeks = any(re.fullmatch(r"(19|20)\d\d[-/.]?(1[3-9]|[2-4]\d|5[0-3])", cell) for cell in cells)
     weeks = weeks and len({cell[-2:] for cell in cells if cell[-2:] > "12"}) > 1
-    found = [_readings(cell, weeks) for cell in cells]
+    found = [_parse_date(cell, weeks) for cell in cells]
     if not any(found) and not any(map(_resembles_a_date, cells)):
         return None
     _require_years(cells)
@@ -101,7 +101,7 @@ def read(cells: Sequence[str], order: str | None, period: Callable[[Moment], obj
 def are_dates(cells: Iterable[str]) -> bool:
     """Whether some cells are all evidently dates, as plain numbers are not."""
     texts = [re.sub(_TIME, " ", cell).strip() for cell in cells]
-    return bool(texts) and all(len(text) < 40 and len(_tokens(text)) > 2 and _readings(text) for text in texts)
+    return bool(texts) and all(len(text) < 40 and len(_tokens(text)) > 2 and _parse_date(text) for text in texts)
 
 
 def names_a_period(header: str) -> bool:
@@ -115,7 +115,7 @@ def grain_of(header: str) -> str | None:
     tokens = _tokens(header)
     if len(tokens) == 2 and tokens[0] in terms("quarter") and tokens[1] in "1234":
         return "quarter"
-    return next((moment.grain for moment in _readings(header).values()), None)
+    return next((moment.grain for moment in _parse_date(header).values()), None)
 
 
 def month_of(cell: str) -> int | None:
@@ -128,7 +128,7 @@ def month_of(cell: str) -> int | None:
 
 def month_start(cell: str) -> date | None:
     """The first day of the month of a cell that can be read in only one way."""
-    starts = {moment.start.replace(day=1) for moment in _readings(cell).values() if moment.grain in ("day", "month")}
+    starts = {moment.start.replace(day=1) for moment in _parse_date(cell).values() if moment.grain in ("day", "month")}
     return starts.pop() if len(starts) == 1 else None
 
 
@@ -136,7 +136,7 @@ def _tokens(cell: str) -> list[str]:
     return re.findall(r"[0-9]+|[^\W\d_]+", " ".join(words(cell)))
 
 
-def _parts(cell: str) -> tuple[list[str], list[str], int | None]:
+def _split_date(cell: str) -> tuple[list[str], list[str], int | None]:
     """A cell's numbers, its other words, and the month that it names."""
     tokens = _tokens(cell)
     others = [token for token in tokens if not token.isdecimal()]
@@ -145,7 +145,7 @@ def _parts(cell: str) -> tuple[list[str], list[str], int | None]:
 
 
 def _resembles_a_date(cell: str) -> bool:
-    numbers, others, month = _parts(cell)
+    numbers, others, month = _split_date(cell)
     return len(numbers) > 2 or bool(numbers and month) or (len(numbers) == 2 and not others)
 
 
@@ -156,7 +156,7 @@ def _are_fiscal_years(cells: Sequence[str]) -> bool:
 
 def _require_years(cells: Sequence[str]) -> None:
     """In "Jan-26" the number is a year, unless the column has so many such numbers that they must be days."""
-    short = {cell: int(n[0]) for cell in cells for n, _, month in [_parts(cell)] if month and len("".join(n)) < 3}
+    short = {cell: int(n[0]) for cell in cells for n, _, month in [_split_date(cell)] if month and len("".join(n)) < 3}
     numbers = set(short.values())
     if (
         numbers
@@ -166,8 +166,8 @@ def _require_years(cells: Sequence[str]) -> None:
         raise DateError(next(iter(short)), "has no year; write it as 2026-01-31")
 
 
-def _readings(cell: str, weeks: bool = False) -> Readings:
-    numbers, others, month = _parts(cell)
+def _parse_date(cell: str, weeks: bool = False) -> DateReadings:
+    numbers, others, month = _split_date(cell)
     if not numbers or max(map(len, numbers)) > 8:
         return {}
     if len(numbers) == 1 and not month:
@@ -175,39 +175,39 @@ def _readings(cell: str, weeks: bool = False) -> Readings:
             return {}
         digits = numbers[0]
         if len(digits) == 5 and int(digits) in _SERIALS:
-            return _always(Moment(date(1899, 12, 30) + timedelta(int(digits))))
+            return _in_every_order(Moment(date(1899, 12, 30) + timedelta(int(digits))))
         if len(digits) == 4:
-            return _always(_moment(digits, "1", "1", "year"))
-        if len(digits) == 6 and (found := _year_and_part([digits[:4], digits[4:]], [], weeks)):
+            return _in_every_order(_moment(digits, "1", "1", "year"))
+        if len(digits) == 6 and (found := _parse_year_and_part([digits[:4], digits[4:]], [], weeks)):
             return found
-        if len(digits) == 8 and (found := _always(_moment(digits[:4], digits[4:6], digits[6:]))):
+        if len(digits) == 8 and (found := _in_every_order(_moment(digits[:4], digits[4:6], digits[6:]))):
             return found
         if len(digits) not in (6, 7, 8):
             return {}
         digits = digits.zfill(8) if len(digits) == 7 else digits
         numbers = [digits[:2], digits[2:4], digits[4:]]
     if month:
-        return _with_month(numbers, month)
+        return _parse_named_month(numbers, month)
     if len(numbers) == 2:
-        return _year_and_part(numbers, others, weeks)
+        return _parse_year_and_part(numbers, others, weeks)
     if len(numbers) != 3:
         return {}
     a, b, c = numbers
     if len(a) == 4:
-        return _always(_moment(a, b, c))
-    return _sound({"dmy": _moment(c, b, a), "mdy": _moment(c, a, b), "ymd": _moment(a, b, c)})
+        return _in_every_order(_moment(a, b, c))
+    return _keep_valid({"dmy": _moment(c, b, a), "mdy": _moment(c, a, b), "ymd": _moment(a, b, c)})
 
 
-def _with_month(numbers: list[str], month: int) -> Readings:
+def _parse_named_month(numbers: list[str], month: int) -> DateReadings:
     if len(numbers) == 1:
-        return _always(_moment(numbers[0], str(month), "1", "month"))
+        return _in_every_order(_moment(numbers[0], str(month), "1", "month"))
     if len(numbers) != 2:
         return {}
     last, first = _moment(numbers[1], str(month), numbers[0]), _moment(numbers[0], str(month), numbers[1])
-    return _always(first) if len(numbers[0]) == 4 else _always(last or first)
+    return _in_every_order(first) if len(numbers[0]) == 4 else _in_every_order(last or first)
 
 
-def _year_and_part(numbers: list[str], others: list[str], weeks: bool) -> Readings:
+def _parse_year_and_part(numbers: list[str], others: list[str], weeks: bool) -> DateReadings:
     """2026-03, 3/2026, Q1 26, 2026-W09."""
     named = {grain for grain in ("week", "quarter") if set(others) & terms(grain)}
     if not named and not set(others) <= {"m", *terms("month"), *terms("year")}:
@@ -216,12 +216,12 @@ def _year_and_part(numbers: list[str], others: list[str], weeks: bool) -> Readin
     if len(part) > 2 or len(year) != (2 if "quarter" in named and len(part) == 1 and len(year) == 2 else 4):
         return {}
     if "quarter" in named:
-        return _always(_moment(year, str(3 * int(part) - 2), "1", "quarter"))
+        return _in_every_order(_moment(year, str(3 * int(part) - 2), "1", "quarter"))
     if not (named or weeks):
-        return _always(_moment(year, part, "1", "month"))
+        return _in_every_order(_moment(year, part, "1", "month"))
     if int(year) not in _YEARS or int(part) > 53:
         return {}
-    return _always(Moment(date.fromisocalendar(int(year), 1, 1) + timedelta(weeks=int(part) - 1), "week"))
+    return _in_every_order(Moment(date.fromisocalendar(int(year), 1, 1) + timedelta(weeks=int(part) - 1), "week"))
 
 
 def _moment(year: str, month: str, day: str, grain: str = "day") -> Moment | None:
@@ -232,9 +232,9 @@ def _moment(year: str, month: str, day: str, grain: str = "day") -> Moment | Non
         return None
 
 
-def _always(moment: Moment | None) -> Readings:
+def _in_every_order(moment: Moment | None) -> DateReadings:
     return dict.fromkeys(DATE_ORDERS.values(), moment) if moment else {}
 
 
-def _sound(readings: dict[str, Moment | None]) -> Readings:
+def _keep_valid(readings: dict[str, Moment | None]) -> DateReadings:
     return {order: moment for order, moment in readings.items() if moment}

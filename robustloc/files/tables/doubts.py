@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from robustloc.arrays import Array, Mask
+from robustloc.files import roles
 from robustloc.files.gis import degrees
 from robustloc.files.languages import terms
 from robustloc.files.messages import Journal, column_option, listed, quoted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import roles
-from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.entries import DataRows
 from robustloc.geometry import geodesy
 
 _KM_PER_DEGREE = 111.2
@@ -26,25 +26,27 @@ _GRID = 10_000
 _OF_A_GIS = ("X", "POINT_X", "xcoord", "XCOORD", "X_COORD")
 
 
-def raise_doubts(entries: Entries, axes: Sequence[str], points: Array, settings: Settings, journal: Journal) -> None:
+def check_coordinates(
+    entries: DataRows, axes: Sequence[str], points: Array, settings: Settings, journal: Journal
+) -> None:
     if not np.isfinite(points.sum()):
         return
     if "lat" not in axes:
         if len(axes) in (2, 3) and not settings.beside:
             # To name a column for x settles that it is planar. To give its number only says where it is.
             if not any(entries.grid.headers) or not any(map(roles.family, settings.columns)):
-                _on_a_plane(entries, axes, points[:, :2], journal)
-            _warn_of(_off_the_grid(points[:, :2]), "far", entries, journal)
+                _check_planar(entries, axes, points[:, :2], journal)
+            _warn_of_outliers(_find_planar_outliers(points[:, :2]), "far", entries, journal)
     elif (np.abs(points) <= [360, 90]).all():
-        _on_the_globe(entries, points, journal)
+        _check_geographic(entries, points, journal)
         if not settings.beside:
-            stray, km = _strays(points, points[:: -(-len(points) // _SAMPLE)])
+            stray, km = _find_geographic_outliers(points, points[:: -(-len(points) // _SAMPLE)])
             stray[stray] = points[stray].any(axis=1)  # 0, 0 has a warning of its own
-            _warn_of(stray, f"{km:,.0f} km or more", entries, journal)
+            _warn_of_outliers(stray, f"{km:,.0f} km or more", entries, journal)
 
 
-def _on_a_plane(entries: Entries, axes: Sequence[str], points: Array, journal: Journal) -> None:
-    first, second = (entries.grid.handle(entries.used[axis]) for axis in axes[:2])
+def _check_planar(entries: DataRows, axes: Sequence[str], points: Array, journal: Journal) -> None:
+    first, second = (entries.grid.option_name(entries.used[axis]) for axis in axes[:2])
     if roles.metres(first):
         return
     start = f"{axes[0]} and {axes[1]} are read as a flat plane, but they look like"
@@ -69,7 +71,7 @@ def _may_be_sales(points: Array) -> bool:
     )
 
 
-def _on_the_globe(entries: Entries, points: Array, journal: Journal) -> None:
+def _check_geographic(entries: DataRows, points: Array, journal: Journal) -> None:
     where = entries.grid.where_all
     sample = points[:: -(-len(points) // _SAMPLE)]
     fine = degrees.have_decimals(sample, 2)
@@ -87,9 +89,9 @@ def _on_the_globe(entries: Entries, points: Array, journal: Journal) -> None:
         journal.warn(f"The place on {where(entries.rows[nowhere])} is 0, 0: at sea, as after a failed geocoding")
 
 
-def _warn_of(stray: Mask, how_far: str, entries: Entries, journal: Journal) -> None:
+def _warn_of_outliers(stray: Mask, how_far: str, entries: DataRows, journal: Journal) -> None:
     if stray.any():
-        names = entries.taken(stray).names()
+        names = entries.select(stray).names()
         called = f" ({listed([quoted(name) for name in names], 3)})" if names is not None else ""
         journal.warn(
             f"The place on {entries.grid.where_all(entries.rows[stray])}{called} is {how_far} from all the rest. "
@@ -102,7 +104,7 @@ def _spread(distances: Array) -> float:
     return float(np.sort(distances)[-1 - max(1 + (len(distances) >= 8), len(distances) // 20)])
 
 
-def _off_the_grid(points: Array) -> Mask:
+def _find_planar_outliers(points: Array) -> Mask:
     """The few points that are far from a compact set of others, which is itself far from the origin."""
     sample = np.unique(points[:: -(-len(points) // _SAMPLE)], axis=0)
     centre = np.median(sample, axis=0)
@@ -112,7 +114,7 @@ def _off_the_grid(points: Array) -> Mask:
     return np.logical_or(*(np.abs(points - centre) > max(reach, _GRID)).T)
 
 
-def _strays(points: Array, sample: Array) -> tuple[Mask, float]:
+def _find_geographic_outliers(points: Array, sample: Array) -> tuple[Mask, float]:
     """The few places that are far from all the others, and the least of their distances from those."""
     stray, sample = np.zeros(len(points), dtype=bool), np.unique(sample, axis=0)
     if len(sample) < _FEWEST:

@@ -10,16 +10,17 @@ import polars as pl
 
 from robustloc.arrays import LARGEST, Array, Mask, reject
 from robustloc.errors import Fault, InputError, RowError
+from robustloc.files import roles
 from robustloc.files.escaping import ESCAPED
-from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, itemised, quoted
-from robustloc.files.tables import numbers, roles
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, list_faults, quoted
+from robustloc.files.tables import numbers
 from robustloc.files.tables.grid import Grid, Rows
 
 _NO_TEXT = ["", "-", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "unknown", "tbd"]
 
 
 @dataclass(frozen=True)
-class Entries:
+class DataRows:
     """The grid's `rows` that are data. Each role has its column in `used`, and its numbers, or NaN, in `values`."""
 
     grid: Grid
@@ -27,7 +28,7 @@ class Entries:
     values: Mapping[str, Array]
     rows: Rows
 
-    def taken(self, which: Rows | Mask) -> Entries:
+    def select(self, which: Rows | Mask) -> DataRows:
         return replace(self, values={role: v[which] for role, v in self.values.items()}, rows=self.rows[which])
 
     def cells(self, column: int) -> pl.Series:
@@ -43,7 +44,7 @@ class Entries:
             names = names.str.replace(ESCAPED, "${1}")
         return names
 
-    def lacking(self, role: str) -> Mask:
+    def find_missing(self, role: str) -> Mask:
         """The rows that have no value for a role, as with "" or "n/a". "12 kg" is a value, though not understood."""
         if role not in self.values:
             return (self.cells(self.used[role]).str.to_lowercase().is_in(_NO_TEXT)).to_numpy()
@@ -51,9 +52,9 @@ class Entries:
         absent[absent] = ~self.grid.containing(r"^[^#]*[0-9０-９]", [self.used[role]], self.rows[absent])
         return absent
 
-    def complete(self, required: Sequence[str], journal: Journal, also: Mask | bool = False) -> Entries:
+    def drop_incomplete(self, required: Sequence[str], journal: Journal, also: Mask | bool = False) -> DataRows:
         """Without the rows that lack a value, and `also` some others. Notes how much of the demand they have."""
-        out = np.logical_or.reduce([self.lacking(role) for role in required]) | also
+        out = np.logical_or.reduce([self.find_missing(role) for role in required]) | also
         if out.all() or not out.any():
             return self  # if all are incomplete, the errors name the column at fault
         share, whole = out.mean(), "the rows"
@@ -67,7 +68,7 @@ class Entries:
             f"({self.grid.where_all(self.rows[out])}), with {100 * share:.3g}% of {whole}"
             + (f", not counting {unknown:,} of unknown demand" * bool(unknown))
         )
-        return self.taken(~out)
+        return self.select(~out)
 
     def require_numbers(self) -> None:
         """For rows that are about to be summed, after which the model could not say which was at fault."""
@@ -95,11 +96,12 @@ class Entries:
                 lines.append(f"{self.grid.where(row)} {what}")
             else:
                 lines.append(f"{self.place(role, index)}: {what}")
-            skippable |= bool(self.taken(np.array([index])).lacking(role)[0]) and "merged cells" not in what
+            if not self.grid.find_merged(row, self.used[role]):
+                skippable |= bool(self.select(np.array([index])).find_missing(role)[0])
         # A row that has no geometry is one fault, though it lacks two coordinates.
         added = np.isin(self.grid.lines[self.rows], [line for line, at in self.grid.failures if at < 0])
         lines = list(dict.fromkeys(lines))
-        return itemised(lines, max(count - int(added.sum()), len(lines))) + (
+        return list_faults(lines, max(count - int(added.sum()), len(lines))) + (
             f"\nTo leave out the rows that lack a value, use {SKIP_INCOMPLETE}" * skippable
         )
 
@@ -111,9 +113,9 @@ class Entries:
     def _fault(self, role: str, row: int, value: float, reason: str) -> str:
         cells = self.grid.cells(row)
         if not (cell := cells[self.used[role]]):
-            return self.grid.absence(row, self.used[role])
+            return self.grid.explain_empty(row, self.used[role])
         if np.isnan(value) and role not in ("lat", "lon"):
-            return f"{quoted(cell)} {numbers.complaint(cell)}"
+            return f"{quoted(cell)} {numbers.explain_no_number(cell)}"
         if (other := reason.removeprefix("is above ")) in self.used:
             j = self.used[other]
             return f"{quoted(cell)} {reason}, {quoted(cells[j])} in column {self.grid.label(j)}"

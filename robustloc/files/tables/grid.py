@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from robustloc.arrays import Mask
-from robustloc.files.gis.shapes import Shapes
+from robustloc.files.gis.shapes import GeometryColumn
 from robustloc.files.limits import HEADER_WITHIN
 from robustloc.files.messages import listed, quoted
 
@@ -22,7 +22,7 @@ SAMPLE = 200
 EMPTY = "the cell is empty"
 
 
-class Block(NamedTuple):
+class MergedRange(NamedTuple):
     """Merged cells, from a first to a last line and position, with the `name` that a spreadsheet gives them."""
 
     top: int
@@ -40,7 +40,7 @@ class Grid:
     - `stored` has the shape of `text`, and holds the cells that the source kept as numbers, which need no parsing.
     - `positions` are the columns' numbers in the source, from 0, where those are not simply 0, 1, 2, ….
     - `failures` says, by line and position, why a cell has no value though it is not blank.
-    - `shapes` has a geometry for each row, and `spent` are the columns that are to get no role.
+    - `shapes` has a geometry for each row, and `reserved` are the columns that are to get no role.
     - `neighbours` gives a workbook's other sheets, by name.
     """
 
@@ -52,9 +52,9 @@ class Grid:
     separator: str | None = None
     positions: Sequence[int] = ()
     failures: Mapping[tuple[int, int], str] = field(default_factory=dict)
-    merged: Sequence[Block] = ()
-    shapes: Shapes | None = None
-    spent: frozenset[int] = frozenset()
+    merged: Sequence[MergedRange] = ()
+    shapes: GeometryColumn | None = None
+    reserved: frozenset[int] = frozenset()
     neighbours: Callable[[], Iterable[tuple[str, Grid]]] = tuple
 
     def where(self, row: int) -> str:
@@ -69,7 +69,7 @@ class Grid:
     def label(self, column: int) -> str:
         return quoted(self.headers[column]) if self.headers[column] else f"number {self.position(column) + 1}"
 
-    def handle(self, column: int) -> str:
+    def option_name(self, column: int) -> str:
         """What an option calls this column."""
         return self.headers[column] or str(self.position(column) + 1)
 
@@ -102,13 +102,15 @@ class Grid:
             found |= cells.str.contains(pattern).fill_null(False).to_numpy().reshape(-1, height).any(axis=0)
         return found
 
-    def absence(self, row: int, column: int) -> str:
-        """Why a cell has no text."""
+    def find_merged(self, row: int, column: int) -> MergedRange | None:
         line, at = int(self.lines[row]), self.position(column)
-        for block in self.merged:
-            if block.top <= line <= block.bottom and block.left <= at <= block.right:
-                return f"the cell is one of the merged cells {block.name}; unmerge them, and give each its own value"
-        return self.failures.get((line, at), EMPTY)
+        return next((b for b in self.merged if b.top <= line <= b.bottom and b.left <= at <= b.right), None)
+
+    def explain_empty(self, row: int, column: int) -> str:
+        """Why a cell has no text."""
+        if block := self.find_merged(row, column):
+            return f"the cell is one of the merged cells {block.name}; unmerge them, and give each its own value"
+        return self.failures.get((int(self.lines[row]), self.position(column)), EMPTY)
 
     @cached_property
     def top(self) -> list[list[str]]:
@@ -119,7 +121,7 @@ class Grid:
         stored = None if self.stored is None else self.stored[count:]
         return replace(self, text=self.text[count:], lines=self.lines[count:], stored=stored)
 
-    def extended(self, header: str, text: pl.Series, stored: pl.Series) -> Grid:
+    def add_column(self, header: str, text: pl.Series, stored: pl.Series) -> Grid:
         """With one more column, whose position no column of the source has."""
         name, positions = f"added {self.text.width}", list(self.positions or range(self.text.width))
         old = self.stored

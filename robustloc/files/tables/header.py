@@ -9,13 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.errors import InputError
+from robustloc.files import roles
 from robustloc.files.languages import any_of, mentions, terms, words, written
 from robustloc.files.limits import HEADER_WITHIN
-from robustloc.files.messages import Journal, column_option, listed, quoted
-from robustloc.files.tables import packed, roles
+from robustloc.files.messages import Journal, listed, quoted
+from robustloc.files.settings import Settings
+from robustloc.files.tables import packed
 from robustloc.files.tables.grid import Grid
 
-Cells = Sequence[str]
+RowTexts = Sequence[str]
 
 _NUMBER = re.compile(r"(?!(19|20)\d\d$)[+-]?\d[\d.,]*")
 _NUMERIC = re.compile(r"""[-+−(]?[NSEW]? ?[.,]?\d(?:[\d.,:]|[°'"′″] ?| \d{3}\b)*(?:[eE][+-]?\d+)? ?[NSEW)]?""")
@@ -27,7 +29,7 @@ def is_number(cell: str) -> bool:
     return bool(_NUMERIC.fullmatch(cell))
 
 
-def score(cells: Cells, columns: Mapping[str, str]) -> int:
+def count_roles(cells: RowTexts, columns: Mapping[str, str]) -> int:
     """How many roles a row would give as the header; 0 if none of them is a coordinate.
 
     Among numbers other than years, one coordinate is not enough: that is a customer with a "Y" for yes.
@@ -40,10 +42,10 @@ def score(cells: Cells, columns: Mapping[str, str]) -> int:
     return len(found) if axes > numbers else 0
 
 
-def search(rows: Sequence[Cells], columns: Mapping[str, str]) -> tuple[int, int]:
+def find_header(rows: Sequence[RowTexts], columns: Mapping[str, str]) -> tuple[int, int]:
     """The first of the rows that name most roles, and how many it names. With no header, that number is 0."""
-    rows = examined(rows)
-    scores = [0 if _is_data(rows, at) else score(cells, columns) for at, cells in enumerate(rows)] or [0]
+    rows = _limit_rows(rows)
+    scores = [0 if _is_data(rows, at) else count_roles(cells, columns) for at, cells in enumerate(rows)] or [0]
     if max(scores):
         return scores.index(max(scores)), max(scores)
     above = None
@@ -54,12 +56,12 @@ def search(rows: Sequence[Cells], columns: Mapping[str, str]) -> tuple[int, int]
         if places:
             break
         # The first rows may lack their place. A header has no numbers, and is not narrower than a title.
-        if any(cells) and (above is None or _outranks(cells, rows[above])):
+        if any(cells) and (above is None or _is_fuller(cells, rows[above])):
             above = at
     return 0, 0
 
 
-def examined(rows: Sequence[Cells]) -> Sequence[Cells]:
+def _limit_rows(rows: Sequence[RowTexts]) -> Sequence[RowTexts]:
     count = 0
     for at, cells in enumerate(rows):
         count += len(cells) - cells.count("")
@@ -68,19 +70,19 @@ def examined(rows: Sequence[Cells]) -> Sequence[Cells]:
     return rows
 
 
-def _outranks(cells: Cells, earlier: Cells) -> bool:
+def _is_fuller(cells: RowTexts, earlier: RowTexts) -> bool:
     return sum(map(bool, cells)) > sum(map(bool, earlier))
 
 
-def _heads_places(cells: Cells, column: int) -> bool:
+def _heads_places(cells: RowTexts, column: int) -> bool:
     """A whole line such as "1.5,2.5" looks like a pair under any other separator, so one column needs a header."""
-    return column < len(cells) and bool(cells[column]) and (len(cells) > 1 or bool(roles.packing(cells[0])))
+    return column < len(cells) and bool(cells[column]) and (len(cells) > 1 or bool(roles.packed_role_of(cells[0])))
 
 
-def _is_data(rows: Sequence[Cells], at: int) -> bool:
+def _is_data(rows: Sequence[RowTexts], at: int) -> bool:
     """Whether a row's coordinates are values: "East", or a mark such as "X" under a header, with no number below."""
     marks = [j for j, cell in enumerate(rows[at]) if cell in ("x", "y", "z", "X", "Y", "Z")]
-    if marks and all(_outranks(rows[at], earlier) for earlier in rows[:at]):
+    if marks and all(_is_fuller(rows[at], earlier) for earlier in rows[:at]):
         return False
     marks = marks or [j for j, cell in enumerate(rows[at]) if cell.casefold() in terms("east")]
     if not marks or {"lat", "lon"} <= set(roles.roles_of(rows[at])):
@@ -88,13 +90,13 @@ def _is_data(rows: Sequence[Cells], at: int) -> bool:
     return not any(j < len(cells) and is_number(cells[j]) for cells in rows[at + 1 :] for j in marks)
 
 
-def numbered(columns: Mapping[str, str], width: int) -> list[int]:
+def find_numbered_columns(columns: Mapping[str, str], width: int) -> list[int]:
     """The positions of the coordinates, if all are given by their numbers."""
     given = [header.strip() for role, header in columns.items() if header and roles.family(role)]
     return [int(n) - 1 for n in given] if all(n.isdecimal() and 1 <= int(n[:9]) <= width for n in given) else []
 
 
-def first_data(rows: Sequence[Cells], places: Sequence[int]) -> int | None:
+def find_first_data(rows: Sequence[RowTexts], places: Sequence[int]) -> int | None:
     """The first row with a number, or a whole place, in each of some columns."""
     for at, cells in enumerate(rows):
         if all(j < len(cells) and (is_number(cells[j]) or packed.holds_a_place(cells[j])) for j in places):
@@ -102,18 +104,18 @@ def first_data(rows: Sequence[Cells], places: Sequence[int]) -> int | None:
     return None
 
 
-def applied(grid: Grid, columns: Mapping[str, str], journal: Journal) -> Grid:
+def apply_header(grid: Grid, settings: Settings, journal: Journal) -> Grid:
     """The rows under the header."""
-    positions = [grid.position(j) for j in range(grid.text.width)]
-    if (wanted := numbered(columns, max(positions, default=0) + 1)) and set(wanted) <= set(positions):
-        return _by_number(grid, [positions.index(at) for at in wanted], journal)
-    at, found = search(grid.top, columns)
+    columns, positions = settings.columns, [grid.position(j) for j in range(grid.text.width)]
+    if (wanted := find_numbered_columns(columns, max(positions, default=0) + 1)) and set(wanted) <= set(positions):
+        return _take_numbered_columns(grid, [positions.index(at) for at in wanted], journal)
+    at, found = find_header(grid.top, columns)
     if not found:
-        raise missing(grid, columns)
-    return at_row(grid, at, columns, journal)
+        raise explain_no_header(grid, settings)
+    return take_header(grid, at, columns, journal)
 
 
-def at_row(grid: Grid, at: int, columns: Mapping[str, str], journal: Journal) -> Grid:
+def take_header(grid: Grid, at: int, columns: Mapping[str, str], journal: Journal) -> Grid:
     """A header may take two rows: groups above the names, or units below them."""
     top = grid.top
     headers, first, last = top[at], at, at
@@ -121,14 +123,16 @@ def at_row(grid: Grid, at: int, columns: Mapping[str, str], journal: Journal) ->
         named = {roles.key(header) for header in columns.values() if header}
         joined = [
             both if roles.role_of(both) and not roles.role_of(own) and roles.key(own) not in named else own
-            for own, both in zip(headers, _joined(top[at - 1], headers), strict=True)
+            for own, both in zip(headers, _join_rows(top[at - 1], headers), strict=True)
         ]
         # Only headers that say nothing alone are completed, so that a line of export details lends them no role.
         completed = [both if roles.qualifies_header(own) else own for own, both in zip(headers, joined, strict=True)]
-        if score(completed, columns) > score(headers, columns) and not any(cell.endswith(":") for cell in top[at - 1]):
+        if count_roles(completed, columns) > count_roles(headers, columns) and not any(
+            cell.endswith(":") for cell in top[at - 1]
+        ):
             headers, first = completed, at - 1
     if at + 1 < len(top) and _continues(headers, top[at + 1]):
-        headers, last = _joined(headers, top[at + 1]), at + 1
+        headers, last = _join_rows(headers, top[at + 1]), at + 1
     if first < last:
         journal.note(f"Read {grid.where_all(list(range(first, last + 1)))} as one header")
     if above := [row for row in range(first) if any(top[row])]:
@@ -149,7 +153,7 @@ def _check_merged(grid: Grid, line: int, journal: Journal) -> None:
         inside = [j for j in range(grid.text.width) if block.left <= grid.position(j) <= block.right]
         if inside and any(not grid.headers[j] and grid.is_filled(j) for j in inside[1:]):
             text = grid.headers[inside[0]]
-            if roles.packing(text) in ("lat_lon", "lon_lat", "x_y"):
+            if roles.packed_role_of(text) in ("lat_lon", "lon_lat", "x_y"):
                 raise InputError(f"the header has the merged cells {block.name}; give each column its own header")
             if roles.role_of(text) not in (None, "name"):
                 journal.warn(
@@ -158,16 +162,16 @@ def _check_merged(grid: Grid, line: int, journal: Journal) -> None:
                 )
 
 
-def _by_number(grid: Grid, places: Sequence[int], journal: Journal) -> Grid:
+def _take_numbered_columns(grid: Grid, places: Sequence[int], journal: Journal) -> Grid:
     """The rows from the first that has coordinates. Words above those are a header all the same."""
-    top, at = grid.top, first_data(grid.top, places) or 0
+    top, at = grid.top, find_first_data(grid.top, places) or 0
     above = [row for row in range(at) if any(top[row])]
     if not above and at + 1 < len(top) and top[at] == [str(j) for j in range(len(top[at]))] and len(top[at]) > 2:
         journal.warn(f"Took {grid.where(at)} for a header, as pandas writes it, so the columns count from 0")
         return replace(grid.after(at + 1), headers=top[at])
     for row in reversed(above):
         if all(top[row][j] and not is_number(top[row][j]) for j in places) and not any(map(is_number, top[row])):
-            return at_row(grid, row, {}, journal)
+            return take_header(grid, row, {}, journal)
     # A row with half a place, or with a name and a weight, is a faulty point. Anything else is a title.
     at = next((row for row in above if sum(map(bool, top[row])) > 1 and any(map(is_number, top[row]))), at)
     if _counts_the_rows(grid, at):
@@ -185,7 +189,7 @@ def _counts_the_rows(grid: Grid, at: int) -> bool:
     return str(grid.after(at + 1).containing(r"\S", range(grid.text.width)).sum()) in first
 
 
-def _continues(headers: Cells, cells: Cells) -> bool:
+def _continues(headers: RowTexts, cells: RowTexts) -> bool:
     named = any(
         cell.strip("-: ") and roles.role_of(header) == "name" and roles.key(cell) not in ("unit", "units")
         for header, cell in zip(headers, cells, strict=True)
@@ -193,7 +197,7 @@ def _continues(headers: Cells, cells: Cells) -> bool:
     return any(cells) and not named and all(map(roles.qualifies_header, cells))
 
 
-def _joined(upper: Cells, lower: Cells) -> list[str]:
+def _join_rows(upper: RowTexts, lower: RowTexts) -> list[str]:
     """Two rows as one. A merged upper cell has its text in its first column only."""
     joined, group = [], ""
     for above, below in zip(upper, lower, strict=True):
@@ -202,21 +206,21 @@ def _joined(upper: Cells, lower: Cells) -> list[str]:
     return joined
 
 
-def fullest(grid: Grid) -> int:
+def find_fullest_row(grid: Grid) -> int:
     """The row that is most likely the header of a table without coordinates."""
     return max(range(len(grid.top)), key=lambda at: sum(map(bool, grid.top[at])), default=0)
 
 
-def missing(grid: Grid, columns: Mapping[str, str]) -> InputError:
+def explain_no_header(grid: Grid, settings: Settings) -> InputError:
     """Why no header with coordinates was found."""
-    if line := late(grid, columns):
-        return too_late(grid.noun, line)
-    at = fullest(grid)
+    if line := find_late_header(grid, settings.columns):
+        return explain_late_header(grid.noun, line)
+    at = find_fullest_row(grid)
     cells = grid.top[at] if grid.top else []
     for block in grid.merged:
         for row in np.flatnonzero(grid.lines[: at + 1] == block.top) if block.left < block.right else ():
             inside = [cell for j, cell in enumerate(grid.top[row]) if block.left <= grid.position(j) <= block.right]
-            if any(map(roles.packing, inside)):
+            if any(map(roles.packed_role_of, inside)):
                 return InputError(f"the header has the merged cells {block.name}; give each column its own header")
     numbers = [j for j, cell in enumerate(cells) if is_number(cell)]
     decimals = [j for j in numbers if not cells[j].lstrip("-").isdecimal()]
@@ -227,19 +231,19 @@ def missing(grid: Grid, columns: Mapping[str, str]) -> InputError:
         example = {role: str(grid.position(j) + 1) for role, j in zip(("x", "y", "weight"), numbers, strict=False)}
         return InputError(
             f"there is no header row above {listed([quoted(cell) for cell in cells if cell])}. Add one, or name the "
-            f"columns by their numbers from 1, as in {column_option(**example)}, or likewise for lat and lon"
+            f"columns by their numbers from 1, as in {settings.column_option(**example)}, or likewise for lat and lon"
         )
-    return no_coordinates(cells)
+    return explain_no_coordinates(cells, settings)
 
 
-def too_late(noun: str, line: int) -> InputError:
+def explain_late_header(noun: str, line: int) -> InputError:
     return InputError(
         f"the header seems to be on {noun} {line}, but it must be within the first {HEADER_WITHIN} {noun}s; "
         "delete those above it"
     )
 
 
-def late(grid: Grid, columns: Mapping[str, str]) -> int | None:
+def find_late_header(grid: Grid, columns: Mapping[str, str]) -> int | None:
     """The line of a header that lies below the first rows. Its cells may not have been parted, for lack of a header."""
     rest = grid.after(HEADER_WITHIN)
     names = [*written("lat"), *written("x"), "x", "x1", *(h for h in columns.values() if re.fullmatch(r"[\w ]+", h))]
@@ -247,7 +251,7 @@ def late(grid: Grid, columns: Mapping[str, str]) -> int | None:
     rest = replace(rest, text=rest.text.head(2_000_000 // max(rest.text.width, 1)))
     for row in rest.containing(pattern, range(rest.text.width)).nonzero()[0][:20].tolist():
         cells = [part.strip('" ') for cell in rest.cells(row) for part in re.split("[,;\t|]", cell)]
-        if score(cells, columns) > 1 and not any(map(_NUMBER.fullmatch, cells)):
+        if count_roles(cells, columns) > 1 and not any(map(_NUMBER.fullmatch, cells)):
             return int(rest.lines[row])
     return None
 
@@ -261,12 +265,12 @@ def require_no_addresses(grid: Grid, empty: Sequence[int]) -> None:
         )
 
 
-def no_coordinates(headers: Cells) -> InputError:
+def explain_no_coordinates(headers: RowTexts, settings: Settings) -> InputError:
     filled = [cell for cell in headers if cell]
     if not filled:
         return InputError("the table is empty")
     start = f"no coordinate columns among {listed([quoted(cell) for cell in filled])}."
-    choice = f"choose them with {column_option(x='HEADER', y='HEADER')}, or likewise for lat and lon"
+    choice = f"choose them with {settings.column_option(x='HEADER', y='HEADER')}, or likewise for lat and lon"
     if addresses := [quoted(cell) for cell in filled if mentions(cell, "address")]:
         return InputError(
             f"{start} The addresses in {listed(addresses)} need geocoding first: add each one's latitude and "

@@ -8,10 +8,11 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import polars as pl
 
+from robustloc.files import roles
 from robustloc.files.languages import mentions, terms
 from robustloc.files.messages import Journal, column_option, listed, option
 from robustloc.files.settings import Settings
-from robustloc.files.tables import dates, numbers, roles
+from robustloc.files.tables import dates, numbers
 from robustloc.files.tables.grid import Grid, Rows
 
 _EXAMINED = 200
@@ -20,12 +21,12 @@ _YEAR = r"(?i)(?:FY ?)?(?:19|20)\d\d(?:[-/]\d+)?|FY ?\d\d"
 TIME = ("time", "week", "month", "quarter", "year")
 
 
-def unused(grid: Grid, used: Collection[int]) -> list[int]:
-    taken = {*used, *grid.spent}
+def find_unused(grid: Grid, used: Collection[int]) -> list[int]:
+    taken = {*used, *grid.reserved}
     return [j for j in range(grid.text.width) if j not in taken][:_EXAMINED]
 
 
-def quantities(grid: Grid, columns: Sequence[int]) -> list[int]:
+def find_quantities(grid: Grid, columns: Sequence[int]) -> list[int]:
     """The columns that look like amounts, with those whose headers say so first."""
     found = [j for j in columns if _is_quantity(grid, j)]
     return sorted(found, key=lambda j: not names_a_quantity(grid.headers[j]))
@@ -35,15 +36,15 @@ def names_a_quantity(header: str) -> bool:
     return mentions(header, "weight", "quantity") or roles.may_count(header)
 
 
-def offer(grid: Grid, amounts: Sequence[int]) -> str:
-    """The option for the likeliest of some `quantities`. It names a column only if something speaks for it."""
+def suggest_weight(grid: Grid, amounts: Sequence[int]) -> str:
+    """The option for the likeliest of some `find_quantities`. It names a column only if something speaks for it."""
     for j in amounts:
         header = grid.headers[j]
         stem = any(term in roles.key(header) for term in terms("weight") | terms("quantity") if len(term) > 5)
         stem = stem or "pop" in roles.key(header)
         plural = re.search(r"(?<![isu])s$", header.lower())
         if not header or names_a_quantity(header) or stem or plural:
-            return column_option(weight=grid.handle(j))
+            return column_option(weight=grid.option_name(j))
     return column_option(weight="HEADER")
 
 
@@ -57,7 +58,7 @@ def _is_quantity(grid: Grid, column: int) -> bool:
         return False
     if not counts and re.search(r"(?:id|code|cd|nr|num|fp|zip|rank)\d*$", roles.key(header)):
         return False
-    values, cells = numbers.sampled(grid, column), grid.sample(column)
+    values, cells = numbers.sample_numbers(grid, column), grid.sample(column)
     if 2 * np.isfinite(values).sum() <= len(values) or (values < 0).mean() > 0.2:
         return False
     return counts or not _like_labels(values[np.isfinite(values)], cells, bool(header) or column > 0)
@@ -77,13 +78,13 @@ def _like_labels(values: np.ndarray, cells: Sequence[str], headed: bool) -> bool
     return len(lengths) == 1 and min(lengths) >= 5 and bool((values % 10).any())
 
 
-def period_columns(grid: Grid, columns: Sequence[int]) -> str | None:
+def find_period_span(grid: Grid, columns: Sequence[int]) -> str | None:
     """FIRST:LAST, if several columns of numbers are headed by periods."""
     found = [j for j in columns if dates.names_a_period(grid.headers[j]) and numbers.is_numeric(grid, j)]
     return f"{grid.headers[found[0]]}:{grid.headers[found[-1]]}" if len(found) > 1 else None
 
 
-def time_columns(grid: Grid, columns: Sequence[int]) -> list[int]:
+def find_time_columns(grid: Grid, columns: Sequence[int]) -> list[int]:
     """Those that are headed by a word for time, or that hold dates or names of periods."""
     return [
         j
@@ -97,8 +98,8 @@ def time_columns(grid: Grid, columns: Sequence[int]) -> list[int]:
     ]
 
 
-def on_weights(grid: Grid, used: Mapping[str, int], settings: Settings, journal: Journal) -> None:
-    rest = unused(grid, used.values())
+def warn_of_unused_weights(grid: Grid, used: Mapping[str, int], settings: Settings, journal: Journal) -> None:
+    rest = find_unused(grid, used.values())
     if any(role in used for role in roles.WEIGHTS):
         bounds = [j for j in rest if roles.hints_at_uncertainty(grid.headers[j]) and numbers.is_numeric(grid, j)]
         if bounds and not used.keys() >= {"weight_low", "weight_high"} and settings.weight_spread is None:
@@ -107,20 +108,22 @@ def on_weights(grid: Grid, used: Mapping[str, int], settings: Settings, journal:
                 "radii, give them the roles weight_low, weight_high or radius, as in "
                 + column_option(weight_low=grid.headers[bounds[0]])
             )
-    elif "weight" not in settings.columns and (span := period_columns(grid, rest)):
+    elif "weight" not in settings.columns and (span := find_period_span(grid, rest)):
         journal.warn(f"Every weight is 1, while there is a column for each period. Use {option('history', span)}")
-    elif "weight" not in settings.columns and (amounts := quantities(grid, rest)):
+    elif "weight" not in settings.columns and (amounts := find_quantities(grid, rest)):
         journal.warn(
             f"Every weight is 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
-            f"If they are amounts, and not codes, use {offer(grid, amounts)}"
+            f"If they are amounts, and not codes, use {suggest_weight(grid, amounts)}"
         )
     elif not settings.beside:
         journal.note("There is no weight column, so every weight is 1")
 
 
-def on_periods(grid: Grid, used: Collection[int], rows: Rows, keys: Sequence[pl.DataFrame], journal: Journal) -> None:
+def warn_of_recurring_customers(
+    grid: Grid, used: Collection[int], rows: Rows, keys: Sequence[pl.DataFrame], journal: Journal
+) -> None:
     """Warns if the rows of one customer, which are equal in any one of the `keys`, are of different times."""
-    times = time_columns(grid, unused(grid, used))[:3]
+    times = find_time_columns(grid, find_unused(grid, used))[:3]
     for frame in keys if times else ():
         customers = frame.n_unique()
         for j in times if customers <= 0.9 * len(rows) else ():
@@ -128,6 +131,6 @@ def on_periods(grid: Grid, used: Collection[int], rows: Rows, keys: Sequence[pl.
                 journal.warn(
                     f"The same customers recur with different values in column {grid.label(j)}, and all their rows "
                     "are added up. To take each one's mean and range over time, use "
-                    + option("history", grid.handle(j))
+                    + option("history", grid.option_name(j))
                 )
                 return

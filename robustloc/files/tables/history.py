@@ -11,13 +11,14 @@ import polars as pl
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
+from robustloc.files import roles
 from robustloc.files.escaping import MEAN, TOTAL
 from robustloc.files.languages import mentions, months, terms, words
-from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, itemised, listed
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, list_faults, listed
 from robustloc.files.settings import Settings
-from robustloc.files.tables import columns, dates, hints, periods, roles, rows
+from robustloc.files.tables import columns, dates, hints, periods, rows
 from robustloc.files.tables.dates import DateError
-from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.entries import DataRows
 from robustloc.files.tables.grid import Grid, Rows
 from robustloc.files.tables.periods import Periods
 
@@ -27,32 +28,36 @@ _FEW = 5
 """Fewer customers than this may each have ordered once by chance."""
 
 
-def find(grid: Grid, wanted: str) -> dict[str, int]:
+def find_period_columns(grid: Grid, wanted: str) -> dict[str, int]:
     """The column of dates, or those of the periods, by role. It is empty if the table has no such columns."""
     spans = [(wanted[:at], wanted[at + 1 :]) for at, letter in enumerate(wanted) if letter == ":"]
     for first, last in spans if wanted not in grid.headers else ():
-        if first.strip() and last.strip() and all(ends := (_headed(grid, first), _headed(grid, last))):
+        if (
+            first.strip()
+            and last.strip()
+            and all(ends := (_find_period_header(grid, first), _find_period_header(grid, last)))
+        ):
             start, stop = sorted((ends[0][0], ends[1][-1]))
-            return {f"{roles.PERIOD}{j}": j for j in _without_totals(grid, range(start, stop + 1))}
-    return {DATE: columns.named(grid, DATE, wanted)} if wanted and columns.find(grid, wanted) else {}
+            return {f"{roles.PERIOD}{j}": j for j in _drop_totals(grid, range(start, stop + 1))}
+    return {DATE: columns.require_column(grid, DATE, wanted)} if wanted and columns.find_columns(grid, wanted) else {}
 
 
-def not_found(grid: Grid, wanted: str) -> None:
+def refuse_missing_history(grid: Grid, wanted: str) -> None:
     for header in wanted.split(":") if wanted.count(":") == 1 else [wanted]:
-        columns.named(grid, "the history (--history, history=)", header or ":")
+        columns.require_column(grid, "the history (--history, history=)", header or ":")
     raise InputError("the history (--history, history=) takes a column's header, or FIRST:LAST")
 
 
-def _headed(grid: Grid, wanted: str) -> list[int]:
+def _find_period_header(grid: Grid, wanted: str) -> list[int]:
     """A header that is a date is shown as "Jan-26" and stored as 2026-01-01, so the month is enough to find it."""
-    if found := columns.find(grid, wanted) or columns.find(grid, wanted.removesuffix(" 00:00:00")):
+    if found := columns.find_columns(grid, wanted) or columns.find_columns(grid, wanted.removesuffix(" 00:00:00")):
         return found
     month, bare = dates.month_start(wanted), dates.month_of(wanted)
     starts = [dates.month_start(header) for header in grid.headers]
     return [j for j, start in enumerate(starts) if start and (start == month or start.month == bare)]
 
 
-def _without_totals(grid: Grid, span: range) -> list[int]:
+def _drop_totals(grid: Grid, span: range) -> list[int]:
     """Without empty columns, other measures, and sums of others, such as "Total" or a quarter among months."""
     found = [j for j in span if grid.headers[j] or grid.is_filled(j)]
     if found and (measure := _measure(grid.headers[found[0]])) and measure == _measure(grid.headers[found[-1]]):
@@ -74,27 +79,29 @@ def _measure(header: str) -> list[str]:
     return [word for word in letters if word not in months() and not mentions(word, *hints.TIME)]
 
 
-def with_zeros(entries: Entries, journal: Journal) -> Entries:
+def fill_empty_periods(entries: DataRows, journal: Journal) -> DataRows:
     """In a column for a period, an empty cell or a dash says that nothing was ordered."""
     values, count = dict(entries.values), 0
     for role, j in entries.used.items():
         if role.startswith(roles.PERIOD) and np.isnan(values[role]).any():
             none = entries.cells(j).str.contains(r"^[$€£]?\s*[-–—]?\s*€?$").to_numpy()
-            none = none & ~rows.failed(entries.grid, [j])[entries.rows]
+            none = none & ~rows.find_failed_rows(entries.grid, [j])[entries.rows]
             values[role], count = np.where(none, 0, values[role]), count + int(none.sum())
     if count:
         journal.note(f"Counted {counted(count, 'empty cell')} of the periods as 0")
     return replace(entries, values=values)
 
 
-def ranges(entries: Entries, customer: Rows, count: int, settings: Settings, journal: Journal) -> dict[str, Array]:
+def compute_ranges(
+    entries: DataRows, customer: Rows, count: int, settings: Settings, journal: Journal
+) -> dict[str, Array]:
     """The mean, least and greatest weight of `count` customers. `customer` says whose each entry is."""
     if DATE in entries.used:
-        found, period = _by_date(entries, settings, journal)
-        amounts = entries.values["weight"] if "weight" in entries.values else _counted(entries, settings, journal)
+        found, period = _group_by_date(entries, settings, journal)
+        amounts = entries.values["weight"] if "weight" in entries.values else _count_rows(entries, settings, journal)
     else:
         wide = {role: j for role, j in entries.used.items() if role.startswith(roles.PERIOD)}
-        found = _by_header(entries.grid, list(wide.values()), settings, journal)
+        found = _group_by_header(entries.grid, list(wide.values()), settings, journal)
         amounts = np.concatenate([entries.values[role] for role in wide])
         if idle := [entries.grid.label(j) for role, j in wide.items() if not entries.values[role].any()]:
             journal.warn(
@@ -127,44 +134,46 @@ def ranges(entries: Entries, customer: Rows, count: int, settings: Settings, jou
     return {"weight": np.clip(mean, low, high), "weight_low": low, "weight_high": high}
 
 
-def _counted(entries: Entries, settings: Settings, journal: Journal) -> Array:
+def _count_rows(entries: DataRows, settings: Settings, journal: Journal) -> Array:
     grid = entries.grid
-    amounts = hints.quantities(grid, hints.unused(grid, entries.used.values()))
+    amounts = hints.find_quantities(grid, hints.find_unused(grid, entries.used.values()))
     if amounts and "weight" not in settings.columns:
         journal.warn(
             f"Each row counts as 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
-            f"If they are amounts, and not codes, use {hints.offer(grid, amounts)}"
+            f"If they are amounts, and not codes, use {hints.suggest_weight(grid, amounts)}"
         )
     else:
         journal.note("There is no weight column, so each row counts as 1")
     return np.ones(len(entries.rows))
 
 
-def amount_column(grid: Grid, used: Mapping[str, int]) -> dict[str, int]:
+def find_amount_column(grid: Grid, used: Mapping[str, int]) -> dict[str, int]:
     """The one column of an order export that has a word for weight among others, as "Qty ordered" has."""
     if DATE not in used or "weight" in used:
         return {}
     found = [
-        j for j in hints.quantities(grid, hints.unused(grid, used.values())) if mentions(grid.headers[j], "weight")
+        j
+        for j in hints.find_quantities(grid, hints.find_unused(grid, used.values()))
+        if mentions(grid.headers[j], "weight")
     ]
     plain = len(found) == 1 and not mentions(grid.headers[found[0]], "low", "high", "identifier", "rate")
     return {"weight": found[0]} if plain else {}
 
 
-def _by_date(entries: Entries, settings: Settings, journal: Journal) -> tuple[Periods, Rows]:
+def _group_by_date(entries: DataRows, settings: Settings, journal: Journal) -> tuple[Periods, Rows]:
     """The periods, and that of each entry."""
-    if len(undated := np.flatnonzero(entries.lacking(DATE))):
+    if len(undated := np.flatnonzero(entries.find_missing(DATE))):
         column = entries.used[DATE]
-        faults = [f"{entries.place(DATE, at)}: {_absence(entries, at, column)}" for at in undated[:10]]
+        faults = [f"{entries.place(DATE, at)}: {_explain_no_date(entries, at, column)}" for at in undated[:10]]
         raise InputError(
-            f"{itemised(faults, len(undated))}\nTo leave out the rows that lack a value, use {SKIP_INCOMPLETE}"
+            f"{list_faults(faults, len(undated))}\nTo leave out the rows that lack a value, use {SKIP_INCOMPLETE}"
         )
     written = entries.cells(entries.used[DATE])
     originals = written.unique(maintain_order=True)
-    cells = _with_years(entries, written.replace_strict(originals, dates.without_times(originals)), journal)
+    cells = _add_years(entries, written.replace_strict(originals, dates.strip_times(originals)), journal)
     distinct = cells.unique(maintain_order=True)
     try:
-        found = periods.of_cells(distinct.to_list(), settings, journal)
+        found = periods.assign_periods(distinct.to_list(), settings, journal)
     except DateError as error:
         raise InputError(f"{entries.place(DATE, int((cells == error.cell).arg_max() or 0))}: {error}") from None
     column = entries.used[DATE]
@@ -176,12 +185,12 @@ def _by_date(entries: Entries, settings: Settings, journal: Journal) -> tuple[Pe
     return found, cells.replace_strict(distinct, found.of_cell, return_dtype=pl.Int64).to_numpy()
 
 
-def _absence(entries: Entries, at: int, column: int) -> str:
+def _explain_no_date(entries: DataRows, at: int, column: int) -> str:
     row = int(entries.rows[at])
-    return "there is no date" if entries.grid.cells(row)[column] else entries.grid.absence(row, column)
+    return "there is no date" if entries.grid.cells(row)[column] else entries.grid.explain_empty(row, column)
 
 
-def _with_years(entries: Entries, cells: pl.Series, journal: Journal) -> pl.Series:
+def _add_years(entries: DataRows, cells: pl.Series, journal: Journal) -> pl.Series:
     """Months, weeks or quarters with their year, if that has a column of its own. Otherwise all Januaries were one."""
     grid, header = entries.grid, entries.grid.headers[entries.used[DATE]]
     if (
@@ -189,7 +198,7 @@ def _with_years(entries: Entries, cells: pl.Series, journal: Journal) -> pl.Seri
         and not cells.str.contains(r"^[[:alpha:]]+ ?[0-9]$").any()
     ):
         return cells
-    for j in hints.unused(grid, entries.used.values()):
+    for j in hints.find_unused(grid, entries.used.values()):
         if mentions(grid.headers[j], "year") and (years := entries.cells(j)).str.contains(r"^(FY ?)?[0-9]{2,4}$").all():
             journal.note(f"Took the year of each period from the column {grid.label(j)}")
             grain = next((grain for grain in ("week", "quarter", "month") if mentions(header, grain)), None)
@@ -199,17 +208,17 @@ def _with_years(entries: Entries, cells: pl.Series, journal: Journal) -> pl.Seri
     return cells
 
 
-def _by_header(grid: Grid, wide: Sequence[int], settings: Settings, journal: Journal) -> Periods:
+def _group_by_header(grid: Grid, wide: Sequence[int], settings: Settings, journal: Journal) -> Periods:
     """Each column is a period, unless `per` gathers them."""
     span = f"from column {grid.label(wide[0])} to {grid.label(wide[-1])}"
     if between := [grid.label(j) for j in range(wide[0], wide[-1]) if j not in wide and grid.headers[j]]:
         journal.note(f"Left the column {listed(between)} out of the history, as a total or another measure")
     if not settings.per:
         return Periods(range(len(wide)), len(wide), f"{counted(len(wide), 'period')}, {span}")
-    headers = dates.without_times(pl.Series([grid.handle(j) for j in wide])).to_list()
+    headers = dates.strip_times(pl.Series([grid.option_name(j) for j in wide])).to_list()
     if len(set(headers)) < len(headers):
         raise InputError(f"the headers {span} repeat, so --per (per=) needs them with their years")
     try:
-        return periods.of_cells(headers, settings, journal)
+        return periods.assign_periods(headers, settings, journal)
     except DateError as error:
         raise InputError(f"the header {error}") from None

@@ -10,11 +10,12 @@ import polars as pl
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
+from robustloc.files import roles
 from robustloc.files.languages import mentions
-from robustloc.files.messages import SKIP_INCOMPLETE, Journal, about, counted, listed, option, quoted
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, listed, option, prefix_errors, quoted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import columns, customers, header, hints, history, numbers, roles, rows
-from robustloc.files.tables.entries import Entries
+from robustloc.files.tables import columns, customers, header, hints, history, numbers, rows
+from robustloc.files.tables.entries import DataRows
 from robustloc.files.tables.grid import Grid, Rows
 
 _EXAMINED = 12
@@ -31,10 +32,10 @@ class _Link:
     own: int
 
 
-def weights(places: Entries, settings: Settings, journal: Journal) -> dict[str, Array] | None:
+def join_weights(places: DataRows, settings: Settings, journal: Journal) -> dict[str, Array] | None:
     """Each customer's weights, or None. What stands in the way is a warning, unless the weights were asked for."""
     asked = settings.history is not None or any(map(settings.columns.get, roles.WEIGHTS))
-    links = [link for link in _links(places, journal) if _has_demand(link, settings)]
+    links = [link for link in _find_links(places, journal) if _has_demand(link, settings)]
     try:
         if len(links) > 1:
             headed = [link for link in links if set(roles.roles_of(link.grid.headers)) & set(roles.WEIGHTS)]
@@ -44,8 +45,8 @@ def weights(places: Entries, settings: Settings, journal: Journal) -> dict[str, 
         if not links:
             return None
         draft = Journal(draft=True)
-        with about(f"the sheet {quoted(links[0].sheet)} seems to hold the demand, but cannot be joined"):
-            found = _joined(places, links[0], settings, draft)
+        with prefix_errors(f"the sheet {quoted(links[0].sheet)} seems to hold the demand, but cannot be joined"):
+            found = _join_sheet(places, links[0], settings, draft)
     except InputError as error:
         if asked:
             raise
@@ -55,22 +56,22 @@ def weights(places: Entries, settings: Settings, journal: Journal) -> dict[str, 
     return found
 
 
-def _keys(cells: pl.Series) -> pl.Series:
+def _normalise_keys(cells: pl.Series) -> pl.Series:
     """A key stays the same if a spreadsheet drops its leading zeros."""
     return cells.str.to_lowercase().str.replace_all(r"\s+", " ").str.replace(r"^0+([0-9]+)$", "${1}")
 
 
-def _links(places: Entries, journal: Journal) -> Iterator[_Link]:
+def _find_links(places: DataRows, journal: Journal) -> Iterator[_Link]:
     own: dict[int, pl.Series] = {}
     for sheet, raw in places.grid.neighbours():
-        if header.search(raw.top, {})[1]:
+        if header.find_header(raw.top, {})[1]:
             continue  # it has places of its own
         others = [j for j in range(places.grid.text.width) if j not in {places.used[role] for role in places.values}]
-        own = own or {j: _keys(places.cells(j)) for j in others[:_EXAMINED]}
-        grid = _headed(raw, own.values())
+        own = own or {j: _normalise_keys(places.cells(j)) for j in others[:_EXAMINED]}
+        grid = _apply_header(raw, own.values())
         ranked = []
         for key in range(min(grid.text.width, _EXAMINED)):
-            cells = _keys(grid.column(key))
+            cells = _normalise_keys(grid.column(key))
             cells = cells.filter((cells != "") & ~cells.str.contains(rows.LABEL))
             for j, known in own.items() if len(cells) else ():
                 alike = _are_alike(places.grid.headers[j], grid.headers[key])
@@ -87,12 +88,12 @@ def _links(places: Entries, journal: Journal) -> Iterator[_Link]:
             )
 
 
-def _headed(raw: Grid, known: Iterable[pl.Series]) -> Grid:
+def _apply_header(raw: Grid, known: Iterable[pl.Series]) -> Grid:
     """A sheet under its header. A row that starts with a customer is data, so the header is above it, if anywhere."""
-    at = header.fullest(raw)
-    start = _keys(pl.Series([next(filter(None, raw.top[at]), "")])).item()
+    at = header.find_fullest_row(raw)
+    start = _normalise_keys(pl.Series([next(filter(None, raw.top[at]), "")])).item()
     if not any((keys == start).any() for keys in known):
-        return header.at_row(raw, at, {}, Journal(draft=True))
+        return header.take_header(raw, at, {}, Journal(draft=True))
     if at and sum(map(bool, raw.top[at - 1])) >= sum(map(bool, raw.top[at])) - 1 > 0:
         return replace(raw.after(at), headers=raw.top[at - 1])
     return replace(raw.after(at), headers=[""] * raw.text.width)
@@ -107,17 +108,17 @@ def _are_alike(one: str, other: str) -> bool:
 def _has_demand(link: _Link, settings: Settings) -> bool:
     grid = link.grid
     if settings.history is not None:
-        return bool(history.find(grid, settings.history))
+        return bool(history.find_period_columns(grid, settings.history))
     if given := [text for role, text in settings.columns.items() if text and role in roles.WEIGHTS]:
-        return all(columns.find(grid, text) for text in given)
-    rest = hints.unused(grid, [link.key])
+        return all(columns.find_columns(grid, text) for text in given)
+    rest = hints.find_unused(grid, [link.key])
     headed = any(roles.role_of(grid.headers[j]) in roles.WEIGHTS for j in rest)
-    return headed or bool(hints.quantities(grid, rest) or hints.period_columns(grid, rest))
+    return headed or bool(hints.find_quantities(grid, rest) or hints.find_period_span(grid, rest))
 
 
-def _joined(places: Entries, link: _Link, settings: Settings, journal: Journal) -> dict[str, Array]:
-    entries = _entries(link, settings, journal)
-    entries, customer = _matched(places, entries, link, settings, journal)
+def _join_sheet(places: DataRows, link: _Link, settings: Settings, journal: Journal) -> dict[str, Array]:
+    entries = _read_demand_rows(link, settings, journal)
+    entries, customer = _match_customers(places, entries, link, settings, journal)
     entries.require_numbers()
     count, grid = len(places.rows), link.grid
     taken = listed([grid.label(j) for role, j in entries.used.items() if role != "name"], 4)
@@ -129,49 +130,57 @@ def _joined(places: Entries, link: _Link, settings: Settings, journal: Journal) 
             f"It has no row for the customer on {places.grid.where_all(places.rows[absent])}, whose weight is 0"
         )
     if settings.history is not None:
-        return history.ranges(entries, customer, count, settings, journal)
+        return history.compute_ranges(entries, customer, count, settings, journal)
     if len(customer) > count - len(absent):
         journal.note("Added up the rows of each customer")
-        hints.on_periods(grid, entries.used.values(), entries.rows, [pl.DataFrame({"customer": customer})], journal)
+        hints.warn_of_recurring_customers(
+            grid, entries.used.values(), entries.rows, [pl.DataFrame({"customer": customer})], journal
+        )
     return {role: np.bincount(customer, values, count).astype(float) for role, values in entries.values.items()}
 
 
-def _entries(link: _Link, settings: Settings, journal: Journal) -> Entries:
+def _read_demand_rows(link: _Link, settings: Settings, journal: Journal) -> DataRows:
     """The rows of the other sheet, with their weights."""
-    periods = {} if settings.history is None else history.find(link.grid, settings.history)
-    grid = replace(link.grid, spent=frozenset({link.key, *periods.values()}))
-    grid = customers.unmerged(grid, [link.key, *([periods[history.DATE]] if history.DATE in periods else [])], journal)
+    periods = {} if settings.history is None else history.find_period_columns(link.grid, settings.history)
+    grid = replace(link.grid, reserved=frozenset({link.key, *periods.values()}))
+    grid = customers.fill_merged_cells(
+        grid, [link.key, *([periods[history.DATE]] if history.DATE in periods else [])], journal
+    )
     used = dict(periods)
     if not periods or history.DATE in periods:
         given = {role: text for role, text in settings.columns.items() if role in roles.WEIGHTS}
-        used |= columns.weights(grid, replace(settings, columns=given), journal)
+        used |= columns.assign_weights(grid, replace(settings, columns=given), journal)
     if not used:
-        rest = hints.unused(grid, ())
-        if span := hints.period_columns(grid, rest):
+        rest = hints.find_unused(grid, ())
+        if span := hints.find_period_span(grid, rest):
             raise InputError(f"it has a column for each period; use {option('history', span)}")
-        amounts = hints.quantities(grid, rest)
+        amounts = hints.find_quantities(grid, rest)
         telling = roles.role_of(link.sheet) == "weight" or mentions(f"{link.sheet} {grid.headers[amounts[0]]}", "kind")
         if len(amounts) > 1 or not telling:
-            raise InputError(f"choose its column, as in {hints.offer(grid, amounts)}")
+            raise InputError(f"choose its column, as in {hints.suggest_weight(grid, amounts)}")
         used = {"weight": amounts[0]}
     values = numbers.parse(grid, {r: j for r, j in used.items() if r != history.DATE}, settings.decimal, journal)
-    filled = grid.containing(r"\S", [link.key, *used.values()]) | rows.failed(grid, [link.key, *used.values()])
-    entries = Entries(grid, {"name": link.key, **used}, values, np.arange(grid.text.height)).taken(filled)
-    return history.with_zeros(entries, journal)
+    filled = grid.containing(r"\S", [link.key, *used.values()]) | rows.find_failed_rows(
+        grid, [link.key, *used.values()]
+    )
+    entries = DataRows(grid, {"name": link.key, **used}, values, np.arange(grid.text.height)).select(filled)
+    return history.fill_empty_periods(entries, journal)
 
 
-def _matched(
-    places: Entries, entries: Entries, link: _Link, settings: Settings, journal: Journal
-) -> tuple[Entries, Rows]:
+def _match_customers(
+    places: DataRows, entries: DataRows, link: _Link, settings: Settings, journal: Journal
+) -> tuple[DataRows, Rows]:
     """The entries that are not totals, and the customer of each."""
-    known = _keys(places.cells(link.own))
+    known = _normalise_keys(places.cells(link.own))
     if (twice := known.is_duplicated() & (known != "")).any():
         where = places.grid.where_all(places.rows[twice.to_numpy()])
         raise InputError(f"the customers on {where} share values in column {places.grid.label(link.own)}")
     numbered = {key: at for at, key in enumerate(known) if key}
 
-    def customers_of(some: Entries) -> Rows:
-        return _keys(some.cells(link.key)).replace_strict(numbered, default=-1, return_dtype=pl.Int64).to_numpy()
+    def customers_of(some: DataRows) -> Rows:
+        return (
+            _normalise_keys(some.cells(link.key)).replace_strict(numbered, default=-1, return_dtype=pl.Int64).to_numpy()
+        )
 
     grid = entries.grid
     texts = [j for j in range(grid.text.width) if j != link.key]
@@ -181,9 +190,9 @@ def _matched(
         totals[-1] |= all(np.isclose(np.nansum(values[~totals]), 2 * values[-1]) for values in entries.values.values())
     if totals.any():
         journal.note(f"Skipped {grid.where_all(entries.rows[totals])}: a total or average")
-    entries = entries.taken(~totals)
+    entries = entries.select(~totals)
     if settings.skip_incomplete:
-        entries = entries.complete(
+        entries = entries.drop_incomplete(
             [role for role in entries.used if role != "name"], journal, customers_of(entries) < 0
         )
     if len(unknown := entries.rows[customers_of(entries) < 0]):

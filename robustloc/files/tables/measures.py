@@ -8,13 +8,13 @@ import numpy as np
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
+from robustloc.files import roles
 from robustloc.files.messages import Journal, listed
-from robustloc.files.tables import roles
-from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.entries import DataRows
 from robustloc.files.tables.grid import Grid
 
 
-def coordinates(entries: Entries, axes: Sequence[str], journal: Journal) -> Array:
+def convert_coordinates(entries: DataRows, axes: Sequence[str], journal: Journal) -> Array:
     """The points, in degrees east and north if they are on the globe."""
     points, grid = np.array([entries.values[axis] for axis in axes]).T, entries.grid
     for degrees, axis in zip(points.T, axes, strict=True) if "lat" in axes else ():
@@ -32,7 +32,7 @@ def coordinates(entries: Entries, axes: Sequence[str], journal: Journal) -> Arra
     return points
 
 
-def units(grid: Grid, axes: Sequence[str], used: Mapping[str, int], journal: Journal) -> tuple[float | None, ...]:
+def read_units(grid: Grid, axes: Sequence[str], used: Mapping[str, int], journal: Journal) -> tuple[float | None, ...]:
     """The lengths in metres of the coordinates' unit and of the radii's, where the headers name them."""
     lengths = {role: roles.metres(grid.headers[j]) for role, j in used.items()}
     if len({lengths[axis] for axis in axes} - {None}) > 1:

@@ -40,7 +40,7 @@ _ANGLE = (
 
 
 @dataclass(frozen=True)
-class Readings:
+class NumberReadings:
     """A column's values under each decimal mark, NaN where it has none, and how many cells speak for each mark."""
 
     values: Mapping[str, Array]
@@ -59,7 +59,7 @@ class Readings:
 
 def parse(grid: Grid, used: Mapping[str, int], decimal: str | None, journal: Journal) -> dict[str, Array]:
     """The values of the `used` columns by role, with NaN for a cell that is not a number."""
-    readings = {role: _column(grid, j, role, decimal) for role, j in used.items()}
+    readings = {role: _parse_column(grid, j, role, decimal) for role, j in used.items()}
     values, commas, marks = {}, [], None
     for role, reading in readings.items():
         mark = decimal or reading.mark
@@ -68,7 +68,7 @@ def parse(grid: Grid, used: Mapping[str, int], decimal: str | None, journal: Jou
                 others = sorted(set(range(grid.text.width)) - set(used.values()))[:SAMPLE]
                 unused = (_sample(grid, j) for j in others)
                 marks = _marks(readings.values()) or _marks(r for r in unused if not np.isnan(_either(r)).any())
-            mark = _settled(grid, used[role], reading, marks, journal)
+            mark = _settle_decimal_mark(grid, used[role], reading, marks, journal)
         values[role] = reading.values[mark or "."]
         if mark == "," and not decimal:
             commas.append(grid.label(used[role]))
@@ -79,11 +79,11 @@ def parse(grid: Grid, used: Mapping[str, int], decimal: str | None, journal: Jou
 
 def is_numeric(grid: Grid, column: int) -> bool:
     """Whether most of a column's first filled cells are numbers."""
-    values = sampled(grid, column)
+    values = sample_numbers(grid, column)
     return bool(2 * np.isfinite(values).sum() > len(values))
 
 
-def sampled(grid: Grid, column: int) -> Array:
+def sample_numbers(grid: Grid, column: int) -> Array:
     """A column's first filled cells as numbers under either mark, or NaN."""
     cells = grid.sample(column)
     if all(_WHOLE.fullmatch(cell) for cell in cells):
@@ -91,34 +91,34 @@ def sampled(grid: Grid, column: int) -> Array:
     return _either(_sample(grid, column))
 
 
-def degrees(cells: pl.Series) -> Array:
+def parse_degrees(cells: pl.Series) -> Array:
     """Angles that may be latitudes or longitudes."""
-    return np.fmax(*(_angles(cells, role).values["."] for role in ("lat", "lon")))
+    return np.fmax(*(_parse_angles(cells, role).values["."] for role in ("lat", "lon")))
 
 
-def complaint(cell: str) -> str:
+def explain_no_number(cell: str) -> str:
     """Why a filled cell gave no number."""
-    fits = [mark for mark, value in _readings(pl.Series([cell]), ",").values.items() if np.isfinite(value[0])]
+    fits = [mark for mark, value in _parse_numbers(pl.Series([cell]), ",").values.items() if np.isfinite(value[0])]
     if not fits:
         return "is not a number"
     return f"does not fit the column's decimal mark; it needs {option('decimal', fits[0])}"
 
 
-def _marks(readings: Iterable[Readings]) -> set[str]:
+def _marks(readings: Iterable[NumberReadings]) -> set[str]:
     return {reading.mark for reading in readings if reading.mark}
 
 
-def _either(reading: Readings) -> Array:
+def _either(reading: NumberReadings) -> Array:
     return np.fmax(reading.values["."], reading.values[","])
 
 
-def _sample(grid: Grid, column: int) -> Readings:
-    reading = _readings(pl.Series(grid.sample(column), dtype=pl.String))
+def _sample(grid: Grid, column: int) -> NumberReadings:
+    reading = _parse_numbers(pl.Series(grid.sample(column), dtype=pl.String))
     typed = grid.stored is not None and grid.stored.to_series(column).count()
-    return Readings(reading.values, {}) if typed else reading
+    return NumberReadings(reading.values, {}) if typed else reading
 
 
-def _settled(grid: Grid, column: int, reading: Readings, marks: set[str], journal: Journal) -> str:
+def _settle_decimal_mark(grid: Grid, column: int, reading: NumberReadings, marks: set[str], journal: Journal) -> str:
     """The mark for a column that has no evidence of its own, from the `marks` of the other columns."""
     row = reading.doubtful or 0
     cell = grid.cells(row)[column]
@@ -142,38 +142,38 @@ def _settled(grid: Grid, column: int, reading: Readings, marks: set[str], journa
     return mark
 
 
-def _column(grid: Grid, column: int, role: str, decimal: str | None) -> Readings:
+def _parse_column(grid: Grid, column: int, role: str, decimal: str | None) -> NumberReadings:
     cells = grid.text.to_series(column)
     stored = None if grid.stored is None else grid.stored.to_series(column)
     if stored is not None:
         cells = cells.set(stored.is_not_null(), None)
-    reading = _angles(cells, role) if role in ("lat", "lon") else _readings(cells, decimal)
+    reading = _parse_angles(cells, role) if role in ("lat", "lon") else _parse_numbers(cells, decimal)
     if stored is None:
         return reading
     numbers = stored.to_numpy()
-    return Readings(
+    return NumberReadings(
         {mark: np.where(np.isnan(numbers), v, numbers) for mark, v in reading.values.items()}, reading.votes
     )
 
 
-def _readings(cells: pl.Series, decimal: str | None = None) -> Readings:
+def _parse_numbers(cells: pl.Series, decimal: str | None = None) -> NumberReadings:
     if all(_are_whole(part) for part in (cells.head(SAMPLE), cells)):
-        return Readings(dict.fromkeys(".,", cells.cast(pl.Float64).to_numpy()), {})
+        return NumberReadings(dict.fromkeys(".,", cells.cast(pl.Float64).to_numpy()), {})
     if len(cells) <= SAMPLE and decimal != "," and all(cell is None or _POINTED.fullmatch(cell) for cell in cells):
         # Each call to Polars has a fixed cost, which thousands of short columns would add up.
         votes = {".": sum("." in cell for cell in cells if cell)}
-        return Readings(dict.fromkeys(".,", cells.cast(pl.Float64).to_numpy()), votes)
+        return NumberReadings(dict.fromkeys(".,", cells.cast(pl.Float64).to_numpy()), votes)
     if len(cells) > SAMPLE and decimal != ",":
         # A long column of plain numbers needs no patterns, once its start has shown the decimal point.
         plain = cells.cast(pl.Float64, strict=False)
         if plain.null_count() == cells.null_count():
-            start = _readings(cells.head(SAMPLE))
+            start = _parse_numbers(cells.head(SAMPLE))
             if start.mark or not cells.str.contains(".", literal=True).any():
-                return Readings(dict.fromkeys(".,", plain.to_numpy()), start.votes)
+                return NumberReadings(dict.fromkeys(".,", plain.to_numpy()), start.votes)
     tidy = _tidy(cells).str.replace(r"^\((.*)\)$|^([0-9].*)-$", "-${1}${2}")
-    values = {mark: _with_mark(tidy, mark) for mark in ".,"}
+    values = {mark: _parse_with_mark(tidy, mark) for mark in ".,"}
     point, comma = np.isnan(values["."]), np.isnan(values[","])
-    return Readings(values, {".": int((comma & ~point).sum()), ",": int((point & ~comma).sum())})
+    return NumberReadings(values, {".": int((comma & ~point).sum()), ",": int((point & ~comma).sum())})
 
 
 def _are_whole(cells: pl.Series) -> bool:
@@ -184,7 +184,7 @@ def _tidy(cells: pl.Series) -> pl.Series:
     return cells.str.replace_many(list(_PLAIN), list(_PLAIN.values())).str.strip_chars()
 
 
-def _with_mark(cells: pl.Series, mark: str) -> Array:
+def _parse_with_mark(cells: pl.Series, mark: str) -> Array:
     groups = [group for group in ".,' " if group != mark]
     whole = ["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+" for group in groups)]
     if mark == ".":
@@ -195,7 +195,7 @@ def _with_mark(cells: pl.Series, mark: str) -> Array:
     return plain.cast(pl.Float64, strict=False).to_numpy()
 
 
-def _angles(cells: pl.Series, role: str) -> Readings:
+def _parse_angles(cells: pl.Series, role: str) -> NumberReadings:
     """Degrees never reach a thousand, so either mark is a decimal mark. 48°8'14"N and 11.5 W are understood too."""
     votes = {mark: int(cells.head(SAMPLE).str.contains(mark, literal=True).sum()) for mark in ".,"}
     degrees = cells.cast(pl.Float64, strict=False)
@@ -210,4 +210,4 @@ def _angles(cells: pl.Series, role: str) -> Readings:
         sound = (m < 60) & (s <= 60) & (before.is_null() | after.is_null()) & ((d == d.floor()) | (m + s == 0))
         written = parts.select(pl.when(sound).then(sign * (d + m / 60 + s / 3600))).to_series()
         degrees = tidy.cast(pl.Float64, strict=False).fill_null(written)
-    return Readings(dict.fromkeys(".,", degrees.to_numpy()), votes)
+    return NumberReadings(dict.fromkeys(".,", degrees.to_numpy()), votes)

@@ -10,7 +10,7 @@ import polars as pl
 
 from robustloc.errors import InputError
 from robustloc.files.gis import shapes
-from robustloc.files.gis.shapes import Shapes
+from robustloc.files.gis.shapes import GeometryColumn
 from robustloc.files.limits import require_memory
 
 _GEOMETRY_BYTES = 450
@@ -49,7 +49,7 @@ def is_pair(cell: str) -> bool:
 
 
 def is_labelled(cell: str) -> bool:
-    """Whether a cell names its coordinates, as {"lat": 52.1, "lng": 5.2} does. `halves` puts the latitude first."""
+    """Whether a cell names its coordinates, as {"lat": 52.1, "lng": 5.2} does. Its latitude is then taken first."""
     return bool(re.search(_LATITUDE, cell) and re.search(_LONGITUDE, cell))
 
 
@@ -58,7 +58,7 @@ def holds_a_place(cell: str) -> bool:
     return len(cell) > 3 and (is_geometry(cell) or (bool(_EVIDENT.search(cell[-100:])) and is_pair(cell)))
 
 
-def halves(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+def split_pairs(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The two coordinates of each cell. A cell that is no pair stays whole, and is then reported as no number."""
     sides = [pl.Series(dtype=pl.String).extend_constant(None, len(cells))] * 2
     for pattern in PAIRS:
@@ -72,7 +72,7 @@ def halves(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     return sides[0].fill_null(cells), sides[1].fill_null(cells.set(lone, ""))
 
 
-def geometries(cells: pl.Series) -> Shapes:
+def parse_geometries(cells: pl.Series) -> GeometryColumn:
     """None for a cell that is no geometry. An SRID, as PostGIS writes it, gives the coordinate system."""
     import shapely
 
@@ -97,4 +97,4 @@ def geometries(cells: pl.Series) -> Shapes:
     systems -= {0}
     if len(systems) > 1:
         raise InputError(f"the geometries are in several coordinate systems, with the SRIDs {sorted(systems)}")
-    return Shapes(found, f"EPSG:{systems.pop()}" if systems else None)
+    return GeometryColumn(found, f"EPSG:{systems.pop()}" if systems else None)

@@ -31,9 +31,9 @@ class Periods:
     words: str
 
 
-def of_cells(cells: Sequence[str], settings: Settings, journal: Journal) -> Periods:
+def assign_periods(cells: Sequence[str], settings: Settings, journal: Journal) -> Periods:
     """`cells` are distinct, and without times of day. Raises `DateError`."""
-    moments = dates.read(cells, settings.dates, lambda moment: _number(moment.start, settings.per or "month"))
+    moments = dates.parse_dates(cells, settings.dates, lambda moment: _number(moment.start, settings.per or "month"))
     if moments is None:
         months = [dates.month_of(cell) for cell in cells]
         if all(months):
@@ -42,15 +42,15 @@ def of_cells(cells: Sequence[str], settings: Settings, journal: Journal) -> Peri
                 raise InputError("the history is by month, so it cannot be split into weeks (--per, per=)")
             numbers = [_number(start, settings.per or "month") for start in starts]
             return Periods(numbers, len(set(numbers)), counted(len(set(numbers)), settings.per or "month"))
-        return _labelled(cells, settings, journal)
+        return _number_labels(cells, settings, journal)
     grain = max((moment.grain for moment in moments), key=GRAINS.index)
     if odd := [cell for cell, moment in zip(cells, moments, strict=True) if moment.grain != moments[0].grain]:
         raise DateError(odd[0], f"is not a {moments[0].grain}, as {quoted(cells[0])} is")
     days = sorted({moment.start for moment in moments})
     if grain == "day":
         _require_no_stray(cells, moments, days)
-        _doubt_swapped_dates(cells, moments, journal)
-        grain = _spacing(days)
+        _warn_of_swapped_dates(cells, moments, journal)
+        grain = _detect_grain(days)
     per = settings.per or ("month" if grain == "day" else grain)
     if GRAINS.index(per) < GRAINS.index(grain):
         raise InputError(f"the history is by {grain}, so it cannot be split into {per}s (--per, per=)")
@@ -64,12 +64,12 @@ def of_cells(cells: Sequence[str], settings: Settings, journal: Journal) -> Peri
             "Such a period counts as 0, and so makes every lowest weight 0"
         )
     if grain != per:
-        _doubt_the_ends(days, grain, per, journal)
+        _warn_of_partial_periods(days, grain, per, journal)
     count = len(present) + len(empty)
     return Periods(numbers, count, f"{counted(count, per)}, from {_name(first, per)} to {_name(last, per)}")
 
 
-def _labelled(cells: Sequence[str], settings: Settings, journal: Journal) -> Periods:
+def _number_labels(cells: Sequence[str], settings: Settings, journal: Journal) -> Periods:
     if settings.per:
         raise DateError(cells[0], "is not a date, so --per (per=) cannot apply; without it, each label is a period")
     keys = [re.sub(r"\b0+(?=\d)", "", " ".join(cell.casefold().split())) for cell in cells]
@@ -99,7 +99,7 @@ def _name(number: int, per: str) -> str:
     return names.get(per, str(day.year))
 
 
-def _spacing(days: Sequence[date]) -> str:
+def _detect_grain(days: Sequence[date]) -> str:
     """The period for which dates stand if they are all firsts, lasts or 15ths of months, as in a table of totals."""
     ends = all((day + timedelta(1)).day == 1 for day in days)
     if len(days) < 2 or not (ends or {day.day for day in days} in ({1}, {15})):
@@ -118,7 +118,7 @@ def _require_no_stray(cells: Sequence[str], moments: Sequence[Moment], days: Seq
             )
 
 
-def _doubt_swapped_dates(cells: Sequence[str], moments: Sequence[Moment], journal: Journal) -> None:
+def _warn_of_swapped_dates(cells: Sequence[str], moments: Sequence[Moment], journal: Journal) -> None:
     """A spreadsheet that expects the other order makes dates of the days up to 12, wrongly, and leaves the rest."""
     typed = [moment.start.day for cell, moment in zip(cells, moments, strict=True) if re.match(r"\d{4}-|\d{5}$", cell)]
     text = [moment.start.day for cell, moment in zip(cells, moments, strict=True) if re.match(r"\d\d?\D\d", cell)]
@@ -129,7 +129,7 @@ def _doubt_swapped_dates(cells: Sequence[str], moments: Sequence[Moment], journa
         )
 
 
-def _doubt_the_ends(days: Sequence[date], grain: str, per: str, journal: Journal) -> None:
+def _warn_of_partial_periods(days: Sequence[date], grain: str, per: str, journal: Journal) -> None:
     """Warns if the data start or end well inside a period, for how often they have a date."""
     first, last = days[0], days[-1]
     if grain != "day":

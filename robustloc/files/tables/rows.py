@@ -13,10 +13,10 @@ import numpy as np
 
 from robustloc.arrays import Array, Mask
 from robustloc.errors import InputError
+from robustloc.files import roles
 from robustloc.files.escaping import MEAN, SUMMARY, TOTAL
 from robustloc.files.languages import mentions
 from robustloc.files.messages import Journal, quoted
-from robustloc.files.tables import roles
 from robustloc.files.tables.grid import Grid, Rows
 
 _REMARK = re.compile(r"# |#$|```|\* |(sources?|notes?|quelle|exported|generated|created)\b.*[:\d]|\(\d+ rows?\b", re.I)
@@ -35,7 +35,7 @@ _ROUGHLY = 5e-3
 """A warning loses nothing, so it may be given for a looser match."""
 
 
-def points(
+def find_data_rows(
     grid: Grid, axes: Sequence[str], used: Mapping[str, int], values: Mapping[str, Array], journal: Journal
 ) -> Rows:
     """The rows that are points."""
@@ -44,7 +44,7 @@ def points(
     blank = placeless.copy()
     if placeless.any():
         blank[placeless] = ~grid.containing(r"\S", range(grid.text.width), np.flatnonzero(placeless))
-        blank &= ~failed(grid, used.values())
+        blank &= ~find_failed_rows(grid, used.values())
     numeric = {used[role] for role in values if not np.isnan(values[role]).any()}
     labelled = grid.containing(LABEL, (j for j in range(grid.text.width) if j not in numeric))
     odd = (placeless & ~blank) | labelled
@@ -64,8 +64,8 @@ def points(
         cells = grid.cells(row)
         kind = None
         if any(cells) and all(np.isnan(column[row]) for column in values.values()):
-            kind = _wordy(grid, row, used, axes)
-            if not kind and row > last and sum(map(bool, cells)) == 1 and _set_apart(blank, plain, row):
+            kind = _classify_text_row(grid, row, used, axes)
+            if not kind and row > last and sum(map(bool, cells)) == 1 and _is_set_apart(blank, plain, row):
                 journal.warn(f"Took {grid.where(row)} for a footnote, not a point: {quoted(''.join(cells))}")
                 kind = "a footnote"
         if not kind and "history" in used:
@@ -86,25 +86,25 @@ def points(
     kept = np.flatnonzero(keep)
     for row in kept[[0, -1]] if len(kept) > 3 and "history" not in used else ():
         if _is_sum_of_rest(values, kept, row):
-            journal.warn(_kept_sum(grid, row))
+            journal.warn(_describe_kept_sum(grid, row))
     return kept
 
 
-def _kept_sum(grid: Grid, row: int) -> str:
+def _describe_kept_sum(grid: Grid, row: int) -> str:
     return f"Read {grid.where(row)} as a point, though it is the sum of other rows; if it is a total, delete it"
 
 
-def failed(grid: Grid, columns: Iterable[int]) -> Mask:
+def find_failed_rows(grid: Grid, columns: Iterable[int]) -> Mask:
     """The rows in which one of these columns has an error, or a formula without a value."""
     positions = {grid.position(j) for j in columns}
     return np.isin(grid.lines, [line for line, position in grid.failures if position in positions])
 
 
-def _wordy(grid: Grid, row: int, used: Mapping[str, int], axes: Sequence[str]) -> str | None:
+def _classify_text_row(grid: Grid, row: int, used: Mapping[str, int], axes: Sequence[str]) -> str | None:
     """What a row without any number is, if it can be told from the row alone."""
     cells = grid.cells(row)
     own = [j for j in used.values() if grid.position(j) >= 0]
-    places = [used[axis] for axis in axes if used[axis] in own] or sorted(grid.spent)
+    places = [used[axis] for axis in axes if used[axis] in own] or sorted(grid.reserved)
     differing = [j for j in {*own, *places} if roles.key(cells[j]) != roles.key(grid.headers[j])]
     if any(cells[j] for j in places) and not set(places) & set(differing):
         for j in sorted(differing):
@@ -119,7 +119,7 @@ def _wordy(grid: Grid, row: int, used: Mapping[str, int], axes: Sequence[str]) -
     return None
 
 
-def _set_apart(blank: Mask, plain: Rows, row: int) -> bool:
+def _is_set_apart(blank: Mask, plain: Rows, row: int) -> bool:
     """Whether a gap parts this row from the points, which have fewer gaps than rows among themselves."""
     return bool(blank[plain[-1] : row].any() and 2 * blank[plain[0] : plain[-1]].sum() < len(plain))
 
@@ -206,5 +206,5 @@ def _is_summary(
     if adds_up and all(any(sums.match(row, role, mean=m, least=2) for m in (False, True)) for role in others):
         return True
     if adds_up:
-        journal.warn(_kept_sum(grid, row))
+        journal.warn(_describe_kept_sum(grid, row))
     return False

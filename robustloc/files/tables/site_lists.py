@@ -12,17 +12,17 @@ _TRIED = 20
 """Names are looked for in so many columns."""
 
 
-def name_column(grid: Grid, used: Mapping[str, int]) -> dict[str, int]:
+def find_name_column(grid: Grid, used: Mapping[str, int]) -> dict[str, int]:
     """The first column of text that tells the rows apart, whether it is headed "Depot", "Plot" or anything else."""
     for j in range(min(grid.text.width, _TRIED)):
-        if j not in {*used.values(), *grid.spent} and grid.is_filled(j) and not numbers.is_numeric(grid, j):
+        if j not in {*used.values(), *grid.reserved} and grid.is_filled(j) and not numbers.is_numeric(grid, j):
             cells = grid.column(j, None)
             if cells.filter(cells != "").is_unique().all():
                 return {"name": j}
     return {}
 
 
-def facilities(grid: Grid, rows: Rows, journal: Journal) -> Rows:
+def keep_facilities(grid: Grid, rows: Rows, journal: Journal) -> Rows:
     """A network that `locate` wrote lists its customers too."""
     if "role" not in grid.headers:
         return rows

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from robustloc.files import roles
 from robustloc.files.limits import HEADER_WITHIN, OBJECT_BYTES, require_memory, require_shape, require_within
-from robustloc.files.tables import roles
 from robustloc.files.tables.grid import Grid
 
-Cell = tuple[int, int, str, float | None]
+SheetCell = tuple[int, int, str, float | None]
 """A line from 1, a position from 0, the text, and the number if the source stores one."""
 
 FAILED = "\ue000"
@@ -27,9 +27,9 @@ def is_sparse(rectangle: int, filled: int) -> bool:
     return rectangle > max(_SMALL, _SLACK * filled)
 
 
-def from_cells(cells: Iterable[Cell], noun: str, named: Iterable[str] = ()) -> Grid:
+def from_cells(cells: Iterable[SheetCell], noun: str, named: Iterable[str] = ()) -> Grid:
     batches: list[pl.DataFrame] = []
-    batch: list[Cell] = []
+    batch: list[SheetCell] = []
     for cell in cells:
         batch.append(cell)
         if len(batch) == _BATCH:
@@ -41,11 +41,11 @@ def from_cells(cells: Iterable[Cell], noun: str, named: Iterable[str] = ()) -> G
 
 
 def from_listing(cells: pl.DataFrame, noun: str, named: Iterable[str] = ()) -> Grid:
-    """A grid from a frame with a row for each `Cell`. Empty columns vanish, and a run of blank rows becomes one."""
+    """A grid from a frame with a row for each cell. Empty columns vanish, and a run of blank rows becomes one."""
     cells = cells.filter(pl.col("text") != "")
     filled = np.unique(cells["line"].to_numpy())
     lines = np.union1d(filled, filled[:-1] + 1).astype(np.intp)
-    positions = _worth_keeping(cells, len(lines), {roles.key(header) for header in named})
+    positions = _choose_columns(cells, len(lines), {roles.key(header) for header in named})
     cells = cells.filter(pl.col("position").is_in(positions))
     require_shape(len(lines), len(positions))
     index = np.full((len(positions), len(lines)), cells.height, dtype=np.uint32)
@@ -59,7 +59,7 @@ def from_listing(cells: pl.DataFrame, noun: str, named: Iterable[str] = ()) -> G
     return Grid(spread(cells["text"]), lines, noun, stored=spread(cells["stored"]), positions=positions)
 
 
-def _worth_keeping(cells: pl.DataFrame, height: int, named: set[str]) -> Sequence[int]:
+def _choose_columns(cells: pl.DataFrame, height: int, named: set[str]) -> Sequence[int]:
     """All columns; or if they are mostly empty, the fullest, and those with a cell that may be a header in use."""
     positions, counts = np.unique(cells["position"].to_numpy(), return_counts=True)
     if not is_sparse(height * len(positions), cells.height):
@@ -70,7 +70,7 @@ def _worth_keeping(cells: pl.DataFrame, height: int, named: set[str]) -> Sequenc
     return sorted({*fullest.tolist(), *(at for at, text in headed if roles.role_of(text) or roles.key(text) in named)})
 
 
-def with_failures(grid: Grid) -> Grid:
+def extract_failures(grid: Grid) -> Grid:
     """Moves the cells that start with `FAILED` from the text to the failures."""
     if not grid.containing(f"^{FAILED}", range(grid.text.width)).any():
         return grid

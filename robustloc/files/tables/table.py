@@ -1,4 +1,4 @@
-"""Takes a table of any format from its content to its demand points."""
+"""Takes a table of any format from its grid of cells to its demand points."""
 
 from __future__ import annotations
 
@@ -10,12 +10,11 @@ import polars as pl
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
-from robustloc.files import formats
-from robustloc.files.demand import Demand
+from robustloc.files import roles
+from robustloc.files.demand import DemandPoints
 from robustloc.files.gis import shapes
 from robustloc.files.messages import Journal, counted
 from robustloc.files.settings import Settings
-from robustloc.files.sources import Content
 from robustloc.files.tables import (
     columns,
     customers,
@@ -27,43 +26,41 @@ from robustloc.files.tables import (
     measures,
     numbers,
     places,
-    roles,
     rows,
     site_lists,
 )
-from robustloc.files.tables.entries import Entries
+from robustloc.files.tables.entries import DataRows
 from robustloc.files.tables.grid import Grid
 
 
-def read(content: Content, settings: Settings, journal: Journal) -> Demand:
+def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoints:
     if settings.history is None and (settings.per or settings.dates):
         raise InputError(
             "--per and --dates (per=, dates=) apply to a history; name its column with --history (history=)"
         )
-    grid = formats.parse(content, settings, journal)
     if not len(grid.lines):
         raise InputError("the table has no rows of data")
-    periods = {} if settings.history is None else history.find(grid, settings.history)
+    periods = {} if settings.history is None else history.find_period_columns(grid, settings.history)
     if history.DATE in periods and grid.merged:
         amounts = {j for j, role in enumerate(roles.roles_of(grid.headers)) if role in roles.WEIGHTS}
-        amounts |= set(columns.find(grid, settings.columns.get("weight") or "weight"))
-        grid = customers.unmerged(grid, [j for j in range(grid.text.width) if j not in amounts], journal)
-    axes, entries = _entries(places.unpacked(grid, settings, journal), periods, settings, journal)
-    points = measures.coordinates(entries, axes, journal)
-    metres, radius_metres = measures.units(entries.grid, axes, entries.used, journal)
+        amounts |= set(columns.find_columns(grid, settings.columns.get("weight") or "weight"))
+        grid = customers.fill_merged_cells(grid, [j for j in range(grid.text.width) if j not in amounts], journal)
+    axes, entries = _read_rows(places.add_coordinate_columns(grid, settings, journal), periods, settings, journal)
+    points = measures.convert_coordinates(entries, axes, journal)
+    metres, radius_metres = measures.read_units(entries.grid, axes, entries.used, journal)
     if periods:
-        entries, points, weights = _from_history(entries, points, settings, journal)
+        entries, points, weights = _summarise_history(entries, points, settings, journal)
     else:
-        weights = _weights(entries, points, settings, journal)
-    doubts.raise_doubts(entries, axes, points, settings, journal)
+        weights = _read_weights(entries, points, settings, journal)
+    doubts.check_coordinates(entries, axes, points, settings, journal)
     values = {**weights, **({"radius": entries.values["radius"]} if "radius" in entries.values else {})}
     unit = str(settings.unit or "km") if "lat" in axes else None
-    if (radii := _of_districts(entries, points, settings, unit, journal)) is not None:
+    if (radii := _cover_districts(entries, points, settings, unit, journal)) is not None:
         values["radius"], radius_metres = radii, roles.metres(unit or "")
     names = entries.names()
     derived = [role for role in weights if weights[role] is not entries.values.get(role)]
     entries = replace(entries, used={role: j for role, j in entries.used.items() if role not in derived})
-    return Demand(
+    return DemandPoints(
         points,
         "lat" in axes,
         values,
@@ -74,7 +71,9 @@ def read(content: Content, settings: Settings, journal: Journal) -> Demand:
     )
 
 
-def _entries(grid: Grid, periods: Mapping[str, int], settings: Settings, journal: Journal) -> tuple[list[str], Entries]:
+def _read_rows(
+    grid: Grid, periods: Mapping[str, int], settings: Settings, journal: Journal
+) -> tuple[list[str], DataRows]:
     """The roles of the coordinates, and the rows of data."""
     given = dict(settings.columns)
     if history.DATE not in periods and periods:
@@ -82,72 +81,72 @@ def _entries(grid: Grid, periods: Mapping[str, int], settings: Settings, journal
     elif settings.history is not None and not periods:
         given |= dict.fromkeys(roles.WEIGHTS, "")  # they are on another sheet, with the history
     for role in roles.WEIGHTS:
-        if given.get(role) and not columns.find(grid, given[role]) and any(True for _ in grid.neighbours()):
+        if given.get(role) and not columns.find_columns(grid, given[role]) and any(True for _ in grid.neighbours()):
             given[role] = ""
-    grid = replace(grid, spent=grid.spent | set(periods.values()))
-    axes, used = columns.assign(grid, replace(settings, columns=given), journal)
+    grid = replace(grid, reserved=grid.reserved | set(periods.values()))
+    axes, used = columns.assign_roles(grid, replace(settings, columns=given), journal)
     used |= periods
     if "weight" not in given:
-        used |= history.amount_column(grid, used)
+        used |= history.find_amount_column(grid, used)
     if settings.beside and "name" not in used:
-        used |= site_lists.name_column(grid, used)
-    columns.report(grid, used, journal)
-    if not any(grid.is_filled(used[axis]) or rows.failed(grid, [used[axis]]).any() for axis in axes):
+        used |= site_lists.find_name_column(grid, used)
+    columns.report_columns(grid, used, journal)
+    if not any(grid.is_filled(used[axis]) or rows.find_failed_rows(grid, [used[axis]]).any() for axis in axes):
         header.require_no_addresses(grid, [used[axis] for axis in axes])
     numeric = {role: j for role, j in used.items() if role not in ("name", history.DATE)}
     values = numbers.parse(grid, numeric, settings.decimal, journal)
-    entries = Entries(grid, used, values, np.arange(grid.text.height))
-    kept = rows.points(grid, axes, used, values, journal)
-    kept = site_lists.facilities(grid, kept, journal) if settings.beside else kept
+    entries = DataRows(grid, used, values, np.arange(grid.text.height))
+    kept = rows.find_data_rows(grid, axes, used, values, journal)
+    kept = site_lists.keep_facilities(grid, kept, journal) if settings.beside else kept
     if not len(kept):
         raise InputError("the table has no rows of data")
-    entries = history.with_zeros(entries.taken(kept) if len(kept) < grid.text.height else entries, journal)
+    entries = history.fill_empty_periods(entries.select(kept) if len(kept) < grid.text.height else entries, journal)
     if settings.skip_incomplete:
-        entries = entries.complete([role for role in used if role != "name"], journal)
+        entries = entries.drop_incomplete([role for role in used if role != "name"], journal)
     return axes, entries
 
 
-def _from_history(
-    entries: Entries, points: Array, settings: Settings, journal: Journal
-) -> tuple[Entries, Array, dict[str, Array]]:
+def _summarise_history(
+    entries: DataRows, points: Array, settings: Settings, journal: Journal
+) -> tuple[DataRows, Array, dict[str, Array]]:
     """One entry and one point for each customer, and their weights."""
     entries.require_numbers()
-    entries, customer, firsts = customers.grouped(entries, points, settings, journal)
-    weights = history.ranges(entries, customer, len(firsts), settings, journal)
+    entries, customer, firsts = customers.group_rows(entries, points, settings, journal)
+    weights = history.compute_ranges(entries, customer, len(firsts), settings, journal)
     if "radius" in entries.values and entries.values["radius"].min() >= 0:
         largest = np.zeros(len(firsts))
         np.maximum.at(largest, customer, entries.values["radius"])
         entries = replace(entries, values={**entries.values, "radius": largest[customer]})
-    return entries.taken(firsts), points[firsts], weights
+    return entries.select(firsts), points[firsts], weights
 
 
-def _weights(entries: Entries, points: Array, settings: Settings, journal: Journal) -> dict[str, Array]:
+def _read_weights(entries: DataRows, points: Array, settings: Settings, journal: Journal) -> dict[str, Array]:
     """The weights in the table, or else on another sheet."""
     grid, weights = entries.grid, {role: entries.values[role] for role in roles.WEIGHTS if role in entries.values}
     wanted = {role: text for role, text in settings.columns.items() if text and role in roles.WEIGHTS}
     if not weights and (settings.history is not None or settings.columns.get("weight") != ""):
-        if (joined := join.weights(entries, settings, journal)) is not None:
+        if (joined := join.join_weights(entries, settings, journal)) is not None:
             return joined
         if settings.history is not None:
-            history.not_found(grid, settings.history)
+            history.refuse_missing_history(grid, settings.history)
     for role in wanted.keys() - weights.keys():
-        columns.named(grid, role, wanted[role])
-    hints.on_weights(grid, entries.used, settings, journal)
+        columns.require_column(grid, role, wanted[role])
+    hints.warn_of_unused_weights(grid, entries.used, settings, journal)
     if not settings.beside:
         keys = [pl.DataFrame({str(axis): values for axis, values in enumerate(points.T)})]
         if (
             "name" in entries.used
             and "lat" in entries.used
-            and hints.time_columns(grid, hints.unused(grid, entries.used.values()))
+            and hints.find_time_columns(grid, hints.find_unused(grid, entries.used.values()))
         ):
             # A place may be located anew each year, while a chain's branches share only their name.
             keys.append(pl.DataFrame(points.round(1)).with_columns(entries.cells(entries.used["name"]).alias("name")))
-        hints.on_periods(grid, entries.used.values(), entries.rows, keys, journal)
+        hints.warn_of_recurring_customers(grid, entries.used.values(), entries.rows, keys, journal)
     return weights
 
 
-def _of_districts(
-    entries: Entries, points: Array, settings: Settings, unit: str | None, journal: Journal
+def _cover_districts(
+    entries: DataRows, points: Array, settings: Settings, unit: str | None, journal: Journal
 ) -> Array | None:
     """The radii that cover the polygons, unless there are none or a radius is given."""
     if entries.grid.shapes is None or not np.isfinite(points).all():

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from robustloc.files.gis.shapes import Shapes
+from robustloc.files.gis.shapes import GeometryColumn
 from robustloc.files.limits import OBJECT_BYTES, require_shape
 from robustloc.files.tables.grid import SAMPLE, Grid
 
@@ -19,7 +19,7 @@ Column = pl.Series | Sequence[Any]
 
 
 def from_columns(
-    headers: Sequence[str], columns: Sequence[Column], noun: str, first: int, shapes: Shapes | None = None
+    headers: Sequence[str], columns: Sequence[Column], noun: str, first: int, shapes: GeometryColumn | None = None
 ) -> Grid:
     """`first` is the number by which the source knows its first row."""
     pairs = [_cells(column) for column in columns]
@@ -28,7 +28,7 @@ def from_columns(
     return Grid(text, lines, noun, [header.strip() for header in headers], stored, shapes=shapes)
 
 
-def from_records(records: Sequence[Mapping[Any, Any]], noun: str, shapes: Shapes | None = None) -> Grid:
+def from_records(records: Sequence[Mapping[Any, Any]], noun: str, shapes: GeometryColumn | None = None) -> Grid:
     keys = list(dict.fromkeys(key for record in records for key in record))
     require_shape(len(records), len(keys), OBJECT_BYTES // 2)
     columns = [[record.get(key) for record in records] for key in keys]

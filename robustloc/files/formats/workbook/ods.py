@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 
 from robustloc.errors import InputError
 from robustloc.files.archives import Archive
-from robustloc.files.formats.workbook.sheets import SUMMING, UNCALCULATED, Sheet, block, failure, number_text
+from robustloc.files.formats.workbook.sheets import SUMMING, UNCALCULATED, Sheet, mark_error, name_range, number_text
 from robustloc.files.limits import OBJECT_BYTES, require_memory, require_within
 from robustloc.files.tables import sparse
-from robustloc.files.tables.grid import Block, Grid
+from robustloc.files.tables.grid import Grid, MergedRange
 
 MEMBER = "content.xml"
 _TABLE, _OFFICE, _TEXT, _STYLE = (
@@ -25,16 +25,16 @@ _MOST_REPEATED = 5_000_000
 
 
 @dataclass
-class _Table:
+class _SheetCells:
     """Runs of equal cells: the first line and position, how many of each, the text and the number."""
 
     runs: list[tuple[int, int, int, int, str, float | None]] = field(default_factory=list)
-    merged: list[Block] = field(default_factory=list)
+    merged: list[MergedRange] = field(default_factory=list)
     line: int = 1
 
 
 def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
-    found, hidden, table = [], set(), _Table()
+    found, hidden, table = [], set(), _SheetCells()
     for _, element in ElementTree.iterparse(io.BytesIO(Archive(data).read(MEMBER, copies=4))):
         if element.tag == f"{_TABLE}table-row":
             _add(element, table)
@@ -42,13 +42,13 @@ def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
         elif element.tag == f"{_TABLE}table":
             visible = element.get(f"{_TABLE}style-name") not in hidden
             found.append(Sheet(element.get(f"{_TABLE}name", ""), visible, partial(_read, table, named)))
-            table = _Table()
+            table = _SheetCells()
         elif element.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
             hidden.add(element.get(f"{_STYLE}name"))
     return found
 
 
-def _add(row: ElementTree.Element, table: _Table) -> None:
+def _add(row: ElementTree.Element, table: _SheetCells) -> None:
     down, position = int(row.get(f"{_TABLE}number-rows-repeated", 1)), 0
     for cell in row:
         across = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
@@ -57,7 +57,7 @@ def _add(row: ElementTree.Element, table: _Table) -> None:
             table.runs.append((table.line, position, down, across, text, number))
             rows, columns = (int(cell.get(f"{_TABLE}number-{side}-spanned", 1)) for side in ("rows", "columns"))
             if rows * columns > 1:
-                table.merged.append(block(table.line, table.line + rows - 1, position, position + columns - 1))
+                table.merged.append(name_range(table.line, table.line + rows - 1, position, position + columns - 1))
         position += across
     table.line += down
 
@@ -70,7 +70,7 @@ def _value(cell: ElementTree.Element) -> tuple[str, float | None]:
     paragraphs = cell.findall(f"{_TEXT}p")
     shown = "\n".join(map(_text, paragraphs))
     if cell.get(_OWN_TYPE) == "error" or (formula and shown.startswith(("#", "Err:")) and shown != "###"):
-        return failure(shown), None
+        return mark_error(shown), None
     if number and kind != "string":
         return number_text(float(number)), float(number)
     if date := cell.get(f"{_OFFICE}date-value"):
@@ -86,7 +86,7 @@ def _text(element: ElementTree.Element) -> str:
     return (element.text or "") + "".join(_text(part) + (part.tail or "") for part in element)
 
 
-def _read(table: _Table, named: Sequence[str]) -> Grid:
+def _read(table: _SheetCells, named: Sequence[str]) -> Grid:
     count = sum(down * across for _, _, down, across, _, _ in table.runs)
     require_within("cells", count)
     if count > _MOST_REPEATED + 100 * len(table.runs):
@@ -95,7 +95,7 @@ def _read(table: _Table, named: Sequence[str]) -> Grid:
     return replace(sparse.from_cells(_cells(table), "row", named), merged=table.merged)
 
 
-def _cells(table: _Table) -> Iterator[sparse.Cell]:
+def _cells(table: _SheetCells) -> Iterator[sparse.SheetCell]:
     for line, position, down, across, text, number in table.runs:
         for row in range(line, line + down):
             for column in range(position, position + across):

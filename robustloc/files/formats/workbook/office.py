@@ -26,7 +26,7 @@ CELL_BYTES = 120
 """The memory that a cell takes in fastexcel and in the three frames that it fills."""
 
 
-def parts(archive: Archive, book: str) -> dict[str, str]:
+def find_sheet_parts(archive: Archive, book: str) -> dict[str, str]:
     """The member that each link from the workbook's main part leads to, if that is a worksheet."""
     links = ElementTree.fromstring(archive.read(f"xl/_rels/{posixpath.basename(book)}.rels"))
     targets = {link.get("Id", ""): link.get("Target", "").removeprefix("xl/") for link in links}
@@ -38,7 +38,7 @@ def parts(archive: Archive, book: str) -> dict[str, str]:
     }
 
 
-def with_part(archive: Archive, part: str, data: bytes, sheets: Iterable[str]) -> fastexcel.ExcelReader:
+def replace_sheet(archive: Archive, part: str, data: bytes, sheets: Iterable[str]) -> fastexcel.ExcelReader:
     """The workbook with one sheet replaced, and without the others and its pictures."""
     file, left_out = io.BytesIO(), {archive.find(sheet) for sheet in sheets}
     with zipfile.ZipFile(file, "w") as copy:
@@ -49,7 +49,7 @@ def with_part(archive: Archive, part: str, data: bytes, sheets: Iterable[str]) -
     return fastexcel.read_excel(file.getvalue())
 
 
-def decoded(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True) -> Grid:
+def decode_sheet(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True) -> Grid:
     def read(kind: fastexcel.DType) -> fastexcel.ExcelSheet:
         return book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
 
@@ -77,7 +77,7 @@ def require_room(cells: int) -> None:
     require_memory(cells * CELL_BYTES, f"{cells:,} cells")
 
 
-def put_back(packed: Grid, places: Sequence[tuple[int, int]], named: Iterable[str]) -> Grid:
+def unpack_cells(packed: Grid, places: Sequence[tuple[int, int]], named: Iterable[str]) -> Grid:
     """The sheet from its repacked form, in which cell k belongs at line and position `places[k]`."""
     lines, positions = np.array(places, dtype=np.int64).reshape(-1, 2).T
     row, column = np.divmod(np.arange(len(places)), ACROSS)

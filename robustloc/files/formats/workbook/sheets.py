@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 from xml.etree.ElementTree import ParseError
 
 from robustloc.errors import InputError
-from robustloc.files.tables.grid import Block, Grid
-from robustloc.files.tables.sparse import FAILED, with_failures
+from robustloc.files.tables.grid import Grid, MergedRange
+from robustloc.files.tables.sparse import FAILED, extract_failures
 
 UNCALCULATED = f"{FAILED}the cell is a formula without a saved value; open the workbook in a spreadsheet and save it"
 SUMMING = re.compile(r"(?:\w+:)?=?\s*(?:SUM|SUBTOTAL|AVERAGE|COUNTA?)\(", re.IGNORECASE)
@@ -30,17 +30,17 @@ class Sheet:
 
     @cached_property
     def grid(self) -> Grid:
-        with opening():
-            return with_failures(self.read())
+        with report_damage():
+            return extract_failures(self.read())
 
     @cached_property
-    def glance(self) -> Grid:
-        with opening():
-            return with_failures(self.read_text()) if self.read_text else self.grid
+    def preview(self) -> Grid:
+        with report_damage():
+            return extract_failures(self.read_text()) if self.read_text else self.grid
 
 
 @contextmanager
-def opening() -> Iterator[None]:
+def report_damage() -> Iterator[None]:
     from fastexcel import FastExcelError
 
     try:
@@ -57,15 +57,15 @@ def opening() -> Iterator[None]:
         LookupError,
         OSError,
     ) as error:
-        raise damaged(error) from None
+        raise describe_damage(error) from None
 
 
-def damaged(error: BaseException) -> InputError:
+def describe_damage(error: BaseException) -> InputError:
     cause = str(error).splitlines()[0] if str(error) else type(error).__name__
     return InputError(f"cannot be opened as a workbook: it may be damaged, or protected by a password ({cause})")
 
 
-def failure(error: str) -> str:
+def mark_error(error: str) -> str:
     """The text of a cell that shows an error."""
     return f"{FAILED}the cell holds the error {error}".rstrip()
 
@@ -79,8 +79,8 @@ def position_of(letters: str) -> int:
     return sum(26**place * (ord(letter) - 64) for place, letter in enumerate(reversed(letters.upper()))) - 1
 
 
-def block(top: int, bottom: int, left: int, right: int) -> Block:
+def name_range(top: int, bottom: int, left: int, right: int) -> MergedRange:
     def letters(position: int) -> str:
         return (letters(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
 
-    return Block(top, bottom, left, right, f"{letters(left)}{top}:{letters(right)}{bottom}")
+    return MergedRange(top, bottom, left, right, f"{letters(left)}{top}:{letters(right)}{bottom}")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from robustloc.files.formats.workbook.sheets import Sheet, block, damaged, failure, number_text
+from robustloc.files.formats.workbook.sheets import Sheet, describe_damage, mark_error, name_range, number_text
 from robustloc.files.tables import sparse
 from robustloc.files.tables.grid import Grid
 
@@ -30,16 +30,16 @@ def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
         try:
             book = opened(False)
         except Exception as error:
-            raise damaged(error) from None
+            raise describe_damage(error) from None
     return [Sheet(sheet.name, not sheet.visibility, partial(_read, sheet, named)) for sheet in book.sheets()]
 
 
 def _read(sheet: Any, named: Sequence[str]) -> Grid:
-    merged = [block(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
+    merged = [name_range(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
     return replace(sparse.from_cells(_cells(sheet), "row", named), merged=merged)
 
 
-def _cells(sheet: Any) -> Iterator[sparse.Cell]:
+def _cells(sheet: Any) -> Iterator[sparse.SheetCell]:
     import xlrd
 
     for row in range(sheet.nrows):
@@ -54,4 +54,4 @@ def _cells(sheet: Any) -> Iterator[sparse.Cell]:
             elif kind == xlrd.XL_CELL_BOOLEAN:
                 yield row + 1, position, "true" if value else "false", None
             elif kind == xlrd.XL_CELL_ERROR:
-                yield row + 1, position, failure(xlrd.error_text_from_code.get(value, "")), None
+                yield row + 1, position, mark_error(xlrd.error_text_from_code.get(value, "")), None

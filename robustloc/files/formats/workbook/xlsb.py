@@ -9,7 +9,7 @@ from functools import partial
 
 from robustloc.files.archives import Archive
 from robustloc.files.formats.workbook import office
-from robustloc.files.formats.workbook.sheets import Sheet, block, failure
+from robustloc.files.formats.workbook.sheets import Sheet, mark_error, name_range
 from robustloc.files.tables.grid import Grid
 
 MEMBER = "xl/workbook.bin"
@@ -31,7 +31,7 @@ _PLACE_AND_STYLE = 8
 
 def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     archive = Archive(data)
-    parts, found = office.parts(archive, MEMBER), []
+    parts, found = office.find_sheet_parts(archive, MEMBER), []
     for kind, body in _records(archive.read(MEMBER)):
         if kind == _SHEET:
             link = _text(body, 8)
@@ -50,12 +50,12 @@ def _read(archive: Archive, name: str, part: str, parts: Sequence[str], named: S
             line = int.from_bytes(body[:4], "little") + 1
         elif kind == _MERGED:
             top, bottom, left, right = struct.unpack_from("<4I", body)
-            merged.append(block(top + 1, bottom + 1, left, right))
+            merged.append(name_range(top + 1, bottom + 1, left, right))
         elif kind in _VALUES:
             row, column = divmod(len(places), office.ACROSS)
             places.append((line, int.from_bytes(body[:4], "little")))
             if kind in _ERRORS:
-                text = failure(_ERROR_NAMES.get(body[_PLACE_AND_STYLE], ""))
+                text = mark_error(_ERROR_NAMES.get(body[_PLACE_AND_STYLE], ""))
                 kind, body = _TEXT, body[:_PLACE_AND_STYLE] + struct.pack("<I", len(text)) + text.encode("utf-16-le")
             if not column:
                 cells += _record(_ROW, struct.pack("<I13x", row))
@@ -63,8 +63,8 @@ def _read(archive: Archive, name: str, part: str, parts: Sequence[str], named: S
     office.require_room(len(places))
     size = _record(_SIZE, struct.pack("<4I", 0, len(places) // office.ACROSS, 0, office.ACROSS - 1))
     packed = _record(_BEGIN_SHEET) + size + _record(_BEGIN_DATA) + cells + _record(_END_DATA) + _record(_END_SHEET)
-    grid = office.decoded(office.with_part(archive, part, packed, parts), name)
-    return replace(office.put_back(grid, places, named), merged=merged)
+    grid = office.decode_sheet(office.replace_sheet(archive, part, packed, parts), name)
+    return replace(office.unpack_cells(grid, places, named), merged=merged)
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:

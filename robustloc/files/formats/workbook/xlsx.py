@@ -13,7 +13,7 @@ import polars as pl
 
 from robustloc.files.archives import Archive
 from robustloc.files.formats.workbook import office
-from robustloc.files.formats.workbook.sheets import SUMMING, UNCALCULATED, Sheet, block, failure, position_of
+from robustloc.files.formats.workbook.sheets import SUMMING, UNCALCULATED, Sheet, mark_error, name_range, position_of
 from robustloc.files.limits import require_shape
 from robustloc.files.tables.grid import Grid
 from robustloc.files.tables.sparse import is_sparse
@@ -31,11 +31,11 @@ _CHUNK = 4_000_000
 
 def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     archive = Archive(data)
-    parts, found = office.parts(archive, MEMBER), []
+    parts, found = office.find_sheet_parts(archive, MEMBER), []
     for node in ElementTree.fromstring(archive.read(MEMBER)).iterfind(".//{*}sheet"):
         name, link = node.get("name", ""), next((v for key, v in node.attrib.items() if key.endswith("}id")), "")
         if link in parts:
-            reader = cache(partial(_reader, data, archive, name, parts[link], list(parts.values()), named))
+            reader = cache(partial(_prepare_reader, data, archive, name, parts[link], list(parts.values()), named))
             visible = node.get("state", "visible") == "visible"
             found.append(Sheet(name, visible, partial(_read, reader, True), partial(_read, reader, False)))
     return found
@@ -45,30 +45,32 @@ def _read(reader: Callable[[], Callable[[bool], Grid]], numbers: bool) -> Grid:
     return reader()(numbers)
 
 
-def _reader(
+def _prepare_reader(
     data: bytes, archive: Archive, name: str, part: str, parts: Sequence[str], named: Sequence[str]
 ) -> Callable[[bool], Grid]:
     """Looks at a sheet's XML once, and gives a function that reads it with or without its numbers."""
     xml = archive.read(part, copies=4).decode(errors="replace")
     end = max(xml.rfind("sheetData>"), 0)
-    merged = [block(int(t), int(b), position_of(a), position_of(z)) for a, t, z, b in _MERGED.findall(xml, end)]
-    rows, columns, count, failing = _survey(xml)
+    merged = [name_range(int(t), int(b), position_of(a), position_of(z)) for a, t, z, b in _MERGED.findall(xml, end)]
+    rows, columns, count, failing = _measure_sheet(xml)
     if count is None or is_sparse(rows * columns, count):
-        packed, places = _repacked(xml)
+        packed, places = _pack_cells(xml)
         office.require_room(len(places))
-        grid = office.put_back(office.decoded(office.with_part(archive, part, packed, parts), name), places, named)
+        grid = office.unpack_cells(
+            office.decode_sheet(office.replace_sheet(archive, part, packed, parts), name), places, named
+        )
         return lambda numbers: replace(grid, merged=merged)
     require_shape(rows, columns, office.CELL_BYTES)
     if failing:
-        mended = _ROW_OR_CELL.sub(lambda found: _mended(found) or found[0], xml)
-        book = office.with_part(archive, part, mended.encode(), parts)
+        mended = _ROW_OR_CELL.sub(lambda found: _mark_failed_cell(found) or found[0], xml)
+        book = office.replace_sheet(archive, part, mended.encode(), parts)
     else:
         archive.read("xl/sharedStrings.xml", copies=3)  # only to see that there is room for it
         book = fastexcel.read_excel(data)
-    return lambda numbers: replace(office.decoded(book, name, numbers=numbers), merged=merged)
+    return lambda numbers: replace(office.decode_sheet(book, name, numbers=numbers), merged=merged)
 
 
-def _survey(xml: str) -> tuple[int, int, int | None, bool]:
+def _measure_sheet(xml: str) -> tuple[int, int, int | None, bool]:
     """The rows and columns that a sheet's cells span, their number, and whether any has failed.
 
     The size that a sheet declares cannot be relied on. The number is None if some cell does not say where it is.
@@ -90,14 +92,14 @@ def _survey(xml: str) -> tuple[int, int, int | None, bool]:
     return int(rows), columns, count, failing
 
 
-def _mended(found: re.Match[str]) -> str | None:
+def _mark_failed_cell(found: re.Match[str]) -> str | None:
     """A cell with an error, or with a formula but no value, as text that says so. fastexcel takes it for blank."""
     _, attributes, inner = found.groups()
     if not inner or not ("f" in inner or "e" in attributes):
         return None
     value = re.search(r"<(?:\w+:)?v\b[^>/]*>([^<]+)", inner)
     if re.search(r"""\st=["']e["']""", attributes):
-        text = failure(value[1] if value else "")
+        text = mark_error(value[1] if value else "")
     elif value or not (formula := re.search(r"<(?:\w+:)?f\b[^>]*>([^<]*)", inner)) or SUMMING.match(formula[1]):
         return None
     elif re.search(r"<(?:\w+:)?is\b", inner) or (
@@ -110,7 +112,7 @@ def _mended(found: re.Match[str]) -> str | None:
     return f'<c{place[0] if place else ""} t="inlineStr"><is><t>{text}</t></is></c>'
 
 
-def _repacked(xml: str) -> tuple[bytes, list[tuple[int, int]]]:
+def _pack_cells(xml: str) -> tuple[bytes, list[tuple[int, int]]]:
     """The sheet with its filled cells side by side, and the line and position of each."""
     places: list[tuple[int, int]] = []
     cells, line, position = [], 0, -1
@@ -125,6 +127,10 @@ def _repacked(xml: str) -> tuple[bytes, list[tuple[int, int]]]:
             if len(places) % office.ACROSS == 0:
                 cells.append("</row><row>" if places else "<row>")
             places.append((int(place[2]) if place else line, position))
-            cells.append(_PLACE.sub("", _mended(found) or found[0], count=1) if place else _mended(found) or found[0])
+            cells.append(
+                _PLACE.sub("", _mark_failed_cell(found) or found[0], count=1)
+                if place
+                else _mark_failed_cell(found) or found[0]
+            )
     body = "".join(cells) + "</row>" * bool(cells)
     return f"<worksheet><sheetData>{body}</sheetData></worksheet>".encode(), places

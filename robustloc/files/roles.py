@@ -37,7 +37,7 @@ _LOW, _HIGH, _KIND, _PLACE, _NAME, _ID = map(any_of, map(terms, ("low", "high", 
 _AFTER_DEGREES = terms("place") | set(words("x y n s e w north south east west geo gps value coord coordinate"))
 
 
-class Match(NamedTuple):
+class RoleMatch(NamedTuple):
     role: str
     rank: int
 
@@ -79,32 +79,32 @@ def _is_unit(word: str) -> bool:
 
 
 @lru_cache(maxsize=32_768)
-def match(header: str) -> Match | None:
+def match(header: str) -> RoleMatch | None:
     """The role that a header suggests. Brackets count when they hold part of the name, as in "Demand (min)"."""
     every = words(header)
     if not every or all(map(str.isdigit, every)):
         return None
-    if found := _spelled(every, words(_BRACKETS.sub(" ", header))):
+    if found := _match_words(every, words(_BRACKETS.sub(" ", header))):
         return found
     bare = [re.sub(rf"^{_YEAR}(?=\D)|(?<=\D){_YEAR}$|(?<=pop)\d\d$", "", w) for w in every if w not in _RADIANS]
-    if bare != every and (found := _spelled(bare, bare)) and found.role in (*WEIGHTS, "lat", "lon"):
-        return Match(found.role, DECORATED)
-    return Match("name", PLAIN) if name_rank(header) < len(_names()) else None
+    if bare != every and (found := _match_words(bare, bare)) and found.role in (*WEIGHTS, "lat", "lon"):
+        return RoleMatch(found.role, DECORATED)
+    return RoleMatch("name", PLAIN) if name_rank(header) < len(_names()) else None
 
 
-def _spelled(every: list[str], outside: list[str]) -> Match | None:
+def _match_words(every: list[str], outside: list[str]) -> RoleMatch | None:
     """The role of some words, of which those `outside` are not in brackets."""
     # Any words may lead up to a latitude, as in "Ship to lat", but few may follow.
     telling = [word for word in every if not (_is_unit(word) or word in _AFTER_DEGREES)] if len(every) > 1 else []
     for role in ("lat", "lon"):
         if telling and telling[-1] in terms(role, FIRST):
-            return Match(role, PLAIN)
+            return RoleMatch(role, PLAIN)
     spellings = [text for part in (every, outside) for text in (part, [word for word in part if not _is_unit(word)])]
     for text in dict.fromkeys(map("".join, spellings)):
         if _NUMBERED.fullmatch(text) and not re.fullmatch(r"x20\d\d", text):
-            return Match(text, PLAIN)
+            return RoleMatch(text, PLAIN)
         if found := _patterns(None).fullmatch(text):
-            return Match(str(found.lastgroup), PLAIN if _patterns(FIRST).fullmatch(text) else TRANSLATED)
+            return RoleMatch(str(found.lastgroup), PLAIN if _patterns(FIRST).fullmatch(text) else TRANSLATED)
     return None
 
 
@@ -123,7 +123,7 @@ def roles_of(headers: Sequence[str]) -> list[str | None]:
     return found
 
 
-def packing(header: str) -> str | None:
+def packed_role_of(header: str) -> str | None:
     """The role of a header over whole places, or "pair" if it does not say in which order their coordinates are."""
     text, lat, lon = key(header), any_of(terms("lat")), any_of(terms("lon"))
     for role, pattern in (("lat_lon", f"{lat}(?:and)?{lon}"), ("lon_lat", f"{lon}(?:and)?{lat}"), ("x_y", "xy$")):

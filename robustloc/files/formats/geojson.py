@@ -8,7 +8,9 @@ import numpy as np
 
 from robustloc.errors import InputError
 from robustloc.files.gis import shapes
-from robustloc.files.messages import itemised, quoted
+from robustloc.files.messages import Journal, list_faults, quoted
+from robustloc.files.settings import Settings
+from robustloc.files.sources import Content
 from robustloc.files.tables import typed
 from robustloc.files.tables.grid import Grid
 
@@ -42,11 +44,16 @@ def _esri_point(feature: Any) -> dict[str, Any]:
     return {"properties": feature.get("attributes")} if isinstance(feature, dict) else {}
 
 
-def grid(document: Any) -> Grid:
+def parse_object(content: Content, settings: Settings, journal: Journal) -> Grid:
+    """Reads a GeoJSON dict, or an object with `__geo_interface__` such as a Shapely geometry or a GeoSeries."""
+    return build_grid(getattr(content.value, "__geo_interface__", content.value), getattr(content.value, "crs", None))
+
+
+def build_grid(document: Any, crs: Any = None) -> Grid:
     import shapely
 
     documents = document if isinstance(document, list) else [document]
-    features = [feature for part in documents for feature in _features(part)]
+    features = [feature for part in documents for feature in _list_features(part)]
     if not features:
         raise InputError("the collection has no features")
     geometries, points, faults = np.full(len(features), None, dtype=object), {}, []
@@ -54,7 +61,7 @@ def grid(document: Any) -> Grid:
         try:
             match feature:
                 case {"geometry": {"type": "Point", "coordinates": [x, y, *_]}}:
-                    points[row] = _number(x), _number(y)
+                    points[row] = _read_number(x), _read_number(y)
                 case {"geometry": {"type": "Point", "coordinates": [] | None}}:
                     pass
                 case {"geometry": dict(geometry)}:
@@ -63,14 +70,16 @@ def grid(document: Any) -> Grid:
             kind, places = (quoted(feature["geometry"].get(key)) for key in ("type", "coordinates"))
             faults.append(f"feature {row + 1} has the coordinates {places}, which do not make a {kind}")
     if faults:
-        raise InputError(itemised(faults, len(faults)))
+        raise InputError(list_faults(faults, len(faults)))
     known = {row: place for row, place in points.items() if place[0] == place[0] and place[1] == place[1]}
     geometries[list(known)] = shapely.points(np.array(list(known.values())).reshape(-1, 2))
-    records = [_properties(feature) for feature in features]
-    return typed.from_records(records, "feature", shapes.Shapes(geometries, _crs(documents[0]), True, True))
+    records = [_read_properties(feature) for feature in features]
+    return typed.from_records(
+        records, "feature", shapes.GeometryColumn(geometries, crs or _read_crs(documents[0]), True, True)
+    )
 
 
-def _number(value: Any) -> float:
+def _read_number(value: Any) -> float:
     if isinstance(value, bool):
         raise TypeError
     if isinstance(value, str):
@@ -78,7 +87,7 @@ def _number(value: Any) -> float:
     return np.nan if value is None else float(value)
 
 
-def _features(document: Any) -> list[Any]:
+def _list_features(document: Any) -> list[Any]:
     match document:
         case {"type": "FeatureCollection", "features": list(features)}:
             return features
@@ -93,14 +102,14 @@ def _features(document: Any) -> list[Any]:
     raise InputError('this is not GeoJSON: it needs "type": "FeatureCollection" and a list of "features"')
 
 
-def _properties(feature: Any) -> dict[str, Any]:
+def _read_properties(feature: Any) -> dict[str, Any]:
     if not isinstance(feature, dict):
         return {}
     own = found if isinstance(found := feature.get("properties"), dict) else {}
     return {**own, "id": feature["id"]} if "id" in feature and "id" not in own else own
 
 
-def _crs(document: dict[str, Any]) -> str | None:
+def _read_crs(document: dict[str, Any]) -> str | None:
     """RFC 7946 allows only WGS84, but GIS programs still export other systems under the older `crs` member."""
     match document.get("crs"):
         case None:

@@ -7,6 +7,7 @@ So each format checks the content first and gives the copy a fixed name.
 from __future__ import annotations
 
 import tempfile
+import threading
 import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
@@ -16,15 +17,38 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.gis.shapes import Shapes
+from robustloc.files import roles
+from robustloc.files.gis.shapes import GeometryColumn
 from robustloc.files.limits import OBJECT_BYTES, require_shape
 from robustloc.files.messages import Journal, listed, quoted
-from robustloc.files.settings import Settings, chosen_part
-from robustloc.files.tables import roles, typed
+from robustloc.files.settings import Settings, choose_part
+from robustloc.files.tables import typed
 from robustloc.files.tables.grid import Grid
 
 EVERY = "*"
 """As the name of a layer, all of them together."""
+
+
+class _DriverWarnings:
+    """Collects the `messages` that GDAL gives as Python warnings in this thread, and leaves other threads' alone.
+
+    Swapping the list of filters would affect every thread, so this adds one filter, with itself as the pattern.
+    """
+
+    def __enter__(self) -> _DriverWarnings:
+        self.messages: list[str] = []
+        self._thread, self._filter = threading.get_ident(), ("ignore", self, Warning, None, 0)
+        self._filters: Any = warnings.filters
+        self._filters.insert(0, self._filter)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._filters.remove(self._filter)
+
+    def match(self, message: str) -> bool:
+        if own := threading.get_ident() == self._thread:
+            self.messages.append(message)
+        return own
 
 
 def read(
@@ -40,7 +64,7 @@ def read(
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    with tempfile.TemporaryDirectory() as folder, _DriverWarnings():
         for suffix, data in files.items():
             Path(folder, f"layer{suffix}").write_bytes(data)
         path = str(Path(folder, f"layer{next(iter(files))}"))
@@ -63,7 +87,7 @@ def _wanted(path: str, names: Mapping[int, str], settings: Settings, journal: Jo
     import shapely
 
     if settings.part not in (None, EVERY):
-        return [list(names)[chosen_part(list(names.values()), str(settings.part), "layer")]]
+        return [list(names)[choose_part(list(names.values()), str(settings.part), "layer")]]
     if len(names) == 1:
         return list(names)
     dimensions = {}
@@ -92,7 +116,9 @@ def _wanted(path: str, names: Mapping[int, str], settings: Settings, journal: Jo
     return fitting
 
 
-def _layer(path: str, at: int, ignored: Collection[str], encoding: str | None) -> tuple[pl.DataFrame, Shapes | None]:
+def _layer(
+    path: str, at: int, ignored: Collection[str], encoding: str | None
+) -> tuple[pl.DataFrame, GeometryColumn | None]:
     import pyogrio
     import shapely
 
@@ -109,7 +135,7 @@ def _layer(path: str, at: int, ignored: Collection[str], encoding: str | None) -
     table = pl.DataFrame({name: columns[name] for name in kept})
     if geometries is None:
         return table, None
-    return table, Shapes(shapely.from_wkb(geometries, on_invalid="ignore"), meta["crs"], layer=True)
+    return table, GeometryColumn(shapely.from_wkb(geometries, on_invalid="ignore"), meta["crs"], layer=True)
 
 
 def _column(values: Any) -> pl.Series:
@@ -118,7 +144,7 @@ def _column(values: Any) -> pl.Series:
     return pl.Series([None if value is None else str(value) for value in values], dtype=pl.String)
 
 
-def _together(layers: Sequence[tuple[pl.DataFrame, Shapes | None]]) -> Grid:
+def _together(layers: Sequence[tuple[pl.DataFrame, GeometryColumn | None]]) -> Grid:
     table, shapes = layers[0]
     if len(layers) > 1:
         every = [own for _, own in layers if own]
@@ -126,7 +152,7 @@ def _together(layers: Sequence[tuple[pl.DataFrame, Shapes | None]]) -> Grid:
             raise InputError("the layers are in different coordinate systems; choose one")
         counted = [part.with_columns(pl.Series("", range(len(own.geometries)))) for part, own in layers if own]
         table = pl.concat(counted, how="diagonal_relaxed").drop("")
-        shapes = Shapes(np.concatenate([own.geometries for own in every]), every[0].crs, layer=True)
+        shapes = GeometryColumn(np.concatenate([own.geometries for own in every]), every[0].crs, layer=True)
     if not (table.height if shapes is None else len(shapes.geometries)):
         raise InputError("the layer has no features")
     return typed.from_columns(table.columns, table.get_columns(), "feature", 1, shapes)
