@@ -85,7 +85,7 @@ def test_cvxpys_errors_become_ours(error, monkeypatch):
     def solve(*args, **kwargs):
         raise error
 
-    monkeypatch.setattr(cp.Problem, "get_problem_data", solve)
+    monkeypatch.setattr(cp.reductions.solvers.solving_chain.SolvingChain, "solve_via_data", solve)
     with pytest.raises(rl.SolverError, match=str(error)):
         rl.minimax(PROBLEM, solver="SCS")
 
