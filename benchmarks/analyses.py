@@ -10,11 +10,17 @@ import polars as pl
 from common import describe, duration, table, timed
 
 import robustloc as rl
+from robustloc.api.reports import report_site
+from robustloc.api.results import build_scene, present_result
 from robustloc.bench.families import made_up, towns
-from robustloc.display import report
-from robustloc.display.plots.render import picture
-from robustloc.display.presenters import presenter_of
+from robustloc.display.plots.render import draw_picture
 from robustloc.model.problem import space_of
+from robustloc.solvers.context import Context
+
+
+def draw_result(problem, result):
+    presenter = present_result(problem, result)
+    return draw_picture(presenter, build_scene(problem, presenter.overlay(), Context()), ".png")
 
 
 def with_dominant(problem: rl.Problem) -> rl.Problem:
@@ -52,10 +58,10 @@ def other_rows() -> Iterator[list[str]]:
         yield [f"Minimax, 100,000 points {label}", duration(timed(partial(rl.minimax, problem))[0]), ""]
         yield [
             f"Map, 100,000 points {label}",
-            duration(timed(partial(picture, presenter_of(problem, rl.minimax(problem)), ".png"))[0]),
+            duration(timed(partial(draw_result, problem, rl.minimax(problem)))[0]),
             "",
         ]
-        seconds, page = timed(partial(report.render, problem))
+        seconds, page = timed(partial(report_site, problem))
         yield [f"Report, 100,000 points {label}", duration(seconds), f"{len(page.html) / 1e6:.1f} MB"]
 
 

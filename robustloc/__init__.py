@@ -21,7 +21,7 @@ from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret.calls import compare, minimax_regret, regret
 from robustloc.analyses.regret.result import Comparison, Regret
 from robustloc.analyses.results import Scenario
-from robustloc.display.plots import plot_frontier, plot_map
+from robustloc.api.plots import plot_frontier, plot_map
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 from robustloc.files import read
 from robustloc.geometry.norms import BlockNorm

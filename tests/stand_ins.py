@@ -44,7 +44,9 @@ class DepotsPresenter(Presenter[Depots]):
     def overlay(self):
         x, groups = self.result.x, self.result.served_by
         marks = [Mark("facility", x, "Depot", self.names, range(len(x)))]
-        return Overlay(marks=marks, context=False, groups=groups, hubs=x, ringed=[1], ringed_label="Watched")
+        return Overlay(
+            marks=marks, landmarks=False, zones=None, groups=groups, hubs=x, ringed=[1], ringed_label="Watched"
+        )
 
     def panels(self):
         counts = np.bincount(self.result.served_by)

@@ -24,7 +24,7 @@ LAYERS = [
     {"analyses", "atlas"},
     {"studies", "files"},
     {"display"},
-    {"bench"},
+    {"api", "bench"},
     {"cli"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}

@@ -10,11 +10,13 @@ from typing import Annotated
 
 import robustloc as rl
 from robustloc import files
-from robustloc.analyses.network.request import optimism_of
-from robustloc.cli.flags import Criterion, Solving, flag
+from robustloc.analyses.network.calls import locate_each_count
+from robustloc.cli.flags import CriterionName, Solving, flag
 from robustloc.display.presenters.kinds.network import NetworkPresenter
 from robustloc.display.wording import amount, percent
+from robustloc.model.criteria import parse_criterion
 from robustloc.solvers.gap import measure_gap
+from robustloc.studies.findings import Findings, measure_result
 
 _PANEL = "Several facilities"
 
@@ -46,30 +48,26 @@ class Facilities:
         except rl.InputError as error:
             raise rl.InputError(f"existing: {error}") from None
 
-    def placed(
+    def place(
         self,
         problem: rl.Problem,
         existing: rl.Sites | None,
-        criterion: Criterion | None,
+        criterion: CriterionName | None,
         optimism: float | None,
         solving: Solving,
         advance: Callable[[int, str], None],
-    ) -> NetworkPresenter:
+    ) -> tuple[NetworkPresenter, list[rl.Network]]:
+        """The chosen network, and the network of each count."""
+
         def progress(count: int, value: float, bound: float) -> None:
             gap = percent(measure_gap(value, bound, 0.0))
             advance(count, f"count {count}: cost {amount(value)}, gap {gap}")
 
-        name = str(criterion or Criterion.MINIMAX)
-        network = rl.locate(
-            problem,
-            self.counts(),
-            criterion=name,
-            optimism=optimism,
-            existing=existing,
-            fixed_cost=self.fixed_cost,
-            seed=self.seed,
-            progress=progress,
-            **solving.keywords(),
+        asked = parse_criterion(criterion or CriterionName.MINIMAX, optimism)
+        chosen, each = locate_each_count(
+            problem, self.counts(), asked, existing, self.fixed_cost, self.seed, progress=progress, **solving.keywords()
         )
-        given = (existing and existing.names) or ()
-        return NetworkPresenter(problem, network, optimism_of(name, optimism), given, self.fixed_cost)
+        findings = measure_result(
+            problem, chosen, Findings(asked, self.fixed_cost), (existing and existing.names) or ()
+        )
+        return NetworkPresenter(problem, chosen, findings), each

@@ -20,7 +20,7 @@ from robustloc.files.settings import CustomerExtent
 from robustloc.model.problem import Problem
 
 
-class Criterion(StrEnum):
+class CriterionName(StrEnum):
     MINIMAX = "minimax"
     NOMINAL = "nominal"
     BEST_CASE = "best-case"
@@ -38,7 +38,7 @@ At = Annotated[
 ]
 
 
-def require_one(criterion: Criterion | None, optimism: float | None) -> None:
+def require_one(criterion: CriterionName | None, optimism: float | None) -> None:
     if criterion and optimism is not None:
         raise InputError("give --criterion or --optimism, not both: optimism 0 is minimax, and 1 is best-case")
 

@@ -1,27 +1,29 @@
-"""What every command does around its call: read, check the destinations first, then print and write."""
+"""What every command does around its call: read and check the destinations first, then study, print and write."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
 
 import typer
 
+from robustloc.api.results import build_scene, find_zones
 from robustloc.arrays import Array
 from robustloc.cli import summaries, terminal
 from robustloc.cli.flags import Saving, Solving, Writing
 from robustloc.cli.reading import Reading
 from robustloc.display.export import output
 from robustloc.display.plots import render
-from robustloc.display.presenters import asides
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.water import open_water
 from robustloc.errors import InputError
 from robustloc.files import destinations
 from robustloc.model.problem import Problem
 from robustloc.solvers.context import Context
+from robustloc.studies.findings import explain_result
+from robustloc.studies.landmarks import has_map
 
 
 def check_destinations(writing: Saving, inputs: Sequence[Path | int], suffixes: Sequence[str]) -> None:
@@ -55,22 +57,24 @@ class Job:
     def check_destinations(self) -> None:
         check_destinations(self._writing, self.inputs, output.result_suffixes(self.problem))
 
-    @cached_property
-    def spare(self) -> Context:
-        """The time for what the summary adds to the answer, from when it is first asked for."""
-        return Context(min(self._context.left, asides.SECONDS))
-
     def deliver(self, presenter: Presenter) -> None:
-        writing = self._writing
+        """Each output runs the studies that it needs, in what is left of the time limit."""
+        problem, writing, context = self.problem, self._writing, self._context
         if writing.output:
-            output.write_result(writing.output, presenter, zones=self._zones)
+            zones = find_zones(problem, presenter.overlay(), context) if self._zones else None
+            output.write_result(writing.output, presenter, zones)
             terminal.tell("wrote", str(writing.output))
+        if writing.plot or not writing.json:
+            findings = explain_result(problem, presenter.result, presenter.findings, context, summary=not writing.json)
+            presenter = replace(presenter, findings=findings)
         if writing.json:
             print(json.dumps(output.as_json(presenter), allow_nan=False))
         else:
-            terminal.show(summaries.page(presenter, self.spare))
-        warn_of_water(self.problem, presenter.sites())
+            terminal.show(summaries.lay_out_summary(presenter))
+        warn_of_water(problem, presenter.sites())
         if writing.plot:
-            save(writing.plot, render.picture(presenter, writing.plot.suffix.lower(), self.loaded.title))
+            mapped = has_map(problem) or not presenter.panels()
+            scene = build_scene(problem, presenter.overlay(), context) if mapped else None
+            save(writing.plot, render.draw_picture(presenter, scene, writing.plot.suffix.lower(), self.loaded.title))
         if presenter.result.status != "optimal":
             raise typer.Exit(terminal.NOT_PROVEN)

@@ -9,6 +9,7 @@ import numpy as np
 
 from robustloc.arrays import Array
 from robustloc.model.problem import Problem, space_of
+from robustloc.studies.service import name_candidate
 
 
 def amount(value: float, digits: int = 6) -> str:
@@ -59,18 +60,9 @@ def place(problem: Problem, x: Array) -> str:
     return texts[0] if len(texts) == 1 else f"({', '.join(texts)})"
 
 
-def candidate(problem: Problem, x: Array) -> str:
-    """The name of the candidate site at x, if there is one."""
-    space = space_of(problem)
-    if not (sites := space.region.candidates) or not sites.names:
-        return ""
-    rows = np.flatnonzero(np.isclose(space.region.listed, space.inward(x), rtol=1e-13, atol=0).all(axis=1))
-    return sites.names[rows[0]] if len(rows) else ""
-
-
 def nearest(problem: Problem, x: Array, *, candidates: bool = True) -> str:
     """Such as "at Kassel" or "12.5 km from Kassel"; empty if no demand point has a name, and no candidate at x."""
-    if candidates and (name := candidate(problem, x)):
+    if candidates and (name := name_candidate(problem, x)):
         return f"at {name}"
     if not problem.names or not any(problem.names):
         return ""

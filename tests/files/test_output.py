@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import robustloc as rl
+from robustloc.api.results import present_result
 from robustloc.display.export import output
-from robustloc.display.presenters import presenter_of
 from robustloc.files import destinations
 from robustloc.geometry.geodesy import Projection
 from robustloc.model.problem import space_of
@@ -57,7 +57,7 @@ RESULTS = {
 
 def written(tmp_path, suffix, kind, problem):
     path = tmp_path / f"result{suffix}"
-    output.write_result(path, presenter_of(problem, RESULTS[kind]))
+    output.write_result(path, present_result(problem, RESULTS[kind]))
     text = path.read_text(encoding="utf-8-sig")
     return text.splitlines() if suffix == ".csv" else json.loads(text, parse_constant=pytest.fail)
 
@@ -66,7 +66,7 @@ def written(tmp_path, suffix, kind, problem):
 def test_format_1_keeps_its_fields(kind, tmp_path):
     fields = json.loads((Path(__file__).parent / "format1" / "fields.json").read_text())
     document = written(tmp_path, ".json", kind, GLOBE)
-    assert document == output.as_json(presenter_of(GLOBE, RESULTS[kind]))
+    assert document == output.as_json(present_result(GLOBE, RESULTS[kind]))
     assert set(document) >= {*fields["every"], *fields[kind]}
     assert not any(name.startswith("_") for name in document)
     assert [document[name] for name in ("format", "kind", "coordinates", "unit")] == [1, kind, ["lon", "lat"], "mi"]
@@ -74,7 +74,7 @@ def test_format_1_keeps_its_fields(kind, tmp_path):
 
 def test_json_values():
     solution, scenario, sets = (
-        output.as_json(presenter_of(PLANE, RESULTS[k])) for k in ("solution", "maximin", "efficient_set")
+        output.as_json(present_result(PLANE, RESULTS[k])) for k in ("solution", "maximin", "efficient_set")
     )
     assert (solution["x"], solution["bound"], solution["gap"], solution["unit"]) == ([10.5, -50.5], None, None, None)
     assert scenario["scenario"] == {"points": PAIR.tolist(), "weights": [1, 2]}
@@ -130,7 +130,7 @@ def test_a_scenario_reads_back_exactly(n, tmp_path):
     points[1:, -1] += 40 * (n == "globe")  # or they could be radians
     points[0, 0] = 0.1 + 0.2 if n == 3 else -1.234
     problem = rl.Problem.from_lonlat(*points.T, names=names) if n == "globe" else rl.Problem(points, names=names)
-    output.write_result(tmp_path / "s.csv", presenter_of(problem, maximin(points, weights)))
+    output.write_result(tmp_path / "s.csv", present_result(problem, maximin(points, weights)))
     with pytest.warns(rl.InputWarning, match="line 14 as a point"):
         back = rl.read(tmp_path / "s.csv")
     assert (back.points.tolist(), back.weight.tolist()) == (points.tolist(), weights.tolist())

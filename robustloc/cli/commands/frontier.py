@@ -33,4 +33,4 @@ def frontier(
     job = Job(file, reading, solving, writing)
     with terminal.progress("Tracing") as advance:
         result = rl.frontier(job.problem, optimism=own, progress=terminal.tracing(advance), **solving.keywords())
-    job.deliver(FrontierPresenter(job.problem, result, within, own or ()))
+    job.deliver(FrontierPresenter(job.problem, result, within=within, optimism=own or ()))

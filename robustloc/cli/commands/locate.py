@@ -9,7 +9,7 @@ from typer import Option
 import robustloc as rl
 from robustloc.cli import flags, terminal
 from robustloc.cli.facilities import Facilities
-from robustloc.cli.flags import Criterion, File, Optimism, Saving, Solving
+from robustloc.cli.flags import CriterionName, File, Optimism, Saving, Solving
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
 
@@ -23,7 +23,7 @@ def locate(
     solving: Solving,
     writing: Saving,
     criterion: Annotated[
-        Criterion | None, Option(metavar="NAME", help="minimax (the default), nominal or best-case.")
+        CriterionName | None, Option(metavar="NAME", help="minimax (the default), nominal or best-case.")
     ] = None,
     optimism: Optimism = None,
 ) -> None:
@@ -36,5 +36,5 @@ def locate(
     existing = facilities.read_existing(job.loaded, job.inputs)
     job.check_destinations()
     with terminal.progress("Placing") as advance:
-        presenter = facilities.placed(job.problem, existing, criterion, optimism, solving, advance)
+        presenter, _ = facilities.place(job.problem, existing, criterion, optimism, solving, advance)
     job.deliver(presenter)

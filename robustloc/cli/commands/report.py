@@ -9,14 +9,16 @@ import typer
 from typer import Option
 
 import robustloc as rl
+from robustloc.api.reports import report_site
 from robustloc.cli import flags, terminal
 from robustloc.cli.facilities import Facilities
-from robustloc.cli.flags import At, Criterion, File, Optimism, Solving
+from robustloc.cli.flags import At, CriterionName, File, Optimism, Solving
 from robustloc.cli.job import save, warn_of_water
 from robustloc.cli.reading import Reading
 from robustloc.display import report as reports
 from robustloc.files import destinations
 from robustloc.solvers.context import Context
+from robustloc.studies.networks import study_networks
 
 ORDER = 35
 
@@ -28,7 +30,7 @@ def report(
     solving: Solving,
     page: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The page to write.")] = Path("report.html"),
     criterion: Annotated[
-        Criterion | None, Option(help="By default regret, or minimax for several facilities.", show_default=False)
+        CriterionName | None, Option(help="By default regret, or minimax for several facilities.", show_default=False)
     ] = None,
     optimism: Optimism = None,
     at: At = None,
@@ -46,11 +48,13 @@ def report(
     about = reports.About(loaded.title, loaded.description, loaded.notes, loaded.warnings)
     with terminal.progress("Reporting") as advance:
         if facilities.count is None:
-            made = reports.render(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
+            made = report_site(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
         else:
             context = Context(solving.time_limit)
-            placed = facilities.placed(problem, existing, criterion, optimism, solving, advance)
-            made = reports.render_network(placed, about, context)
+            chosen, each = facilities.place(problem, existing, criterion, optimism, solving, advance)
+            made = reports.render_networks(
+                study_networks(problem, chosen.result, each, chosen.findings, context), about
+            )
     save(page, made.html.encode())
     terminal.show(terminal.plain(f"The report recommends {made.recommended}.\nOpen {page} in a browser."))
     warn_of_water(problem, made.sites)

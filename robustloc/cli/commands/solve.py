@@ -7,14 +7,14 @@ from typing import Annotated
 from typer import Option
 
 import robustloc as rl
-from robustloc.analyses.network.request import optimism_of
 from robustloc.cli import flags, terminal
-from robustloc.cli.flags import Criterion, File, Optimism, Solving, Writing
+from robustloc.cli.flags import CriterionName, File, Optimism, Solving, Writing
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
-from robustloc.display.presenters.asides import aside
 from robustloc.display.presenters.kinds.regret import RegretPresenter
 from robustloc.display.presenters.kinds.solution import SolutionPresenter
+from robustloc.model.criteria import Hurwicz, parse_criterion, parse_worst_case
+from robustloc.studies.findings import Findings
 
 ORDER = 20
 
@@ -25,7 +25,7 @@ def solve(
     solving: Solving,
     writing: Writing,
     criterion: Annotated[
-        Criterion | None, Option(metavar="NAME", help="minimax (the default), regret, nominal or best-case.")
+        CriterionName | None, Option(metavar="NAME", help="minimax (the default), regret, nominal or best-case.")
     ] = None,
     optimism: Optimism = None,
     budget: Annotated[
@@ -37,25 +37,23 @@ def solve(
 ) -> None:
     """Find one site, by default the one with the lowest worst-case cost."""
     flags.require_one(criterion, optimism)
-    criterion = criterion or Criterion.MINIMAX
-    if budget is not None and (criterion != Criterion.MINIMAX or optimism is not None):
+    criterion = criterion or CriterionName.MINIMAX
+    if budget is not None and (criterion != CriterionName.MINIMAX or optimism is not None):
         raise rl.InputError("--budget limits the worst case, so it goes with minimax, and not with another criterion")
     job = Job(file, reading, solving, writing)
     problem, keywords = job.problem, solving.keywords()
-    if criterion == Criterion.REGRET:
+    if criterion == CriterionName.REGRET:
         with terminal.progress("Searching") as advance:
             least = rl.minimax_regret(problem, progress=terminal.bounding(advance), **keywords)
         job.deliver(RegretPresenter(problem, least))
         return
 
-    t = optimism_of(str(criterion), optimism)
+    asked = parse_criterion(criterion, optimism) if budget is None else parse_worst_case(budget)
     with terminal.progress("Solving"):
-        if t is None:
+        if criterion == CriterionName.NOMINAL:
             result = rl.nominal(problem, **keywords)
+        elif isinstance(asked, Hurwicz) and asked.optimism:
+            result = rl.scalarize(problem, asked.optimism, **keywords)
         else:
-            result = rl.scalarize(problem, t, **keywords) if t else rl.minimax(problem, budget=budget, **keywords)
-    name = criterion.capitalize() if optimism is None else f"Optimism {optimism:g}"
-    nominal = None
-    if not writing.json and t is not None and not job.spare.expired:
-        nominal = aside(problem, None, job.spare.left)
-    job.deliver(SolutionPresenter(problem, result, name, nominal, t, budget))
+            result = rl.minimax(problem, budget=budget, **keywords)
+    job.deliver(SolutionPresenter(problem, result, Findings(asked), by_optimism=optimism is not None))

@@ -7,9 +7,9 @@ import dataclasses
 import io
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from robustloc.files.destinations import PathLike, check_destination, write_atom
 from robustloc.files.escaping import escaped
 from robustloc.model.problem import Problem
 
+if TYPE_CHECKING:
+    from robustloc.studies.zones import ZoneMap
+
 FORMAT = 1
 
 
@@ -27,7 +30,7 @@ def result_suffixes(problem: Problem) -> tuple[str, ...]:
     return (".json", ".csv", ".geojson") if problem.geographic else (".json", ".csv")
 
 
-def write_result(path: PathLike, presenter: Presenter, *, zones: bool = False) -> None:
+def write_result(path: PathLike, presenter: Presenter, zones: ZoneMap | None = None) -> None:
     """Writes a result in the format that the suffix names. GeoJSON can also hold the `zones` of near-best cost."""
     check_destination(path, (), result_suffixes(presenter.problem))
     suffix = Path(path).suffix.lower()
@@ -77,9 +80,8 @@ def _plain(value: Any) -> Any:
     return _plain(public_fields(value)) if dataclasses.is_dataclass(value) else value
 
 
-def _as_geojson(presenter: Presenter, zones: bool) -> dict[str, Any]:
+def _as_geojson(presenter: Presenter, zones: ZoneMap | None) -> dict[str, Any]:
     from robustloc.display.export import geometry
-    from robustloc.display.presenters.zones import zones_of
 
     shared: dict[str, Any] = {"unit": presenter.problem.unit}
     if projection := presenter.result.projection:
@@ -93,6 +95,13 @@ def _as_geojson(presenter: Presenter, zones: bool) -> dict[str, Any]:
         properties = {"role": record.role, **record.properties, **shared}
         return {"type": "Feature", "geometry": shape, "properties": _plain(properties)}
 
-    found = zones_of(presenter.problem, presenter.overlay()) if zones else None
-    features = [*map(feature, found.records() if found else ()), *map(feature, presenter.features())]
+    features = [*map(feature, _list_zones(zones) if zones else ()), *map(feature, presenter.features())]
     return {"type": "FeatureCollection", "format": FORMAT, "kind": presenter.kind, "features": features}
+
+
+def _list_zones(zones: ZoneMap) -> Iterator[Record]:
+    """The widest comes first, so that a GIS draws the others on top of it."""
+    for zone in reversed(zones.zones):
+        width, height = zone.size
+        extent = {"area": zone.area, "width": width, "height": height}
+        yield Record("zone", None, {"percent": zone.percent, "cost": zones.cost, **extent}, shape=zone.shape)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from robustloc.display.plots.scene import Scene
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Bars, Curve
 from robustloc.errors import InputError
@@ -10,12 +11,11 @@ SUFFIXES = (".png", ".svg", ".pdf")
 _HEIGHT = 5.1
 
 
-def picture(presenter: Presenter, suffix: str, title: str = "") -> bytes:
-    """The map with the result on it, and its panels beside it. They stand alone if the problem has no map."""
+def draw_picture(presenter: Presenter, scene: Scene | None, suffix: str, title: str = "") -> bytes:
+    """The map of the `scene`, if there is one, and the result's panels beside it."""
     from robustloc.display.plots.maps import draw_map
     from robustloc.display.plots.panels.bars import draw_bars
     from robustloc.display.plots.panels.curves import draw_curve
-    from robustloc.display.plots.scene import has_map, scene_of
     from robustloc.display.plots.sheet import Sheet, own_settings
 
     if suffix.lower() not in SUFFIXES:
@@ -23,8 +23,8 @@ def picture(presenter: Presenter, suffix: str, title: str = "") -> bytes:
     problem, panels = presenter.problem, presenter.panels()
     with own_settings():
         sheet, width = Sheet(_HEIGHT), 6.0
-        if has_map(problem) or not panels:
-            draw_map(sheet.panel(6.8, solid=problem.points.shape[1] == 3), scene_of(problem, presenter.overlay()))
+        if scene:
+            draw_map(sheet.panel(6.8, solid=problem.points.shape[1] == 3), scene)
             width = 4.2
         bars = [panel for panel in panels if isinstance(panel, Bars)]
         for ax, panel in zip(sheet.column(width, len(bars)), bars, strict=True):

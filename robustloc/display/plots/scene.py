@@ -1,43 +1,26 @@
-"""What a map shows: a result's overlay, completed within a time budget. Nothing here draws."""
+"""What a map shows: a problem, a result's overlay, and the zones of near-best cost. Nothing here draws."""
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robustloc.analyses.efficient_sets.calls import MOST_DIMENSIONS, efficient_set
-from robustloc.analyses.efficient_sets.result import EfficientSet, Pieces
-from robustloc.analyses.frontier.calls import frontier
+from robustloc.analyses.efficient_sets.result import Pieces
 from robustloc.arrays import Array
-from robustloc.display.presenters import asides
-from robustloc.display.presenters.drawing import Mark, Overlay, mark
-from robustloc.display.presenters.kinds.frontier import runs
-from robustloc.errors import AccuracyWarning, InputError
-from robustloc.model.problem import Problem, space_of
-from robustloc.solvers.context import Context
+from robustloc.display.presenters.drawing import Overlay
+from robustloc.model.problem import Problem
 
 if TYPE_CHECKING:
-    from robustloc.display.presenters.zones import Zones
-
-SET_SECONDS = 4.0
-_PATH_TOL = 5e-3
-_SET_TOL = {1: 1e-4, 2: 1e-4, 3: 4e-3}  # a round surface needs about 1/tol vertices, a round outline 1/√tol
+    from robustloc.studies.zones import ZoneMap
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     problem: Problem
     overlay: Overlay
-
-    @cached_property
-    def zones(self) -> Zones | None:
-        from robustloc.display.presenters.zones import zones_of
-
-        return zones_of(self.problem, self.overlay)
+    zones: ZoneMap | None = None
 
     @property
     def zones_label(self) -> str:
@@ -58,55 +41,3 @@ class Scene:
         """Every site that is drawn, as rows."""
         pieces = [piece for _, pieces, _ in self.layers for piece in pieces]
         return np.vstack([*(mark.x for mark in self.overlay.marks), *pieces, *self.overlay.paths])
-
-
-def has_map(problem: Problem) -> bool:
-    return problem.points.shape[1] <= MOST_DIMENSIONS
-
-
-def require_map(problem: Problem) -> None:
-    space_of(problem)
-    if not has_map(problem):
-        raise InputError(
-            f"a map shows at most {MOST_DIMENSIONS} dimensions, and the points have {problem.points.shape[1]}; "
-            "the frontier can be plotted in any dimension"
-        )
-
-
-def seconds_left(context: Context) -> float:
-    """A `time_limit` for the next call. Even after the end it is positive, and the call gives its first guess."""
-    return max(context.left, 1e-3)
-
-
-def sets_to_draw(problem: Problem, seconds: float = SET_SECONDS) -> EfficientSet | None:
-    """The sets to a picture's precision, if they are offered for the problem. The legend tells of a shortfall."""
-    try:
-        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-            return efficient_set(problem, _SET_TOL[problem.points.shape[1]], time_limit=min(seconds, SET_SECONDS))
-    except InputError:
-        return None
-
-
-def scene_of(problem: Problem, overlay: Overlay) -> Scene:
-    require_map(problem)
-    if not overlay.context:
-        return Scene(problem, overlay)
-    context, present = Context(asides.SECONDS), {mark.kind for mark in overlay.marks}
-    # With no low weight every site is a best-case site, so none is singled out.
-    criteria = {"minimax": 0.0, **({"best_case": 1.0} if problem.weight_low.any() else {}), "nominal": None}
-
-    def solved(kind: str) -> Mark:
-        solution = asides.aside(problem, criteria[kind], context.left)
-        return mark(kind, solution.x, solution.status)
-
-    marks = [*(solved(kind) for kind in criteria if kind not in present), *overlay.marks]
-    sets = overlay.sets or sets_to_draw(problem)
-    paths = overlay.paths or ([] if sets else _paths_to_draw(problem))
-    return Scene(problem, replace(overlay, marks=marks, sets=sets, paths=paths))
-
-
-def _paths_to_draw(problem: Problem) -> list[Array]:
-    """The frontier's sites, which stand for the efficient sets where a region rules those out."""
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-        traced = frontier(problem, _PATH_TOL, time_limit=SET_SECONDS)
-    return [traced.x[rows] for rows in runs(traced)] if traced.status == "optimal" else []

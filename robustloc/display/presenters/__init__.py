@@ -1,4 +1,4 @@
-"""What there is to say, write and draw about a result, as plain data. Nothing here prints, writes or draws.
+"""What there is to say, write and draw about a result, as plain data. Nothing here solves, prints or draws.
 
 Each kind of result has one file in `kinds`, with a subclass of `Presenter`. The file is found without a registry.
 """
@@ -14,6 +14,7 @@ from robustloc.display.presenters import kinds
 from robustloc.display.presenters.base import Presenter
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem
+from robustloc.studies.findings import Findings
 
 
 @cache
@@ -23,9 +24,8 @@ def _presenters() -> dict[type, type[Presenter]]:
     return {presenter.presents: presenter for presenter in Presenter.__subclasses__()}
 
 
-def presenter_of(problem: Problem, result: Result) -> Presenter:
-    """The result's presenter with its defaults. A command that knows more, such as the criterion, makes its own."""
+def find_presenter(result: object) -> type[Presenter]:
     if type(result) not in _presenters():
         names = ", ".join(sorted(kind.__name__ for kind in _presenters()))
         raise InputError(f"result must be one of {names}, not {type(result).__name__}")
-    return _presenters()[type(result)](problem, result)
+    return _presenters()[type(result)]

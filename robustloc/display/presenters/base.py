@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from robustloc.analyses.results import Result
 from robustloc.arrays import Array
-from robustloc.display.presenters import restriction
 from robustloc.display.presenters.drawing import Overlay, Panel
 from robustloc.display.presenters.records import Record, Rows, public_fields, tabulated
-from robustloc.display.presenters.summary import Part, Summary
+from robustloc.display.presenters.summary import Summary
 from robustloc.model.problem import Problem
-from robustloc.solvers.context import Context
+from robustloc.studies.findings import Findings
 
 R = TypeVar("R", bound=Result)
 
 
 @dataclass(frozen=True, eq=False)
 class Presenter(ABC, Generic[R]):
-    """Subclass it directly. Further fields, which need defaults, carry what only a command knows."""
+    """Subclass it directly. It only words the `result` and the `findings` that the studies have made about it."""
 
     problem: Problem
     result: R
+    findings: Findings = field(default_factory=Findings)
 
     presents: ClassVar[type]
     """The class of the result."""
@@ -44,10 +44,6 @@ class Presenter(ABC, Generic[R]):
     @abstractmethod
     def overlay(self) -> Overlay:
         """What the result adds to the map."""
-
-    def restriction(self, context: Context) -> list[Part]:
-        """What the summary adds if the problem has a region. By default it speaks of the worst case."""
-        return restriction.describe(self.problem, restriction.cost(0.0), context)
 
     def panels(self) -> list[Panel]:
         """Charts to stand beside the map, or alone if the problem has none."""

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from robustloc.analyses.efficient_sets.result import EfficientSet
 from robustloc.analyses.results import Scenario, Status
 from robustloc.arrays import Array
+from robustloc.model.criteria import MINIMAX, Criterion
 
 LABELS = {
     "nominal": "Nominal site",
@@ -24,8 +25,6 @@ LABELS = {
     "existing": "Existing facility",
 }
 """The kinds of site. Each has its own symbol."""
-COSTS = {None: "nominal cost", 0.0: "worst case", 1.0: "best case"}
-"""The cost of an optimism, where it has a name."""
 
 
 class Mark(NamedTuple):
@@ -46,13 +45,9 @@ def mark(kind: str, x: Array, status: Status = "optimal", label: str = "") -> Ma
 
 
 class Basis(NamedTuple):
-    """The cost whose zones are shown: that of an `optimism`, or the nominal cost for None.
+    """The zones that a result asks for, as the arguments of `trace_zones`. `x` is None if the best site is not known."""
 
-    `x` is the best site for that cost, if it is known. `relative` zones are for a site that minimises no one cost: in
-    them, both the nominal cost and the worst case are within a percentage of those at `x`.
-    """
-
-    optimism: float | None = 0.0
+    criterion: Criterion = MINIMAX
     x: Array | None = None
     relative: bool = False
 
@@ -60,8 +55,8 @@ class Basis(NamedTuple):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Overlay:
     marks: Sequence[Mark] = ()
-    context: bool = True
-    """Adds whatever is missing of the nominal, minimax and best-case sites, and the efficient sets."""
+    landmarks: bool = True
+    """Whether the map is to have whatever is missing of the nominal, minimax and best-case sites, and the efficient sets."""
     sets: EfficientSet | None = None
     zones: Basis | None = field(default_factory=Basis)
     scenario: Scenario | None = None

@@ -44,7 +44,8 @@ def customer_names(problem: Problem) -> Sequence[str]:
 
 
 def public_fields(item: Any) -> dict[str, Any]:
-    return {f.name: getattr(item, f.name) for f in dataclasses.fields(item) if not f.name.startswith("_")}
+    """The fields that a file holds, which are those that the item's `repr` shows."""
+    return {f.name: getattr(item, f.name) for f in dataclasses.fields(item) if f.repr and not f.name.startswith("_")}
 
 
 def fields(result: Any, *names: str) -> dict[str, Any]:

@@ -47,10 +47,6 @@ def about(problem: Problem) -> str:
     return f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * bool(problem.region)}"
 
 
-def is_certain(problem: Problem) -> bool:
-    return bool(not problem.radius.any() and (problem.weight_low == problem.weight_high).all())
-
-
 def caveats(result: Result) -> Facts:
     """The facts that end every summary."""
     if not result.projection:

@@ -39,7 +39,7 @@ def open_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> str:
 def _meant(problem: Problem) -> bool:
     """Whether the user has named the sites to choose from, or allows only water."""
     from robustloc.atlas.outlines import outline
-    from robustloc.display.presenters.allowed import WORLD, allowed
+    from robustloc.studies.allowed import WORLD, allowed
 
     if not (region := space_of(problem).region):
         return False

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from robustloc.display.presenters.summary import is_certain
 from robustloc.display.report.page import Section
 from robustloc.display.wording import amount, span
 from robustloc.model.problem import Problem
+from robustloc.studies.recommendation import is_certain
 
 _NORMS = {
     "l2": "Straight line (Euclidean norm)",

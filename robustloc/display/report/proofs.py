@@ -7,9 +7,9 @@ import math
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.regret.result import Comparison
 from robustloc.analyses.results import Status
-from robustloc.display.presenters.kinds.regret import shown_regret
-from robustloc.display.report.study import Study
 from robustloc.display.wording import amount, percent
+from robustloc.studies.decision import SiteStudy
+from robustloc.studies.findings import clean_regret
 
 OUTCOMES: dict[Status, str] = {
     "optimal": "Proven",
@@ -18,11 +18,11 @@ OUTCOMES: dict[Status, str] = {
 }
 
 
-def of_study(study: Study) -> list[tuple[str, str, str]]:
+def of_study(study: SiteStudy) -> list[tuple[str, str, str]]:
     """For each computation: what it was, its outcome, and the evidence."""
     traced, rows = study.frontier, _regrets(study.comparison) if study.comparison else []
-    solved = {"Minimax site" if study.criterion == "regret" else "Recommended site": study.solved}
-    solved |= {} if study.criterion == "nominal" else {"Nominal site": study.nominal}
+    solved = {"Minimax site" if study.advice.criterion == "regret" else "Recommended site": study.solved}
+    solved |= {} if study.advice.criterion == "nominal" else {"Nominal site": study.nominal}
     rows += [(name, OUTCOMES[found.status], _evidence(found)) for name, found in solved.items()]
     error = "exact" if traced.exact else f"within {percent(traced.error)} of each cost's range along it"
     sites = f"{len(traced.x):,} site{'s' * (len(traced.x) > 1)}"
@@ -38,8 +38,8 @@ def of_study(study: Study) -> list[tuple[str, str, str]]:
 
 
 def _regrets(comparison: Comparison) -> list[tuple[str, str, str]]:
-    least = comparison._least
-    value, bound = (amount(shown_regret(v, least.cost_interval)) for v in (least.value, least.bound))
+    least = comparison.least_regret
+    value, bound = (amount(clean_regret(v, least.cost_interval)) for v in (least.value, least.bound))
     evidence = f"Its regret is at most {value}, and no allowed site's is below {bound}."
     known = "Each is a ceiling that some scenario all but reaches."
     if comparison.status != "optimal":

@@ -7,35 +7,39 @@ from dataclasses import replace
 
 import numpy as np
 
-from robustloc.display.plots.scene import Scene, has_map, scene_of
+from robustloc.display.plots.scene import Scene
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.drawing import Basis, Overlay, Panel, mark
+from robustloc.display.presenters.drawing import Overlay, Panel, mark
 from robustloc.display.presenters.kinds.comparison import ComparisonPresenter
-from robustloc.display.presenters.kinds.frontier import frontier_curve, frontier_marks, runs
-from robustloc.display.presenters.kinds.regret import drivers_in_words
-from robustloc.display.presenters.summary import is_certain
+from robustloc.display.presenters.kinds.frontier import frontier_curve, frontier_marks
+from robustloc.display.presenters.kinds.regret import describe_drivers
+from robustloc.display.presenters.restriction import describe_restriction
 from robustloc.display.presenters.water import open_water
 from robustloc.display.report import inputs, proofs
 from robustloc.display.report.page import Section
 from robustloc.display.report.pictures import Picture, map_picture, panel_picture
-from robustloc.display.report.study import Study
 from robustloc.display.report.webmap import Frame
 from robustloc.display.report.words import Words, zone_table
 from robustloc.display.wording import amount
+from robustloc.model.criteria import Hurwicz
+from robustloc.studies.decision import SiteStudy
+from robustloc.studies.landmarks import has_map, split_at_jumps
+from robustloc.studies.recommendation import is_certain
 
 ROOM = 3_450_000
 """The bytes for all of a page's maps, which with BokehJS, the charts and the text keep it under 5 MB."""
 
 
-def of_study(study: Study, description: str, notes: Sequence[str]) -> list[Section]:
+def of_study(study: SiteStudy, description: str, notes: Sequence[str]) -> list[Section]:
     """The decision, the choice along the frontier, the uncertain customers, the inputs and the proofs."""
-    problem, words, scene, t = study.problem, Words(study), _scene(study), study.optimism or 0.0
+    problem, words, scene, findings = study.problem, Words(study), _build_scene(study), study.findings
+    t = study.criterion.optimism if isinstance(study.criterion, Hurwicz) else 0.0
     stops = words.stops()
     shared = {"study": study, "own": stops[study.start], "certain": is_certain(problem)}
     table, chosen = words.comparison()
     compared = ComparisonPresenter(problem, study.comparison) if study.comparison else None
     decision = {
-        "forbidden": compared and compared.forbidden,
+        "forbidden": findings.forbidden,
         "weights": [amount(100 * share, 4) for share in (t, 1 - t)],
         "unit": problem.unit,
         "apart": words.apart(),
@@ -44,15 +48,15 @@ def of_study(study: Study, description: str, notes: Sequence[str]) -> list[Secti
         "regrets": words.regrets(),
         "comparison": table,
         "chosen": chosen,
-        "restriction": study.restriction,
+        "restriction": describe_restriction(problem, findings.restriction),
         "water": open_water(problem, [("The recommended site", study.recommended.x)]),
         "zones": zone_table(scene.zones) if scene.zones else None,
     }
     panels = compared.panels() if compared else []
     bars = [panel_picture(f"bars-{k}", panel, 3.2) for k, panel in enumerate(panels)]
-    pictures = _pictures(study, scene)
+    pictures = _draw_pictures(study, scene)
     slider = {"start": study.start, "stops": stops, "pins": {picture.name: picture.pins for picture in pictures}}
-    drivers = drivers_in_words(problem, study.comparison._least) if study.comparison and not study.unsettled else ""
+    drivers = describe_drivers(problem, findings.drivers)
     return [
         Section("decision", shared | decision, bars),
         Section("choice", shared | {"dimensions": problem.points.shape[1], "stops": stops, "data": slider}, pictures),
@@ -72,7 +76,7 @@ def of_results(
     presenters = list(steps.values())
     problem, pictures = presenters[start].problem, []
     if has_map(problem):
-        frames = [Frame(scene_of(problem, each.overlay()), *each.sites()[0]) for each in presenters]
+        frames = [Frame(Scene(problem, each.overlay()), *each.sites()[0]) for each in presenters]
         pictures.append(map_picture(f"{name}-map", frames, start, np.zeros((0, 2)), ROOM))
     pictures += [panel_picture(f"{name}-{k}", panel, 2.9) for k, panel in enumerate(panels)]
     shown = [
@@ -82,28 +86,23 @@ def of_results(
     return Section("results", {"name": name, "heading": heading, "steps": shown, "start": start}, pictures)
 
 
-def _scene(study: Study) -> Scene:
+def _build_scene(study: SiteStudy) -> Scene:
     traced, nominal = study.frontier, study.nominal
-    marks = [*frontier_marks(study.problem, traced), mark("nominal", nominal.x, nominal.status)]
+    marks = frontier_marks(study.problem, traced, nominal)
     marks += [] if study.given is None else [mark("given", study.given)]
     if study.comparison and not is_certain(study.problem):
-        marks.append(mark("regret", study.comparison._least.x, study.comparison._least.status))
-    overlay = Overlay(
-        marks=marks,
-        sets=study.sets,
-        zones=Basis(study.optimism, study.recommended.x, relative=study.criterion == "regret"),
-        paths=[traced.x[rows] for rows in runs(traced)],
-    )
-    return Scene(study.problem, overlay)
+        marks.append(mark("regret", study.comparison.least_regret.x, study.comparison.least_regret.status))
+    paths = [traced.x[rows] for rows in split_at_jumps(traced)]
+    return Scene(study.problem, Overlay(marks=marks, sets=study.sets, paths=paths), study.zones)
 
 
-def _pictures(study: Study, scene: Scene) -> list[Picture]:
+def _draw_pictures(study: SiteStudy, scene: Scene) -> list[Picture]:
     """The map, if the problem has one, and the frontier."""
     pictures = []
     if has_map(study.problem):
         frames = [Frame(scene, "The recommended site", study.recommended.x)]
         pictures.append(map_picture("map", frames, 0, np.array([stop.x for stop in study.stops]), ROOM))
-    curve = frontier_curve(study.frontier, study.nominal.cost_interval)
+    curve = frontier_curve(study.frontier, study.nominal)
     if study.comparison and not is_certain(study.problem):
         rows = [row for row in study.comparison.rows if row.criterion in ("regret", "given")]
         curve = replace(curve, marks=[*curve.marks, *(mark(r.criterion, np.array(r.cost_interval)) for r in rows)])

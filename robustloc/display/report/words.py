@@ -11,12 +11,12 @@ import numpy as np
 from robustloc.analyses.frontier.result import Choice
 from robustloc.arrays import Array
 from robustloc.display.presenters.kinds.comparison import ComparisonPresenter
-from robustloc.display.presenters.kinds.regret import shown_regret
 from robustloc.display.presenters.summary import Table
-from robustloc.display.presenters.zones import Zone, Zones
-from robustloc.display.report.study import Study
 from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place, rough, span
 from robustloc.model.problem import nominal_cost, space_of
+from robustloc.studies.decision import SiteStudy
+from robustloc.studies.findings import clean_regret
+from robustloc.studies.zones import Zone, ZoneMap
 
 _CUSTOMERS = 10
 _WORTH_SAYING = 1.005
@@ -24,7 +24,7 @@ _WORTH_SAYING = 1.005
 
 
 class Words:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SiteStudy) -> None:
         self._study, self._problem = study, study.problem
         costs = np.array([stop.cost_interval for stop in study.stops if not math.isnan(stop.optimism)]).reshape(-1, 2)
         self._digits = max([6, *(digits_to_tell(*pair) - 1 for column in costs.T for pair in pairwise(column))])
@@ -59,8 +59,8 @@ class Words:
         if not self._study.comparison:
             return {}
         rows = {row.criterion: row for row in self._study.comparison.rows}
-        least, base = shown_regret(rows["regret"].regret, rows["regret"].cost_interval), self._study.nominal.value
-        known = {name: shown_regret(row.regret_bound, row.cost_interval) for name, row in rows.items()}
+        least, base = clean_regret(rows["regret"].regret, rows["regret"].cost_interval), self._study.nominal.value
+        known = {name: clean_regret(row.regret_bound, row.cost_interval) for name, row in rows.items()}
         shown = {"own": least} | {name: value for name, value in known.items() if value > _WORTH_SAYING * least}
         if (rows["minimax"].x == rows["nominal"].x).all():
             shown.pop("minimax", None)
@@ -80,11 +80,7 @@ class Words:
             [own[0], nearest(self._problem, row.x) or place(self._problem, row.x), *own[1:]]
             for row, own in zip(rows, cells, strict=True)
         ]
-        name = (
-            {0.0: "minimax", 1.0: "best-case"}.get(study.optimism or 0.0)
-            if study.criterion == "weighted"
-            else study.criterion
-        )
+        name = study.advice.criterion
         chosen = next((k for k, row in enumerate(rows) if row.criterion == name), None)
         return Table(["", "Site", *header[1:-1], "Regret, in %"], cells, 2), chosen
 
@@ -136,10 +132,9 @@ class Words:
         return f"{amount(length, digits)} {self._problem.unit or ''}".strip()
 
 
-def zone_table(zones: Zones) -> Table | None:
+def zone_table(zones: ZoneMap) -> Table:
     """How far each zone extends."""
-    if not (found := list(zones)):
-        return None
+    found = zones.zones
     unit = found[0].unit
     rows = [
         [f"{zone.percent}%", *(f"{rough(side)} {unit or ''}".strip() for side in zone.size), _size(zone)]

@@ -5,9 +5,10 @@ import pytest
 from matplotlib import pyplot
 
 import robustloc as rl
+from robustloc.api.results import build_scene, present_result
 from robustloc.display.plots.maps import shapes
-from robustloc.display.plots.render import picture
-from robustloc.display.presenters import presenter_of
+from robustloc.display.plots.render import draw_picture
+from robustloc.solvers.context import Context
 from tests import lines, support
 
 PACIFIC = rl.Problem.from_lonlat([172, -175, 178, -171], [-35, -21, -18, -14], [3, 1, 2, 1], weight_high=3, radius=90)
@@ -97,8 +98,9 @@ def test_names_are_not_formulas():
 
 @pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".svg", b"<?xml"), (".pdf", b"%PDF")])
 def test_files_are_reproducible(suffix, start):
-    presenter = presenter_of(lines.SECTION_7, rl.minimax(lines.SECTION_7))
-    first, second = (picture(presenter, suffix, "$5 or $\\6") for _ in range(2))
+    presenter = present_result(lines.SECTION_7, rl.minimax(lines.SECTION_7))
+    scene = build_scene(lines.SECTION_7, presenter.overlay(), Context())
+    first, second = (draw_picture(presenter, scene, suffix, "$5 or $\\6") for _ in range(2))
     assert first == second and first.startswith(start)
 
 

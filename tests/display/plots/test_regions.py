@@ -6,10 +6,13 @@ import shapely
 from matplotlib import pyplot
 
 import robustloc as rl
-from robustloc.display.plots.maps.layout import Layout
+from robustloc.display.plots.maps.layout import MapLayout
 from robustloc.display.plots.scene import Scene
-from robustloc.display.presenters.drawing import Basis, Overlay, mark
-from robustloc.display.report.study import study_of
+from robustloc.display.presenters.drawing import Overlay, mark
+from robustloc.model.criteria import MINIMAX
+from robustloc.solvers.context import Context
+from robustloc.studies.decision import study_site
+from robustloc.studies.zones import trace_zones
 
 POINTS = np.array([[176.0, -20], [184, -19], [181, -13]])
 RING = shapely.box(177, -21, 183, -14) - shapely.box(179, -19, 182, -16)
@@ -31,7 +34,7 @@ def test_grey_is_forbidden_and_zones_are_allowed(name, geographic):
     region = parts(200 if geographic else 2)[name]
     problem = rl.Problem.from_lonlat(*POINTS.T, region=region) if geographic else rl.Problem(POINTS, region=region)
     best = rl.minimax(problem).x
-    layout = Layout(Scene(problem, Overlay(marks=[mark("chosen", best)], zones=Basis(0, best))))
+    layout = MapLayout(Scene(problem, Overlay(marks=[mark("chosen", best)]), trace_zones(problem, MINIMAX, best)))
     window = layout.content()
     barred, zone = layout.region(window).barred, layout.zones(window)[0][1]
     for page in np.random.default_rng(0).uniform(*window, (6, 2)):
@@ -54,7 +57,7 @@ def test_neither_the_path_nor_the_slider_enters_a_forbidden_place():
     problem = rl.Problem([[0, 0], [10, 0]], weight_low=[2, 1], weight_high=[2, 3], region=lake)
     (path,) = (lines for lines in rl.plot_map(problem).collections if lines.get_gid() == "efficient")
     assert shapely.MultiLineString(path.get_segments()).distance(shapely.Point(5, 0)) > 1.99
-    stops = np.array([stop.x for stop in study_of(problem, tol=1e-2).stops])
+    stops = np.array([stop.x for stop in study_site(problem, None, False, None, "auto", 1e-2, Context()).stops])
     assert np.hypot(*(stops - [5, 0]).T).min() > 2 - 1e-6 and np.ptp(stops[:, 0]) == pytest.approx(10)
     pyplot.close("all")
 

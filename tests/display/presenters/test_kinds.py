@@ -8,12 +8,12 @@ import pytest
 from matplotlib import pyplot
 
 import robustloc as rl
+from robustloc.api.results import present_result
 from robustloc.cli import summaries, terminal
 from robustloc.display import presenters
 from robustloc.display.export import output
-from robustloc.display.plots.render import picture
+from robustloc.display.plots.render import draw_picture
 from robustloc.display.presenters.kinds.frontier import FrontierPresenter
-from robustloc.solvers.context import Context
 from tests import support
 from tests.stand_ins import DepotsPresenter, depots
 
@@ -22,15 +22,15 @@ from tests.stand_ins import DepotsPresenter, depots
 def test_a_new_kind_is_printed_written_and_drawn(n, tmp_path, capsys):
     presenters._presenters.cache_clear()
     problem = support.made_up(0, 30, n)
-    presenter = presenters.presenter_of(problem, result := depots(problem, [0, 2, 4]))
+    presenter = present_result(problem, result := depots(problem, [0, 2, 4]))
     assert type(presenter) is DepotsPresenter
-    terminal.show(summaries.page(presenter, Context()))
+    terminal.show(summaries.lay_out_summary(presenter))
     assert "3 in all" in capsys.readouterr().out
     for suffix in ("json", "csv"):
         output.write_result(tmp_path / f"d.{suffix}", presenter)
     assert json.loads((tmp_path / "d.json").read_text())["served_by"] == result.served_by.tolist()
     assert (tmp_path / "d.csv").read_text().count("depot,") == 3
-    assert b'id="bars"' in picture(presenter, ".svg")
+    assert b'id="bars"' in draw_picture(presenter, None, ".svg")
 
     ax = rl.plot_map(problem, result)
     dots = next(artist for artist in ax.get_children() if artist.get_gid() == "demand")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.display import report
+from robustloc.api.reports import report_site
 from robustloc.display.presenters.water import open_water
 
 ITALY = rl.Problem.from_lonlat([12.48, 9.12, 13.36], [41.89, 39.22, 38.12])
@@ -23,7 +23,7 @@ def test_a_site_at_sea_is_named_with_the_remedy():
 
 @pytest.mark.filterwarnings("error")
 def test_the_report_says_it_and_python_does_not_warn():
-    assert "The recommended site lies in open water" in report.render(ITALY).html
+    assert "The recommended site lies in open water" in report_site(ITALY).html
 
 
 def test_no_alarm_on_land_near_a_shore_or_in_the_plane():

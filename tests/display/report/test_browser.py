@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 from pyproj import Geod
 
 import robustloc as rl
+from robustloc.api.reports import report_site
 from robustloc.display import report
 from robustloc.display.report import sections
 from robustloc.display.report.page import page as filled
@@ -105,12 +106,12 @@ def opened(browser, tmp_path):
 
 @pytest.fixture(scope="module")
 def fiji():
-    return report.render(FIJI).html
+    return report_site(FIJI).html
 
 
 def test_the_slider_moves_the_site_and_the_numbers(opened):
     problem = support.changed(support.made_up(11, 15), names=[NAME] * 15)
-    reader = opened(report.render(problem, report.About(NAME, NAME, [NAME]), criterion="minimax").html)
+    reader = opened(report_site(problem, report.About(NAME, NAME, [NAME]), criterion="minimax").html)
     page = reader.page
 
     def state():

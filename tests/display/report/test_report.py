@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import robustloc as rl
+from robustloc.api.reports import report_site
 from robustloc.display import report
-from robustloc.display.report.study import study_of
+from robustloc.model.criteria import Hurwicz
+from robustloc.solvers.context import Context
+from robustloc.studies.decision import study_site
 from tests import lines, support
 
 
@@ -16,7 +19,7 @@ def text_of(html):
 
 
 def test_the_decision_comes_first_and_breaks_ties():
-    made = report.render(lines.SECTION_7, report.About("Seven", notes=["A note."]), criterion="minimax")
+    made = report_site(lines.SECTION_7, report.About("Seven", notes=["A note."]), criterion="minimax")
     text = text_of(made.html)
     assert made.proven and made.sites[0][1] == pytest.approx(5)
     order = ["Recommended site 5", "4 to 48", "Cautious", "No. 3, at 8 1 to 8 1 3 30 68%", "A note.", "Proven."]
@@ -24,7 +27,7 @@ def test_the_decision_comes_first_and_breaks_ties():
 
 
 def test_what_robustness_costs_and_saves():
-    text = text_of(report.render(rl.Problem([0, 10], [2, 1], weight_high=[2, 4]), optimism=0).html)
+    text = text_of(report_site(rl.Problem([0, 10], [2, 1], weight_high=[2, 4]), optimism=0).html)
     assert "20 less (-50%) in the worst case, and 10 more (+100%) if the estimates hold" in text
 
 
@@ -32,7 +35,7 @@ def test_what_robustness_costs_and_saves():
 @pytest.mark.parametrize("optimism", [0, 0.4, 1])
 def test_the_sliders_stops_are_priced_truly_and_in_order(norm, optimism):
     problem = support.made_up(11, 15, norm=norm)
-    study = study_of(problem, optimism=optimism)
+    study = study_site(problem, Hurwicz(optimism), False, None, "auto", 1e-3, Context())
     costs = np.array([stop.cost_interval for stop in study.stops])
     np.testing.assert_allclose(costs, support.costs(problem, [stop.x for stop in study.stops]))
     assert (np.diff(costs, axis=0) * [-1, 1] > 0).all()
@@ -42,7 +45,7 @@ def test_the_sliders_stops_are_priced_truly_and_in_order(norm, optimism):
 
 def test_a_large_page_is_small_and_self_contained():
     names = [f"{a:x} & {b:x}" for a, b in np.random.default_rng(0).integers(2**62, size=(100_000, 2))]
-    html = report.render(support.changed(support.made_up(0, 100_000), names=names)).html
+    html = report_site(support.changed(support.made_up(0, 100_000), names=names)).html
     assert len(html.encode()) < 5e6
     assert re.search(r"the map names the [\d,]+ largest customers and numbers the others", html)
     tags = re.sub(r"(?<=<script>).*?(?=</script>)", "", html, flags=re.S)
@@ -51,10 +54,10 @@ def test_a_large_page_is_small_and_self_contained():
 
 def test_an_unproven_report_says_so():
     with pytest.warns(rl.AccuracyWarning):
-        made = report.render(support.made_up(0, 200), time_limit=1e-9)
+        made = report_site(support.made_up(0, 200), time_limit=1e-9)
     assert not made.proven and "Not fully proven" in made.html
 
 
 def test_five_dimensions_have_no_map():
-    html = report.render(support.made_up(11, n=5)).html
+    html = report_site(support.made_up(11, n=5)).html
     assert 'id="frontier"' in html and 'id="map"' not in html

@@ -18,11 +18,11 @@ from robustloc.arrays import Array
 from robustloc.atlas.outlines import outline
 from robustloc.display.plots import style
 from robustloc.display.plots.maps import shapes
-from robustloc.display.plots.maps.layout import Layout
+from robustloc.display.plots.maps.layout import MapLayout
 from robustloc.display.plots.maps.views import Earth, Projected, View
-from robustloc.display.presenters.allowed import WORLD
 from robustloc.display.wording import amount
 from robustloc.geometry.geodesy.lonlat import Shape
+from robustloc.studies.allowed import WORLD
 
 _UNEVEN = 1500.0
 """Across more km than this, the scale differs visibly from one part of a map to another."""
@@ -39,7 +39,7 @@ def stroke(ax: Axes, shape: Shape, **look: Any) -> None:
     ax.plot(*shapes.joined(shapes.lines(shape)).T, scalex=False, scaley=False, in_layout=False, **look)
 
 
-def draw_land(ax: Axes, layout: Layout, window: Array) -> bool:
+def draw_land(ax: Axes, layout: MapLayout, window: Array) -> bool:
     """Returns whether the window is on the Earth, and wide enough for the outlines to help."""
     view = layout.view
     if not isinstance(view, Earth) or view.kilometres(window) < atlas.NARROWEST:

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from robustloc.arrays import Array
 from robustloc.display.plots import style
 from robustloc.display.plots.maps import backdrop, shapes
-from robustloc.display.plots.maps.layout import Layout
-from robustloc.display.presenters.zones import PERCENTS
+from robustloc.display.plots.maps.layout import MapLayout
 from robustloc.display.wording import amount
+from robustloc.studies.zones import PERCENTS
 
 Labelled = list[tuple[str, Array]]
 """Labels, each with the places where it may go, the best first."""
@@ -23,7 +23,7 @@ _FINEST = 0.1
 """The least percentage that a surface of merged customers is trusted to show."""
 
 
-def draw_zones(ax: Axes, layout: Layout, window: Array) -> Labelled:
+def draw_zones(ax: Axes, layout: MapLayout, window: Array) -> Labelled:
     labels = []
     for percent, shape, edge in layout.zones(window):
         look: dict[str, Any] = {"zorder": 1.4, "gid": f"zone-{percent}"}
@@ -39,18 +39,18 @@ def draw_zones(ax: Axes, layout: Layout, window: Array) -> Labelled:
     return labels
 
 
-def draw_contours(ax: Axes, layout: Layout, window: Array, count: int) -> Labelled:
+def draw_contours(ax: Axes, layout: MapLayout, window: Array, count: int) -> Labelled:
     """Lines at round percentages above the best cost, other than those that bound the zones."""
     zones = layout.scene.zones
-    if zones is None or not list(zones):
+    if zones is None:
         return []
     xs, ys = np.linspace(window[0], window[1], _NODES).T
     places = layout.view.back(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2))
     real, values = ~np.isnan(places.sum(axis=1)), np.full(len(places), np.nan)
-    values[real] = zones.surface.percent(places[real])
+    values[real] = zones.field.percent(places[real])
     rounds = np.outer(10.0 ** np.arange(-9, 6), [1, 2, 5]).ravel()
     levels = rounds[rounds <= np.nanquantile(values, 0.85)][-count:]
-    levels = levels[~np.isin(levels, PERCENTS) & (zones.surface.exact | (levels >= _FINEST))]
+    levels = levels[~np.isin(levels, PERCENTS) & (zones.field.exact | (levels >= _FINEST))]
     if not len(levels):
         return []
     lines = ax.contour(xs, ys, values.reshape(_NODES, -1), levels=levels, colors=_COLOUR, linewidths=0.6, zorder=1.5)

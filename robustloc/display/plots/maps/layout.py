@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from robustloc.geometry.geodesy import lonlat
+from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.arrays import Array
 from robustloc.display.plots import style, windows
 from robustloc.display.plots.maps import shapes
 from robustloc.display.plots.maps.groups import Groups
 from robustloc.display.plots.maps.views import View, view_of
 from robustloc.display.plots.scene import Scene
-from robustloc.display.presenters.allowed import allowed, edge_of
-from robustloc.geometry.geodesy import lonlat
-from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import space_of
+from robustloc.studies.allowed import allowed, edge_of
+from robustloc.studies.zones import Zone
 
 _ALL_BALLS, _SOME_BALLS = 2000, 100
 _REGION_GROWTH = 1.7
@@ -46,7 +47,7 @@ class Sites(NamedTuple):
     dots: list[Array]
 
 
-class Layout:
+class MapLayout:
     """`balls` are those of the customers in `rows`, and `which` says in words if that is not all of them."""
 
     def __init__(self, scene: Scene, choose: Callable[[Array, str | None], View] = view_of) -> None:
@@ -66,7 +67,7 @@ class Layout:
         """The box around what must be seen. That takes in the region unless it dwarfs the demand."""
         problem, view = self.scene.problem, self.view
         kept = ~windows.outliers(self.points * [1.0, view.aspect], problem.weight_high)
-        zones = (view.onto(shapely.get_coordinates(zone.shape)) for zone in self.scene.zones or ())
+        zones = (view.onto(shapely.get_coordinates(zone.shape)) for zone in self._zones)
         balls = compress(self.balls, kept[self.rows])
         content = windows.box(np.vstack([self.points[kept], self.answers, *balls, *zones]))
         if problem.geographic and not np.ptp(content, axis=0).any():
@@ -97,9 +98,13 @@ class Layout:
         edge = edge_of([area, *lonlat.list_parts(shape, 1)], frame)
         return Region(self.view.shape(frame - area, window), self.view.shape(edge, window), sites)
 
+    @property
+    def _zones(self) -> list[Zone]:
+        return self.scene.zones.zones if self.scene.zones else []
+
     def zones(self, window: Array) -> list[tuple[int, Shape, Shape]]:
         """Each percentage with its zone and that zone's outline, the widest first."""
-        zones = reversed(list(self.scene.zones or ()))
+        zones = reversed(self._zones)
         return [(z.percent, self.view.shape(z.shape, window), self.view.shape(z.edge, window)) for z in zones]
 
     def sets(self) -> list[Sites]:

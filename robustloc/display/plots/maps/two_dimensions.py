@@ -16,7 +16,7 @@ from robustloc.display.plots import style, windows
 from robustloc.display.plots.maps import backdrop
 from robustloc.display.plots.maps.contours import Labelled, draw_contours, draw_zones
 from robustloc.display.plots.maps.labels import Labels
-from robustloc.display.plots.maps.layout import Layout
+from robustloc.display.plots.maps.layout import MapLayout
 from robustloc.display.plots.maps.views import Earth, World
 from robustloc.display.plots.scene import Scene
 
@@ -29,7 +29,7 @@ class PlaneMap:
 
     def __init__(self, ax: Axes, scene: Scene) -> None:
         self._scene, self._axes = scene, [ax]
-        self._layout = layout = Layout(scene)
+        self._layout = layout = MapLayout(scene)
         view, content, covered = layout.view, layout.content(), []
         window = windows.fitted(content, windows.SHAPE / [1.0, view.aspect])
         if (close := windows.zoomed(layout.answers, window)) is not None:

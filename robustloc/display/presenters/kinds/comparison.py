@@ -4,24 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from robustloc.analyses.frontier.assessment import is_outside
-from robustloc.analyses.regret.comparison import in_proportion
 from robustloc.analyses.regret.result import Comparison, Row
 from robustloc.arrays import Array
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Bars, Basis, Overlay, Panel, mark
-from robustloc.display.presenters.kinds.regret import (
-    DRIVERS,
-    drivers,
-    drivers_in_words,
-    restriction_of_regret,
-    shown_regret,
-)
+from robustloc.display.presenters.kinds.regret import DRIVERS, describe_drivers
 from robustloc.display.presenters.records import Record, costs, fields
-from robustloc.display.presenters.summary import NO_UNCERTAINTY, PROOF, Facts, Part, Summary, Table, is_certain
+from robustloc.display.presenters.summary import NO_UNCERTAINTY, PROOF, Facts, Summary, Table
 from robustloc.display.wording import amount, digits_to_tell, nearest, percent, place
-from robustloc.model.problem import space_of
-from robustloc.solvers.context import Context
+from robustloc.studies.findings import clean_regret
+from robustloc.studies.recommendation import is_certain
 
 NAMES = {
     "nominal": "Nominal",
@@ -44,20 +36,14 @@ class ComparisonPresenter(Presenter[Comparison]):
         facts: Facts = []
         if is_certain(problem):
             facts.append(NO_UNCERTAINTY)
-        elif in_proportion(problem):
+        elif self.findings.in_proportion:
             facts.append(("Same site", "minimax is the nominal site, because all ranges are in proportion"))
-        if self.forbidden:
+        if self.findings.forbidden:
             facts.append(("Yours", "is not an allowed site, so it may beat the best of those"))
-        if named := drivers_in_words(problem, result._least):
+        if named := describe_drivers(problem, self.findings.drivers):
             facts.append(("Drivers", named))
         facts.append(("Optimality", f"{PROOF[result.status]} ({result.seconds:.2f} s)"))
         return Summary("Comparison of sites", [self.places(), self.figures(), _MEANING, facts])
-
-    @property
-    def forbidden(self) -> bool:
-        """Whether there is a given site, and it lies outside the region."""
-        last = self.result.rows[-1]
-        return last.criterion == "given" and is_outside(space_of(self.problem), last.x, last.cost_interval[1])
 
     def places(self) -> Table:
         rows = [[NAMES[r.criterion], place(self.problem, r.x), nearest(self.problem, r.x)] for r in self.result.rows]
@@ -76,7 +62,7 @@ class ComparisonPresenter(Presenter[Comparison]):
 
     def regret(self, row: Row) -> tuple[str, str]:
         """The regret and its share, or where it is not proven, what is known of them."""
-        ends = [shown_regret(value, row.cost_interval) for value in (row.regret_bound, row.regret)]
+        ends = [clean_regret(value, row.cost_interval) for value in (row.regret_bound, row.regret)]
         ends = ends[1:] if row.status == "optimal" else ends
         shares = [end / row.regret * row.regret_percent / 100 if end and row.regret_percent else 0.0 for end in ends]
         return (
@@ -84,20 +70,16 @@ class ComparisonPresenter(Presenter[Comparison]):
             "" if row.regret_percent is None else " to ".join(dict.fromkeys(percent(share, 3) for share in shares)),
         )
 
-    def restriction(self, context: Context) -> list[Part]:
-        return restriction_of_regret(self.problem, self.result._least, context)
-
     def records(self) -> Iterator[Record]:
         for row in self.result.rows:
             figures = {"criterion": row.criterion, "nominal_cost": row.nominal_cost} | costs(row.cost_interval)
             yield Record("site", row.x[None], figures | fields(row, "regret", "regret_bound", "regret_percent"))
 
     def overlay(self) -> Overlay:
-        least = self.result._least
         return Overlay(
             marks=[mark(_kind(row), row.x) for row in self.result.rows],
-            zones=Basis(x=least.x, relative=True),
-            ringed=drivers(self.problem, least)[0],
+            zones=Basis(x=self.result.least_regret.x, relative=True),
+            ringed=self.findings.drivers.rows,
             ringed_label=DRIVERS,
         )
 
@@ -114,7 +96,7 @@ class ComparisonPresenter(Presenter[Comparison]):
             ticks=[row.nominal_cost for row in rows],
             ticks_label="Nominal cost",
         )
-        regrets = [shown_regret(row.regret, row.cost_interval) for row in rows]
+        regrets = [clean_regret(row.regret, row.cost_interval) for row in rows]
         texts = [self.regret(row)[1] for row in rows]
         return [ranges, Bars(axis="Worst regret", labels=labels, kinds=kinds, high=regrets, texts=texts)]
 
@@ -124,7 +106,7 @@ class ComparisonPresenter(Presenter[Comparison]):
         return [(words.get(row.criterion, f"The {row.criterion} site"), row.x) for row in rows]
 
     def fits(self) -> bool:
-        return super().fits() and self.result._least.scenario.points.shape == self.problem.points.shape
+        return super().fits() and self.result.least_regret.scenario.points.shape == self.problem.points.shape
 
 
 def _kind(row: Row) -> str:

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.frontier.result import Choice, Frontier
-from robustloc.analyses.results import Interval
 from robustloc.arrays import Array
-from robustloc.display.presenters.asides import aside
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Curve, Line, Mark, Overlay, Panel, mark
 from robustloc.display.presenters.records import Record, costs, fields
 from robustloc.display.presenters.summary import PROOF, Summary, Table
 from robustloc.display.wording import amount, digits_to_tell, place
 from robustloc.model.problem import Problem
+from robustloc.studies.landmarks import split_at_jumps
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +39,7 @@ class FrontierPresenter(Presenter[Frontier]):
         facts = [
             ("Points", f"{count}; -o FILE lists them all" if count > 1 else "1: the same site is best in both cases")
         ]
-        if jumps := len(runs(result)) - 1:
+        if jumps := len(split_at_jumps(result)) - 1:
             facts.append(("Jumps", f"{jumps}, with no efficient site between the two sides"))
         facts.append(("Accuracy", f"{PROOF[result.status]}, {accuracy} ({result.seconds:.2f} s)"))
         return Summary(
@@ -56,21 +53,17 @@ class FrontierPresenter(Presenter[Frontier]):
 
     def features(self) -> Iterator[Record]:
         yield from self.records()
-        for rows in runs(self.result):
+        for rows in split_at_jumps(self.result):
             if len(rows) > 1:
                 yield Record("path", self.result.x[rows], fields(self.result), path=True)
 
     def overlay(self) -> Overlay:
         result = self.result
-        marks = [*frontier_marks(self.problem, result), mark("nominal", self._nominal.x, self._nominal.status)]
-        return Overlay(marks=marks, paths=[result.x[rows] for rows in runs(result)])
+        marks = frontier_marks(self.problem, result, self.findings.nominal)
+        return Overlay(marks=marks, paths=[result.x[rows] for rows in split_at_jumps(result)])
 
     def panels(self) -> list[Panel]:
-        return [frontier_curve(self.result, self._nominal.cost_interval)]
-
-    @cached_property
-    def _nominal(self) -> Solution:
-        return aside(self.problem, None)
+        return [frontier_curve(self.result, self.findings.nominal)]
 
     def sites(self) -> list[tuple[str, Array]]:
         return [(f"The site “{label}”", pick.x) for label, pick in self._picks()]
@@ -84,34 +77,29 @@ class FrontierPresenter(Presenter[Frontier]):
         return picks + [("Yours", result.at(t)) for t in self.optimism]
 
 
-def runs(frontier: Frontier) -> list[Any]:
-    """The frontier's rows, split at its jumps."""
-    return np.split(np.arange(len(frontier.x)), np.flatnonzero(~frontier.joined) + 1)
-
-
-def frontier_marks(problem: Problem, frontier: Frontier) -> list[Mark]:
-    """The two ends and the knee. With no low weight every site is a best-case site, so none is singled out."""
+def frontier_marks(problem: Problem, frontier: Frontier, nominal: Solution | None) -> list[Mark]:
+    """The ends, the knee and the nominal site. With no low weight any site is a best-case site, so none is marked."""
     marks = [mark("minimax", frontier.x[-1], frontier.status)]
     if problem.weight_low.any():
         marks.append(mark("best_case", frontier.x[0], frontier.status))
     if len(frontier.x) > 1:
         marks.append(mark("knee", frontier.knee().x, frontier.status))
-    return marks
+    return [*marks, mark("nominal", nominal.x, nominal.status)] if nominal else marks
 
 
-def frontier_curve(frontier: Frontier, nominal: Interval | None = None) -> Curve:
-    """`nominal` is the cost interval of the nominal site, which is drawn for comparison."""
+def frontier_curve(frontier: Frontier, nominal: Solution | None = None) -> Curve:
+    """The `nominal` site is drawn for comparison."""
     costs, gap = frontier.costs, np.full((1, 2), np.nan)
     label = "Efficient frontier" if len(costs) > 1 else "One site is best in both cases"
-    points = np.vstack([part for rows in runs(frontier) for part in (gap, costs[rows])])[1:]
+    points = np.vstack([part for rows in split_at_jumps(frontier) for part in (gap, costs[rows])])[1:]
     lines = [Line(points, label) if frontier.status == "optimal" else Line(points, "Frontier (not proven)", "unproven")]
     # Across a jump the best that can be had is a step: the worst case falls only when the next site is affordable.
-    ends = [(costs[rows[0] - 1], costs[rows[0]]) for rows in runs(frontier)[1:]]
+    ends = [(costs[rows[0] - 1], costs[rows[0]]) for rows in split_at_jumps(frontier)[1:]]
     if steps := [np.vstack([a, [b[0], a[1]], b, gap]) for a, b in ends]:
         lines.append(Line(np.vstack(steps), "Jump: no site between", "jump"))
     marks = [mark("minimax", costs[-1]), mark("best_case", costs[0])]
     if len(costs) > 1:
         marks.append(mark("knee", np.array(frontier.knee().cost_interval)))
     if nominal:
-        marks.append(mark("nominal", np.array(nominal)))
+        marks.append(mark("nominal", np.array(nominal.cost_interval)))
     return Curve(x_axis="Best-case cost", y_axis="Worst-case cost", lines=lines, marks=marks)

@@ -2,32 +2,23 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.network.calls import below_chord, locate
 from robustloc.analyses.network.result import Network
 from robustloc.arrays import Array
-from robustloc.display.presenters import restriction
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.drawing import COSTS, LABELS, Curve, Line, Mark, Overlay, Panel, mark
+from robustloc.display.presenters.drawing import LABELS, Curve, Line, Mark, Overlay, Panel, mark
 from robustloc.display.presenters.records import Record, costs, customer_names, fields
-from robustloc.display.presenters.service import Service
 from robustloc.display.presenters.summary import PROOF, Facts, Part, Summary, Table, cost_range, customers
 from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place, span
-from robustloc.errors import AccuracyWarning, InputWarning
-from robustloc.model.problem import Problem
-from robustloc.solvers.context import Context
+from robustloc.model.criteria import MINIMAX
+from robustloc.studies.service import Service
 
 _MOST_ROWS = 60
-_CLEAR_KNEE = 0.1
-"""A knee lies below the line between the curve's ends by at least this share of the curve's fall."""
 _RULES = {
     "knee": "the knee of the curve; --fixed-cost F weighs each facility's own cost",
     "straight": "a guess, since the curve has no clear knee; --fixed-cost F weighs each facility's own cost",
@@ -36,19 +27,13 @@ _RULES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
 class NetworkPresenter(Presenter[Network]):
-    """`optimism` is None for the nominal cost. `given` are the names of the existing facilities."""
-
     presents, kind = Network, "network"
 
-    optimism: float | None = 0.0
-    given: Sequence[str] = ()
-    fixed_cost: float | None = None
-
-    @cached_property
+    @property
     def service(self) -> Service:
-        return Service(self.problem, self.result, self.given)
+        assert self.findings.service
+        return self.findings.service
 
     @property
     def count(self) -> int:
@@ -56,30 +41,12 @@ class NetworkPresenter(Presenter[Network]):
 
     @property
     def cost(self) -> str:
-        return COSTS.get(self.optimism, "weighted cost")
-
-    @property
-    def aim(self) -> dict[str, Any]:
-        """The keywords of `locate` for that cost."""
-        return {"criterion": "nominal"} if self.optimism is None else {"optimism": self.optimism}
+        return (self.findings.criterion or MINIMAX).words
 
     @property
     def heading(self) -> str:
         old, plural = self.result.existing, "facility" if self.count == 1 else "facilities"
         return f"{self.count:,} new {plural} beside {old:,} existing" if old else f"{self.count:,} {plural}"
-
-    @cached_property
-    def rule(self) -> str:
-        """How the count was picked: one of `_RULES`, or "" if it was given."""
-        result = self.result
-        if not result.curve:
-            return ""
-        if self.fixed_cost is not None:
-            total = result.value + self.fixed_cost * self.count
-            return "loss" if result.existing and total > self.service.before(self.optimism) else "fixed"
-        counts, values = [step.count for step in result.curve], [step.value for step in result.curve]
-        below = below_chord(counts, values)[counts.index(self.count)]
-        return "knee" if below > _CLEAR_KNEE * (values[0] - values[-1]) else "straight"
 
     def summary(self) -> Summary:
         parts: list[Part] = [*self.counts(), self._places(), self._catchments()]
@@ -91,7 +58,7 @@ class NetworkPresenter(Presenter[Network]):
         """The curve as a table, and why its count was picked."""
         if not (curve := self.result.curve):
             return []
-        digits, fixed = digits_to_tell(*(step.value for step in curve)), self.fixed_cost
+        digits, fixed = digits_to_tell(*(step.value for step in curve)), self.findings.fixed_cost
         savings = ["", *(percent(1 - b.value / a.value) if a.value else "" for a, b in pairwise(curve))]
         rows = [
             [
@@ -130,11 +97,11 @@ class NetworkPresenter(Presenter[Network]):
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
         ]
         if result.curve:
-            facts.append(("Count", _RULES[self.rule]))
+            facts.append(("Count", _RULES[self.findings.count_rule]))
         if result.existing:
-            saving = change(result.value, service.before(self.optimism))
+            saving = change(result.value, service.before)
             facts.append(("Saving", f"{self.cost} {saving} against the existing alone"))
-        if within := service.within():
+        if within := service.within:
             unit = f" {problem.unit}" if problem.unit else ""
             facts.append(("Demand", ", ".join(f"{_share(s)} within {amount(d)}{unit}" for d, s in within)))
         if problem.radius.any() and len(result.x) > 1:
@@ -146,20 +113,6 @@ class NetworkPresenter(Presenter[Network]):
     def _borderline_rows(self) -> list[int]:
         rows = np.flatnonzero(self.service.borderline)
         return list(rows[np.argsort(-self.problem.weight_high[rows], kind="stable")].tolist())
-
-    def restriction(self, context: Context) -> list[Part]:
-        result = self.result
-
-        def best(problem: Problem, seconds: float) -> restriction.Found:
-            with warnings.catch_warnings():
-                for category in (AccuracyWarning, InputWarning):
-                    warnings.simplefilter("ignore", category)
-                existing = result.x[: result.existing]
-                free = locate(problem, self.count, existing=existing, time_limit=max(seconds, 1e-3), **self.aim)
-            return restriction.Found(free.x, free.value, free.status == "optimal")
-
-        known = restriction.Found(result.x, result.value, result.status == "optimal")
-        return [restriction.price(self.problem, restriction.Objective(self.cost, best), context, known)]
 
     def document(self) -> dict[str, Any]:
         service = self.service
@@ -208,7 +161,8 @@ class NetworkPresenter(Presenter[Network]):
         marks = [Mark(kind, result.x[own], LABELS[kind], [names[k] for k in own], own) for kind, own in rows.items()]
         return Overlay(
             marks=[each for each in marks if len(each.x)],
-            context=False,
+            landmarks=False,
+            zones=None,
             groups=result.assignment,
             hubs=result.x,
             ringed=self._borderline_rows(),
@@ -223,8 +177,10 @@ class NetworkPresenter(Presenter[Network]):
             Line(np.c_[counts, values], self.cost.capitalize()),
             Line(np.c_[counts, bounds], "Lower bound", "bound"),
         ]
-        if self.fixed_cost is not None:
-            lines.append(Line(np.c_[counts, values := values + self.fixed_cost * counts], "With fixed cost", "other"))
+        if self.findings.fixed_cost is not None:
+            lines.append(
+                Line(np.c_[counts, values := values + self.findings.fixed_cost * counts], "With fixed cost", "other")
+            )
         picked = mark("chosen", np.array([self.count, values[counts == self.count][0]]), label="Picked count")
         return [Curve(x_axis="New facilities", y_axis="Cost", lines=lines, marks=[picked], counts=True)]
 

@@ -13,23 +13,23 @@ from bokeh.util.paths import static_path
 from robustloc import atlas
 from robustloc.arrays import Array
 from robustloc.display.plots import windows
-from robustloc.display.plots.maps.layout import Layout
+from robustloc.display.plots.maps.layout import MapLayout
 from robustloc.display.plots.maps.views import SPHERE, Earth, Mercator, street_view_of
 from robustloc.display.report.webmap import Frame, WebMap, layers
 from robustloc.display.report.webmap.canvas import Canvas
-from robustloc.display.report.webmap.customers import Customers
+from robustloc.display.report.webmap.customers import CustomerData
 from robustloc.display.report.webmap.packing import packed
 from robustloc.geometry.geodesy import METRES
 
 
 def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebMap:
     """A map that opens with `frames[start]`, in about `room` bytes at most. A ring can mark each of the `stops`."""
-    layout = Layout(frames[start].scene, street_view_of)
+    layout = MapLayout(frames[start].scene, street_view_of)
     view, content = layout.view, layout.content()
     square = windows.fitted(content, np.ones(2))
     canvas = Canvas(view, square)
     layers.draw_ground(canvas, layout)
-    layouts = [layout if k == start else Layout(frame.scene, lambda *_: view) for k, frame in enumerate(frames)]
+    layouts = [layout if k == start else MapLayout(frame.scene, lambda *_: view) for k, frame in enumerate(frames)]
     layers.draw_demand(canvas, layout)
     for step, each in enumerate(layouts):
         layers.draw_result(canvas, each, step)
@@ -44,7 +44,7 @@ def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebM
         "stops": view.onto(stops).tolist() if len(stops) else [],
         "scale": _scale(view, square) if isinstance(view, Earth) else None,
     }
-    fixed, customers = packed(data), Customers(layouts, frames)
+    fixed, customers = packed(data), CustomerData(layouts, frames)
     variable = packed(customers.columns())
     while len(fixed) + len(variable) > room and customers.shrink():
         variable = packed(customers.columns())

@@ -9,12 +9,12 @@ import numpy as np
 
 from robustloc.arrays import Array
 from robustloc.display.plots import style
-from robustloc.display.plots.maps.layout import Layout
-from robustloc.display.presenters.ruler import Ruler
+from robustloc.display.plots.maps.layout import MapLayout
 from robustloc.display.report.webmap import Frame
 from robustloc.display.report.webmap.canvas import PIXELS, css
 from robustloc.display.report.webmap.packing import wholes
 from robustloc.display.wording import amount
+from robustloc.studies.ruler import Ruler
 
 _GRAIN = 1e-5
 """Places are kept to this share of the extent of the middle half of them."""
@@ -24,10 +24,10 @@ _LETTER, _LINE = 6.5, 16.0
 _FEWEST = 1000
 
 
-class Customers:
+class CustomerData:
     """To save room, the lightest customers first lose their names, and then their dots."""
 
-    def __init__(self, layouts: Sequence[Layout], frames: Sequence[Frame]) -> None:
+    def __init__(self, layouts: Sequence[MapLayout], frames: Sequence[Frame]) -> None:
         self._problem = problem = layouts[0].scene.problem
         self._points, self._weight = layouts[0].points, style.dot_weights(problem)
         self._order = style.heaviest(self._weight, len(self._weight))
@@ -92,7 +92,7 @@ class Customers:
         return labels
 
 
-def _served(layout: Layout, frame: Frame, ruler: Ruler, places: Array) -> dict[str, Any]:
+def _served(layout: MapLayout, frame: Frame, ruler: Ruler, places: Array) -> dict[str, Any]:
     """Each customer's group and its distance from that group's facility, and each group's facility and colour."""
     overlay = layout.scene.overlay
     if overlay.groups is None or overlay.hubs is None:

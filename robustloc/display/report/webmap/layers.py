@@ -14,11 +14,11 @@ from robustloc.arrays import Array
 from robustloc.atlas.outlines import outline
 from robustloc.display.plots import style
 from robustloc.display.plots.maps import shapes
-from robustloc.display.plots.maps.layout import Layout
+from robustloc.display.plots.maps.layout import MapLayout
 from robustloc.display.plots.maps.views import Earth, Mercator
-from robustloc.display.presenters.allowed import WORLD
 from robustloc.display.report.webmap.canvas import PIXELS, Canvas, css
 from robustloc.model.problem import space_of
+from robustloc.studies.allowed import WORLD
 
 STREETS = {"OpenStreetMap": providers.OpenStreetMap.Mapnik, "Esri": providers.Esri.WorldStreetMap}
 """Neither needs a key. OpenStreetMap may refuse a page that is opened from a file, which sends no referrer."""
@@ -40,7 +40,7 @@ def hosts() -> list[str]:
     return [f"https://{urlsplit(provider.url).netloc}" for provider in STREETS.values()]
 
 
-def draw_ground(canvas: Canvas, layout: Layout) -> None:
+def draw_ground(canvas: Canvas, layout: MapLayout) -> None:
     """Land, borders, street maps and the region."""
     view, window = layout.view, canvas.limits
     if isinstance(view, Earth):
@@ -67,7 +67,7 @@ def draw_ground(canvas: Canvas, layout: Layout) -> None:
             _draw_candidates(canvas, layout, region.sites)
 
 
-def _draw_candidates(canvas: Canvas, layout: Layout, places: Array) -> None:
+def _draw_candidates(canvas: Canvas, layout: MapLayout, places: Array) -> None:
     listed = space_of(layout.scene.problem).region.candidates
     places = (layout.view.onto(listed.points) if listed else places)[:_MOST_CANDIDATES]
     canvas.switch(style.CANDIDATES, style.CANDIDATE)
@@ -79,7 +79,7 @@ def _draw_candidates(canvas: Canvas, layout: Layout, places: Array) -> None:
         )
 
 
-def draw_demand(canvas: Canvas, layout: Layout) -> None:
+def draw_demand(canvas: Canvas, layout: MapLayout) -> None:
     """The customers' balls, and empty glyphs for their dots and names, which the script fills."""
     problem, plot = layout.scene.problem, canvas.plot
     count, unit = len(problem.points), f" {problem.unit}" if problem.unit else ""
@@ -101,7 +101,7 @@ def draw_demand(canvas: Canvas, layout: Layout) -> None:
         canvas.add(names, "names", label).name = "names"
 
 
-def draw_result(canvas: Canvas, layout: Layout, step: int) -> None:
+def draw_result(canvas: Canvas, layout: MapLayout, step: int) -> None:
     """What the scene's overlay asks for."""
 
     def add(renderer: Any, height: str, label: str, look: dict[str, Any]) -> None:

@@ -9,9 +9,10 @@ import shapely
 from pyproj import Geod
 
 import robustloc as rl
+from robustloc.api.results import present_result
 from robustloc.display.export import output
-from robustloc.display.presenters import presenter_of
-from robustloc.display.presenters.zones import Zones
+from robustloc.model.criteria import BEST_CASE, MINIMAX, NOMINAL, Hurwicz
+from robustloc.studies.zones import trace_zones
 from tests import support
 
 MISS = 0.02
@@ -34,7 +35,7 @@ GLOBE = {
 
 def misses(problem, optimism):
     site = rl.scalarize(problem, optimism)
-    for zone in Zones(problem, optimism, site.x):
+    for zone in trace_zones(problem, Hurwicz(optimism), site.x).zones:
         edge = shapely.get_coordinates(zone.edge)
         edge = edge[:: len(edge) // 20 + 1]
         costs = problem.cost_interval(edge) if problem.geographic else support.costs(problem, edge)
@@ -58,7 +59,7 @@ def test_the_outlines_have_their_percentages_on_the_globe(name):
 @pytest.mark.parametrize("scale", [1, 1e-60, 1e60])
 def test_two_equal_customers_give_ellipses(scale):
     problem = rl.Problem(np.array([[-1.0, 0], [1, 0]]) * scale)
-    zones = list(Zones(problem, None, np.array([scale, 0])))
+    zones = trace_zones(problem, NOMINAL, np.array([scale, 0])).zones
     assert [zone.percent for zone in zones] == [1, 2, 5]
     for zone in zones:
         a = 1 + zone.percent / 100
@@ -70,14 +71,14 @@ def test_two_equal_customers_give_ellipses(scale):
 def test_a_lone_uncertain_customer_on_the_globe_gives_discs():
     """The worst case is d + 1000, so 1% is a disc of 10 miles."""
     problem = rl.Problem.from_lonlat([179.99], [60], radius=1000, unit="mi")
-    for zone in Zones(problem, 0, problem.points[0]):
+    for zone in trace_zones(problem, MINIMAX, problem.points[0]).zones:
         assert zone.area == pytest.approx(math.pi * (10 * zone.percent) ** 2, rel=0.01)
         assert zone.size == pytest.approx([20 * zone.percent] * 2, rel=0.01)
 
 
 def test_zones_keep_to_the_region():
     problem = rl.Problem([[0, 0]], region=rl.Box([10, -9], [20, 9]))
-    for zone in Zones(problem, 0, np.array([10.0, 0])):
+    for zone in trace_zones(problem, MINIMAX, np.array([10.0, 0])).zones:
         radius = 10 + zone.percent / 10
         assert zone.shape.bounds[::2] == pytest.approx((10, radius), abs=0.01)
         assert zone.size[1] == pytest.approx(2 * math.sqrt(radius**2 - 100), rel=0.03)
@@ -85,14 +86,14 @@ def test_zones_keep_to_the_region():
 
 @pytest.mark.parametrize("problem", [rl.Problem([[1, 2]]), rl.Problem([[1, 2], [4, 0]], weight_low=0, weight_high=1)])
 def test_a_cost_of_nothing_has_no_zones(problem):
-    assert not list(Zones(problem, 1, problem.points[0]))
+    assert trace_zones(problem, BEST_CASE, problem.points[0]) is None
 
 
 @pytest.mark.parametrize("name", ["the date line", "a pole"])
 def test_geojson_carries_them_on_request(name, tmp_path):
     problem, path = GLOBE[name], tmp_path / "site.geojson"
-    presenter = presenter_of(problem, best := rl.minimax(problem))
-    output.write_result(path, presenter, zones=True)
+    presenter = present_result(problem, best := rl.minimax(problem))
+    output.write_result(path, presenter, trace_zones(problem, MINIMAX, best.x))
     *zones, site = json.loads(path.read_text())["features"]
     assert [zone["properties"]["percent"] for zone in zones] == [5, 2, 1] and site["properties"]["role"] == "site"
     for zone in zones:
