@@ -12,6 +12,7 @@ from robustloc.arrays import floats
 from robustloc.errors import InputError
 from robustloc.model.criteria import validate_optimism
 from robustloc.model.problem import Problem, space_of
+from robustloc.model.spaces import Space
 
 
 def frontier(
@@ -47,13 +48,19 @@ def frontier(
     solver, tol, context = validate_controls(
         solver, FRONTIER_TOL if tol is None else tol, time_limit, progress, zero_tol=True
     )
-    if tol == 0 and not space.polyhedral and not space.region.candidates:
-        raise InputError(
-            "tol=0 asks for the exact vertices, but this frontier is curved or has to be searched for; give a positive "
-            "tol, or use a polyhedral norm with a Box or Polytope region, or candidate Sites"
-        )
+    if tol == 0:
+        require_vertices(space)
     own = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
     front = solve_frontier(problem, context, solver, tol if adaptive else None, own)
     shortfall = f"the frontier's error is {front.error:.2g}" + (f" and tol is {tol:.2g}" if adaptive else "")
     warn_unless_proven(front.status, shortfall)
     return front
+
+
+def require_vertices(space: Space) -> None:
+    """Refuses a tolerance of 0 unless the frontier has finitely many vertices."""
+    if not space.polyhedral and not space.region.candidates:
+        raise InputError(
+            "tol=0 asks for the exact vertices, but this frontier is curved or has to be searched for; give a positive "
+            "tol, or use a polyhedral norm with a Box or Polytope region, or candidate Sites"
+        )

@@ -59,7 +59,7 @@ def solve_comparison(
     status = max((row.status for row in rows), key=worst_last.index)
     projection = least.regret.projection
     table = Comparison(
-        rows=tuple(rows), status=status, seconds=context.elapsed, projection=projection, _least=least.regret
+        rows=tuple(rows), status=status, seconds=context.elapsed, projection=projection, least_regret=least.regret
     )
     return table, least
 

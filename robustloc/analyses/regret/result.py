@@ -22,6 +22,7 @@ class Regret(Result):
         scenario: The one found to hurt most.
         hindsight: The best allowed site in that scenario.
         criterion: "regret" for the site of least regret, and "given" for a site that was given.
+        binding: The scenarios that hold a least-regret site in place. It is empty for a given site, and not in files.
 
     >>> found = rl.regret(rl.Problem([0, 10], weight_low=1, weight_high=[2, 3]), [0])
     >>> round(found.value, 2), found.scenario.weights.tolist(), found.hindsight.tolist()
@@ -36,8 +37,7 @@ class Regret(Result):
     scenario: Scenario
     hindsight: Array
     criterion: str = "given"
-    _tied: tuple[Witness, ...] = field(default=(), repr=False)
-    """The scenarios that hold a least-regret site in place. It is empty for a site that was given."""
+    binding: tuple[Witness, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,6 +62,7 @@ class Comparison(Result):
         rows: One for each site. It has the `criterion` ("nominal", "minimax", "best-case", "regret" or "given"), the
             site `x`, its `nominal_cost` and `cost_interval`, a proven ceiling on its `regret`, a `regret_bound` that
             it reaches, and a `status`. `regret_percent` is of the least nominal cost, and None if that is 0.
+        least_regret: The `Regret` behind the row "regret", with its scenario. It is not in files.
 
     >>> table = rl.compare(rl.Problem([0, 10], [2, 1], weight_low=1, weight_high=[2, 3]))
     >>> [row.criterion for row in table.rows], table.rows[0].x.tolist(), round(table.rows[0].regret_percent)
@@ -69,4 +70,4 @@ class Comparison(Result):
     """
 
     rows: tuple[Row, ...]
-    _least: Regret = field(repr=False)
+    least_regret: Regret = field(repr=False)

@@ -52,7 +52,7 @@ def solve_least_regret(
     method = Method(space, space.inward(start.x), solver, tol, context, context.progress)
     best, tied = method.run(), method.tied()
     found = _build_result(space, space.outward(best.x), best, method.bound, tol, context)
-    return LeastRegret(replace(found, criterion="regret", _tied=tied), tied)
+    return LeastRegret(replace(found, criterion="regret", binding=tied), tied)
 
 
 def _build_result(space: Space, site: Array, judged: Judged, bound: float, tol: float, context: Context) -> Regret:

@@ -9,12 +9,9 @@ import importlib
 import pkgutil
 from functools import cache
 
-from robustloc.analyses.results import Result
 from robustloc.display.presenters import kinds
 from robustloc.display.presenters.base import Presenter
 from robustloc.errors import InputError
-from robustloc.model.problem import Problem
-from robustloc.studies.findings import Findings
 
 
 @cache

@@ -45,7 +45,7 @@ def mark(kind: str, x: Array, status: Status = "optimal", label: str = "") -> Ma
 
 
 class Basis(NamedTuple):
-    """The zones that a result asks for, as the arguments of `trace_zones`. `x` is None if the best site is not known."""
+    """The zones that a result asks for, as the arguments of `trace_zones`. `x` is None if the site is not known."""
 
     criterion: Criterion = MINIMAX
     x: Array | None = None
@@ -56,7 +56,7 @@ class Basis(NamedTuple):
 class Overlay:
     marks: Sequence[Mark] = ()
     landmarks: bool = True
-    """Whether the map is to have whatever is missing of the nominal, minimax and best-case sites, and the efficient sets."""
+    """Asks for whatever is missing of the nominal, minimax and best-case sites, and the efficient sets."""
     sets: EfficientSet | None = None
     zones: Basis | None = field(default_factory=Basis)
     scenario: Scenario | None = None

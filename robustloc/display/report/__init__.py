@@ -6,13 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike
-
 from robustloc.arrays import Array
 from robustloc.display.presenters.kinds.network import NetworkPresenter
 from robustloc.display.wording import place
-from robustloc.model.problem import Problem
-from robustloc.solvers.context import Context
 
 if TYPE_CHECKING:
     from robustloc.studies.decision import SiteStudy

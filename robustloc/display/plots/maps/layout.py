@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from robustloc.geometry.geodesy import lonlat
-from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.arrays import Array
 from robustloc.display.plots import style, windows
 from robustloc.display.plots.maps import shapes
 from robustloc.display.plots.maps.groups import Groups
 from robustloc.display.plots.maps.views import View, view_of
 from robustloc.display.plots.scene import Scene
+from robustloc.geometry.geodesy import lonlat
+from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import space_of
 from robustloc.studies.allowed import allowed, edge_of
 from robustloc.studies.zones import Zone
