@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from robustloc.analyses.controls import require_convex, validate_controls, warn_unless_proven
+from collections.abc import Callable
+
+from robustloc.analyses.controls import NOT_CONVEX, require_convex, validate_controls, warn_unless_proven
 from robustloc.analyses.efficient_sets.result import EfficientSet
 from robustloc.analyses.efficient_sets.solve import MOST_DIMENSIONS, SET_TOL, solve_and_check_convexity
-from robustloc.analyses.frontier.trace import Progress
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem, space_of
-
-TOO_WIDE = "The data span a quarter of the globe or more, where this is not proven"
 
 
 def efficient_set(
@@ -18,7 +17,7 @@ def efficient_set(
     *,
     solver: str = "auto",
     time_limit: float | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[int, float], None] | None = None,
 ) -> EfficientSet:
     """All efficient and weakly efficient sites of  min (f^L, f^R)  (Definition 5.1), as convex pieces.
 
@@ -47,5 +46,5 @@ def efficient_set(
         )
     sets, convex = solve_and_check_convexity(problem, context, solver, tol)
     shortfall = f"the sets' error is {sets.error:.2g} and tol is {tol:.2g}"
-    warn_unless_proven(sets.status, shortfall, *([] if convex else [TOO_WIDE]))
+    warn_unless_proven(sets.status, shortfall, *([] if convex else [NOT_CONVEX]))
     return sets

@@ -1,4 +1,4 @@
-"""All the sites that tie with a known minimiser of a mix, as a polytope in two or three dimensions."""
+"""All the minimisers of one weighted sum of the costs, found from a known one by cutting planes."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from robustloc.solvers.convex import passes
 _MOST_CUTS = 2000
 
 
-def clip(vertices: Array, excess: Array, give: float) -> Array:
+def clip_polytope(vertices: Array, excess: Array, give: float) -> Array:
     """The part of a polytope where an affine function, with the values `excess` at the vertices, is at most 0.
 
     Vertices within `give` of that stay. The polytope may be flat, and may become so.
@@ -30,14 +30,14 @@ def clip(vertices: Array, excess: Array, give: float) -> Array:
     return hulls.extreme_points(points, 64 * EPS * float(np.abs(vertices).max()))
 
 
-def clip_to(vertices: Array, region: Feasible, give: float) -> Array:
+def clip_to_region(vertices: Array, region: Feasible, give: float) -> Array:
     """The part of a polytope within the region's half-spaces."""
     for normal, offset in zip(region.normals, region.offsets, strict=True):
-        vertices = clip(vertices, vertices @ normal - offset, give)
+        vertices = clip_polytope(vertices, vertices @ normal - offset, give)
     return vertices
 
 
-def tidy(vertices: Array, thin: float) -> Array:
+def simplify_polytope(vertices: Array, thin: float) -> Array:
     """Drops, last first, each vertex that is within `thin` of the hull of the others."""
     for k in reversed(range(len(vertices))):
         others = np.delete(vertices, k, axis=0)
@@ -47,28 +47,31 @@ def tidy(vertices: Array, thin: float) -> Array:
 
 
 class Faces:
-    """Finds the minimiser sets of one instance, ignoring its balls. Costs within `zero` of each other tie."""
+    """Finds the minimiser sets of one instance, ignoring its balls. Costs within `zero` of each other tie.
+
+    `complete` turns False if a search is stopped, which then returns only the sites that it was given.
+    """
 
     def __init__(self, instance: Instance, zero: float, context: Context) -> None:
         self._instance, self._zero, self._context = instance, zero, context
         self.complete = True
 
-    def polytope(self, mix: Array, sites: Array) -> Array:
+    def find_polytope(self, mix: Array, sites: Array) -> Array:
         """Under a polyhedral norm, the minimiser set that holds these sites.
 
         The search begins in a small box around them, and widens it for as long as the set touches its sides.
         """
         instance, x = self._instance, sites[0]
         reach = instance.reach(mix, float(mix @ instance.costs(x))) * instance.norm.circumradius(instance.n)
-        known, thin = sites - x, self._thin(x)
+        known, thin = sites - x, self._measure_thinness(x)
         size = max(1.5 * float(np.abs(known).max()), 1e-5 * reach, 100 * thin)
         while True:
-            vertices = self._cut_down(mix, sites, size * cube(instance.n))
+            vertices = self._cut_to_minimisers(mix, sites, size * cube(instance.n))
             if np.abs(vertices).max(initial=0.0) < 0.999 * size or size > reach:
-                return x + tidy(np.vstack([known, vertices]), thin)
+                return x + simplify_polytope(np.vstack([known, vertices]), thin)
             size *= 8
 
-    def segment(self, mix: Array, x: Array) -> Array:
+    def find_segment(self, mix: Array, x: Array) -> Array:
         """Under a strictly convex norm, the minimiser set that holds x, if some term is not 0 there.
 
         That term is linear on the set, so the set lies on the line from x to its demand point.
@@ -80,17 +83,17 @@ class Faces:
         if not terms[k]:
             return x[None]
         ray = (instance.coords[:, k] - x) / d[k] * instance.reach(mix, float(mix @ instance.costs(x)))
-        vertices = self._cut_down(mix, x[None], np.array([-ray, ray]))
+        vertices = self._cut_to_minimisers(mix, x[None], np.array([-ray, ray]))
         # On a round bottom, costs tie to within `zero` for about the root of that.
         blur = 10 * np.sqrt(self._zero / (mix @ instance.weights) * np.linalg.norm(ray))
         if len(vertices) < 2 or np.linalg.norm(vertices[1] - vertices[0]) <= blur:
             return x[None]
         return x + vertices
 
-    def _thin(self, x: Array) -> float:
+    def _measure_thinness(self, x: Array) -> float:
         return 1e-9 * self._instance.extent + 256 * EPS * float(np.abs(x).max())
 
-    def _cut_down(self, mix: Array, sites: Array, vertices: Array) -> Array:
+    def _cut_to_minimisers(self, mix: Array, sites: Array, vertices: Array) -> Array:
         """Clips a polytope of steps from the first site by tangent planes, until every vertex ties with the sites.
 
         The cost is convex, so the planes lose no minimiser, and a polytope whose vertices all tie is all minimisers.
@@ -98,18 +101,18 @@ class Faces:
         """
         instance, x = self._instance, sites[0]
         level = max(passes.tangent(instance, mix, site)[0] for site in sites)
-        vertices = clip_to(vertices, instance.feasible.seen_from(x), self._thin(x) / 16)
+        vertices = clip_to_region(vertices, instance.feasible.seen_from(x), self._measure_thinness(x) / 16)
         tied: set[bytes] = set()
         for _ in range(_MOST_CUTS):
-            open_ = [vertex for vertex in vertices if vertex.tobytes() not in tied]
-            if not open_:
+            untested = [vertex for vertex in vertices if vertex.tobytes() not in tied]
+            if not untested:
                 return vertices
             if self._context.expired:
                 break
-            vertex = max(open_, key=lambda vertex: float(vertex @ vertex))
+            vertex = max(untested, key=lambda vertex: float(vertex @ vertex))
             site = x + vertex
             value, slope = passes.tangent(instance, mix, site)
             tied.add(vertex.tobytes())
-            vertices = clip(vertices, value - level + (vertices - (site - x)) @ slope, self._zero)
+            vertices = clip_polytope(vertices, value - level + (vertices - (site - x)) @ slope, self._zero)
         self.complete = False
         return sites - x

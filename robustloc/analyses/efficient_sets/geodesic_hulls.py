@@ -12,11 +12,11 @@ from robustloc.solvers.context import Context
 
 Holds = Callable[[Array], Mask]
 _HALVINGS = 44
-"""They leave a micrometre of half the globe."""
+"""So many bisections narrow half the globe down to a micrometre."""
 _FIRST_RAYS, _MAX_RAYS = 16, 50_000
 
 
-def exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Array:
+def find_exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Array:
     """The (k, 2) steps from `inner`, each shortened to where it leaves the set."""
     low, high = np.zeros((len(steps), 1)), np.ones((len(steps), 1))
     low[holds(surface.moved(inner, steps))] = 1.0
@@ -26,7 +26,7 @@ def exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Array:
     return low * steps
 
 
-def rim(
+def trace_rim(
     surface: Surface, holds: Holds, inner: Array, reach: float, tol: float, context: Context
 ) -> tuple[Array, float]:
     """Places around the rim of a set within `reach` of `inner`, and how far the rim is from their polygon.
@@ -34,18 +34,18 @@ def rim(
     Each edge is measured against the rim beyond its middle. The set is convex, so no part is over twice as far.
     """
 
-    def shot(angles: Array) -> Array:
-        return exits(surface, holds, inner, reach * np.column_stack([np.cos(angles), np.sin(angles)]))
+    def shoot_rays(angles: Array) -> Array:
+        return find_exits(surface, holds, inner, reach * np.column_stack([np.cos(angles), np.sin(angles)]))
 
     angles = 2 * np.pi * np.arange(_FIRST_RAYS) / _FIRST_RAYS
-    steps, errors = shot(angles), np.full(_FIRST_RAYS, np.inf)
+    steps, errors = shoot_rays(angles), np.full(_FIRST_RAYS, np.inf)
     while len(rows := np.flatnonzero(errors > tol)) and len(steps) < _MAX_RAYS:
         start, end = steps[rows], np.roll(steps, -1, axis=0)[rows]
         # The middle of the edge as it is drawn, which is straight in longitude and latitude.
         ends = surface.moved(inner, np.array([start, end]))
         change = (ends[1] - ends[0] + 180) % 360 - 180
         middle = surface.steps(inner[None], ends[0] + change / 2)
-        beyond = shot(np.arctan2(middle[:, 1], middle[:, 0]))
+        beyond = shoot_rays(np.arctan2(middle[:, 1], middle[:, 0]))
         chord = end - start
         height = np.abs((beyond - middle)[:, 0] * chord[:, 1] - (beyond - middle)[:, 1] * chord[:, 0])
         errors[rows] = 2 * np.minimum(height / (np.hypot(*chord.T) + 1e-300), np.hypot(*chord.T))

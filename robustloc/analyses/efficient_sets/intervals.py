@@ -22,7 +22,7 @@ class LineSets(NamedTuple):
     worst_case: Span
 
 
-def flat_bottom(centres: Array, halves: Array, weights: Array) -> Span:
+def find_weighted_medians(centres: Array, halves: Array, weights: Array) -> Span:
     """The minimisers of Σ w_i max(|x − a_i| − r_i, 0), for weights that are not all 0.
 
     By (6.4) the slope at x is the weight of the intervals [a − r, a + r] that lie to its left, less the weight of
@@ -33,14 +33,14 @@ def flat_bottom(centres: Array, halves: Array, weights: Array) -> Span:
     ends = np.concatenate([centres[used] + halves[used], centres[used] - halves[used]])
     order = np.argsort(ends, kind="stable")
     is_right_end, steps = order < used.sum(), np.tile(weights[used], 2)[order]
-    left = _running_sum(steps * is_right_end)
-    right = np.append(_running_sum((steps * ~is_right_end)[::-1])[-2::-1], 0.0)
+    left = _accumulate_exactly(steps * is_right_end)
+    right = np.append(_accumulate_exactly((steps * ~is_right_end)[::-1])[-2::-1], 0.0)
     # Weights such as 0.1 + 0.2 and 0.3 are meant to tie, and differ only by their own rounding.
     slope, tie = left - right, 4 * EPS * (left + right)
     return float(ends[order[(slope >= -tie).argmax()]]), float(ends[order[(slope > tie).argmax()]])
 
 
-def _running_sum(terms: Array) -> Array:
+def _accumulate_exactly(terms: Array) -> Array:
     """Cumulative sums with each addition's rounding error, which Knuth's two-sum recovers, added back."""
     total = np.cumsum(terms)
     before = np.append(0.0, total[:-1])
@@ -53,24 +53,24 @@ def half_widths(instance: Instance) -> Array:
     return instance.radius / instance.norm.value(np.ones((1, 1)))
 
 
-def minimisers(instance: Instance, mix: Array) -> Span:
+def find_minimisers(instance: Instance, mix: Array) -> Span:
     """Where a mix is least. A convex cost's minimisers within a region are its free ones clipped to the region."""
     centres, halves = np.tile(instance.coords[0], 2), np.append(half_widths(instance), np.zeros(instance.m))
     weights = np.append(mix[0] * instance.low, mix[1] * instance.high)
-    left, right = np.clip(flat_bottom(centres, halves, weights), *instance.feasible.bounds)
+    left, right = np.clip(find_weighted_medians(centres, halves, weights), *instance.feasible.bounds)
     return float(left), float(right)
 
 
 def least_cost(instance: Instance, mix: Array) -> float:
     """The oracle against which solvers are measured."""
-    return float(mix @ instance.costs(np.array(minimisers(instance, mix)[:1]))) if mix @ instance.weights else 0.0
+    return float(mix @ instance.costs(np.array(find_minimisers(instance, mix)[:1]))) if mix @ instance.weights else 0.0
 
 
-def line_sets(instance: Instance) -> LineSets:
+def find_line_sets(instance: Instance) -> LineSets:
     """Cases (i) to (iv) in one rule: E joins the facing ends of S^L and S^R or is their overlap, and WE spans both."""
-    worst = minimisers(instance, mix_of(0.0))
+    worst = find_minimisers(instance, mix_of(0.0))
     if not instance.low.any():
         return LineSets(worst, None, None, worst)
-    best = minimisers(instance, mix_of(1.0))
+    best = find_minimisers(instance, mix_of(1.0))
     inner = max(best[0], worst[0]), min(best[1], worst[1])
     return LineSets((min(inner), max(inner)), (min(best[0], worst[0]), max(best[1], worst[1])), best, worst)

@@ -15,7 +15,9 @@ _MOST_PLANES = 400_000
 _PAIRS_AT_ONCE = 2_000_000
 
 
-def outline(polytope: Array, centres: Array, radii: Array, tol: float, context: Context) -> tuple[Array, float]:
+def inscribe_polytope(
+    polytope: Array, centres: Array, radii: Array, tol: float, context: Context
+) -> tuple[Array, float]:
     """The vertices, none if the intersection is empty, and the farthest that any site of it is from their hull.
 
     An outer polytope is kept as tangent planes. The ray from an inner point to each of its vertices leaves the set
@@ -26,11 +28,13 @@ def outline(polytope: Array, centres: Array, radii: Array, tol: float, context: 
         return polytope, 0.0
     # Qhull and the fourth powers below need numbers near 1. A power of two scales without rounding.
     size = 2.0 ** np.frexp(max(np.ptp(polytope, axis=0).max(), radii.min() if len(radii) else 0.0))[1]
-    vertices, distance = _scaled_outline(polytope / size, centres / size, radii / size, tol / size, context)
+    vertices, distance = _inscribe_scaled(polytope / size, centres / size, radii / size, tol / size, context)
     return vertices * size, distance * size
 
 
-def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, context: Context) -> tuple[Array, float]:
+def _inscribe_scaled(
+    polytope: Array, centres: Array, radii: Array, tol: float, context: Context
+) -> tuple[Array, float]:
     from scipy.spatial import HalfspaceIntersection
 
     cutting = np.max([np.linalg.norm(vertex - centres, axis=1) for vertex in polytope], axis=0) > radii * (1 + 1e-12)
@@ -44,7 +48,7 @@ def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, c
     # From here on, work within the polytope's own line, plane or space.
     vertices = (polytope - origin) @ along.T
     shape = Feasible(*hulls.facets(vertices), (centres[cutting] - origin) @ along.T, np.sqrt(squares))
-    inner = _deep_point(shape, float(np.ptp(vertices, axis=0).max()), thin)
+    inner = _find_deep_point(shape, float(np.ptp(vertices, axis=0).max()), thin)
     if inner is None:
         touch = shape.nearby(np.zeros(len(along)))
         return (polytope[:0] if touch is None else origin + touch[None] @ along), 0.0
@@ -53,7 +57,7 @@ def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, c
     planes = np.column_stack([shape.normals, -shape.offsets])
     outer = vertices - inner
     while True:
-        share, ball = _exits(outer, shape)
+        share, ball = _find_exits(outer, shape)
         exits = share[:, None] * outer
         stretch = np.linalg.norm(outer - exits, axis=1) * (len(along) > 1)
         far = stretch > tol
@@ -63,18 +67,18 @@ def _scaled_outline(polytope: Array, centres: Array, radii: Array, tol: float, c
         planes = np.vstack([planes, np.column_stack([normals, -(normals * exits[far]).sum(axis=1)])])
         outer = HalfspaceIntersection(planes, np.zeros(len(along)), qhull_options="Q12").intersections
         if len(outer) < 200:
-            shape = _without_idle_balls(shape, outer)
+            shape = _drop_redundant_balls(shape, outer)
 
 
-def box_around(centres: Array, radii: Array, region: Feasible, give: float) -> Array:
+def enclose_balls(centres: Array, radii: Array, region: Feasible, give: float) -> Array:
     """A polytope within the region's half-spaces that holds all of the balls' intersection that they allow."""
     low, high = (centres - radii[:, None]).max(axis=0), (centres + radii[:, None]).min(axis=0)
     middle = (low + high) / 2
     box = cube(len(low)) * np.maximum(high - low, 0.0) / 2
-    return middle + faces.clip_to(box, region.seen_from(middle), give)
+    return middle + faces.clip_to_region(box, region.seen_from(middle), give)
 
 
-def _deep_point(shape: Feasible, margin: float, thin: float) -> Array | None:
+def _find_deep_point(shape: Feasible, margin: float, thin: float) -> Array | None:
     """A point at least half as deep inside as any, or None if the set has no inside."""
     while (margin := margin / 2) > thin:
         if margin < shape.radii.min() and (x := shape.shrunk(margin).nearby(shape.centres[0])) is not None:
@@ -82,7 +86,7 @@ def _deep_point(shape: Feasible, margin: float, thin: float) -> Array | None:
     return None
 
 
-def _exits(targets: Array, shape: Feasible) -> tuple[Array, Array]:
+def _find_exits(targets: Array, shape: Feasible) -> tuple[Array, Array]:
     """For each ray s·target from 0: the largest s ≤ 1 that is inside all balls, and the ball that sets it."""
     shares, balls = [], []
     room = shape.radii**2 - np.square(shape.centres).sum(axis=1)
@@ -95,7 +99,7 @@ def _exits(targets: Array, shape: Feasible) -> tuple[Array, Array]:
     return np.concatenate(shares), np.concatenate(balls)
 
 
-def _without_idle_balls(shape: Feasible, outer: Array) -> Feasible:
+def _drop_redundant_balls(shape: Feasible, outer: Array) -> Feasible:
     """Drops the balls that hold the whole outer polytope with room to spare, but keeps at least one."""
     spare = shape.radii - np.max([np.linalg.norm(vertex - shape.centres, axis=1) for vertex in outer], axis=0)
     keep = spare <= max(spare.min(), 0.0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.analyses.controls import decide_status
-from robustloc.analyses.efficient_sets.intervals import line_sets
+from robustloc.analyses.efficient_sets.intervals import find_line_sets
 from robustloc.analyses.efficient_sets.result import EfficientSet
 from robustloc.analyses.efficient_sets.sweep import Sweep
 from robustloc.model.problem import Problem, space_of
@@ -25,13 +25,13 @@ def solve_and_check_convexity(problem: Problem, context: Context, solver: str, t
     """The sets, and whether the costs are convex, which they need not be on the globe."""
     space = space_of(problem)
     if space.surface.n == 1:
-        spans = line_sets(space.flat(np.zeros(1)).instance)
+        spans = find_line_sets(space.flat(np.zeros(1)).instance)
         sets, error, convex = [span and [np.unique(span)[:, None]] for span in spans], 0.0, True
         projection = None
     else:
-        sweep = Sweep.begun(space, solver, tol, context, context.progress)
-        sets, error, convex = sweep.sets(), sweep.error, sweep.trace.minimiser.convex
-        projection = sweep.plane.projection
+        sweep = Sweep(space, solver, tol, context)
+        sets, error, convex = sweep.find_sets(), sweep.error, sweep.oracle.convex
+        projection, context = sweep.plane.projection, sweep.oracle.context
     efficient, weak, best, worst = sets
     assert efficient and worst
     result = EfficientSet(

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.frontier.solve import FRONTIER_TOL, solve_frontier
-from robustloc.analyses.frontier.trace import Progress
 from robustloc.arrays import floats
 from robustloc.errors import InputError
 from robustloc.model.criteria import validate_optimism
@@ -22,7 +23,7 @@ def frontier(
     optimism: ArrayLike | None = None,
     solver: str = "auto",
     time_limit: float | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[int, float], None] | None = None,
 ) -> Frontier:
     """The trade-off of problem (MP),  min (f^L(x), f^R(x)),  as sites that no other beats in both costs.
 
@@ -50,16 +51,16 @@ def frontier(
     )
     if tol == 0:
         require_vertices(space)
-    own = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
-    front = solve_frontier(problem, context, solver, tol if adaptive else None, own)
-    shortfall = f"the frontier's error is {front.error:.2g}" + (f" and tol is {tol:.2g}" if adaptive else "")
-    warn_unless_proven(front.status, shortfall)
+    weights = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
+    front = solve_frontier(problem, context, solver, tol if adaptive else None, weights)
+    against = "" if not adaptive else f" and tol is {tol:.2g}" if front.error > tol else ", but its ends are not proven"
+    warn_unless_proven(front.status, f"the frontier's error is {front.error:.2g}{against}")
     return front
 
 
 def require_vertices(space: Space) -> None:
     """Refuses a tolerance of 0 unless the frontier has finitely many vertices."""
-    if not space.polyhedral and not space.region.candidates:
+    if not space.polyhedral and not space.region.finite:
         raise InputError(
             "tol=0 asks for the exact vertices, but this frontier is curved or has to be searched for; give a positive "
             "tol, or use a polyhedral norm with a Box or Polytope region, or candidate Sites"

@@ -6,52 +6,60 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustloc.arrays import Array
+from robustloc.arrays import Array, Index
 from robustloc.solvers.outcome import Outcome
 
 COARSE = 1e-8
 """Cost differences below this share of the largest worst case count as zero in a frontier's error."""
 FINE = 1e-11
 """The same share where every vertex matters."""
-_ROUNDINGS = 16
-"""A solve ends within a few roundings of its optimum. Fewer would keep false corners, and more would lose true ones."""
 
 
 @dataclass(frozen=True)
 class Resolution:
     """What can be told apart among costs of about `size`: a `share` of it, unless rounding hides more.
 
-    `rounding` is the error in evaluating a cost. `blur` is what a site gains by leaving the region unnoticed.
+    `rounding` is the error in evaluating a cost. `leeway` is what a site gains by leaving the region unnoticed.
     """
 
     share: float
     size: float
     rounding: float
-    blur: float = 0.0
+    leeway: float = 0.0
 
     @property
     def noise(self) -> float:
-        """How far two solves of one optimum can differ."""
-        return _ROUNDINGS * self.rounding
+        """How far two solves of one optimum can differ. Less keeps false corners, and more loses true ones."""
+        return 16 * self.rounding
 
     @property
     def zero(self) -> float:
         """The largest cost difference that counts as none."""
-        return max(self.share * self.size, 4 * self.noise, self.blur)
+        return max(self.share * self.size, 4 * self.noise, self.leeway)
 
     @property
-    def straight(self) -> float:
+    def corner_depth(self) -> float:
         """A point that is less than this below a chord is no corner."""
         return min(self.zero, max(FINE * self.size, 4 * self.noise)) / 4
 
+    def measure_ranges(self, costs: Array) -> Array:
+        """The range of each cost, by which errors are scaled. A single point has none, and takes the size instead."""
+        spans = np.ptp(costs, axis=0)
+        return spans if spans.min() > self.zero else np.full(2, self.size)
 
-def normal(p: Array, q: Array) -> Array:
+    def merge_ties(self, costs: Array, rows: Index) -> Index:
+        """If these efficient rows all tie in one cost, the one that is best in the other. Otherwise all of them."""
+        tied = np.ptp(costs[rows], axis=0) <= self.zero
+        return rows[-1:] if tied[0] else rows[:1] if tied[1] else rows
+
+
+def find_normal(p: Array, q: Array) -> Array:
     """The mix at which two pairs of costs, neither of which dominates the other, are level."""
     change = np.abs(p - q)[::-1]
     return change / change.sum()
 
 
-def corners(known: list[Outcome], found: list[Outcome], resolution: Resolution) -> list[Outcome]:
+def find_corners(known: list[Outcome], found: list[Outcome], resolution: Resolution) -> list[Outcome]:
     """The lower-left convex hull, by rising best case. A found point that repeats a known one is ignored."""
     points, costs = list(known), np.array([point.costs for point in known])
     for point in found:
@@ -62,8 +70,8 @@ def corners(known: list[Outcome], found: list[Outcome], resolution: Resolution) 
     def hides_the_last(point: Outcome) -> bool:
         if point.costs[0] <= hull[-1].costs[0] + resolution.rounding:
             return True
-        depth = normal(hull[-2].costs, point.costs) @ (point.costs - hull[-1].costs) if len(hull) > 1 else np.inf
-        return bool(depth <= resolution.straight)
+        depth = find_normal(hull[-2].costs, point.costs) @ (point.costs - hull[-1].costs) if len(hull) > 1 else np.inf
+        return bool(depth <= resolution.corner_depth)
 
     hull: list[Outcome] = []
     for point in sorted(points, key=lambda point: tuple(point.costs)):

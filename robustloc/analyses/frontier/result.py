@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,22 @@ from robustloc.arrays import Array, Mask, number
 from robustloc.errors import InputError
 from robustloc.model.criteria import validate_optimism
 from robustloc.model.spaces import Space
+from robustloc.solvers.gap import ROUNDING
+from robustloc.solvers.outcome import Outcome
 
 Path = Callable[[Array, Array, float], Array]
 """The site at a share of the way from one site to another."""
+
+
+class Curve(NamedTuple):
+    """What each method returns: the fields of a `Frontier`, and the weighted `sums` solved, the two ends first."""
+
+    x: Array
+    costs: Array
+    optimism: Array
+    joined: Mask
+    error: float
+    sums: list[Outcome]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -79,7 +93,7 @@ class Frontier(Result):
         [10.0]
         """
         t = validate_optimism(optimism)
-        return self._point(int((self.costs @ [t, 1 - t]).argmin()), t)
+        return self._pick_point(int((self.costs @ [t, 1 - t]).argmin()), t)
 
     def knee(self) -> Choice:
         """The point farthest below the line between the two ends, with each cost scaled by its range.
@@ -90,15 +104,15 @@ class Frontier(Result):
         [5.0]
         """
         if len(self.x) == 1:
-            return self._point(0)
+            return self._pick_point(0)
         scaled = (self.costs - self.costs.min(axis=0)) / np.ptp(self.costs, axis=0)
         if scaled.sum(axis=1).min() < 1:
-            return self._point(int(scaled.sum(axis=1).argmin()))
+            return self._pick_point(int(scaled.sum(axis=1).argmin()))
         lean = scaled[:, 0] - scaled[:, 1]
         row = int((lean > 0).argmax()) - 1
         if self.joined[row]:
-            return self._between(row, lean[row] / (lean[row] - lean[row + 1]))
-        return self._point(row if scaled[row, 1] < scaled[row + 1, 0] else row + 1)
+            return self._pick_between(row, lean[row] / (lean[row] - lean[row + 1]))
+        return self._pick_point(row if scaled[row, 1] < scaled[row + 1, 0] else row + 1)
 
     def within(self, percent: float) -> Choice:
         """The lowest best case among sites whose worst case is at most `percent` % above the minimax value.
@@ -113,8 +127,14 @@ class Frontier(Result):
         cap = float(worst[-1]) * (1 + percent / 100) if worst[-1] else 0.0
         first = int((worst <= cap).argmax())
         if first == 0 or worst[first] == cap or not self.joined[first - 1]:
-            return self._point(first)
-        return self._between(first - 1, (worst[first - 1] - cap) / (worst[first - 1] - worst[first]))
+            return self._pick_point(first)
+        share = (worst[first - 1] - cap) / (worst[first - 1] - worst[first])
+        # Round an obstacle the costs can bulge above the chord. The pick then moves on towards the next point.
+        for step in (0.0, *2.0 ** np.arange(-24, 0)):
+            pick = self._pick_between(first - 1, share + step * (1 - share))
+            if pick.cost_interval[1] <= cap * (1 + ROUNDING):
+                return pick
+        return self._pick_point(first)
 
     def along(self, position: float) -> Choice:
         """The site at a `position` from 0 to k − 1, where whole numbers are the points. It is always allowed.
@@ -128,13 +148,13 @@ class Frontier(Result):
         if not 0 <= position <= len(self.x) - 1:
             raise InputError(f"position must be from 0 to {len(self.x) - 1}, the last point, not {position}")
         row, share = int(position), position % 1
-        return self._between(row, share) if share and self.joined[row] else self._point(round(position))
+        return self._pick_between(row, share) if share and self.joined[row] else self._pick_point(round(position))
 
-    def _point(self, row: int, optimism: float | None = None) -> Choice:
+    def _pick_point(self, row: int, optimism: float | None = None) -> Choice:
         t = float(self.optimism[row]) if optimism is None else optimism
         return Choice(x=self.x[row], cost_interval=interval(self.costs[row]), optimism=t)
 
-    def _between(self, row: int, share: float) -> Choice:
+    def _pick_between(self, row: int, share: float) -> Choice:
         x = (self._path or self._space.between)(self.x[row], self.x[row + 1], share)
         rise, fall = np.abs(self.costs[row + 1] - self.costs[row])
         return Choice(x=x, cost_interval=interval(self._space.costs(x)), optimism=float(fall / (rise + fall)))

@@ -1,4 +1,4 @@
-"""The frontier of a problem, with its status. Nothing here warns."""
+"""Chooses the method for a problem's frontier, and returns the result with its status. Nothing here warns."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ from functools import partial
 import numpy as np
 
 from robustloc.analyses.controls import decide_status
-from robustloc.analyses.frontier.archive import allowed_way
-from robustloc.analyses.frontier.chords import COARSE, FINE
-from robustloc.analyses.frontier.restricted import Traced, restricted
-from robustloc.analyses.frontier.result import Frontier
-from robustloc.analyses.frontier.trace import Progress, Trace
-from robustloc.model.criteria import mix_of
+from robustloc.analyses.frontier.archive import find_site_between, price_sites
+from robustloc.analyses.frontier.candidates import select_frontier
+from robustloc.analyses.frontier.chords import COARSE, FINE, Resolution
+from robustloc.analyses.frontier.nonconvex import search_frontier, solve_sums
+from robustloc.analyses.frontier.oracle import SpaceOracle
+from robustloc.analyses.frontier.result import Curve, Frontier
+from robustloc.analyses.frontier.sandwich import Sandwich
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
-from robustloc.solvers.minimiser import Minimiser
 
 FRONTIER_TOL = 1e-4
 
@@ -31,51 +31,61 @@ def solve_frontier(
     optimism: Sequence[float] = (),
 ) -> Frontier:
     """A `tol` of None asks only for the two ends and the sites of the `optimism` values."""
-    space = space_of(problem)
-    found = traced(space, solver, context, tol, [t for t in optimism if 0 < t < 1], context.progress)
-    proven = found.error <= tol if tol is not None else found.solved and not context.expired
+    space, inner = space_of(problem), [t for t in optimism if 0 < t < 1]
+    if space.region.finite:
+        context = context.with_default_limit()
+        curve = _sort_candidates(space, solver, context, tol, inner)
+    else:
+        # If the frontier for the region's convex parts is convex and allowed, it is the frontier.
+        sandwich = Sandwich(SpaceOracle(space.relaxed, solver, context), FINE if tol == 0 else COARSE)
+        traced = _trace_if_allowed(space, sandwich, tol, inner)
+        context = sandwich.oracle.context if traced else sandwich.oracle.context.with_default_limit()
+        curve = traced or search_frontier(space, sandwich, solver, context, tol, inner)
+
+    # A small error is not enough. Until both ends are proven, the ranges that scale it are not known.
+    required = curve.sums if tol is None else curve.sums[:2]
+    proven = all(found.meets(COARSE) and found.gap < np.inf for found in required)
     return Frontier(
-        x=found.x,
-        costs=found.costs,
-        optimism=found.optimism,
-        joined=found.joined,
-        error=found.error,
-        exact=found.error == 0 and (space.polyhedral or not found.joined.any()),
-        status=decide_status(proven, context),
+        x=curve.x,
+        costs=curve.costs,
+        optimism=curve.optimism,
+        joined=curve.joined,
+        error=curve.error,
+        exact=curve.error == 0 and (space.polyhedral or not curve.joined.any()),
+        status=decide_status(proven and (not context.expired if tol is None else curve.error <= tol), context),
         seconds=context.elapsed,
         projection=space.projection,
         _space=space,
-        _path=None if space.region.convex else partial(allowed_way, space),
+        _path=None if space.region.convex else partial(find_site_between, space),
     )
 
 
-def traced(
-    space: Space, solver: str, context: Context, tol: float | None, own: list[float], progress: Progress | None
-) -> Traced:
-    """By weighted sums within the region's convex parts. That is all, if the cost is convex and all is allowed."""
-    trace = None
-    if not space.region.candidates:
-        trace = Trace.begun(
-            Minimiser(space.relaxed, solver, context, finish=True), FINE if tol == 0 else COARSE, progress
-        )
-    if trace and trace.minimiser.convex and _allowed(space, trace):
-        found = [trace.solve(mix_of(t), tol=COARSE / 10, polish=True) for t in own if not context.expired]
-        if len(trace.points) > 1:
-            trace.add(found)
-        if tol is not None:
-            trace.refine(tol)
-        if trace.minimiser.convex and _allowed(space, trace, joined=True):
-            optimism, solved = (
-                np.array([point.mix[0] for point in trace.points]),
-                all(s.meets(COARSE) for s in trace.solved),
-            )
-            joined = np.ones(len(trace.points) - 1, dtype=bool)
-            return Traced(trace.sites, trace.costs, optimism, joined, float(trace.errors().max()), solved)
-    return restricted(space, trace, solver, context, tol, own, progress)
+def _trace_if_allowed(space: Space, sandwich: Sandwich, tol: float | None, optimism: list[float]) -> Curve | None:
+    """Refines the sandwich, unless the costs turn out not to be convex or an obstacle is in the way."""
+    region, oracle = space.region, sandwich.oracle
+    if not (oracle.convex and (region.convex or region.holds(space.inward(sandwich.sites)).all())):
+        return None
+    sandwich.add_optimism(optimism)
+    if tol is not None:
+        sandwich.refine(tol)
+    path = space.inward(sandwich.sites)
+    if not (
+        oracle.convex and (region.convex or (region.holds(path).all() and region.joins(path[:-1], path[1:]).all()))
+    ):
+        return None
+    weights, joined = np.array([point.mix[0] for point in sandwich.points]), np.ones(len(path) - 1, dtype=bool)
+    return Curve(sandwich.sites, sandwich.costs, weights, joined, sandwich.error, sandwich.solved)
 
 
-def _allowed(space: Space, trace: Trace, joined: bool = False) -> bool:
-    if space.region.convex:
-        return True
-    sites = space.inward(trace.sites)
-    return bool(space.region.holds(sites).all() and (not joined or space.region.joins(sites[:-1], sites[1:]).all()))
+def _sort_candidates(space: Space, solver: str, context: Context, tol: float | None, optimism: list[float]) -> Curve:
+    """The ends are solved first, which is quick and bounds the candidates that there is no time to price."""
+    sums, listed = solve_sums(space, solver, context, [], optimism), space.region.listed
+    priced = price_sites(space, listed[: 0 if tol is None else None], context)
+    sites = np.vstack([space.inward(np.array([found.x for found in sums])), listed[: len(priced)]])
+    costs = np.vstack([*(found.costs for found in sums), priced])
+    ideal = np.array([[sums[0].bound, sums[1].bound]]) if len(priced) < len(listed) else np.empty((0, 2))
+    resolution = Resolution(0.0, float(costs[0, 1]), max(sums[0].noise, sums[1].noise))
+    rows, staircase, error = select_frontier(costs, ideal, resolution)
+    context.report(len(priced), error)
+    x = np.array([space.outward(site) for site in sites[rows]])
+    return Curve(x, staircase.costs, staircase.optimism, staircase.joined, error, sums)

@@ -1,4 +1,4 @@
-"""What allowed sites are known to reach in the plane of the two costs, and how far anything lies below that."""
+"""Dominance among pairs of costs, and the staircase of the undominated ones, which bounds a frontier from above."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from robustloc.analyses.frontier.chords import find_normal
 from robustloc.arrays import Array, Index, Mask
 
 
-def undominated(costs: Array, slack: float = 0.0) -> Index:
+def find_undominated(costs: Array, slack: float = 0.0) -> Index:
     """The rows that no other beats, by rising best case. Costs within `slack` tie, and the earlier row then stays."""
     rounded = np.round(costs / slack) if slack else costs
     order = np.lexsort((np.arange(len(costs)), rounded[:, 1], rounded[:, 0]))
@@ -30,15 +31,21 @@ class Staircase:
     joined: Mask
     ranges: Array
 
-    def _turned(self, costs: Array) -> tuple[Array, Array]:
+    @property
+    def optimism(self) -> Array:
+        """For each point, the t at which its two neighbours have the same weighted sum. The ends have 1 and 0."""
+        inner = [find_normal(p, q)[0] for p, q in zip(self.costs[:-2], self.costs[2:], strict=True)]
+        return np.array([1.0, *inner, 0.0])[-len(self.costs) :]
+
+    def _rotate(self, costs: Array) -> tuple[Array, Array]:
         scaled = (costs - self.costs[0]) / self.ranges
         return scaled[..., 0] - scaled[..., 1], scaled[..., 0] + scaled[..., 1]
 
-    def depths(self, corners: Array) -> Array:
-        """How far below it the hull of each (c, 2) set of costs reaches."""
+    def measure_depths(self, corners: Array) -> Array:
+        """How far below the staircase the convex hull of each (c, 2) set of costs reaches."""
         steps = np.column_stack([self.costs[1:, 0], self.costs[:-1, 1]])[~self.joined]
-        knots, heights = self._turned(np.insert(self.costs, np.flatnonzero(~self.joined) + 1, steps, axis=0))
-        u, v = self._turned(corners)
+        knots, heights = self._rotate(np.insert(self.costs, np.flatnonzero(~self.joined) + 1, steps, axis=0))
+        u, v = self._rotate(corners)
         depths = (np.interp(u, knots, heights) + np.abs(u - u.clip(knots[0], knots[-1])) - v).max(axis=1)
         # Between two corners the depth is linear but for the knots.
         for a, b in combinations_with_replacement(range(u.shape[1]), 2):
@@ -50,7 +57,8 @@ class Staircase:
             np.maximum.at(depths, rows, heights[knot] - v[rows, a] - share * (v[rows, b] - v[rows, a]))
         return depths / np.sqrt(2)
 
-    def beats(self, costs: Array) -> Mask:
-        """Whether one of its points is no worse than each row in both costs. Later points never undo that."""
-        row = np.searchsorted(self.costs[:, 0], costs[:, 0], side="right") - 1
-        return (row >= 0) & (self.costs[row, 1] <= costs[:, 1])
+
+def is_covered(costs: Array, front: Array) -> Mask:
+    """Whether some point of a `front`, sorted by rising best case, is no worse than each row of `costs` in both."""
+    row = np.searchsorted(front[:, 0], costs[:, 0], side="right") - 1
+    return (row >= 0) & (front[row, 1] <= costs[:, 1])

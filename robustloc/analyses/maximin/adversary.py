@@ -1,8 +1,8 @@
-"""Lower bounds for maximin: scenarios, each with its own optimal cost."""
+"""Lower bounds for maximin. Any scenario gives one: the cost of the best response to it, which is its optimal site."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,25 +16,39 @@ from robustloc.solvers.convex.dispatch import PlaneMinimiser
 from robustloc.solvers.convex.task import Start
 from robustloc.solvers.outcome import Outcome
 
-_MOST_TURNS = 200
-_GRACE = 0.5
+
+@dataclass(frozen=True)
+class MaximinTuning:
+    default_seconds: float = 30.0
+    grace_seconds: float = 0.3
+    """If time runs out before the best scenario is solved, it gets so much of its own."""
+    random_starts: int = 3
+    max_turns: int = 200
+    """The limit on the steps of one ascent."""
+    max_cells: int = 4096
+    """A ball with more cells than this, as in many dimensions, is not branched on."""
+    on_point: float = 1e-5
+    """The site counts as on a customer's point when it is nearer than this share of the customer's radius."""
+
+
+TUNING = MaximinTuning()
 
 
 class Adversary:
-    """Keeps the best scenario so far: its `points` (n, m), and in `reply` its best site with a proven bound.
+    """Keeps the best scenario so far: its `points` (n, m), and in `response` its best site with a proven bound.
 
     The weights are always the highest ones, since no weight's rise lowers any site's cost.
     """
 
-    def __init__(self, instance: Instance, solver: str, tol: float, context: Context) -> None:
+    def __init__(self, instance: Instance, minimax: Outcome, solver: str, tol: float, context: Context) -> None:
         self.instance, self.tol, self.context, self._solver = instance, tol, context, solver
         self._certain = instance.certain(instance.high)
-        self._delta = float(instance.radius.max()) / instance.norm.stretch(instance.n)
-        self.root = PlaneMinimiser(instance, solver, context, finish=True).minimise(WORST, tol / 1e4, polish=True)
-        self.points, self.reply = self.answered(self.root.x)
+        self._trust_radius = float(instance.radius.max()) / instance.norm.stretch(instance.n)
+        self.minimax = minimax
+        self.push_from(minimax.x)
 
-    def answered(self, x: Array) -> tuple[Array, Outcome]:
-        """The scenario pushed away from a minimax site x, with the bound that follows without a solve.
+    def push_from(self, x: Array) -> None:
+        """Takes the scenario that pushes every point away from a minimax site x. Its bound needs no solve.
 
         Pushing a_i stretches its term about x by 1/k_i, where k_i = d_i / (d_i + r_i). By convexity the scenario's
         cost can then fall below its value at x by at most the minimax gap over the least k_i. This is Theorem 3.3
@@ -45,51 +59,70 @@ class Adversary:
         moved = (instance.radius > 0) & (instance.high > 0)
         d = instance.distances(x)[moved]
         least = (d / (d + instance.radius[moved])).min(initial=1.0)
-        fall = (max(costs[1] - self.root.bound, 0.0) + self.root.noise) / least if least > 1e-100 else np.inf
-        return points, replace(self.root, x=x, costs=costs, bound=max(costs[1] - fall, 0.0))
+        fall = (max(costs[1] - self.minimax.bound, 0.0) + self.minimax.noise) / least if least > 1e-100 else np.inf
+        self.points, self.response = points, replace(self.minimax, x=x, costs=costs, bound=max(costs[1] - fall, 0.0))
 
-    def solve(self, instance: Instance, x: Array) -> Outcome:
+    def solve_variant(self, instance: Instance, x: Array) -> Outcome:
         """The minimax site of a variant of the instance, starting from x."""
         minimiser = PlaneMinimiser(instance, self._solver, self.context, finish=True)
-        return minimiser.minimise(WORST, self.tol / 100, Start(x, self._delta))
+        return minimiser.minimise(WORST, self.tol / 100, Start(x, self._trust_radius))
 
-    def settled(self) -> Outcome:
-        """The best scenario's reply. If time ran out before that was solved, it gets a moment of its own."""
-        if self.reply.meets(self.tol):
-            return self.reply
-        minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Context(_GRACE))
-        return self.reply.merged(minimiser.minimise(WORST, self.tol / 100, Start(self.reply.x, self._delta)))
+    def settle_response(self) -> Outcome:
+        """The best response to the best scenario, solved now if time ran out before."""
+        if self.response.meets(self.tol):
+            return self.response
+        minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Context(TUNING.grace_seconds))
+        return self.response.merged(
+            minimiser.minimise(WORST, self.tol / 100, Start(self.response.x, self._trust_radius))
+        )
 
     def reaches(self, bound: float) -> bool:
         """Whether the best scenario is within the tolerance of an upper bound."""
-        return bound - self.reply.bound <= 0.9 * self.tol * self.reply.bound + self.root.noise
+        return bound - self.response.bound <= 0.9 * self.tol * self.response.bound + self.minimax.noise
 
-    def offer(self, points: Array, x: Array) -> Outcome | None:
+    def offer_scenario(self, points: Array, x: Array) -> None:
         """Solves a scenario and keeps it if it is the best, unless its cost at x already rules that out."""
         scenario = replace(self._certain, coords=points)
-        return self._tried(scenario, x) if scenario.costs(x)[1] > self.reply.bound else None
+        if scenario.costs(x)[1] > self.response.bound:
+            self._solve_and_keep(scenario, x)
 
-    def _tried(self, scenario: Instance, x: Array) -> Outcome:
-        reply = self.solve(scenario, x)
-        if reply.bound >= self.reply.bound:
-            self.points, self.reply = scenario.coords, reply
-        return reply
+    def _solve_and_keep(self, scenario: Instance, x: Array) -> Outcome:
+        response = self.solve_variant(scenario, x)
+        if response.bound >= self.response.bound:
+            self.points, self.response = scenario.coords, response
+        return response
 
-    def climb(self, points: Array, ceiling: float) -> None:
-        """By turns solves a scenario and moves each point to where its dual vector u_i pushes it.
+    def ascend(self, ceiling: float) -> None:
+        """Climbs from the best scenario and from seeded random ones, until an upper bound `ceiling` is reached."""
+        instance, points, random = self.instance, self.points, np.random.default_rng(0)
+        for _ in range(1 + TUNING.random_starts):
+            if self.context.expired:
+                return
+            self._climb(points, ceiling)
+            if self.reaches(ceiling):
+                return
+            points = instance.coords + instance.radius * instance.norm.extreme(random.normal(size=points.shape))
+
+    def _climb(self, points: Array, ceiling: float) -> None:
+        """Alternating ascent: solves a scenario, moves each point b_i to where its dual u_i pushes it, and repeats.
 
         The optimal cost is a maximum over u of terms −u_i·b_i, so with exact duals no turn lowers it.
         """
         instance, norm = self.instance, self.instance.norm
-        x, value = self.root.x, -np.inf
-        for _ in range(_MOST_TURNS):
-            reply = self._tried(replace(self._certain, coords=points), x)
-            if self.reaches(ceiling) or self.context.expired or reply.value - value <= self.tol * reply.value / 100:
+        x, value = self.minimax.x, -np.inf
+        for _ in range(TUNING.max_turns):
+            response = self._solve_and_keep(replace(self._certain, coords=points), x)
+            if (
+                self.reaches(ceiling)
+                or self.context.expired
+                or response.value - value <= self.tol * response.value / 100
+            ):
                 return
-            x, value = reply.x, reply.value
+            x, value = response.x, response.value
             offsets = points - x[:, None]
             d = norm.value(offsets)
             pulls = norm.subgradient(offsets, d)
-            pulls[:, d <= 1e-9 * self._delta] = 0.0
-            pulls[:, d <= 1e-9 * self._delta] = -(pulls @ instance.high)[:, None]
+            # The dual of a point under the site is the one that balances the others.
+            pulls[:, d <= 1e-9 * self._trust_radius] = 0.0
+            pulls[:, d <= 1e-9 * self._trust_radius] = -(pulls @ instance.high)[:, None]
             points = instance.coords + instance.radius * norm.extreme(pulls)

@@ -1,0 +1,19 @@
+"""The frontier of a list of candidate sites, which needs nothing but the two costs of each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from robustloc.analyses.frontier.chords import Resolution
+from robustloc.analyses.frontier.staircase import Staircase, find_undominated
+from robustloc.arrays import Array, Index
+
+
+def select_frontier(costs: Array, lower_bounds: Array, resolution: Resolution) -> tuple[Index, Staircase, float]:
+    """The efficient rows of (k, 2) `costs`, their staircase, and the error that it leaves.
+
+    A candidate that is not among the rows costs at least some row of `lower_bounds`, which is empty if all are there.
+    """
+    rows = resolution.merge_ties(costs, find_undominated(costs, resolution.noise))
+    staircase = Staircase(costs[rows], np.zeros(len(rows) - 1, dtype=bool), resolution.measure_ranges(costs[rows]))
+    return rows, staircase, float(staircase.measure_depths(lower_bounds[:, None] + resolution.zero).max(initial=0.0))
