@@ -4,16 +4,16 @@ The model is that of M. Kon, "A single facility minisum location problem with un
 and equations throughout the package refer to that paper. The names in `__all__` are the public interface.
 """
 
+from robustloc.analyses.assessment.calls import assess
+from robustloc.analyses.assessment.result import Assessment
 from robustloc.analyses.criteria.calls import best_case, minimax, nominal, scalarize
 from robustloc.analyses.criteria.formulation import Formulation, formulate
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.scenarios import best_scenario, worst_scenario
 from robustloc.analyses.efficient_sets.calls import efficient_set
 from robustloc.analyses.efficient_sets.result import EfficientSet
-from robustloc.analyses.frontier.assessment import assess
 from robustloc.analyses.frontier.calls import frontier
 from robustloc.analyses.frontier.result import Choice, Frontier
-from robustloc.analyses.frontier.verdict import Assessment
 from robustloc.analyses.maximin.calls import maximin
 from robustloc.analyses.maximin.result import Maximin
 from robustloc.analyses.network.calls import locate

@@ -17,6 +17,7 @@ from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
 
 _PACKAGE = str(Path(__file__).parent.parent)
+NOT_CONVEX = "The data span a quarter of the globe or more, where this is not proven"
 
 
 def validate_controls(

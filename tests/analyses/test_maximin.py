@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given
 
 import robustloc as rl
-from robustloc.analyses.maximin import adversary
-from robustloc.analyses.maximin import calls as game
+from robustloc.analyses.maximin import adversary, solve
 from tests import lines, support
 
 
@@ -38,7 +37,7 @@ def test_example_4_2():
 @pytest.mark.parametrize(("norm", "n"), [("l2", 2), ("l2", 30), ("linf", 30), ("block", 3)])
 def test_theorem_3_3_needs_no_further_solve(norm, n, monkeypatch):
     problem = support.made_up(0, 25, n, norm)
-    monkeypatch.delattr(adversary.Adversary, "solve")
+    monkeypatch.delattr(adversary.Adversary, "solve_variant")
     found = rl.maximin(problem)
     assert (found.theorem_applies, found.status) == (True, "optimal")
     assert found.value == pytest.approx(support.optimum(problem, 0), rel=1e-8)
@@ -96,7 +95,7 @@ def test_partition(weights, lighter_half):
 
 def test_the_default_limit_ends_a_hard_search_honestly(monkeypatch):
     """An odd number of equal weights cannot be split in halves, and only trying the splits shows it."""
-    monkeypatch.setattr(game, "DEFAULT_SECONDS", 0.3)
+    monkeypatch.setattr(solve, "TUNING", adversary.MaximinTuning(default_seconds=0.3))
     problem = rl.Problem(np.zeros(41), radius=1)
     with pytest.warns(rl.AccuracyWarning, match="time limit"):
         found = rl.maximin(problem)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from robustloc.analyses.frontier.verdict import Assessment
+from robustloc.analyses.assessment.result import Assessment
 from robustloc.arrays import Array
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Overlay, mark
