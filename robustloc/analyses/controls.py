@@ -45,21 +45,6 @@ def require_convex(space: Space, call: str, remedy: str) -> None:
         raise InputError(f"{call} needs a convex region ({kinds}), but here the site must lie {where}; {remedy}")
 
 
-def status_of(proven: bool, context: Context, shortfall: str | None, *, convex: bool = True) -> Status:
-    """Warns unless the answer is `proven`. `shortfall` says what was reached instead; without it, nothing is said."""
-    if proven:
-        return "optimal"
-    if context.expired:
-        cause = "The time limit was reached"
-    elif not convex:
-        cause = "The data span a quarter of the globe or more, where this is not proven"
-    else:
-        cause = "The answer is not proven to the tolerance"
-    if shortfall is not None:
-        warnings.warn(f"{cause}: {shortfall}.", AccuracyWarning, stacklevel=_callers_level())
-    return "time_limit" if context.expired else "inaccurate"
-
-
 def decide_status(proven: bool, context: Context) -> Status:
     return "optimal" if proven else "time_limit" if context.expired else "inaccurate"
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustloc.analyses.assessment.solve import is_outside
 from robustloc.analyses.criteria.result import Solution
-from robustloc.analyses.frontier.assessment import is_outside
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.network.solve import measure_knee, solve_networks

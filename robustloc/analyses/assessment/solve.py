@@ -7,7 +7,7 @@ import numpy as np
 from robustloc.analyses.assessment.result import Assessment, Verdict
 from robustloc.analyses.assessment.rivals import TUNING, Rival, choose_rival, search_rival, trace_rival
 from robustloc.analyses.controls import decide_status
-from robustloc.analyses.frontier.archive import price_sites
+from robustloc.analyses.frontier.candidates import price_candidates
 from robustloc.analyses.frontier.chords import FINE
 from robustloc.analyses.frontier.oracle import SpaceOracle
 from robustloc.analyses.frontier.sandwich import Sandwich
@@ -29,7 +29,7 @@ def judge_site(
     noise = 16 * EPS * costs[1] + float(space.weights[1] * space.surface.resolution(space.inward(site))) / 8
     if space.region.finite:
         context, listed = context.with_default_limit(), space.region.listed
-        savings = np.vstack([np.zeros(2), costs - price_sites(space, listed, context)])  # Row 0 is the site itself.
+        savings = np.vstack([np.zeros(2), costs - price_candidates(space, context)])  # Row 0 is the site itself.
         row, complete = choose_rival(savings, margin, noise), len(savings) > len(listed)
         ceiling = savings.min(axis=1).max() if complete else costs[0]
         rival = Rival(space.outward(listed[row - 1]) if row else site, ceiling, complete)

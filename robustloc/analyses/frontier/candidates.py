@@ -4,9 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from robustloc.analyses.frontier.archive import price_sites
 from robustloc.analyses.frontier.chords import Resolution
 from robustloc.analyses.frontier.staircase import Staircase, find_undominated
 from robustloc.arrays import Array, Index
+from robustloc.model.spaces import Matrix, Space
+from robustloc.solvers.context import Context
+
+
+def price_candidates(space: Space, context: Context) -> Array:
+    """The (k, 2) costs of the candidates, or of the first few if time runs out. One with no route has infinite ones."""
+    if not isinstance(space, Matrix):
+        return price_sites(space, space.region.listed, context)
+    return np.reshape(
+        [space.costs(space.outward(site)) for site in space.region.listed if not context.expired], (-1, 2)
+    )
 
 
 def select_frontier(costs: Array, lower_bounds: Array, resolution: Resolution) -> tuple[Index, Staircase, float]:

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from robustloc.analyses.controls import decide_status
-from robustloc.analyses.frontier.archive import find_site_between, price_sites
-from robustloc.analyses.frontier.candidates import select_frontier
+from robustloc.analyses.frontier.archive import find_site_between
+from robustloc.analyses.frontier.candidates import price_candidates, select_frontier
 from robustloc.analyses.frontier.chords import COARSE, FINE, Resolution
 from robustloc.analyses.frontier.nonconvex import search_frontier, solve_sums
 from robustloc.analyses.frontier.oracle import SpaceOracle
@@ -80,7 +80,7 @@ def _trace_if_allowed(space: Space, sandwich: Sandwich, tol: float | None, optim
 def _sort_candidates(space: Space, solver: str, context: Context, tol: float | None, optimism: list[float]) -> Curve:
     """The ends are solved first, which is quick and bounds the candidates that there is no time to price."""
     sums, listed = solve_sums(space, solver, context, [], optimism), space.region.listed
-    priced = price_sites(space, listed[: 0 if tol is None else None], context)
+    priced = np.empty((0, 2)) if tol is None else price_candidates(space, context)
     sites = np.vstack([space.inward(np.array([found.x for found in sums])), listed[: len(priced)]])
     costs = np.vstack([*(found.costs for found in sums), priced])
     ideal = np.array([[sums[0].bound, sums[1].bound]]) if len(priced) < len(listed) else np.empty((0, 2))
