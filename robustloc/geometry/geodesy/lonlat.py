@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.arrays import Array
-from robustloc.geometry.geodesy.exact import Chart, wrapped
+from robustloc.geometry.geodesy.exact import Chart, forward, inverse, wrapped
 
 Shape = Any
 """A Shapely geometry."""
@@ -21,7 +21,9 @@ WORLD = (-180.0, -90.0, 180.0, 90.0)
 _CHART_STEP = 0.01
 """Degrees between the vertices of an edge that is drawn on a chart. It then strays by a few centimetres."""
 _MOST_CHART_VERTICES = 200_000
-ANTIPODE_MARGIN = 10.0
+_HALVINGS = 32
+"""An edge is halved at most so often, since one over a pole spans half a turn however short it is."""
+_ANTIPODE = 10.0
 """A chart leaves out so many degrees around its antipode, which it would spread along its whole rim."""
 
 
@@ -53,6 +55,23 @@ def unroll_path(path: Array) -> Array:
     """The same places, with no step in longitude of more than half a turn."""
     turns = np.round(np.diff(path[:, 0], prepend=path[0, 0]) / 360).cumsum()
     return np.column_stack([path[:, 0] - 360 * turns, path[:, 1]])
+
+
+def follow_geodesics(vertices: Array, step: float, stray: float = np.inf) -> Array:
+    """A path whose edges are halved along their geodesics, until straight lines in degrees can stand for them.
+
+    No edge then spans more than `step` degrees, or strays from its geodesic by more than `stray` degrees.
+    """
+    path = wrapped(vertices)
+    for _ in range(_HALVINGS):
+        azimuth, km = inverse(path[:-1], path[1:], "km")
+        middles = forward(path[:-1], np.column_stack([np.sin(azimuth), np.cos(azimuth)]) * km[:, None] / 2, "km")
+        whole, half = wrapped(path[1:] - path[:-1]), wrapped(middles - path[:-1])
+        bent = np.abs(whole[:, 0] * half[:, 1] - whole[:, 1] * half[:, 0]) / stray > np.hypot(*whole.T)
+        if not len(rows := np.flatnonzero((bent | (np.abs(whole).max(axis=1) > step)) & (km > 0))):
+            break
+        path = np.insert(path, rows + 1, middles[rows], axis=0)
+    return path
 
 
 def fill_ring(ring: Array) -> Shape:
@@ -135,7 +154,7 @@ def draw_on_chart(shape: Shape, chart: Chart) -> Shape:
     (lon, lat), step = chart.centre, max(_CHART_STEP, shape.length / _MOST_CHART_VERTICES)
     drawn = []
     for far in (lon - 180, lon + 180):
-        antipode = shapely.Point(far, -lat).buffer(ANTIPODE_MARGIN, cap_style="square")
+        antipode = shapely.Point(far, -lat).buffer(_ANTIPODE, cap_style="square")
         half = keep_polygons(clip_to_window(shape, (min(lon, far), -90, max(lon, far), 90)).difference(antipode))
         flat = shapely.transform(shapely.segmentize(half, step), chart.flatten)
         # The two halves meet on the chart's axis, and must do so without a crack.

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array, Mask
+from robustloc.arrays import Array, Index, Mask
 from robustloc.errors import InputError
 from robustloc.geometry import geodesy
 from robustloc.geometry.cells import Cells, Cover, Points
 from robustloc.geometry.feasible import Feasible
+from robustloc.geometry.regions.borders import seal_borders
 from robustloc.geometry.regions.region import Region, Window
 from robustloc.geometry.regions.sites import Sites
-from robustloc.geometry.shapes import Shape, overlaid
-from robustloc.geometry.surfaces import Surface
+from robustloc.geometry.shapes import Shape, overlay_polygons
+from robustloc.geometry.surfaces import Spheroid, Surface
 
 EMPTY = "the region is empty: its parts have no site in common"
 _PROJECTIONS = 12
@@ -40,10 +41,19 @@ def parts_of(region: Region | Iterable[Region] | None, n: int, unit: str | None)
 
 @dataclass(frozen=True, eq=False)
 class Allowed:
-    """`allows`, `candidates` and `geometry` speak in users' coordinates, and all else in inner ones."""
+    """`allows`, `candidates` and `geometry` use users' coordinates, and all else uses inner ones.
+
+    If a part is a `Sites`, the constructor returns the subclass `AllowedCandidates`.
+    """
 
     parts: tuple[Region, ...]
     surface: Surface
+
+    finite = False
+    """Whether the allowed sites are a list of candidates."""
+
+    def __new__(cls, parts: tuple[Region, ...] = (), surface: Surface | None = None) -> Allowed:
+        return object.__new__(AllowedCandidates if any(isinstance(part, Sites) for part in parts) else cls)
 
     def __bool__(self) -> bool:
         return bool(self.parts)
@@ -73,44 +83,40 @@ class Allowed:
     def obstacles(self) -> tuple[Shape, ...]:
         """The shapes of the parts that are not convex."""
         convex = self.relaxed.parts
-        shapes = [part.shape(self.surface) for part in self.parts if part not in convex]
+        parts = (*self.parts, *seal_borders(self.parts, self.surface.unit))
+        shapes = [part.shape(self.surface) for part in parts if part not in convex]
         frames = (part.excluded(self.surface).complement() for part in convex)
-        return overlaid(shapes, frames) if self.surface.n == 2 else tuple(shapes)
+        return overlay_polygons(shapes, frames) if self.surface.n == 2 else tuple(shapes)
 
     @property
-    def finite(self) -> bool:
-        """Whether the allowed sites are a list of candidates."""
-        return self.candidates is not None
-
-    def cover(self, make_boxes: Callable[[], Cover | None]) -> list[Cover]:
-        """The cells that a search begins with: the candidates, or else the boxes, if any can be made."""
-        cover = Points(self.surface, self.listed) if self.finite else make_boxes()
-        return [] if cover is None else [cover]
-
-    def rims(self, *, every: bool = False) -> list[Cover]:
-        """The boundaries of the obstacles, or on the globe of `every` part. With candidates, just those."""
-        if self.candidates:
-            return [Points(self.surface, self.listed)]
-        return [shape.rim for shape in (self.shapes if every and self.surface.curved else self.obstacles)]
-
-    @cached_property
     def candidates(self) -> Sites | None:
-        """If a part lists sites, those of them that the others allow."""
-        sites = next((part.candidates for part in self.parts if part.candidates), None)
-        if sites is None or (kept := self.allows(sites.points)).all() or not kept.any():
-            return sites
-        return Sites(sites.points[kept], sites.names and np.array(sites.names, dtype=object)[kept])
+        """If a part lists sites, those of them that the other parts allow."""
+        return None
+
+    @property
+    def kept_rows(self) -> Index:
+        """For each candidate, its row in the user's `Sites`."""
+        return np.empty(0, dtype=np.intp)
 
     @cached_property
     def listed(self) -> Array:
         """The candidates in inner coordinates."""
-        assert self.candidates
-        points = self.candidates.points
-        return geodesy.wrapped(points) if self.surface.curved else self.surface.inward(points)
+        return self._convert(self.candidates.points if self.candidates else np.empty((0, self.surface.n)))
+
+    def cover(self, make_boxes: Callable[[], Cover | None]) -> list[Cover]:
+        """The cells that a search begins with: the boxes, if any can be made."""
+        return [] if (boxes := make_boxes()) is None else [boxes]
+
+    def rims(self, *, every: bool = False) -> list[Cover]:
+        """The boundaries of the obstacles, or on the globe of `every` part."""
+        return [shape.rim for shape in (self.shapes if every and self.surface.curved else self.obstacles)]
+
+    def _convert(self, sites: Array) -> Array:
+        """Users' coordinates as inner ones, with longitudes on the globe from −180 to 180."""
+        return geodesy.wrapped(sites) if self.surface.curved else self.surface.inward(sites)
 
     def allows(self, sites: Array) -> Mask:
-        sites = np.asarray(sites, dtype=float).reshape(-1, self.surface.n)
-        return self.holds(geodesy.wrapped(sites) if self.surface.curved else self.surface.inward(sites))
+        return self.holds(self._convert(np.asarray(sites, dtype=float).reshape(-1, self.surface.n)))
 
     def holds(self, sites: Array, shapes: Iterable[Shape] | None = None) -> Mask:
         """Which rows lie in all parts, or in all the given `shapes`."""
@@ -129,14 +135,12 @@ class Allowed:
         return joined
 
     def cuts(self, cells: Cells) -> Array:
-        """The cuts of all parts, but for the one whose rim the cells are. Candidates are allowed as they are."""
-        cuts = [shape.cuts(cells) for shape in (() if self.finite else self.shapes) if shape is not cells.cover.owner]
+        """The `Shape.cuts` of all parts, except the part whose rim the cells cover."""
+        cuts = [shape.cuts(cells) for shape in self.shapes if shape is not cells.cover.owner]
         return np.concatenate([np.empty((0, *cells.corners.shape[:2])), *cuts])
 
-    def nearest(self, sites: Array) -> tuple[Array, Mask]:
+    def nearest(self, sites: Array) -> tuple[Array, Index, Mask]:
         """The sites, with the forbidden ones moved to allowed sites nearby, and for which of them that worked."""
-        if self.candidates:
-            return self._candidates_alone.nearest(sites), np.ones(len(sites), dtype=bool)
         sites, rows = sites.copy(), np.arange(len(sites))
         for _ in range(_PROJECTIONS):
             moved = np.zeros(len(rows), dtype=bool)
@@ -147,11 +151,6 @@ class Allowed:
             if not len(rows := rows[moved]):
                 break
         return sites, ~np.isin(np.arange(len(sites)), rows)
-
-    @cached_property
-    def _candidates_alone(self) -> Shape:
-        assert self.candidates
-        return self.candidates.shape(self.surface)
 
     def violation(self, x: Array) -> float:
         """About how far a site is from the allowed ones."""
@@ -164,27 +163,28 @@ class Allowed:
         """What is allowed of a window in two dimensions, in Shapely, close enough to draw."""
         import shapely
 
-        parts = [self.candidates] if self.candidates else self.parts
-        return reduce(
-            shapely.intersection, (part.geometry(self.surface.unit, window) for part in parts), shapely.box(*window)
-        )
+        drawn = (part.geometry(self.surface.unit, window) for part in self.parts)
+        return reduce(shapely.intersection, drawn, shapely.box(*window))
 
     @cached_property
     def anchor(self) -> Array:
         """An allowed site. If there is none, the `InputError` names parts that conflict."""
-        if (site := self._any_site()) is not None:
+        if (site := self._find_site()) is not None:
             return site
+        if (chart := self.surface.chart) and Allowed(self.parts, Spheroid(chart.unit))._find_site() is not None:
+            raise InputError(
+                "the region lies off the flat map on which this norm is measured, which leaves out the far side of "
+                "the Earth and very thin shapes; the norm l2 needs no map"
+            )
         numbers = list(range(len(self.parts)))
         for number in numbers[::-1]:
             fewer = [other for other in numbers if other != number]
-            if fewer and Allowed(tuple(self.parts[other] for other in fewer), self.surface)._any_site() is None:
+            if fewer and Allowed(tuple(self.parts[other] for other in fewer), self.surface)._find_site() is None:
                 numbers = fewer
         words = [f"{self.parts[number].describe(self.surface.unit)} (part {number + 1})" for number in numbers]
         raise InputError(f"the region is empty: no site is {' and '.join(words)}")
 
-    def _any_site(self) -> Array | None:
-        if self.candidates:
-            return self.listed[0] if self.holds(self.listed[:1])[0] else None
+    def _find_site(self) -> Array | None:
         if self.surface.curved:
             places = np.array([geodesy.middle(part.landmarks) for part in self.relaxed.parts] or [np.zeros(2)])
             trials = np.vstack([places, geodesy.middle(places)])
@@ -200,9 +200,9 @@ class Allowed:
         moved, held = self.nearest(trials)
         if held.any():
             return moved[held.argmax()]
-        return next((site for rim in self.rims(every=True) if (site := self._site_on(rim)) is not None), None)
+        return next((site for rim in self.rims(every=True) if (site := self._find_site_on(rim)) is not None), None)
 
-    def _site_on(self, rim: Cover) -> Array | None:
+    def _find_site_on(self, rim: Cover) -> Array | None:
         """Splits what other parts do not rule out of a rim, until a cell's centre or corner is allowed."""
         keys = rim.roots
         while len(keys):
@@ -213,3 +213,43 @@ class Allowed:
                 return trials[held.argmax()]
             keys = rim.split(cells.keys[cells.divisible][:_MOST_CELLS])[0]
         return None
+
+
+class AllowedCandidates(Allowed):
+    """A finite list of sites. The other parts filter it once, so a search needs no boxes, rims or cuts."""
+
+    finite = True
+
+    @property
+    def _given(self) -> Sites:
+        return next(part for part in self.parts if isinstance(part, Sites))
+
+    @cached_property
+    def kept_rows(self) -> Index:
+        return np.flatnonzero(self.allows(self._given.points))
+
+    @cached_property
+    def candidates(self) -> Sites:
+        return self._given.select_rows(self.kept_rows)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return self.candidates.shape(self.surface)
+
+    def cover(self, make_boxes: Callable[[], Cover | None]) -> list[Cover]:
+        return self.rims()
+
+    def rims(self, *, every: bool = False) -> list[Cover]:
+        return [Points(self.surface, self.listed)]
+
+    def cuts(self, cells: Cells) -> Array:
+        return np.empty((0, *cells.corners.shape[:2]))
+
+    def nearest(self, sites: Array) -> tuple[Array, Mask]:
+        return self._shape.nearest(sites), np.ones(len(sites), dtype=bool)
+
+    def geometry(self, window: Window) -> Any:
+        return self.candidates.geometry(self.surface.unit, window)
+
+    def _find_site(self) -> Array | None:
+        return self.listed[0] if len(self.kept_rows) else None

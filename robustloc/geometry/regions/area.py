@@ -14,6 +14,7 @@ from robustloc.arrays import LARGEST, Array
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry.geodesy import lonlat
 from robustloc.geometry.regions.region import Region, Window, clipped
+from robustloc.geometry.repair import repair_polygon
 from robustloc.geometry.shapes import Outline, Polygons, Shape
 from robustloc.geometry.surfaces import Surface
 
@@ -45,7 +46,7 @@ class Area(Region):
         import shapely
 
         try:
-            geometries = np.array(list(_geometries(shape)), dtype=object)
+            geometries = np.array(list(_list_geometries(shape)), dtype=object)
         except (TypeError, ValueError, KeyError, IndexError, AttributeError, shapely.errors.ShapelyError) as error:
             raise InputError(f"an Area needs {_ACCEPTED}: {error}") from None
         parts = shapely.force_2d(shapely.get_parts(lonlat.keep_polygons(geometries)))
@@ -54,7 +55,7 @@ class Area(Region):
         if (broken := ~shapely.is_valid(parts)).any():
             reason = shapely.is_valid_reason(parts[broken][0])
             _LOG.info(f"Repaired {broken.sum():,} of the area's {len(parts):,} polygons, the first for: {reason}")
-            parts[broken] = shapely.make_valid(parts[broken], method="structure", keep_collapsed=False)
+            parts[broken] = [repair_polygon(part) for part in parts[broken]]
         polygons = lonlat.keep_polygons(parts)
         if len(parts) > 1 and not polygons.is_valid:
             polygons = lonlat.keep_polygons(shapely.union_all(parts))
@@ -70,7 +71,7 @@ class Area(Region):
     def landmarks(self) -> Array:
         return np.reshape(self.polygons.bounds, (2, 2))
 
-    def _in_degrees(self) -> Area:
+    def _convert_to_degrees(self) -> Area:
         """Itself, unless it came with another CRS."""
         import shapely
 
@@ -88,7 +89,7 @@ class Area(Region):
 
     def _outline(self, wrap: bool) -> Outline:
         if wrap not in self._outlines:
-            area = self._in_degrees() if wrap else self
+            area = self._convert_to_degrees() if wrap else self
             if wrap:
                 Region.check(area, 2, "km")
                 _warn_of_leaps(area.polygons)
@@ -109,7 +110,7 @@ class Area(Region):
         return "in an area" + (f" of {count:,} polygons" if count > 1 else "")
 
 
-def _geometries(shape: Any) -> Iterator[Any]:
+def _list_geometries(shape: Any) -> Iterator[Any]:
     import shapely
 
     if isinstance(shape, shapely.Geometry):
@@ -117,16 +118,16 @@ def _geometries(shape: Any) -> Iterator[Any]:
     elif hasattr(shape, "geometry") and hasattr(shape, "crs"):
         yield from (geometry for geometry in shape.geometry if geometry is not None)
     elif hasattr(shape, "__geo_interface__"):
-        yield from _geometries(shape.__geo_interface__)
+        yield from _list_geometries(shape.__geo_interface__)
     elif isinstance(shape, list | tuple | np.ndarray):
         for item in shape:
-            yield from _geometries(item)
+            yield from _list_geometries(item)
     elif not isinstance(shape, Mapping):
         raise TypeError(f"got {type(shape).__name__}")
     elif shape.get("type") == "FeatureCollection":
-        yield from _geometries(list(shape["features"]))
+        yield from _list_geometries(list(shape["features"]))
     elif shape.get("type") == "Feature":
-        yield from _geometries(shape["geometry"] or [])
+        yield from _list_geometries(shape["geometry"] or [])
     else:
         with np.errstate(invalid="ignore"):
             yield shapely.geometry.shape(shape)

@@ -20,7 +20,7 @@ from robustloc.geometry.surfaces import Surface
 _DRAWN_ANGLES = np.radians(np.arange(0, 360, 0.5))
 _AROUND = 1 + 3e-5
 """The polygon at those angles holds the ball if it is so much larger."""
-_HALF_CIRCLE = 2.0004e7
+_HALF_CIRCLE = 20_003_931.459
 """No two places are farther apart than so many metres."""
 
 
@@ -50,6 +50,9 @@ class Ball(Region):
     def convex(self, unit: str | None) -> bool:
         return not unit or self.radius * geodesy.METRES[unit] < geodesy.POLAR_RADIUS * np.pi / 2
 
+    def _covers_earth(self, unit: str | None) -> bool:
+        return unit is not None and self.radius * geodesy.METRES[unit] > _HALF_CIRCLE
+
     def constraints(self, surface: Surface) -> Feasible:
         centre = surface.inward(self.center)
         if self.radius == 0 or len(centre) == 1:
@@ -60,7 +63,9 @@ class Ball(Region):
         return Disc(surface, surface.inward(self.center), self.radius)
 
     def excluded(self, surface: Surface) -> Shape:
-        """On a chart the disc lies within the geodesic ball, so all but the disc would be too much."""
+        if self._covers_earth(surface.unit):
+            return Polygons(surface, Outline(lonlat.keep_polygons([]), wrap=False))
+        # On a chart the disc lies within the geodesic ball, so to forbid only the disc would allow too much.
         if not surface.chart or not self.radius:
             return super().excluded(surface)
         around = Ball(self.center, self.radius * _AROUND).geometry(surface.unit, lonlat.WORLD)
@@ -74,7 +79,7 @@ class Ball(Region):
             return shapely.Point(self.center)
         if not unit:
             return clipped(shapely.Polygon(self.center + steps), unit, window)
-        if self.radius * geodesy.METRES[unit] >= _HALF_CIRCLE:
+        if self._covers_earth(unit):
             return shapely.box(*window)
         return clipped(lonlat.fill_around(geodesy.forward(self.center, steps, unit), self.center), unit, window)
 

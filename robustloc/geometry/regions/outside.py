@@ -8,6 +8,7 @@ from typing import Any
 from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.geometry.regions.region import Region, Window
+from robustloc.geometry.regions.sites import Sites
 from robustloc.geometry.shapes import Shape
 from robustloc.geometry.surfaces import Surface
 
@@ -27,7 +28,7 @@ class Outside(Region):
     part: Region
 
     def __post_init__(self) -> None:
-        if not isinstance(self.part, Region) or isinstance(self.part, Outside) or self.part.candidates:
+        if not isinstance(self.part, Region) or isinstance(self.part, Outside | Sites):
             raise InputError(f"Outside takes an Area, Ball, Box or Polytope, not {type(self.part).__name__}")
 
     @property

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from robustloc.arrays import Array, finite, rows
 from robustloc.errors import InputError
 from robustloc.geometry import geodesy, hulls
-from robustloc.geometry.cells import Arcs
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.geodesy import Chart, lonlat
 from robustloc.geometry.regions.region import Region, Window, clipped, hull_excluded
 from robustloc.geometry.shapes import Disc, GeodesicPolygon, Halfspaces, Shape
-from robustloc.geometry.surfaces import Spheroid, Surface
+from robustloc.geometry.surfaces import Surface
 
-_DRAWN_SHARES = np.arange(64) / 64
+_DRAWN_STRAY = 1e-4
+"""Degrees by which a drawn edge may stray from its geodesic."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -47,9 +47,9 @@ class Polytope(Region):
 
     def check(self, n: int, unit: str | None) -> None:
         super().check(n, unit)
-        self._require_convex(*(self._straightened() if unit else (self.vertices, 0.0)))
+        self._require_convex(*(self._straighten_edges() if unit else (self.vertices, 0.0)))
 
-    def _straightened(self) -> tuple[Array, float]:
+    def _straighten_edges(self) -> tuple[Array, float]:
         """The vertices on a map where geodesics are straight, and how far the flattening can bend them."""
         chart = Chart(geodesy.middle(self.vertices), "km")
         flat = chart.flatten(self.vertices)
@@ -86,9 +86,9 @@ class Polytope(Region):
         normals = np.vstack([sides, across, -across])
         return Feasible.of_halfspaces(normals, (normals @ vertices.T).max(axis=1))
 
-    def _corners(self) -> Array:
+    def _find_corners(self) -> Array:
         """On the globe: the true corners, anticlockwise."""
-        flat = self._straightened()[0]
+        flat = self._straighten_edges()[0]
         corners = hulls.extreme_points(flat, hulls.thinness(flat))
         east, north = (corners - corners.mean(axis=0)).T
         found = [np.abs(flat - corner).sum(axis=1).argmin() for corner in corners[np.argsort(np.arctan2(north, east))]]
@@ -98,20 +98,19 @@ class Polytope(Region):
         if not surface.curved:
             limits = self.constraints(surface)
             return Halfspaces(surface, limits.normals, limits.offsets)
-        corners = self._corners()
+        corners = self._find_corners()
         return GeodesicPolygon(surface, corners) if len(corners) > 1 else Disc(surface, corners[0], 0.0)
 
     def excluded(self, surface: Surface) -> Shape:
         return super().excluded(surface) if surface.curved else hull_excluded(surface, surface.inward(self.vertices))
 
-    def geometry(self, unit: str | None, window: Window) -> Any:
+    def geometry(self, unit: str | None, window: Window, stray: float = _DRAWN_STRAY) -> Any:
         import shapely
 
         if not unit:
             return clipped(shapely.MultiPoint(self.vertices).convex_hull, unit, window)
-        corners = self._corners()
-        edges = Arcs.geodesics(Spheroid(unit), corners, np.roll(corners, -1, axis=0))
-        ring = edges.points(np.arange(len(corners)), np.tile(_DRAWN_SHARES, (len(corners), 1))).reshape(-1, 2)
+        corners = self._find_corners()
+        ring = lonlat.follow_geodesics(np.vstack([corners, corners[:1]]), 0.25, stray)[:-1]
         if len(corners) < 3:
             return shapely.LineString(ring) if len(corners) == 2 else shapely.Point(corners[0])
         return clipped(lonlat.fill_around(ring, geodesy.middle(corners)), unit, window)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,9 @@ from numpy.typing import ArrayLike
 from robustloc.arrays import Array, finite
 from robustloc.errors import InputError
 from robustloc.geometry.feasible import Feasible
+from robustloc.geometry.geodesy import lonlat
 from robustloc.geometry.shapes import Outline, Polygons, Shape
 from robustloc.geometry.surfaces import Surface
-
-if TYPE_CHECKING:
-    from robustloc.geometry.regions.sites import Sites
 
 Window = tuple[float, float, float, float]
 """The least x and y, and the greatest."""
@@ -53,11 +51,6 @@ class Region(ABC):
         """All but its interior."""
         return self.shape(surface).complement()
 
-    @property
-    def candidates(self) -> Sites | None:
-        """The list of sites that it is, if it is one."""
-        return None
-
     def rescaled(self, factor: float) -> Region:
         """The same part on the globe, in a unit of length that makes its numbers so many times larger."""
         return self
@@ -90,16 +83,12 @@ def clipped(geometry: Any, unit: str | None, window: Window) -> Any:
     """Polygons within a window, which on the globe may reach across the date line."""
     import shapely
 
-    from robustloc.geometry.geodesy import lonlat
-
     return lonlat.clip_to_window(geometry, window) if unit else geometry.intersection(shapely.box(*window))
 
 
 def hull_excluded(surface: Surface, vertices: Array) -> Shape:
     """All of a plane but the interior of the hull of some vertices, in inner coordinates."""
     import shapely
-
-    from robustloc.geometry.geodesy import lonlat
 
     hull = lonlat.keep_polygons(shapely.MultiPoint(vertices).convex_hull)
     return Polygons(surface, Outline(hull, wrap=False), outside=True)

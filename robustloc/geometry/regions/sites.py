@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, finite, rows, texts
+from robustloc.arrays import Array, Index, finite, rows, texts
 from robustloc.geometry.regions.region import Region, Window
 from robustloc.geometry.shapes import Listed, Shape
 from robustloc.geometry.surfaces import Surface
@@ -35,9 +35,9 @@ class Sites(Region):
     def landmarks(self) -> Array:
         return self.points
 
-    @property
-    def candidates(self) -> Sites:
-        return self
+    def select_rows(self, kept: Index) -> Sites:
+        """The sites in these rows, with all that is known of each."""
+        return Sites(self.points[kept], self.names and [self.names[row] for row in kept])
 
     def shape(self, surface: Surface) -> Shape:
         return Listed(surface, surface.inward(surface.outward(self.points) if surface.curved else self.points))

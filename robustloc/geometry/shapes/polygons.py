@@ -13,6 +13,7 @@ from robustloc.arrays import Array, Mask
 from robustloc.geometry.cells import Cells, Cover, Edges, EdgeTree
 from robustloc.geometry.cells.cover import along
 from robustloc.geometry.geodesy import lonlat
+from robustloc.geometry.repair import cross
 from robustloc.geometry.shapes.shape import Shape
 
 _DEGREE_GIVE = 4e-12
@@ -39,6 +40,8 @@ class Outline:
             starts, ends = lonlat.find_true_edges(starts, ends)
         self.starts: Array = starts
         self.ends: Array = ends
+        self.poles = [pole for pole in (-90, 90) if wrap and (np.vstack([starts, ends])[:, 1] == pole).any()]
+        """The latitudes of the poles that lie on an edge. Such a pole is on the rim at every longitude."""
         self.tree = EdgeTree(self.starts, self.ends)
         self.longest = float(np.abs(self.ends - self.starts).max(initial=0.0))
         self.landmark = np.abs(points).max(axis=0, initial=0.0)
@@ -79,10 +82,14 @@ class Polygons(Shape):
 
         return shapely.intersects_xy(self.outline.geometry, *sites.T) != self.outside
 
+    def _reach_pole(self, sites: Array, reach: Array | float) -> Mask:
+        """Which sites are within `reach` degrees of a pole that lies on the rim."""
+        return np.abs(sites[:, 1:] - self.outline.poles).min(axis=1, initial=np.inf) <= reach
+
     def holds(self, sites: Array) -> Mask:
         import shapely
 
-        held = self._right_side(sites)
+        held = self._right_side(sites) | self._reach_pole(sites, _DEGREE_GIVE)
         if len(rest := sites[~held]):
             held[~held] = shapely.dwithin(self.outline.lines, shapely.points(rest), self._slack(rest))
         return held
@@ -106,15 +113,17 @@ class Polygons(Shape):
             rows = np.flatnonzero(over & np.isinf(cells.stray))
             beyond = shapely.box(low[rows, 0] + turn, low[rows, 1], high[rows, 0] + turn, high[rows, 1])
             met[rows] |= shapely.intersects(outline.lines, beyond)
-        cut = np.repeat(np.where(met | self._right_side(cells.centres), -1.0, 1.0)[:, None], cells.steps.shape[1], 1)
+        polar = self._reach_pole(cells.centres, cells.half[:, 1] + slack)
+        kept = met | polar | self._right_side(cells.centres)
+        cut = np.repeat(np.where(kept, -1.0, 1.0)[:, None], cells.steps.shape[1], 1)
 
-        rows = np.flatnonzero(met & np.isfinite(cells.stray) & (cells.half.min(axis=1) <= outline.longest))
+        rows = np.flatnonzero(met & ~polar & np.isfinite(cells.stray) & (cells.half.min(axis=1) <= outline.longest))
         if len(rows):
             row, edge = outline.index.query(boxes[rows], predicate="intersects")
             alone = np.bincount(row, minlength=len(rows))[row] == 1
             rows, start, end = rows[row[alone]], outline.starts[edge[alone]], outline.ends[edge[alone]]
             way = (end - start) / np.hypot(*(end - start).T)[:, None]
-            right = _cross(cells.corners[rows] - start[:, None], way[:, None])
+            right = cross(cells.corners[rows] - start[:, None], way[:, None])
             cut[rows] = (-right if self.outside else right) - (cells.stray + slack)[rows, None]
         return cut[None]
 
@@ -126,7 +135,7 @@ class Polygons(Shape):
         row, edge = outline.index.query(shapely.linestrings(np.stack([starts, ends], axis=1)), predicate="intersects")
         way, p, q = (ends - starts)[row], outline.starts[edge] - starts[row], outline.ends[edge] - starts[row]
         with np.errstate(divide="ignore", invalid="ignore"):
-            meets = [_cross(p, q - p) / _cross(way, q - p), *((end * way).sum(1) / (way**2).sum(1) for end in (p, q))]
+            meets = [cross(p, q - p) / cross(way, q - p), *((end * way).sum(1) / (way**2).sum(1) for end in (p, q))]
         shares = np.concatenate([np.nan_to_num(meets).clip(0, 1).ravel(), np.repeat([0.0, 1.0], count)])
         row = np.concatenate([np.tile(row, 3), np.tile(np.arange(count), 2)])
         order = np.lexsort((shares, row))
@@ -140,10 +149,10 @@ class Polygons(Shape):
         return Edges(self.surface, self.outline.tree, self)
 
 
-def overlaid(shapes: Sequence[Shape], frames: Iterable[Shape]) -> tuple[Shape, ...]:
-    """The shapes, with their polygons made one. That closes any border with forbidden ground on both sides.
+def overlay_polygons(shapes: Sequence[Shape], frames: Iterable[Shape]) -> tuple[Shape, ...]:
+    """The shapes, with their polygons merged. That closes any border with forbidden ground on both sides.
 
-    Those `frames` that are polygons take part too. If nothing with an area is left, the shapes stay as they are.
+    `frames` are the convex parts. Those that are polygons take part too, since they forbid what lies beyond them.
     """
     import shapely
 
@@ -153,20 +162,14 @@ def overlaid(shapes: Sequence[Shape], frames: Iterable[Shape]) -> tuple[Shape, .
     if len(polygons) < 2:
         return tuple(shapes)
     inside, outside = ([p.outline.geometry for p in polygons if p.outside == side] for side in (False, True))
-    barred = lonlat.keep_polygons(shapely.union_all(outside))
-    if inside:
-        common = shapely.intersection_all(inside)
-        # Polygons that share an edge or a corner allow it. One polygon cannot say so, and so they stay apart.
-        touch = (shapely.get_dimensions(shapely.get_parts(common)) < 2).any()
-        left = [lonlat.keep_polygons(lonlat.keep_polygons(each) - barred) for each in (inside if touch else [common])]
-    else:
-        left = [barred]
-    if any(each.is_empty for each in left):
-        return tuple(shapes)
-    surface = polygons[0].surface
+    barred, surface = lonlat.keep_polygons(shapely.union_all(outside)), polygons[0].surface
+    left = [lonlat.keep_polygons(each - barred) for each in inside] or [barred]
+    if len(left) > 1:
+        # Polygons that share only an edge or a corner allow it. One polygon cannot express that, so they stay apart.
+        # On the globe they may also meet unseen, across the date line or at a pole.
+        common = shapely.intersection_all(left)
+        at_seam = surface.curved and (np.abs(shapely.bounds(left)) == np.abs(lonlat.WORLD)).any(axis=1).sum() > 1
+        if not at_seam and (shapely.get_dimensions(shapely.get_parts(common)) == 2).all():
+            left = [lonlat.keep_polygons(common)]
     merged = (Polygons(surface, Outline(each, wrap=surface.curved), outside=not inside) for each in left)
     return (*merged, *(shape for shape in shapes if not isinstance(shape, Polygons)))
-
-
-def _cross(u: Array, v: Array) -> Array:
-    return u[..., 0] * v[..., 1] - u[..., 1] * v[..., 0]

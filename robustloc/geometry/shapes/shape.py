@@ -76,10 +76,7 @@ class Listed(Shape):
         return self.sites[self.rows(sites)]
 
     def cuts(self, cells: Cells) -> Array:
-        away = np.linalg.norm(self.surface.steps(cells.centres, self.nearest(cells.centres)), axis=1)
-        # On the globe the nearest in a straight line is at most 1% farther than the nearest along the ground.
-        empty = away > 1.01 * cells.radius + self._give(cells.centres, cells.centres)
-        return np.broadcast_to(np.where(empty, 1.0, -1.0)[:, None], (1, *cells.corners.shape[:2]))
+        raise NotImplementedError("a search among candidates visits each of them, and needs no cuts")
 
     def joins(self, starts: Array, ends: Array) -> Mask:
         return (starts == ends).all(axis=1)
