@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench pictures
+.PHONY: demo test test-lowest lint bench pictures
 
 demo: .venv/has-base
 	$(BIN)/robustloc compare models/united_states.toml
@@ -11,6 +11,16 @@ demo: .venv/has-base
 
 test: .venv/has-test
 	$(BIN)/python -m pytest -q -n 2
+
+# The tests again, in an environment of their own with the lowest version of each dependency that pyproject.toml allows.
+test-lowest: build/lowest/ready
+	build/lowest/bin/python -m pytest -q -n 2 $(TESTS)
+
+build/lowest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check uv
+	$(@D)/bin/uv pip install --quiet --python $(@D)/bin/python --resolution lowest-direct --editable ".[test]"
+	@touch $@
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, finite, frozen, rows
+from robustloc.arrays import Array, ReadOnly, finite, frozen, rows
 from robustloc.errors import InputError
 from robustloc.geometry import hulls
 from robustloc.geometry.norms.chebyshev import LINF
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from cvxpy import Expression
 
 
-class BlockNorm(Norm):
+class BlockNorm(ReadOnly, Norm):
     """The norm of travel along given directions only:  ‖z‖ = min Σ |λ_k|  subject to  Σ λ_k vertices_k = z.
 
     `vertices` has shape (k, n) and must span all n dimensions. Each is as far as one unit of cost goes, either way,

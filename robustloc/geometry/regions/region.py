@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, finite
+from robustloc.arrays import Array, ReadOnly, finite
 from robustloc.errors import InputError
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.geodesy import lonlat
@@ -19,7 +19,7 @@ Window = tuple[float, float, float, float]
 """The least x and y, and the greatest."""
 
 
-class Region(ABC):
+class Region(ReadOnly, ABC):
     """A part as the user gave it, in the user's coordinates. A `unit` of None means that they are not (lon, lat)."""
 
     @property
