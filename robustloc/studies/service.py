@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robustloc.analyses.network import service
-from robustloc.analyses.network.assignment import assigned
+from robustloc.analyses.network.assignment import assign_customers
 from robustloc.analyses.network.result import Network
 from robustloc.arrays import Array, Mask
 from robustloc.model.criteria import Criterion
@@ -44,7 +44,7 @@ def measure_service(problem: Problem, network: Network, criterion: Criterion, gi
     """`given` are the names of the existing facilities."""
     space, served, count = space_of(problem), network.assignment, len(network.x)
     distance, weight = (
-        service.distances(space, network),
+        service.measure_distances(space, network),
         problem.weight if problem.weight.any() else problem.weight_high,
     )
     demand, greatest = np.bincount(served, weight, count), np.full(count, np.nan)
@@ -52,14 +52,14 @@ def measure_service(problem: Problem, network: Network, criterion: Criterion, gi
     before = np.inf
     if network.existing:
         costed, mix = criterion.build_objective(problem)
-        before = float(mix @ costed.demand.costs(assigned(space, network.x[: network.existing])[1]))
+        before = float(mix @ costed.demand.costs(assign_customers(space, network.x[: network.existing])[1]))
     return Service(
         names=_name_facilities(problem, network, given),
         customers=np.asarray(np.bincount(served, minlength=count)),
         mean=np.bincount(served, weight * distance, count) / np.where(demand > 0, demand, np.nan),
         greatest=greatest,
         distance=distance,
-        borderline=service.borderline(space, network),
+        borderline=service.find_borderline(space, network),
         within=_measure_coverage(distance, weight),
         before=before,
     )

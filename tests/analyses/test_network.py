@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.network import service, solve, subsets
-from robustloc.analyses.network.customers import Customers
-from robustloc.model.criteria import WORST
+from robustloc.analyses.network import assignment, service, solve, subsets
+from robustloc.analyses.network.costs import ServiceCosts
+from robustloc.model.criteria import MINIMAX, WORST
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
 from tests import brute, shapes, support
@@ -125,7 +125,7 @@ def test_a_customer_is_borderline_if_some_place_in_its_ball_has_a_nearer_facilit
     found = rl.locate(problem, 4, tol=0.05)
     d = brute.apart(problem, found.x[:, None, None], brute.rims(problem, 720))
     gained = (d[found.assignment, np.arange(60)] - d.min(axis=0)).max(axis=1)
-    assert service.borderline(space_of(problem), found).tolist() == (gained > 1e-9).tolist()
+    assert service.find_borderline(space_of(problem), found).tolist() == (gained > 1e-9).tolist()
     assert 0 < (gained > 1e-9).sum() < 60
 
 
@@ -133,6 +133,7 @@ def test_a_customer_is_borderline_if_some_place_in_its_ball_has_a_nearer_facilit
     ("keywords", "cause"),
     [
         ({"count": 0}, "count must be from 1"),
+        ({"count": range(1, 10**30)}, "range for count"),
         ({"count": 2.5}, "whole number"),
         ({"criterion": "regret"}, "one facility only"),
         ({"criterion": "nominal", "optimism": 0.5}, "not both"),
@@ -166,12 +167,12 @@ def test_bounds_never_rise_with_the_count(ticking):
 
 def test_a_customer_with_a_facility_of_its_own_may_still_prefer_an_existing_one():
     space = space_of(rl.Problem([0, 20], region=rl.Box([9], [10])))
-    assert subsets.singly(Customers.of(space, WORST, np.array([1.0, 19])), "auto", Context())[1] == pytest.approx(
-        1 + 10
-    )
+    assert subsets.serve_each_alone(ServiceCosts.build(space, WORST, np.array([1.0, 19])), "auto", Context())[
+        1
+    ] == pytest.approx(1 + 10)
 
 
-def test_prices_go_on_rising_when_a_heavy_customer_is_on_forbidden_ground():
+def test_multipliers_go_on_rising_when_a_heavy_customer_is_on_forbidden_ground():
     x = [-57, -842, -218, 4, 822, 173, 149, 429, 100, 435, -389, -228, -821]
     y = [73, -361, -792, -60, -510, -728, 456, -136, -597, -739, -844, 478, -561]
     weight = [100, 1, 1, 1000, 0.001, 0.01, 1e4, 1, 0.001, 100, 0.01, 10, 0.1]
@@ -191,3 +192,32 @@ def test_a_count_without_a_bound_takes_that_of_the_next(monkeypatch):
     with pytest.warns(rl.AccuracyWarning):
         curve = rl.locate(rl.Problem([0, 1, 2, 50, 51, 52, 100]), range(2, 5)).curve
     assert [step.bound for step in curve] == pytest.approx([4, 4, 3])
+
+
+def test_a_false_bound_is_shown_and_never_optimal(monkeypatch):
+    original = solve._Job.solve
+    monkeypatch.setattr(solve._Job, "solve", lambda *given: replace(original(*given), bound=53.001))
+    with pytest.warns(rl.AccuracyWarning):
+        found = rl.locate(rl.Problem([0, 1, 2, 50, 51, 52, 100]), 2)
+    assert (found.status, found.gap, found.bound) == ("inaccurate", np.inf, 53.001)
+
+
+@pytest.mark.parametrize("looks", [1, 30, 300])
+def test_counts_that_the_time_does_not_reach_still_get_true_figures(looks, ticking):
+    problem = support.made_up(0, 300)
+    found = rl.locate(problem, range(2, 202), time_limit=looks)
+    assert found.status == "time_limit" and [step.count for step in found.curve] == list(range(2, 202))
+    for network in solve.solve_networks(problem, range(2, 202), MINIMAX, Context(looks))[::20]:
+        assert network.bound <= network.value
+        check(problem, replace(network, status="optimal"), 0)
+
+
+@pytest.mark.parametrize("where", [*support.NORMS, "l3", "globe"])
+def test_the_tree_finds_the_two_nearest_of_many_sites(where):
+    problem = brute.on_earth(1, (179, 70), 9000, 4000) if where == "globe" else support.made_up(1, 4000, norm=where)
+    space, sites = space_of(problem), problem.points[np.random.default_rng(0).integers(1500, size=300)]
+    surface, sites = space.surface.rough, space.inward(sites)
+    table = surface.distances(surface.embed(sites)[:, :, None], space.roughly_embedded[:, None])
+    nearest, *distances = assignment.find_two_nearest(surface, sites, space.roughly_embedded)
+    assert nearest.tolist() == table.argmin(axis=0).tolist()
+    assert np.allclose(distances, np.sort(table, axis=0)[:2], rtol=1e-12, atol=1e-12)

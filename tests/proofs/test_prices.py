@@ -1,12 +1,15 @@
-"""The Lagrangian bound for several facilities, with prices that are far from the best."""
+"""The Lagrangian bound for several facilities, with multipliers and incumbents that are far from the best."""
 
 import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.network import lagrangian, subsets
-from robustloc.analyses.network.customers import Customers
-from robustloc.analyses.network.zones import Zones
+from robustloc.analyses.network import lagrangian, local_search, subsets
+from robustloc.analyses.network.assignment import Placement
+from robustloc.analyses.network.branching import BoxConstraints
+from robustloc.analyses.network.column_generation import ColumnPool, Node, guess_multipliers
+from robustloc.analyses.network.costs import ServiceCosts
+from robustloc.analyses.network.search import BranchAndPrice
 from robustloc.model.criteria import mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
@@ -29,12 +32,14 @@ def own_costs(problem, sites, t):
     return brute.each_cost(problem, brute.distances(problem, sites), t) - (1 - t) * problem.weight_high * problem.radius
 
 
-def priced(problem, t, seed, count=2, zones=None, tolls=()):
-    """Each customer's price is its cost at some other site."""
+def priced(problem, t, seed, count=2, constraints=None, box_multipliers=()):
+    """Each customer's multiplier is its cost at some other site."""
     sites, random = brute.trial_sites(problem, 6), np.random.default_rng(seed)
-    table, customers = own_costs(problem, sites, t), Customers.of(space_of(problem), mix_of(t), None)
+    table, customers = own_costs(problem, sites, t), ServiceCosts.build(space_of(problem), mix_of(t), None)
     own = table[random.integers(len(sites), size=len(customers)), np.arange(len(customers))] * random.uniform(0.3, 1.1)
-    return lagrangian.Prices(customers, count, zones or Zones.none(2), own, np.array(tolls, float))
+    return lagrangian.Relaxation(
+        customers, count, constraints or BoxConstraints.empty(2), own, np.array(box_multipliers, float)
+    )
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -43,54 +48,60 @@ def test_the_profit_in_a_cell_is_under_its_ceiling(name, t):
     problem = PROBLEMS[name]
     near = np.vstack([brute.trial_sites(problem, 6), *[problem.points] * 3])
     for seed in range(6):
-        prices = priced(problem, t, seed)
+        relaxation = priced(problem, t, seed)
         cells = boxes(space_of(problem).surface, 200, [-180, -90], [180, 90], 1e-5, 40, near=near, seed=seed)
         weights, sites = inside(cells)
-        ceilings = -np.einsum("kpc,kc->kp", weights, lagrangian.Profit(prices, np.inf, 1.0).lower_bounds(cells))
-        assert (np.maximum(prices.own - own_costs(problem, sites, t), 0).sum(axis=2) <= ceilings + 1e-9).all()
+        ceilings = -np.einsum(
+            "kpc,kc->kp", weights, lagrangian.Pricing(relaxation, np.inf, 1.0, Context()).lower_bounds(cells)
+        )
+        assert (
+            np.maximum(relaxation.multipliers - own_costs(problem, sites, t), 0).sum(axis=2) <= ceilings + 1e-9
+        ).all()
 
 
 @pytest.mark.parametrize("name", [*PROBLEMS, "a hole", "sites"])
-@pytest.mark.parametrize("steps", [0, 3, 1000])
+@pytest.mark.parametrize("steps", [0, 3, 8, 3000])
 def test_the_bound_counts_the_highest_profit_anywhere(name, steps, ticking):
     problem = PROBLEMS.get(name) or shapes.restricted(name)
     for seed in range(3):
-        prices = priced(problem, 0.5, seed)
+        relaxation = priced(problem, 0.5, seed)
         profit = -brute.least(
-            problem, lambda y, own=prices.own: -np.maximum(own - own_costs(problem, y, 0.5), 0).sum(1), 20
+            problem, lambda y, own=relaxation.multipliers: -np.maximum(own - own_costs(problem, y, 0.5), 0).sum(1), 20
         )[0]
-        bound, _ = lagrangian.proven(prices, 0.0, 1e-3 * prices.own.sum(), Context(steps))
-        assert bound <= prices.own.sum() - 2 * profit + 1e-7 * profit
-        assert steps < 1000 or bound >= prices.own.sum() * 0.99 - 2 * profit
+        bound, _ = lagrangian.prove_bound(relaxation, 0.0, 1e-3 * relaxation.multipliers.sum(), Context(steps))
+        assert bound <= relaxation.multipliers.sum() - 2 * profit + 1e-7 * profit
+        assert steps < 1000 or bound >= relaxation.multipliers.sum() * 0.99 - 2 * profit
 
 
-def test_a_zone_that_must_hold_a_facility_pays_it_even_out_of_reach():
+def test_a_box_that_must_hold_a_facility_pays_it_even_out_of_reach():
     """So the bound of that branch is no higher than any layout within it."""
     problem = support.made_up(1, 9)
     for sign, count in ((1, 1), (-1, 0), (-1, 1)):
         for low in ([-4, -4], [500, 500]):
-            zones = Zones(
+            constraints = BoxConstraints(
                 np.array([low], float), np.array([low]) + 8.0, np.array([sign], float), np.array([count], float)
             )
             pairs = np.random.default_rng(0).uniform(-10, 10, (3000, 2, 2))
             pairs[::2, 0] = pairs[::2, 0] * 0.4 + low + 4
             held = ((pairs > low) & (pairs < np.add(low, 8))).all(axis=2).sum(axis=1)
             least = own_costs(problem, pairs[sign * held >= sign * count], 0).min(axis=1).sum(axis=1).min()
-            for toll in (5, 50, 5000):
-                prices = priced(problem, 0, 0, zones=zones, tolls=[toll])
-                assert lagrangian.proven(prices, -1e9, 0.1, Context())[0] <= least
+            for multiplier in (5, 50, 5000):
+                relaxation = priced(problem, 0, 0, constraints=constraints, box_multipliers=[multiplier])
+                assert lagrangian.prove_bound(relaxation, -1e9, 0.1, Context())[0] <= least
 
 
-def test_a_cell_gets_the_best_side_of_each_zone():
-    zones = Zones(np.array([[0.0, 0], [-1, -2]]), np.array([[2.0, 2], [3, 1]]), np.array([1.0, -1]), np.ones(2))
+def test_a_cell_gets_the_best_side_of_each_box():
+    constraints = BoxConstraints(
+        np.array([[0.0, 0], [-1, -2]]), np.array([[2.0, 2], [3, 1]]), np.array([1.0, -1]), np.ones(2)
+    )
     cells = boxes(space_of(PROBLEMS["l2"]).surface, 500, [-4, -4], [4, 4], 0.1, 6)
-    signs = zones.signs(inside(cells)[1].reshape(-1, 2)).reshape(len(cells), -1, 2)
-    assert (signs <= zones.highest_signs(cells)[:, None]).all()
+    signs = constraints.sign_sites(inside(cells)[1].reshape(-1, 2)).reshape(len(cells), -1, 2)
+    assert (signs <= constraints.sign_cells(cells)[:, None]).all()
 
 
 def test_the_two_branches_miss_no_count():
     sites, shares = np.array([[0.0, 0], [1, 0], [9, 9], [20, 0]]), np.array([0.5, 1, 0.5, 1])
-    at_least, at_most = Zones.none(2).branches(space_of(PROBLEMS["l2"]).surface, sites, shares)
+    at_least, at_most = BoxConstraints.empty(2).branch(space_of(PROBLEMS["l2"]).surface, sites, shares)
     assert (at_least.sign[0], at_most.sign[0], at_least.count[0]) == (1, -1, at_most.count[0] + 1)
     assert (at_least.low == at_most.low).all() and (at_least.high == at_most.high).all()
 
@@ -100,6 +111,45 @@ def test_each_subsets_first_bound_is_below_its_least_cost(name):
     problem = PROBLEMS.get(name) or shapes.restricted(name)
     members = np.random.default_rng(0).integers(2, size=(60, len(problem.points))).astype(float)
     least = (own_costs(problem, brute.trial_sites(problem, 80), 0.5) @ members.T).min(axis=0)
-    bounds = subsets._first_bounds(Customers.of(space_of(problem), mix_of(0.5), None), members)
+    bounds = subsets._bound_subsets(ServiceCosts.build(space_of(problem), mix_of(0.5), None), members)
     assert (bounds <= least + 1e-9).all()
     assert bounds.sum() > 0.8 * least.sum()
+
+
+def test_a_proof_stopped_while_it_lists_pairs_still_holds(ticking):
+    problem = support.made_up(0, 3000)
+    relaxation = priced(problem, 0, 0)
+    profit = np.maximum(relaxation.multipliers - own_costs(problem, problem.points[:200], 0), 0).sum(axis=1).max()
+    for looks in range(1, 12):
+        assert lagrangian.prove_bound(relaxation, 0.0, 1.0, Context(looks))[0] <= relaxation.compute_bound(profit)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_existing_facilities_each_raw_bound_is_below_the_optimum(seed):
+    problem = shapes.restricted("sites", "l2", seed, 40)
+    sites, existing = problem.region[0].points, problem.points[:8] + 0.1
+    costs = ServiceCosts.build(space_of(problem), mix_of(0), brute.distances(problem, existing).min(axis=0))
+    least = brute.median(own_costs(problem, sites, 0), 2, own_costs(problem, existing, 0).min(axis=0))
+    poor, random = Placement(costs, sites[:2]), np.random.default_rng(0)
+    node = Node(guess_multipliers(poor), ColumnPool(sites))
+    for _ in range(24):
+        node.run_round(poor.value, 1e-4 * least, random, Context())
+    assert 0.98 * least < node.bound <= least * (1 + 1e-9) < poor.value
+
+
+def ring_and_trap(seed):
+    """Five made-up pentagons of customers with a candidate on each side. Their relaxation has a gap."""
+    random, turns = np.random.default_rng(seed), np.exp(2j * np.pi * np.arange(5) / 5)
+    rings = 10 * np.arange(3)[:, None] + turns
+    points, sites = (np.c_[z.real.ravel(), z.imag.ravel()] for z in (rings, (rings + np.roll(rings, 1, axis=1)) / 2))
+    return rl.Problem(points, random.uniform(1, 1.3, 15), region=rl.Sites(sites))
+
+
+def search_from(problem, sites, allowed, monkeypatch, context):
+    """The raw bound of a search whose incumbent stays at these sites, and the bounds that it reported on the way."""
+    costs, told = ServiceCosts.build(space_of(problem), mix_of(0)), []
+    for name in ("add_sites", "alternate", "find_local_optimum", "perturb_sites"):
+        monkeypatch.setattr(local_search, name, lambda *_: Placement(costs, sites))
+    context = context.with_progress(lambda _, bound: told.append(bound))
+    search = BranchAndPrice(costs, len(sites), lambda _: allowed, "auto", np.random.default_rng(0), context)
+    return search.run(sites)[1], told

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
+import operator
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
-from robustloc.analyses.network import request
 from robustloc.analyses.network.result import Network
-from robustloc.analyses.network.solve import NETWORK_TOL, count_useful_sites, measure_knee, pick_network, solve_networks
-from robustloc.arrays import number
+from robustloc.analyses.network.solve import NETWORK_TOL, count_useful_sites, pick_network, solve_networks
+from robustloc.arrays import Array, finite, number
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry.regions import Sites
 from robustloc.model.criteria import Criterion, parse_criterion
-from robustloc.model.problem import Problem, space_of
+from robustloc.model.problem import Problem, as_site, space_of
 from robustloc.solvers.convex import backends
 
 Progress = Callable[[int, float, float], None]
-below_chord = measure_knee
+_MOST_FACILITIES, _MOST_COUNTS = 100_000, 1000
 
 
 def locate(
@@ -92,12 +93,14 @@ def locate_each_count(
     progress: Progress | None = None,
 ) -> tuple[Network, list[Network]]:
     """What `locate` returns, with the same checks and warnings, and beside it the network of every count."""
-    space, counts = space_of(problem), request.parse_counts(count)
+    space, counts = space_of(problem), _parse_counts(count)
     if fixed_cost is not None and not (isinstance(count, range) and 0 <= number("fixed_cost", fixed_cost) < np.inf):
         raise InputError("fixed_cost chooses among a range of counts, and must be finite and not negative")
     solver, tol, context = validate_controls(solver, tol, time_limit, progress)
     backends.require_fit(solver, space.cone)
-    standing, seed = request.parse_existing(problem, existing), request.validate_seed(seed)
+    standing = _parse_existing(problem, existing)
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0, not {seed!r}")
     if not isinstance(count, range):
         useful, what = count_useful_sites(criterion.build_objective(problem))
         if counts[0] > useful:
@@ -108,5 +111,29 @@ def locate_each_count(
     worst = max(networks, key=lambda network: network.gap)
     shortfall = f"the gap is {worst.gap:.2g}, and tol is {tol:.2g}"
     warn_unless_proven(worst.status, f"with {len(worst.x) - worst.existing:,} new facilities {shortfall}")
-    chosen = replace(pick_network(networks, fixed_cost), _each=tuple(networks)) if isinstance(count, range) else worst
+    chosen = pick_network(networks, fixed_cost) if isinstance(count, range) else worst
     return replace(chosen, seconds=context.elapsed), networks
+
+
+def _parse_counts(count: Any) -> list[int]:
+    if isinstance(count, range):
+        if not count or count[_MOST_COUNTS:]:  # len() overflows on a huge range
+            raise InputError(f"a range for count must hold from 1 to {_MOST_COUNTS:,} counts, not {count!r}")
+        counts = sorted(count)
+    else:
+        try:
+            counts = [operator.index(int(count) if isinstance(count, float) and count.is_integer() else count)]
+        except TypeError:
+            raise InputError(f"count must be a whole number of new facilities, or a range, not {count!r}") from None
+    if counts[0] < 1 or counts[-1] > _MOST_FACILITIES or isinstance(count, bool):
+        raise InputError(f"count must be from 1 to {_MOST_FACILITIES:,}, not {count!r}")
+    return counts
+
+
+def _parse_existing(problem: Problem, existing: Any) -> Array:
+    """(k, n), where k may be 0."""
+    n = problem.points.shape[1]
+    sites = finite("existing", () if existing is None else existing.points if isinstance(existing, Sites) else existing)
+    if sites.size and (sites.ndim > 2 or (sites.shape[-1:] != (n,) and not (n == 1 and sites.ndim < 2))):
+        raise InputError(f"existing must be rows of {n} coordinates, one for each facility, not of shape {sites.shape}")
+    return np.array([as_site(problem, site) for site in sites.reshape(-1, n)]).reshape(-1, n)

@@ -1,9 +1,10 @@
-"""The bound. For any prices λ_i, none above the customer's cost at an existing facility, and p new facilities:
+"""The Lagrangian bound. For p new facilities and any multipliers λ_i, none above the cost at an existing facility:
 
     optimum  ≥  Σ λ_i − p · max over allowed y of g(y),    where g(y) = Σ max(λ_i − c_i(y), 0).
 
-g(y) is the profit of a facility at y that is paid λ_i by each customer it takes. In a branch with `Zones`, each zone
-has a price ν ≥ 0 too: it adds ν · sign · count to the sum, and ν · sign to g within the zone.
+g(y) is the profit of a facility at y that is paid λ_i by each customer it takes, and maximising it is the pricing
+problem. Each branching constraint has a multiplier ν ≥ 0 too. It adds ν · sign · count to the sum, and ν · sign to g
+within its box. The bound holds however the multipliers were found, so only `prove_bound` has to be exact.
 """
 
 from __future__ import annotations
@@ -13,138 +14,135 @@ from functools import cached_property
 
 import numpy as np
 
-from robustloc.analyses.network.customers import Customers
-from robustloc.analyses.network.local_search import allowed_near
-from robustloc.analyses.network.relocation import relocated
-from robustloc.analyses.network.zones import Zones
+from robustloc.analyses.network.branching import BoxConstraints
+from robustloc.analyses.network.costs import ServiceCosts
+from robustloc.analyses.network.tuning import TUNING
+from robustloc.analyses.network.weiszfeld import move_sites
 from robustloc.arrays import Array, summed
-from robustloc.geometry.cells import Boxes, Cells, Cover, Points
+from robustloc.geometry.cells import Boxes, Cells
 from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
 from robustloc.solvers.context import Context
 from robustloc.solvers.spatial.engine import Goal, Search, batch_for
 
-_TURNS, _STEPS_A_TURN = 2, 3
-"""A climb takes its customers anew so many times. Later rounds go on from where it stops."""
-_PAIRS_AT_ONCE = 500_000
-_TRIALS = 4
-"""So many of a batch's best centres are moved into the region, if they are not there, and tried."""
-
 
 @dataclass(frozen=True, eq=False)
-class Prices:
-    customers: Customers
+class Relaxation:
+    """The Lagrangian relaxation for `count` facilities, at the `multipliers` λ and the `box_multipliers` ν."""
+
+    costs: ServiceCosts
     count: int
-    zones: Zones
-    own: Array
-    """λ."""
-    tolls: Array
-    """ν."""
+    boxes: BoxConstraints
+    multipliers: Array
+    box_multipliers: Array
 
     @cached_property
     def reach(self) -> Array:
-        return self.customers.reach(self.own)
+        """The distance within which each customer adds to a site's profit."""
+        return self.costs.invert(self.multipliers)
 
-    def bound(self, profit: float) -> float:
+    @cached_property
+    def box_profit(self) -> float:
+        """No site earns more than this from the boxes."""
+        return float(self.box_multipliers @ np.maximum(self.boxes.sign, 0.0))
+
+    def compute_bound(self, profit: float) -> float:
         """The bound, if no site has a higher profit."""
-        return float(self.own.sum() + self.tolls @ (self.zones.sign * self.zones.count) - self.count * profit)
+        return float(self.multipliers.sum() + self.box_multipliers @ self.boxes.signed_count - self.count * profit)
 
-    def profits(self, sites: Array) -> Array:
-        return self.takings(sites)[0]
-
-    def takings(self, sites: Array) -> Array:
-        """(2, k): each site's profit, and a number that tells apart the sets of customers and zones that sites take."""
-        customers, signs = self.customers, self.zones.signs(sites)
-        totals = np.array([signs @ self.tolls, signs @ np.sin(1 + np.arange(len(self.zones)) ** 2.0)])
-        marks = np.sin(np.arange(1.0, len(customers) + 1) ** 2)
-        for start in range(0, len(sites), step := max(1, _PAIRS_AT_ONCE * self.count // len(customers))):
-            site, who, d = customers.pairs(part := sites[start : start + step], self.reach)
-            for total, values in zip(totals, (self.own[who] - customers.cost(d, who), marks[who]), strict=True):
+    def price_sites(self, sites: Array, context: Context) -> Array:
+        """(2, k): each site's profit, and a checksum of the customers and boxes that it earns from."""
+        costs, signs = self.costs, self.boxes.sign_sites(sites)
+        totals = np.array([signs @ self.box_multipliers, signs @ np.sin(1 + np.arange(len(self.boxes)) ** 2.0)])
+        codes = np.sin(np.arange(1.0, len(costs) + 1) ** 2)
+        for start in range(0, len(sites), step := max(1, TUNING.most_pairs // 6 * self.count // len(costs))):
+            site, who, d = costs.find_pairs(part := sites[start : start + step], self.reach, context)
+            for total, values in zip(totals, (self.multipliers[who] - costs.evaluate(d, who), codes[who]), strict=True):
                 total[start : start + step] += summed(site, values, len(part))
         return totals
 
-    def climbed(self, seeds: Array) -> Array:
-        """Allowed sites of higher profit, each the best site for the customers that it takes."""
-        sites = seeds
-        for _ in range(_TURNS):
-            site, who, _ = self.customers.pairs(sites, self.reach)
-            sites = relocated(self.customers, sites, site, who, _STEPS_A_TURN)
-        return allowed_near(self.customers, self.zones.kept(seeds, sites)) if len(self.zones) else sites
+    def raise_profits(self, starts: Array, context: Context) -> Array:
+        """Heuristic pricing: twice moves each site towards the best site for the customers that it takes.
+
+        Among candidates it returns nothing, since exact pricing tries them all.
+        """
+        sites = starts
+        if self.costs.space.region.finite or context.expired or not len(starts):
+            return starts[:0]
+        for _ in range(2):
+            site, who, _ = self.costs.find_pairs(sites, self.reach, context)
+            sites = move_sites(self.costs, sites, site, who, context)
+        return self.costs.move_into_region(self.boxes.hold_back(starts, sites)) if len(self.boxes) else sites
 
 
-class Profit(Goal):
-    """Proves the highest profit, as the least −g. The sites that it finds above a known `profit` go to `found`."""
+class Pricing(Goal):
+    """Exact pricing, as a spatial branch and bound on −g. Sites that beat the `known` profit are kept in `found`."""
 
-    name = "profit"
+    name = "pricing"
 
-    def __init__(self, prices: Prices, profit: float, tolerance: float) -> None:
-        self._prices, self._known, self._tolerance, self.value = prices, profit, tolerance, -profit
-        self.found: list[Array] = []
-        self.batch = 4 * batch_for(2 * len(prices.customers) / prices.count)
+    def __init__(self, relaxation: Relaxation, known: float, tolerance: float, context: Context) -> None:
+        self._relaxation, self._known, self._tolerance, self._context = relaxation, known, tolerance, context
+        self.value, self.found = -known, [relaxation.costs.places[:0]]
+        self.ceiling = float(relaxation.multipliers.sum()) + relaxation.box_profit  # No profit is higher.
+        pairs = 2 * len(relaxation.costs) / relaxation.count
+        self.batch = min(4 * batch_for(pairs), 1 + int(TUNING.most_pairs / 4 / pairs))
 
     @property
     def tolerance(self) -> float:
         return self._tolerance
 
     def shown(self, bound: float) -> tuple[float, float]:
-        return self._prices.bound(-self.value), self._prices.bound(-bound)
+        return self._relaxation.compute_bound(-self.value), self._relaxation.compute_bound(-bound)
 
     def lower_bounds(self, cells: Cells) -> Array:
         """With each c_i replaced by its tangent at the centre, g is higher and convex, so a corner bounds the cell."""
-        prices, customers, surface = self._prices, self._prices.customers, self._prices.customers.surface
+        relaxation, costs, surface = self._relaxation, self._relaxation.costs, self._relaxation.costs.surface
         in_length, in_direction = surface.error
-        size = cells.radius / surface.norm.inradius(surface.n)
-        site, who, d = customers.pairs(cells.centres, prices.reach * (1 + 2 * in_length), size + 1e-300)
-        margins, steep = prices.own[who] - customers.cost(d, who), customers.steepness(d, who)
-        self._try(cells.centres, summed(site, np.maximum(margins, 0.0), len(cells)))
+        size = cells.radius / surface.norm.inradius(surface.n) + 1e-300
+        site, who, d = costs.find_pairs(cells.centres, relaxation.reach * (1 + 2 * in_length), self._context, size)
+        if self._context.expired:  # Pairs may be missing.
+            return np.full(cells.steps.shape[:2], -self.ceiling)
+        margins, steep = relaxation.multipliers[who] - costs.evaluate(d, who), costs.differentiate(d, who)
+        self._try_centres(cells.centres, summed(site, np.maximum(margins, 0.0), len(cells)))
 
-        slopes = surface.norm.subgradient(customers.offsets(cells.centres, site, who), d) * steep
-        if surface.curved:
+        slopes = surface.norm.subgradient(costs.measure_offsets(cells.centres, site, who), d) * steep
+        if surface.curved:  # Allow for the globe's curvature and for the error of quick geodesics.
             radius = cells.radius[site]
             margins += steep * (surface.dip(d, radius) + cells.sag[site] + in_length * d + in_direction * radius)
         counts, ceilings = np.bincount(site, minlength=len(cells)), []
         for steps in cells.steps.transpose(1, 2, 0):
             at_corner = margins - np.einsum("nj,nj->j", np.repeat(steps, counts, axis=1), slopes)
             ceilings.append(summed(site, np.maximum(at_corner, 0.0, out=at_corner), len(cells)))
-        return -(np.array(ceilings) + prices.zones.highest_signs(cells) @ prices.tolls).T
+        return -(np.array(ceilings) + relaxation.boxes.sign_cells(cells) @ relaxation.box_multipliers).T
 
-    def _try(self, centres: Array, profits: Array) -> None:
-        prices = self._prices
-        profits = profits + prices.zones.signs(centres) @ prices.tolls
-        rows = np.flatnonzero(profits > self._known - (self._tolerance if prices.customers.space.region else 0.0))
-        if not len(rows):
-            return
-        sites = centres[rows[np.argsort(-profits[rows])][: max(_TRIALS, prices.count // 4)]]
-        sites = allowed_near(prices.customers, sites)
-        profits = prices.profits(sites)
-        self.found.append(sites[profits > self._known])
-        self.value = min(self.value, -float(profits.max()))
+    def _try_centres(self, centres: Array, profits: Array) -> None:
+        """Moves the most profitable centres into the region and prices them there."""
+        relaxation, costs = self._relaxation, self._relaxation.costs
+        profits = profits + relaxation.boxes.sign_sites(centres) @ relaxation.box_multipliers
+        if len(rows := np.flatnonzero(profits > self._known - (self._tolerance if costs.space.region else 0.0))):
+            sites = costs.move_into_region(centres[rows[np.argsort(-profits[rows])][: max(4, relaxation.count // 4)]])
+            profits = relaxation.price_sites(sites, self._context)[0]
+            self.found.append(sites[profits > self._known])
+            self.value = min(self.value, -float(profits.max()))
 
 
-def proven(prices: Prices, profit: float, gap: float, context: Context) -> tuple[float, Array]:
-    """The bound, to within `gap` of the best for these prices, and sites found whose profit is above the known one."""
-    customers, region = prices.customers, prices.customers.space.region
-    nowhere = float(prices.tolls @ np.maximum(prices.zones.sign, 0.0))
-    goal, highest = Profit(prices, profit, gap / prices.count), float(prices.own.sum()) + nowhere
-    if cover := _within_reach(prices):
-        searched = Search(goal, region.relaxed if region.candidates else region, context).run([cover])
-        # Beyond the cover a facility takes no customer.
-        highest = min(highest, max(-searched.bound, -np.inf if region.candidates else nowhere))
-    return prices.bound(highest), np.vstack([customers.places[:0], *goal.found])
+def prove_bound(relaxation: Relaxation, known: float, slack: float, context: Context) -> tuple[float, Array]:
+    """A bound within `slack` of the best for these multipliers, and sites whose profit is above the `known` one."""
+    costs, region = relaxation.costs, relaxation.costs.space.region
+    pricing = Pricing(relaxation, known, slack / relaxation.count, context)
+    highest, few_dimensions = pricing.ceiling, costs.surface.n <= MOST_DIMENSIONS
+    if covers := region.cover(
+        lambda: cover_reach(costs, relaxation.reach, 4 * relaxation.count) if few_dimensions else None
+    ):
+        # Outside the boxes a facility takes no customer, but may still earn from a branching constraint.
+        outside = -np.inf if region.finite else relaxation.box_profit
+        highest = min(highest, max(-Search(pricing, region, context).run(covers).bound, outside))
+    return relaxation.compute_bound(highest), np.vstack(pricing.found)
 
 
-def _within_reach(prices: Prices) -> Cover | None:
-    customers, surface, region = prices.customers, prices.customers.space.surface, prices.customers.space.region
-    if region.candidates:
-        return Points(surface, region.listed)
-    if surface.n > MOST_DIMENSIONS:
-        return None
-    return covering(customers, prices.reach * (1 + 1e-6)).refined(4 * prices.count)
-
-
-def covering(customers: Customers, reach: Array) -> Boxes:
-    """Boxes that hold every site within its `reach` of some customer."""
-    surface, places = customers.space.surface, customers.places
-    half = surface.around(places, reach * surface.norm.circumradius(surface.n))
-    if surface.curved:  # count longitudes from the first customer, so that the date line cuts no country in two
+def cover_reach(costs: ServiceCosts, reach: Array, count: int) -> Boxes:
+    """At least `count` boxes that together hold every site within its `reach` of some customer."""
+    surface, places = costs.space.surface, costs.places
+    half = surface.around(places, reach * (1 + 1e-6) * surface.norm.circumradius(surface.n))
+    if surface.curved:  # Count longitudes from the first customer, so that the date line cuts no country in two.
         places = np.column_stack([(places[:, 0] - places[0, 0] + 180) % 360 - 180 + places[0, 0], places[:, 1]])
-    return Boxes.between(surface, (places - half).min(axis=0), (places + half).max(axis=0))
+    return Boxes.between(surface, (places - half).min(axis=0), (places + half).max(axis=0)).refined(count)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from robustloc.analyses.results import Interval, Result
 from robustloc.arrays import Array, Index
@@ -46,5 +46,3 @@ class Network(Result):
     gap: float
     cost_interval: Interval
     curve: tuple[Step, ...] | None = None
-    _each: tuple[Network, ...] = field(default=(), repr=False)
-    """The network of each step of the curve."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.analyses.network.assignment import two_nearest
-from robustloc.analyses.network.customers import CHUNK
+from robustloc.analyses.network.assignment import find_two_nearest
+from robustloc.analyses.network.costs import CHUNK
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret import gains
 from robustloc.arrays import Array, Index, Mask
@@ -16,13 +16,13 @@ _MARGIN = 1e-9
 """A rival must be nearer by this share of the distances involved, so that a tie is no change."""
 
 
-def distances(space: Space, network: Network) -> Array:
+def measure_distances(space: Space, network: Network) -> Array:
     """From each customer's stated place to its facility."""
     sites = space.surface.embed(space.inward(network.x))
     return space.surface.distances(sites[:, network.assignment], space.embedded)
 
 
-def borderline(space: Space, network: Network) -> Mask:
+def find_borderline(space: Space, network: Network) -> Mask:
     """The customers whose ball has a place b that another facility y is nearer than their own x:
 
     max over b of  ‖x − b‖ − ‖y − b‖  >  0.
@@ -30,7 +30,7 @@ def borderline(space: Space, network: Network) -> Mask:
     That takes ‖y − a‖ < ‖x − a‖ + 2r, which leaves few pairs to look at.
     """
     flagged, sites = np.zeros(len(space.places), dtype=bool), space.inward(network.x)
-    rows, rivals = _close_pairs(space, sites, network.assignment)
+    rows, rivals = _find_rivals(space, sites, network.assignment)
     pairs = network.assignment[rows] * len(sites) + rivals
     order = np.argsort(pairs, kind="stable")
     for group in np.split(order, np.flatnonzero(np.diff(pairs[order])) + 1) if len(rows) else ():
@@ -40,9 +40,9 @@ def borderline(space: Space, network: Network) -> Mask:
     return flagged
 
 
-def _close_pairs(space: Space, sites: Array, assignment: Index) -> tuple[Index, Index]:
+def _find_rivals(space: Space, sites: Array, assignment: Index) -> tuple[Index, Index]:
     surface, places, radius = space.surface.rough, space.roughly_embedded, space.demand.radius
-    _, first, second = two_nearest(surface, sites, places)
+    _, first, second = find_two_nearest(surface, sites, places)
     limit = (first + 2 * radius) * (1 + 4 * surface.error[0])
     doubtful, found = np.flatnonzero((second < limit) & (radius > 0)), [np.zeros((2, 0), dtype=np.intp)]
     for start in range(0, len(doubtful), step := max(1, CHUNK // len(sites))):

@@ -9,12 +9,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from robustloc.analyses.controls import decide_status
-from robustloc.analyses.network.assignment import Layout, assigned
-from robustloc.analyses.network.customers import Customers
-from robustloc.analyses.network.local_search import allowed_near
-from robustloc.analyses.network.planner import Planner
-from robustloc.analyses.network.polish import polished
+from robustloc.analyses.network.assignment import assign_customers
+from robustloc.analyses.network.costs import ServiceCosts
+from robustloc.analyses.network.local_search import alternate_exactly
 from robustloc.analyses.network.result import Network, Step
+from robustloc.analyses.network.search import BranchAndPrice
+from robustloc.analyses.network.tuning import TUNING
 from robustloc.analyses.results import interval
 from robustloc.arrays import Array, summed
 from robustloc.model.criteria import Criterion, Objective
@@ -109,8 +109,9 @@ class _Job:
     seed: int
 
     @cached_property
-    def customers(self) -> Customers:
-        return Customers.of(*self.objective, assigned(self.space, self.existing)[1] if len(self.existing) else None)
+    def costs(self) -> ServiceCosts:
+        served = assign_customers(self.space, self.existing)[1] if len(self.existing) else None
+        return ServiceCosts.build(*self.objective, served)
 
     @cached_property
     def useful(self) -> int:
@@ -123,30 +124,26 @@ class _Job:
 
     def solve(self, count: int, start: Array, context: Context) -> Network:
         """The network of up to `count` new facilities, with its raw bound. `start` holds some sites to begin with."""
-        customers, count, search = self.customers, min(count, self.useful), context.share(0.94)
-        if not len(customers):
-            sites, bound = allowed_near(customers, self.space.places[:1]), 0.0
+        count, limited, quiet = min(count, self.useful), context.share(TUNING.search_time), context.with_progress(None)
+        if not len(self.costs):
+            sites, bound = self.costs.move_into_region(self.space.places[:1]), 0.0
         elif count == 1 and not len(self.existing):
-            minimiser = Minimiser(self.objective.space, self.solver, context.with_progress(None), finish=True)
+            minimiser = Minimiser(self.objective.space, self.solver, quiet, finish=True)
             found = minimiser.minimise(self.objective.mix, min(self.tol, 1e-8), polish=True)
             sites, bound = self.space.inward(found.x)[None], found.bound
         else:
             random = np.random.default_rng([self.seed, count])
-            planner = Planner(
-                customers,
-                count,
-                self._allowed_gap,
-                self.solver,
-                random,
-                search,
-                lambda value, bound: context.report(value + self.constant, bound + self.constant),
-            )
-            planner.run(self.space.inward(start))
-            sites, bound = (
-                polished(customers, planner.layout, self.solver, context).sites,
-                planner.bound + self.constant,
-            )
-        return self._measure_network(np.array([self.space.outward(site) for site in sites]), float(bound), search)
+            limited = limited.with_progress(partial(self._report, context))
+            search = BranchAndPrice(self.costs, count, self._allow_gap, self.solver, random, limited)
+            placement, bound = search.run(self.space.inward(start))
+            sites, bound = alternate_exactly(placement, self.solver, quiet).sites, bound + self.constant
+        # On a map, a site that is converted alone comes back as exactly the customer or candidate that it stands on.
+        new = np.array([*map(self.space.outward, sites)]) if self.space.surface.chart else self.space.outward(sites)
+        return self._measure_network(new, float(bound), limited)
+
+    def _report(self, context: Context, value: float, bound: float) -> None:
+        value, bound = value + self.constant, bound + self.constant
+        context.report(value, trim_bound(value, bound, value, self.costs.surface.error[0] * value))
 
     def share_bounds(self, networks: list[Network]) -> list[Network]:
         """Gives each network its final bound, gap and status.
@@ -166,15 +163,15 @@ class _Job:
             )
         return shared
 
-    def _allowed_gap(self, layout: Layout) -> float:
+    def _allow_gap(self, value: float) -> float:
         """An absolute gap just within `tol`. The constant part of the worst case stands in for the whole of it."""
         worst_case = float(self.objective.space.demand.allowances[1])
-        return 0.99 * self.tol * gap_scale(layout.value + self.constant, worst_case)
+        return 0.99 * self.tol * gap_scale(value + self.constant, worst_case)
 
     def _measure_network(self, new: Array, bound: float, context: Context) -> Network:
         """Recomputes all figures from the sites with true distances. It counts as unproven until `share_bounds`."""
         demand, old, sites = self.space.demand, len(self.existing), np.vstack([self.existing, new])
-        rows, d = assigned(self.space, sites)
+        rows, d = assign_customers(self.space, sites)
         load = np.column_stack([summed(rows, side, len(sites)) for side in (demand.low, demand.high)])
         order = np.append(np.arange(old), old + np.lexsort((*new.T[::-1], -load[old:, 1])))
         return Network(
