@@ -45,6 +45,20 @@ def test_imports_run_one_way():
         assert all(RANK[name] < RANK[own] for name in used), path
 
 
+NOT_SOLVING = {"clean_regret", "has_map", "half_widths", "is_certain", "name_candidate", "outline_region"}
+NOT_SOLVING |= {"split_at_jumps", "trace_edge"}
+"""The functions of the lower layers that the display may call. Each only reads its arguments."""
+
+
+def test_the_display_imports_nothing_that_solves():
+    for path in (ROOT / "robustloc" / "display").rglob("*.py"):
+        for name in imports(path):
+            module, _, item = name.rpartition(".")
+            if name.startswith(("robustloc.solvers", "robustloc.analyses", "robustloc.studies")):
+                results = module.endswith((".result", ".results", ".verdict")) or module.startswith("robustloc.studies")
+                assert item in NOT_SOLVING or (results and item[0].isupper()), f"{path} imports {name}"
+
+
 def test_help_loads_no_heavy_library():
     done = subprocess.run([sys.executable, "-X", "importtime", "-m", "robustloc", "--help"], capture_output=True)
     assert b"efficient-set" in done.stdout

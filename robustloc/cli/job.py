@@ -17,7 +17,7 @@ from robustloc.cli.reading import Reading
 from robustloc.display.export import output
 from robustloc.display.plots import render
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.water import open_water
+from robustloc.display.presenters.water import describe_open_water
 from robustloc.errors import InputError
 from robustloc.files import destinations
 from robustloc.model.problem import Problem
@@ -38,7 +38,7 @@ def save(path: Path, data: bytes) -> None:
 
 
 def warn_of_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> None:
-    if warning := open_water(problem, sites):
+    if warning := describe_open_water(problem, sites):
         terminal.tell("warning", warning, "yellow")
 
 

@@ -21,7 +21,11 @@ def lay_out_summary(presenter: Presenter) -> Group:
     for part in parts:
         lines += [
             "",
-            plain(part) if isinstance(part, str) else table(part) if isinstance(part, Table) else _facts(part, width),
+            plain(part)
+            if isinstance(part, str)
+            else table(part)
+            if isinstance(part, Table)
+            else _lay_out_facts(part, width),
         ]
     return Group(*lines)
 
@@ -35,7 +39,7 @@ def table(content: Table) -> Grid:
     return grid
 
 
-def _facts(facts: Facts, width: int) -> Grid:
+def _lay_out_facts(facts: Facts, width: int) -> Grid:
     grid = Grid.grid(padding=(0, 2))
     grid.add_column(style="bold", no_wrap=True)
     grid.add_column(overflow="fold")

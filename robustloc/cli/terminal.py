@@ -86,11 +86,11 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, st
         yield lambda done, remark: bar.update(task, completed=done, description=remark)
 
 
-def tracing(advance: Callable[[int, str], None]) -> Callable[[int, float], None]:
+def show_frontier_progress(advance: Callable[[int, str], None]) -> Callable[[int, float], None]:
     """A `progress` argument for the calls that report a count of solves and an error."""
     return lambda solves, error: advance(solves, f"{solves} solves, error {error:.1g}")
 
 
-def bounding(advance: Callable[[int, str], None]) -> Callable[[float, float], None]:
+def show_regret_progress(advance: Callable[[int, str], None]) -> Callable[[float, float], None]:
     """A `progress` argument for the calls that report a ceiling and a bound on a regret."""
     return lambda ceiling, bound: advance(0, f"regret between {amount(max(bound, 0.0))} and {amount(ceiling)}")

@@ -36,7 +36,7 @@ class CostField:
         self._constant = float(linear @ demand.radius)
         weight = np.append(linear, mix[0] * demand.low)
         radius = np.append(np.zeros(len(linear)), demand.radius)
-        terms = np.vstack([np.tile(self.ruler.embedded(problem.points), 2), radius / self.ruler.scale])
+        terms = np.vstack([np.tile(self.ruler.embed(problem.points), 2), radius / self.ruler.scale])
         terms, weight = terms[:, weight > 0], weight[weight > 0]
         self.exact = len(weight) <= MOST_TERMS
         if not self.exact:
@@ -48,10 +48,10 @@ class CostField:
         self.least = float(self.costs(site[None])[0]) if len(weight) else 0.0
 
     def costs(self, sites: Array) -> Array:
-        inner, step = self.ruler.embedded(sites), _PAIRS_AT_ONCE // len(self._weight)
+        inner, step = self.ruler.embed(sites), _PAIRS_AT_ONCE // len(self._weight)
         sums = []
         for start in range(0, len(sites), step):
-            distances = self.ruler.between(inner[:, start : start + step, None], self._places[:, None, :])
+            distances = self.ruler.measure(inner[:, start : start + step, None], self._places[:, None, :])
             sums.append(np.einsum("ij,j->i", np.maximum(distances - self._radius, 0), self._weight))
         return np.concatenate(sums) + self._constant
 

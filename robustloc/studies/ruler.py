@@ -17,16 +17,16 @@ class Ruler:
         self.curved = self._plane is None
         self.scale = POLAR_RADIUS / METRES[self._unit] if self.curved else 1.0
 
-    def embedded(self, places: Array) -> Array:
+    def embed(self, places: Array) -> Array:
         return self._plane.inward(places).T if self._plane else quick.embed(places)
 
-    def between(self, these: Array, those: Array) -> Array:
+    def measure(self, these: Array, those: Array) -> Array:
         """The distances between embedded places, whose other axes broadcast."""
         if not self._plane:
             return quick.distances(these, those, self._unit)
         offsets = these - those
         return self._plane.instance.norm.value(offsets.reshape(2, -1)).reshape(offsets.shape[1:])
 
-    def apart(self, these: Array, those: Array) -> Array:
+    def measure_pairs(self, these: Array, those: Array) -> Array:
         """The distance between each pair of rows."""
-        return self.between(self.embedded(these), self.embedded(those))
+        return self.measure(self.embed(these), self.embed(those))

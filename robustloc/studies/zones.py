@@ -13,7 +13,7 @@ from robustloc.geometry.geodesy import METRES, POLAR_RADIUS, lonlat, quick
 from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.criteria import Criterion
 from robustloc.model.problem import Problem
-from robustloc.studies.allowed import allowed, edge_of
+from robustloc.studies.allowed import outline_region, trace_edge
 from robustloc.studies.cost_field import CostField, Envelope
 
 PERCENTS = (1, 2, 5)
@@ -85,15 +85,15 @@ def trace_zones(problem: Problem, criterion: Criterion, site: Array, relative: b
         return None
     field = Envelope(problem, site) if relative else CostField(problem, criterion, site)
     # A cost that is only rounding, beside the distances within the data, is 0.
-    if not field.least > 1e-9 * field.slope * field.ruler.apart(problem.points, site[None]).max():
+    if not field.least > 1e-9 * field.slope * field.ruler.measure_pairs(problem.points, site[None]).max():
         return None
     zones, window = [], _enclose_zones(field, problem.unit)
     for percent in reversed(PERCENTS):
         window = _tighten_window(field, window, percent)
         shape = _trace_outline(field, window, percent)
-        edge = edge_of(shape, shapely.box(*window.ravel()))
+        edge = trace_edge(shape, shapely.box(*window.ravel()))
         if problem.region:
-            region = allowed(problem, window)
+            region = outline_region(problem, window)
             shape, edge = shape & region, shapely.MultiLineString(lonlat.list_parts(edge & region, 1))
         if not shape.is_empty:
             zones.append(Zone(percent, shape, edge, site, problem.unit))
@@ -111,7 +111,7 @@ def _enclose_zones(field: CostField, unit: str | None) -> Array:
     for _ in range(_MOST_STEPS):
         window = site + np.array([[-reach], [reach]])
         window = np.clip(window, *_world_around(site)) if unit else window
-        nodes = _grid(window, _SEARCH_NODES)
+        nodes = _make_grid(window, _SEARCH_NODES)
         border = np.vstack([nodes[0], nodes[-1], nodes[:, 0], nodes[:, -1]])
         if field.percent(border).min() > 2 * PERCENTS[-1]:
             break
@@ -122,10 +122,10 @@ def _enclose_zones(field: CostField, unit: str | None) -> Array:
 def _tighten_window(field: CostField, window: Array, percent: float) -> Array:
     """Drops each cell of a grid in which the cost, falling at its steepest, cannot come within the percentage."""
     for _ in range(_MOST_STEPS):
-        nodes, size = _grid(window, _SEARCH_NODES).reshape(-1, 2), np.ptp(window, axis=0)
+        nodes, size = _make_grid(window, _SEARCH_NODES).reshape(-1, 2), np.ptp(window, axis=0)
         half = size / (2 * _SEARCH_NODES - 2)
         corners = (np.clip(nodes + half * way, *window) for way in ([1, 1], [1, -1], [-1, 1], [-1, -1]))
-        reach = np.max([field.ruler.apart(nodes, corner) for corner in corners], axis=0)
+        reach = np.max([field.ruler.measure_pairs(nodes, corner) for corner in corners], axis=0)
         near = field.costs(nodes) - field.slope * reach <= field.least * (1 + percent / 100)
         kept = np.vstack([nodes[near], field.site])
         window = np.clip([kept.min(axis=0) - half, kept.max(axis=0) + half], *window)
@@ -135,7 +135,7 @@ def _tighten_window(field: CostField, window: Array, percent: float) -> Array:
 
 
 def _trace_outline(field: CostField, window: Array, percent: float) -> Shape:
-    nodes = _grid(window, _NODES)
+    nodes = _make_grid(window, _NODES)
     values = field.percent(nodes.reshape(-1, 2)).reshape(_NODES, _NODES)
     tracer = contour_generator(z=values, fill_type=FillType.OuterOffset)
     polygons = []
@@ -157,5 +157,5 @@ def _world_around(site: Array) -> Array:
     return np.array([[site[0] - 180, -90], [site[0] + 180, 90]])
 
 
-def _grid(window: Array, count: int) -> Array:
+def _make_grid(window: Array, count: int) -> Array:
     return np.stack(np.meshgrid(*np.linspace(window[0], window[1], count).T), axis=-1)

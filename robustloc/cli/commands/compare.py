@@ -17,5 +17,5 @@ def compare(file: File, reading: Reading, solving: Solving, writing: Writing, at
     job = Job(file, reading, solving, writing)
     x = None if at is None else flags.site(at, job.problem)
     with terminal.progress("Comparing") as advance:
-        result = rl.compare(job.problem, x, progress=terminal.bounding(advance), **solving.keywords())
+        result = rl.compare(job.problem, x, progress=terminal.show_regret_progress(advance), **solving.keywords())
     job.deliver(ComparisonPresenter(job.problem, result))

@@ -16,5 +16,5 @@ def efficient_set(file: File, reading: Reading, solving: Solving, writing: Writi
     """Find all efficient and weakly efficient sites, in up to three dimensions."""
     job = Job(file, reading, solving, writing)
     with terminal.progress("Tracing") as advance:
-        result = rl.efficient_set(job.problem, progress=terminal.tracing(advance), **solving.keywords())
+        result = rl.efficient_set(job.problem, progress=terminal.show_frontier_progress(advance), **solving.keywords())
     job.deliver(EfficientSetPresenter(job.problem, result))

@@ -32,5 +32,7 @@ def frontier(
     own = None if optimism is None else flags.numbers("--optimism", optimism)
     job = Job(file, reading, solving, writing)
     with terminal.progress("Tracing") as advance:
-        result = rl.frontier(job.problem, optimism=own, progress=terminal.tracing(advance), **solving.keywords())
+        result = rl.frontier(
+            job.problem, optimism=own, progress=terminal.show_frontier_progress(advance), **solving.keywords()
+        )
     job.deliver(FrontierPresenter(job.problem, result, within=within, optimism=own or ()))

@@ -44,7 +44,7 @@ def solve(
     problem, keywords = job.problem, solving.keywords()
     if criterion == CriterionName.REGRET:
         with terminal.progress("Searching") as advance:
-            least = rl.minimax_regret(problem, progress=terminal.bounding(advance), **keywords)
+            least = rl.minimax_regret(problem, progress=terminal.show_regret_progress(advance), **keywords)
         job.deliver(RegretPresenter(problem, least))
         return
 

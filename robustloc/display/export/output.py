@@ -45,7 +45,12 @@ def write_result(path: PathLike, presenter: Presenter, zones: ZoneMap | None = N
 def as_json(presenter: Presenter) -> dict[str, Any]:
     """The result's public fields in JSON's types. A number that is not finite becomes None."""
     problem, about = presenter.problem, {"format": FORMAT, "kind": presenter.kind}
-    return {**about, **_plain(presenter.document()), "coordinates": coordinate_names(problem), "unit": problem.unit}
+    return {
+        **about,
+        **_make_plain(presenter.document()),
+        "coordinates": coordinate_names(problem),
+        "unit": problem.unit,
+    }
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
@@ -55,29 +60,29 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
     """
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerow(map(_format_cell, header))
+    writer.writerows(map(_format_cell, row) for row in rows)
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
-def _cell(value: Any) -> Any:
-    value = _plain(value)
+def _format_cell(value: Any) -> Any:
+    value = _make_plain(value)
     if isinstance(value, bool):
         return str(value).lower()
     return value if value is None or isinstance(value, int | float) else escaped(str(value))
 
 
-def _plain(value: Any) -> Any:
+def _make_plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if value.dtype.kind != "f" or np.isfinite(value).all() else _plain(value.tolist())
+        return value.tolist() if value.dtype.kind != "f" or np.isfinite(value).all() else _make_plain(value.tolist())
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_make_plain(item) for item in value]
     if isinstance(value, dict):
-        return {name: _plain(item) for name, item in value.items()}
-    return _plain(public_fields(value)) if dataclasses.is_dataclass(value) else value
+        return {name: _make_plain(item) for name, item in value.items()}
+    return _make_plain(public_fields(value)) if dataclasses.is_dataclass(value) else value
 
 
 def _as_geojson(presenter: Presenter, zones: ZoneMap | None) -> dict[str, Any]:
@@ -93,7 +98,7 @@ def _as_geojson(presenter: Presenter, zones: ZoneMap | None) -> dict[str, Any]:
         if record.shape is not None:
             shape = geometry.of_shape(record.shape)
         properties = {"role": record.role, **record.properties, **shared}
-        return {"type": "Feature", "geometry": shape, "properties": _plain(properties)}
+        return {"type": "Feature", "geometry": shape, "properties": _make_plain(properties)}
 
     features = [*map(feature, _list_zones(zones) if zones else ()), *map(feature, presenter.features())]
     return {"type": "FeatureCollection", "format": FORMAT, "kind": presenter.kind, "features": features}

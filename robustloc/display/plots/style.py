@@ -182,14 +182,14 @@ def ticks_that_fit(ax: Axes, divisor: float = 1.0) -> int:
     return int(np.clip(ax.bbox.width * 72 / ax.figure.dpi / (0.62 * FONT * letters), 2, 8))
 
 
-def shortened(text: str, most: int) -> str:
+def shorten_label(text: str, most: int) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def lettering(text: str, most: int) -> str:
     """A user's text on one line of at most `most` characters; empty if the fonts in use cannot draw it."""
-    text = shortened(text, most)
+    text = shorten_label(text, most)
     families = font_manager.FontProperties().get_family()
     fonts = [font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[f]))) for f in families]
     return text if all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in text) else ""

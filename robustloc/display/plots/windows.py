@@ -40,18 +40,18 @@ def outliers(places: Array, weight: Array) -> Mask:
     return left_out
 
 
-def fitted(content: Array, shape: Array) -> Array:
+def fit_window(content: Array, shape: Array) -> Array:
     """The smallest window of this shape around the box `content`."""
     scale = (np.ptp(content, axis=0) / shape).max() or max(0.25, 1e-9 * np.abs(content).max())
     return content.mean(axis=0) + np.outer([-0.5, 0.5], shape * scale)
 
 
-def zoomed(answers: Array, window: Array) -> Array | None:
+def choose_zoom(answers: Array, window: Array) -> Array | None:
     """The window of the zoomed view, or None if the map shows the answers well or they are all one site."""
     size = np.ptp(window, axis=0)
     if not _ONE_SITE < (np.ptp(answers, axis=0) / size).max() < _TINY:
         return None
-    return fitted(box(answers, 0.3), size * _INSET)
+    return fit_window(box(answers, 0.3), size * _INSET)
 
 
 def make_room(content: Array, window: Array, places: Array, answers: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ import numpy as np
 from robustloc.analyses.results import Result
 from robustloc.arrays import Array
 from robustloc.display.presenters.drawing import Overlay, Panel
-from robustloc.display.presenters.records import Record, Rows, public_fields, tabulated
+from robustloc.display.presenters.records import Record, Rows, public_fields, tabulate_records
 from robustloc.display.presenters.summary import Summary
 from robustloc.model.problem import Problem
 from robustloc.studies.findings import Findings
@@ -55,7 +55,7 @@ class Presenter(ABC, Generic[R]):
 
     def rows(self) -> Rows:
         """The CSV file."""
-        return tabulated(self.records(), self.problem)
+        return tabulate_records(self.records(), self.problem)
 
     def features(self) -> Iterable[Record]:
         """The features of the GeoJSON file."""

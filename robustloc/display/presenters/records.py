@@ -62,7 +62,7 @@ def scenario_records(problem: Problem, scenario: Scenario) -> Iterator[Record]:
         yield Record("scenario", point[None], {"name": name, "weight": weight})
 
 
-def tabulated(records: Iterable[Record], problem: Problem) -> Rows:
+def tabulate_records(records: Iterable[Record], problem: Problem) -> Rows:
     """One row for each vertex of each record."""
     axes, found = coordinate_names(problem), list(records)
     keys = list(dict.fromkeys(key for record in found for key in record.properties))

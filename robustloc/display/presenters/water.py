@@ -12,7 +12,7 @@ from robustloc.geometry.geodesy import METRES, quick
 from robustloc.model.problem import Problem, space_of
 
 
-def open_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> str:
+def describe_open_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> str:
     """A sentence about those of the named `sites` that are clearly in a sea or a large lake, or "" if none is.
 
     A site near a customer is not, since the customer may be on an island that the outline lacks.
@@ -26,7 +26,7 @@ def open_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> str:
     if afloat:
         customers = quick.embed(problem.points)
         afloat = [k for k in afloat if quick.distances(quick.embed(sites[k][1]), customers, "km").min() > MARGIN]
-    if not afloat or _meant(problem):
+    if not afloat or _is_water_intended(problem):
         return ""
     distance = f"{rough(distances[afloat[0]] * METRES['km'] / METRES[problem.unit])} {problem.unit}"
     others = {1: "", 2: ", and so does 1 other site"}.get(len(afloat), f", and so do {len(afloat) - 1} other sites")
@@ -36,11 +36,11 @@ def open_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> str:
     )
 
 
-def _meant(problem: Problem) -> bool:
+def _is_water_intended(problem: Problem) -> bool:
     """Whether the user has named the sites to choose from, or allows only water."""
     from robustloc.atlas.outlines import outline
-    from robustloc.studies.allowed import WORLD, allowed
+    from robustloc.studies.allowed import WORLD, outline_region
 
     if not (region := space_of(problem).region):
         return False
-    return region.candidates is not None or not outline("land").intersects(allowed(problem, WORLD))
+    return region.candidates is not None or not outline("land").intersects(outline_region(problem, WORLD))

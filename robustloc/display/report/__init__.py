@@ -41,7 +41,7 @@ def render_site(study: SiteStudy, about: About) -> Report:
     from robustloc.display.report.page import page
 
     problem, x = study.problem, study.recommended.x
-    body = sections.of_study(study, about.description, about.notes)
+    body = sections.list_site_sections(study, about.description, about.notes)
     title = about.title or "Where to put the facility"
     html = page(title, body, proven=study.proven, warnings=about.warnings, geographic=problem.geographic)
     return Report(html=html, proven=study.proven, recommended=place(problem, x), sites=[("The recommended site", x)])
@@ -49,11 +49,11 @@ def render_site(study: SiteStudy, about: About) -> Report:
 
 def render_networks(study: NetworkStudy, about: About) -> Report:
     """The page for several facilities."""
-    from robustloc.display.report.networks import of_network
+    from robustloc.display.report.networks import list_network_sections
     from robustloc.display.report.page import page
 
     chosen, proven = NetworkPresenter(study.problem, study.chosen, study.findings), study.chosen.status == "optimal"
-    body = of_network(chosen, study.steps, about.description, about.notes)
+    body = list_network_sections(chosen, study.steps, about.description, about.notes)
     title = about.title or "Where to put the facilities"
     html = page(title, body, proven=proven, warnings=about.warnings, geographic=chosen.problem.geographic)
     recommended = "no new facility" if study.findings.count_rule == "loss" else chosen.heading

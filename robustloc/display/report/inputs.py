@@ -18,10 +18,10 @@ _NORMS = {
 
 def section(problem: Problem, description: str, notes: Sequence[str], *, several: bool = False) -> Section:
     values = {"description": description, "notes": notes, "several": several, "certain": is_certain(problem)}
-    return Section("inputs", values | {"inputs": _facts(problem)})
+    return Section("inputs", values | {"inputs": _list_facts(problem)})
 
 
-def _facts(problem: Problem) -> list[tuple[str, str]]:
+def _list_facts(problem: Problem) -> list[tuple[str, str]]:
     m, n = problem.points.shape
     where = (
         "by latitude and longitude" if problem.geographic else {1: "on a line", 2: "in the plane"}.get(n, f"in {n}-D")
@@ -34,12 +34,12 @@ def _facts(problem: Problem) -> list[tuple[str, str]]:
         ("Customers", f"{m:,}, {where}"),
         ("Total demand", f"{amount(problem.weight.sum())} as estimated; {demand}"),
         ("Positions", f"Each within {reach} of its stated place" if radius.any() else "Taken as certain"),
-        ("Distance", _distance(problem)),
+        ("Distance", _describe_distance(problem)),
         ("Allowed sites", allowed[:1].upper() + allowed[1:]),
     ]
 
 
-def _distance(problem: Problem) -> str:
+def _describe_distance(problem: Problem) -> str:
     if not isinstance(problem.norm, str):
         words = f"Along {len(problem.norm.vertices):,} given directions, either way (block norm)"
     elif problem.unit and problem.norm == "l2":

@@ -15,7 +15,7 @@ from robustloc.studies.findings import Findings
 from robustloc.studies.recommendation import is_certain
 
 
-def of_network(
+def list_network_sections(
     chosen: NetworkPresenter, each: Sequence[tuple[Network, Findings]], description: str, notes: Sequence[str]
 ) -> list[Section]:
     """The recommendation, the network of `each` count to step through, the inputs and the proofs."""
@@ -37,13 +37,13 @@ def of_network(
     heading = "Where they go, for each count of new facilities" if len(steps) > 1 else "Where they go"
     return [
         Section("network", decision),
-        sections.of_results("counts", heading, steps, list(steps).index(str(chosen.count)), chosen.panels()),
+        sections.build_results_section("counts", heading, steps, list(steps).index(str(chosen.count)), chosen.panels()),
         inputs.section(problem, description, notes, several=True),
-        Section("proof", {"proofs": [_proof(step) for step in steps.values()]}),
+        Section("proof", {"proofs": [_describe_proof(step) for step in steps.values()]}),
     ]
 
 
-def _proof(step: NetworkPresenter) -> tuple[str, str, str]:
+def _describe_proof(step: NetworkPresenter) -> tuple[str, str, str]:
     result = step.result
     evidence = f"Its {step.cost} is {amount(result.value, 8)}, and none can be below {amount(result.bound, 8)}"
     return step.heading, OUTCOMES[result.status], f"{evidence}: a relative gap of {result.gap:.1g}."

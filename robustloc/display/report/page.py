@@ -37,7 +37,10 @@ def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Seq
         for each in sections
     ]
     live = next((picture.live for section in sections for picture in section.pictures if picture.live), None)
-    scripts = [_asset("scripts/controls.js"), *([Markup(live.library), _asset("scripts/map.js")] if live else [])]
+    scripts = [
+        _read_asset("scripts/controls.js"),
+        *([Markup(live.library), _read_asset("scripts/map.js")] if live else []),
+    ]
     return environment.get_template("report.html").render(
         title=title,
         proven=proven,
@@ -46,10 +49,10 @@ def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Seq
         hosts=live.hosts if live else [],
         credit=atlas.CREDIT if geographic else "",
         version=robustloc.__version__,
-        style=_asset("report.css"),
+        style=_read_asset("report.css"),
         scripts=scripts,
     )
 
 
-def _asset(name: str) -> Markup:
+def _read_asset(name: str) -> Markup:
     return Markup((resources.files("robustloc.display.report") / "assets" / name).read_text(encoding="utf-8"))

@@ -41,7 +41,7 @@ class Picture:
     live: WebMap | None = None
 
 
-def map_picture(name: str, frames: Sequence[Frame], start: int, stops: Array, room: int) -> Picture:
+def draw_map_picture(name: str, frames: Sequence[Frame], start: int, stops: Array, room: int) -> Picture:
     """The map of `frames[start]`. In two dimensions it is also live, with all frames, in about `room` bytes in all."""
     scene = frames[start].scene
     dimensions = scene.problem.points.shape[1]
@@ -49,7 +49,9 @@ def map_picture(name: str, frames: Sequence[Frame], start: int, stops: Array, ro
         sheet = Sheet(_HEIGHT)
         drawn = draw_map(sheet.panel(_HEIGHT * 4 / 3, solid=dimensions == 3), scene)
         dpi = _CROWD_DPI if len(scene.problem.points) > _CROWD else None
-        still = _picture(name, "A map of the customers and the sites", sheet, [drawn.locate(x) for x in stops], dpi)
+        still = _export_sheet(
+            name, "A map of the customers and the sites", sheet, [drawn.locate(x) for x in stops], dpi
+        )
     if dimensions != 2:
         return still
     from robustloc.display.report.webmap.assembly import webmap
@@ -57,7 +59,7 @@ def map_picture(name: str, frames: Sequence[Frame], start: int, stops: Array, ro
     return replace(still, live=webmap(frames, start, stops, room - len(still.source)))
 
 
-def panel_picture(name: str, panel: Panel, width: float, stops: Sequence[Array] = ()) -> Picture:
+def draw_panel_picture(name: str, panel: Panel, width: float, stops: Sequence[Array] = ()) -> Picture:
     """A chart `width` inches wide. The `stops` are places on it."""
     with own_settings():
         if isinstance(panel, Bars):
@@ -66,18 +68,20 @@ def panel_picture(name: str, panel: Panel, width: float, stops: Sequence[Array] 
         else:
             sheet, alt = Sheet(_HEIGHT), f"{panel.y_axis} against {panel.x_axis.lower()}"
             draw_curve(ax := sheet.panel(width), panel)
-        return _picture(name, alt, sheet, [[(ax, at)] for at in stops])
+        return _export_sheet(name, alt, sheet, [[(ax, at)] for at in stops])
 
 
-def _picture(
+def _export_sheet(
     name: str, alt: str, sheet: Sheet, stops: list[list[tuple[Axes, Array]]], dpi: int | None = None
 ) -> Picture:
     bounds = sheet.bounds()
     pins = [[np.round(100 * sheet.share(ax, at, bounds), 3).tolist() for ax, at in places] for places in stops]
-    source = "data:image/svg+xml," + quote(_OUTLINE.sub(_shortened, sheet.save("svg", bounds, dpi)), safe="/+=:;,() ")
+    source = "data:image/svg+xml," + quote(
+        _OUTLINE.sub(_shorten_path, sheet.save("svg", bounds, dpi)), safe="/+=:;,() "
+    )
     return Picture(name, alt, source, round(bounds.width, 3), pins)
 
 
-def _shortened(outline: re.Match[bytes]) -> bytes:
+def _shorten_path(outline: re.Match[bytes]) -> bytes:
     """An SVG path to a hundredth of a point and without its spare spaces, which halves a map."""
     return b" " + _SPARE.sub(b"", outline[0][1:])

@@ -18,12 +18,12 @@ OUTCOMES: dict[Status, str] = {
 }
 
 
-def of_study(study: SiteStudy) -> list[tuple[str, str, str]]:
+def list_proofs(study: SiteStudy) -> list[tuple[str, str, str]]:
     """For each computation: what it was, its outcome, and the evidence."""
-    traced, rows = study.frontier, _regrets(study.comparison) if study.comparison else []
+    traced, rows = study.frontier, _list_regret_proofs(study.comparison) if study.comparison else []
     solved = {"Minimax site" if study.advice.criterion == "regret" else "Recommended site": study.solved}
     solved |= {} if study.advice.criterion == "nominal" else {"Nominal site": study.nominal}
-    rows += [(name, OUTCOMES[found.status], _evidence(found)) for name, found in solved.items()]
+    rows += [(name, OUTCOMES[found.status], _describe_evidence(found)) for name, found in solved.items()]
     error = "exact" if traced.exact else f"within {percent(traced.error)} of each cost's range along it"
     sites = f"{len(traced.x):,} site{'s' * (len(traced.x) > 1)}"
     rows.append(("Frontier", OUTCOMES[traced.status], f"{sites}; {error}."))
@@ -37,7 +37,7 @@ def of_study(study: SiteStudy) -> list[tuple[str, str, str]]:
     return rows
 
 
-def _regrets(comparison: Comparison) -> list[tuple[str, str, str]]:
+def _list_regret_proofs(comparison: Comparison) -> list[tuple[str, str, str]]:
     least = comparison.least_regret
     value, bound = (amount(clean_regret(v, least.cost_interval)) for v in (least.value, least.bound))
     evidence = f"Its regret is at most {value}, and no allowed site's is below {bound}."
@@ -47,7 +47,7 @@ def _regrets(comparison: Comparison) -> list[tuple[str, str, str]]:
     return [("Least-regret site", OUTCOMES[least.status], evidence), ("Regrets", OUTCOMES[comparison.status], known)]
 
 
-def _evidence(found: Solution) -> str:
+def _describe_evidence(found: Solution) -> str:
     bound = amount(found.bound, 10) if found.bound > 0 else "0"
     gap = f"{found.gap:.1g}" if math.isfinite(found.gap) else "unknown"
     return f"It scores {amount(found.value, 10)}, and no allowed site can score below {bound}: a relative gap of {gap}."

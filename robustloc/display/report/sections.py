@@ -14,12 +14,12 @@ from robustloc.display.presenters.kinds.comparison import ComparisonPresenter
 from robustloc.display.presenters.kinds.frontier import frontier_curve, frontier_marks
 from robustloc.display.presenters.kinds.regret import describe_drivers
 from robustloc.display.presenters.restriction import describe_restriction
-from robustloc.display.presenters.water import open_water
+from robustloc.display.presenters.water import describe_open_water
 from robustloc.display.report import inputs, proofs
 from robustloc.display.report.page import Section
-from robustloc.display.report.pictures import Picture, map_picture, panel_picture
+from robustloc.display.report.pictures import Picture, draw_map_picture, draw_panel_picture
 from robustloc.display.report.webmap import Frame
-from robustloc.display.report.words import Words, zone_table
+from robustloc.display.report.words import Words, tabulate_zones
 from robustloc.display.wording import amount
 from robustloc.model.criteria import Hurwicz
 from robustloc.studies.decision import SiteStudy
@@ -30,7 +30,7 @@ ROOM = 3_450_000
 """The bytes for all of a page's maps, which with BokehJS, the charts and the text keep it under 5 MB."""
 
 
-def of_study(study: SiteStudy, description: str, notes: Sequence[str]) -> list[Section]:
+def list_site_sections(study: SiteStudy, description: str, notes: Sequence[str]) -> list[Section]:
     """The decision, the choice along the frontier, the uncertain customers, the inputs and the proofs."""
     problem, words, scene, findings = study.problem, Words(study), _build_scene(study), study.findings
     t = study.criterion.optimism if isinstance(study.criterion, Hurwicz) else 0.0
@@ -49,11 +49,11 @@ def of_study(study: SiteStudy, description: str, notes: Sequence[str]) -> list[S
         "comparison": table,
         "chosen": chosen,
         "restriction": describe_restriction(problem, findings.restriction),
-        "water": open_water(problem, [("The recommended site", study.recommended.x)]),
-        "zones": zone_table(scene.zones) if scene.zones else None,
+        "water": describe_open_water(problem, [("The recommended site", study.recommended.x)]),
+        "zones": tabulate_zones(scene.zones) if scene.zones else None,
     }
     panels = compared.panels() if compared else []
-    bars = [panel_picture(f"bars-{k}", panel, 3.2) for k, panel in enumerate(panels)]
+    bars = [draw_panel_picture(f"bars-{k}", panel, 3.2) for k, panel in enumerate(panels)]
     pictures = _draw_pictures(study, scene)
     slider = {"start": study.start, "stops": stops, "pins": {picture.name: picture.pins for picture in pictures}}
     drivers = describe_drivers(problem, findings.drivers)
@@ -62,11 +62,11 @@ def of_study(study: SiteStudy, description: str, notes: Sequence[str]) -> list[S
         Section("choice", shared | {"dimensions": problem.points.shape[1], "stops": stops, "data": slider}, pictures),
         Section("customers", {"customers": words.customers(), "drivers": drivers}),
         inputs.section(problem, description, notes),
-        Section("proof", {"proofs": proofs.of_study(study)}),
+        Section("proof", {"proofs": proofs.list_proofs(study)}),
     ]
 
 
-def of_results(
+def build_results_section(
     name: str, heading: str, steps: Mapping[str, Presenter], start: int = 0, panels: Sequence[Panel] = ()
 ) -> Section:
     """Any results of one problem, each under its label, for the reader to step through.
@@ -77,10 +77,10 @@ def of_results(
     problem, pictures = presenters[start].problem, []
     if has_map(problem):
         frames = [Frame(Scene(problem, each.overlay()), *each.sites()[0]) for each in presenters]
-        pictures.append(map_picture(f"{name}-map", frames, start, np.zeros((0, 2)), ROOM))
-    pictures += [panel_picture(f"{name}-{k}", panel, 2.9) for k, panel in enumerate(panels)]
+        pictures.append(draw_map_picture(f"{name}-map", frames, start, np.zeros((0, 2)), ROOM))
+    pictures += [draw_panel_picture(f"{name}-{k}", panel, 2.9) for k, panel in enumerate(panels)]
     shown = [
-        {"label": label, "parts": each.summary().parts, "water": open_water(problem, each.sites())}
+        {"label": label, "parts": each.summary().parts, "water": describe_open_water(problem, each.sites())}
         for label, each in steps.items()
     ]
     return Section("results", {"name": name, "heading": heading, "steps": shown, "start": start}, pictures)
@@ -101,10 +101,10 @@ def _draw_pictures(study: SiteStudy, scene: Scene) -> list[Picture]:
     pictures = []
     if has_map(study.problem):
         frames = [Frame(scene, "The recommended site", study.recommended.x)]
-        pictures.append(map_picture("map", frames, 0, np.array([stop.x for stop in study.stops]), ROOM))
+        pictures.append(draw_map_picture("map", frames, 0, np.array([stop.x for stop in study.stops]), ROOM))
     curve = frontier_curve(study.frontier, study.nominal)
     if study.comparison and not is_certain(study.problem):
         rows = [row for row in study.comparison.rows if row.criterion in ("regret", "given")]
         curve = replace(curve, marks=[*curve.marks, *(mark(r.criterion, np.array(r.cost_interval)) for r in rows)])
     costs = [np.array(stop.cost_interval) for stop in study.stops]
-    return [*pictures, panel_picture("frontier", curve, 2.9 if pictures else 5.5, costs)]
+    return [*pictures, draw_panel_picture("frontier", curve, 2.9 if pictures else 5.5, costs)]

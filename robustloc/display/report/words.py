@@ -38,7 +38,7 @@ class Words:
             "near": nearest(self._problem, stop.x),
             "best": self._cost(best),
             "worst": self._cost(worst),
-            "best_change": change(self._cleaned(best), self._cleaned(own[0])),
+            "best_change": change(self._clean_cost(best), self._clean_cost(own[0])),
             "worst_change": change(worst, own[1]),
         }
 
@@ -52,7 +52,7 @@ class Words:
             "worst": (own.cost_interval[1], problem.cost_interval(x)[1]),
             "estimated": (nominal_cost(problem, own.x), nominal_cost(problem, x)),
         }
-        return {name: change(*map(self._cleaned, pair)) for name, pair in pairs.items()}
+        return {name: change(*map(self._clean_cost, pair)) for name, pair in pairs.items()}
 
     def regrets(self) -> dict[str, str]:
         """The least regret as an amount ("most") and a share ("own"), and what clearly worse sites' reach."""
@@ -65,7 +65,8 @@ class Words:
         if (rows["minimax"].x == rows["nominal"].x).all():
             shown.pop("minimax", None)
         words = {
-            name: percent(value / base, 3) if self._cleaned(base) else amount(value, 4) for name, value in shown.items()
+            name: percent(value / base, 3) if self._clean_cost(base) else amount(value, 4)
+            for name, value in shown.items()
         }
         words = {name: words[name] if shown.get(name) else "" for name in ("own", "nominal", "minimax")}
         return words | {"most": amount(least, 4) if least else ""}
@@ -121,30 +122,30 @@ class Words:
             "from_place": percent(max(round(1 - from_demand, 12), 0.0)),
         }
 
-    def _cleaned(self, cost: float) -> float:
+    def _clean_cost(self, cost: float) -> float:
         """A cost that is rounding beside the worst case is 0."""
         return cost if cost > 1e-11 * self._study.recommended.cost_interval[1] else 0.0
 
     def _cost(self, cost: float) -> str:
-        return amount(self._cleaned(cost), self._digits)
+        return amount(self._clean_cost(cost), self._digits)
 
     def _length(self, length: float, digits: int = 6) -> str:
         return f"{amount(length, digits)} {self._problem.unit or ''}".strip()
 
 
-def zone_table(zones: ZoneMap) -> Table:
+def tabulate_zones(zones: ZoneMap) -> Table:
     """How far each zone extends."""
     found = zones.zones
     unit = found[0].unit
     rows = [
-        [f"{zone.percent}%", *(f"{rough(side)} {unit or ''}".strip() for side in zone.size), _size(zone)]
+        [f"{zone.percent}%", *(f"{rough(side)} {unit or ''}".strip() for side in zone.size), _describe_size(zone)]
         for zone in found
     ]
     sides = ["West to east", "South to north"] if unit else ["Along x", "Along y"]
     return Table([f"{zones.cost.capitalize()} higher by at most", *sides, "Size"], rows)
 
 
-def _size(zone: Zone) -> str:
+def _describe_size(zone: Zone) -> str:
     dimension, count = zone.parts
     if dimension == 2:
         return rough(zone.area) + (f" {zone.unit}²" if zone.unit else "") + f" in {count:,} parts" * (count > 1)

@@ -35,7 +35,7 @@ def drawn(places, **more):
 @pytest.mark.parametrize("name", MAPS)
 def test_land_and_water_are_painted_where_they_are(name):
     places, kind, land, water = MAPS[name]
-    assert type(views.view_of(np.array(places, dtype=float), "km")) is kind
+    assert type(views.choose_view(np.array(places, dtype=float), "km")) is kind
     ax, made, _ = drawn(places)
     ax.figure.canvas.draw()
     pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1, :, :3] / 255
@@ -57,5 +57,5 @@ def test_the_scale_bar_is_as_long_as_it_says(unit, metres, size):
 
 def test_a_line_across_the_seam_does_not_cross_the_map():
     view = views.World(np.zeros(2), "km")
-    (start, end) = view.traced(np.array([[179.0, 0], [-179, 0]]))
+    (start, end) = view.trace_path(np.array([[179.0, 0], [-179, 0]]))
     assert end - start == pytest.approx(view.onto(np.array([[2.0, 0]]))[0])

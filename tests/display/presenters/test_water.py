@@ -5,14 +5,14 @@ import pytest
 
 import robustloc as rl
 from robustloc.api.reports import report_site
-from robustloc.display.presenters.water import open_water
+from robustloc.display.presenters.water import describe_open_water
 
 ITALY = rl.Problem.from_lonlat([12.48, 9.12, 13.36], [41.89, 39.22, 38.12])
 SEA = np.array([11.6, 39.7])
 
 
 def said(problem, *sites):
-    return open_water(problem, [(f"Site {k + 1}", np.array(x, dtype=float)) for k, x in enumerate(sites)])
+    return describe_open_water(problem, [(f"Site {k + 1}", np.array(x, dtype=float)) for k, x in enumerate(sites)])
 
 
 def test_a_site_at_sea_is_named_with_the_remedy():

@@ -224,7 +224,7 @@ def test_paper_gets_the_printed_map(opened, fiji):
 
 def test_the_reader_steps_through_results(opened):
     steps = {f"{len(rows)} depots": DepotsPresenter(FIJI, depots(FIJI, rows)) for rows in ([0, 1], [0, 1, 2])}
-    section = sections.of_results("depots", "How many", steps)
+    section = sections.build_results_section("depots", "How many", steps)
     reader = opened(filled("", [section], proven=True, warnings=[], geographic=True))
     km = Geod(ellps="WGS84").inv(*FIJI.points[0], *FIJI.points[2])[2] / 1000
     for count, served in (

@@ -36,7 +36,7 @@ def fill(ax: Axes, shape: Shape, **look: Any) -> None:
 
 def stroke(ax: Axes, shape: Shape, **look: Any) -> None:
     """Draws a Shapely shape's lines."""
-    ax.plot(*shapes.joined(shapes.lines(shape)).T, scalex=False, scaley=False, in_layout=False, **look)
+    ax.plot(*shapes.join_paths(shapes.lines(shape)).T, scalex=False, scaley=False, in_layout=False, **look)
 
 
 def draw_land(ax: Axes, layout: MapLayout, window: Array) -> bool:
@@ -46,9 +46,11 @@ def draw_land(ax: Axes, layout: MapLayout, window: Array) -> bool:
         return False
     rim = {"edgecolor": style.WATER, "linewidth": 2.0}  # or Antarctica would melt into the page
     fill(ax, view.shape(shapely.box(*WORLD.ravel()), window), facecolor=style.WATER, zorder=0.1, gid="water", **rim)
-    fill(ax, layout.placed(outline("land"), window), facecolor=style.LAND, zorder=0.2, gid="land")
-    stroke(ax, layout.placed(outline("states"), window), zorder=0.3, gid="states", **style.BORDERS["states"])
-    stroke(ax, layout.placed(outline("countries"), window), zorder=0.4, gid="countries", **style.BORDERS["countries"])
+    fill(ax, layout.place_shape(outline("land"), window), facecolor=style.LAND, zorder=0.2, gid="land")
+    stroke(ax, layout.place_shape(outline("states"), window), zorder=0.3, gid="states", **style.BORDERS["states"])
+    stroke(
+        ax, layout.place_shape(outline("countries"), window), zorder=0.4, gid="countries", **style.BORDERS["countries"]
+    )
     return True
 
 

@@ -33,7 +33,7 @@ def draw_zones(ax: Axes, layout: MapLayout, window: Array) -> Labelled:
         backdrop.stroke(ax, shape, color=style.ZONE, lw=7, alpha=2 * style.ZONE_ALPHA, **look)
         sites = shapes.points(shape)
         ax.plot(*sites.T, "o", ms=12 + percent * 1.5, mew=0, color=(style.ZONE, 2 * style.ZONE_ALPHA), **look)
-        labels.append(_labelled(percent, shapely.get_coordinates(edge)))
+        labels.append(_label_line(percent, shapely.get_coordinates(edge)))
     if labels:
         style.key(ax, layout.scene.zones_label, **style.ZONE_KEY)
     return labels
@@ -55,8 +55,10 @@ def draw_contours(ax: Axes, layout: MapLayout, window: Array, count: int) -> Lab
         return []
     lines = ax.contour(xs, ys, values.reshape(_NODES, -1), levels=levels, colors=_COLOUR, linewidths=0.6, zorder=1.5)
     style.key(ax, f"{zones.cost.capitalize()} above {zones.against}", color=_COLOUR, lw=0.8)
-    return [_labelled(level, np.asarray(path.vertices)) for level, path in zip(levels, lines.get_paths(), strict=True)]
+    return [
+        _label_line(level, np.asarray(path.vertices)) for level, path in zip(levels, lines.get_paths(), strict=True)
+    ]
 
 
-def _labelled(percent: float, line: Array) -> tuple[str, Array]:
+def _label_line(percent: float, line: Array) -> tuple[str, Array]:
     return f"+{amount(percent, 2)}%", line[np.argsort(-line[:, 1])]

@@ -27,8 +27,8 @@ class Groups:
         self.colours: Any = None
         if overlay.groups is not None:
             count = int(np.max(overlay.groups)) + 1
-            self._palette = _palette(count) if overlay.hubs is None else _apart(onto(overlay.hubs))
-            self.colours = self._palette[overlay.groups]
+            self._choose_colours = _choose_colours(count) if overlay.hubs is None else _apart(onto(overlay.hubs))
+            self.colours = self._choose_colours[overlay.groups]
 
     def links(self) -> Any:
         """The rows of the customers whose lines to their hubs are few enough to read."""
@@ -37,7 +37,7 @@ class Groups:
         return style.heaviest(self._scene.problem.weight_high, _MOST_LINKS)
 
     def colour(self, group: int) -> Array:
-        return self._palette[group % len(self._palette)]
+        return self._choose_colours[group % len(self._choose_colours)]
 
     def ringed(self) -> list[int]:
         """The rows of the customers that get a ring."""
@@ -59,7 +59,7 @@ class Groups:
                 style.symbol(ax, mark.kind, place, "", size, mfc=self.colour(group))
 
 
-def _palette(count: int) -> Array:
+def _choose_colours(count: int) -> Array:
     return np.asarray(to_rgba_array(style.GROUPS)[np.arange(count) % len(style.GROUPS)], dtype=float)
 
 
@@ -71,4 +71,4 @@ def _apart(hubs: Array) -> Array:
         nearest = np.full(count, np.inf)
         np.minimum.at(nearest, chosen[:k], np.abs(hubs[:k] - hubs[k]).sum(axis=1))
         chosen[k] = nearest.argmax()
-    return _palette(count)[chosen]
+    return _choose_colours(count)[chosen]

@@ -32,13 +32,13 @@ class Labels:
         self._frame = ax.bbox.get_points() * self._scale
         self._taken = [Bbox(ax.transAxes.transform(box.get_points()) * self._scale) for box in covered]
         traced = [np.linspace(line, np.roll(line, 1, axis=0), 40 // len(line) + 1).reshape(-1, 2) for line in lines]
-        self._inked = self._spots(np.vstack(traced))
+        self._inked = self._list_spots(np.vstack(traced))
 
     def names(self, problem: Problem, at: Array, most: int = 12) -> None:
         """Names the heaviest demand points in view, but only one of those that lie on top of each other."""
         if not problem.names:
             return
-        spots = self._spots(at)
+        spots = self._list_spots(at)
         seen = np.flatnonzero(self._in_frame(spots))
         rows = seen[style.heaviest(style.dot_weights(problem)[seen], 3 * most)]
         self._inked = np.vstack([self._inked, spots[rows[: most // 2]]])
@@ -59,17 +59,17 @@ class Labels:
 
     def along(self, text: str, places: Array) -> None:
         """Writes the text once, on the first of these places that has room."""
-        places = places[self._in_frame(self._spots(places))]
+        places = places[self._in_frame(self._list_spots(places))]
         any(self._write(text, place, np.zeros(2), style.GREY) for place in places[:: len(places) // 60 + 1])
 
-    def _spots(self, places: Array) -> Array:
+    def _list_spots(self, places: Array) -> Array:
         return self._ax.transData.transform(places) * self._scale
 
     def _in_frame(self, spots: Array) -> Mask:
         return windows.within(spots, self._frame)
 
     def _write(self, text: str, at: Array, offset: Array, colour: str, bold: bool = False) -> bool:
-        centre, half = self._spots(at) + offset, _half_size(text, bold)
+        centre, half = self._list_spots(at) + offset, _half_size(text, bold)
         box = Bbox([centre - half, centre + half])
         inked = (np.abs(self._inked - centre) < half + _GAP - 2).all(axis=1).any()
         if inked or box.count_overlaps(self._taken) or not self._in_frame(box.padded(2).get_points()).all():

@@ -13,12 +13,12 @@ from robustloc.arrays import Array
 from robustloc.display.plots import style, windows
 from robustloc.display.plots.maps import shapes
 from robustloc.display.plots.maps.groups import Groups
-from robustloc.display.plots.maps.views import View, view_of
+from robustloc.display.plots.maps.views import View, choose_view
 from robustloc.display.plots.scene import Scene
 from robustloc.geometry.geodesy import lonlat
 from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import space_of
-from robustloc.studies.allowed import allowed, edge_of
+from robustloc.studies.allowed import outline_region, trace_edge
 from robustloc.studies.zones import Zone
 
 _ALL_BALLS, _SOME_BALLS = 2000, 100
@@ -29,7 +29,7 @@ _AROUND_ONE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
 _MOST_VERTICES = 12_000
 
 
-class Region(NamedTuple):
+class RegionShapes(NamedTuple):
     """The area where the site may not lie, that area's edge, and any single sites that are allowed."""
 
     barred: Shape
@@ -37,7 +37,7 @@ class Region(NamedTuple):
     sites: Array
 
 
-class Sites(NamedTuple):
+class SetShapes(NamedTuple):
     """A set of sites by the name of its style, as its polygons, its segments and its points."""
 
     name: str
@@ -50,7 +50,7 @@ class Sites(NamedTuple):
 class MapLayout:
     """`balls` are those of the customers in `rows`, and `which` says in words if that is not all of them."""
 
-    def __init__(self, scene: Scene, choose: Callable[[Array, str | None], View] = view_of) -> None:
+    def __init__(self, scene: Scene, choose: Callable[[Array, str | None], View] = choose_view) -> None:
         self.scene, problem = scene, scene.problem
         uncertain = np.flatnonzero(problem.radius)
         count = _ALL_BALLS if len(uncertain) <= _ALL_BALLS else _SOME_BALLS
@@ -60,7 +60,7 @@ class MapLayout:
         balls = shapes.balls(problem, self.rows)
         self.view = view = choose(np.vstack([problem.points, scene.answers, *balls]), problem.unit)
         self.points, self.answers = view.onto(problem.points), view.onto(scene.answers)
-        self.balls = [view.traced(ball) for ball in balls]
+        self.balls = [view.trace_path(ball) for ball in balls]
         self.groups = Groups(scene, view.onto)
 
     def content(self) -> Array:
@@ -71,32 +71,34 @@ class MapLayout:
         balls = compress(self.balls, kept[self.rows])
         content = windows.box(np.vstack([self.points[kept], self.answers, *balls, *zones]))
         if problem.geographic and not np.ptp(content, axis=0).any():
-            content = windows.box(view.traced(np.clip(problem.points[0] + _AROUND_ONE, [-np.inf, -90], [np.inf, 90])))
+            content = windows.box(
+                view.trace_path(np.clip(problem.points[0] + _AROUND_ONE, [-np.inf, -90], [np.inf, 90]))
+            )
         if problem.region:
-            around = windows.box(windows.fitted(content, np.ones(2)), _REGION_GROWTH - 1)
-            region = view.onto(shapely.get_coordinates(allowed(problem, view.extent(around))))
+            around = windows.box(windows.fit_window(content, np.ones(2)), _REGION_GROWTH - 1)
+            region = view.onto(shapely.get_coordinates(outline_region(problem, view.extent(around))))
             wider = windows.box(np.vstack([content, region]))
             if np.ptp(wider, axis=0).max() < _REGION_GROWTH * np.ptp(content, axis=0).max():
                 content = wider
         return windows.box(content, 0.06)
 
-    def placed(self, shape: Shape, window: Array) -> Shape:
+    def place_shape(self, shape: Shape, window: Array) -> Shape:
         """A shape in longitude and latitude on the page, with no more detail than a picture can show."""
-        return self.view.shape(_thinned(lonlat.clip_to_window(shape, self._extent(window)), _MOST_VERTICES), window)
+        return self.view.shape(_thin_shape(lonlat.clip_to_window(shape, self._extent(window)), _MOST_VERTICES), window)
 
-    def region(self, window: Array, focus: Array | None = None) -> Region:
+    def region(self, window: Array, focus: Array | None = None) -> RegionShapes:
         """Its outline has a picture's detail, and as much again in the window `focus`."""
         extent = self._extent(window)
-        frame, shape = shapely.box(*extent.ravel()), allowed(self.scene.problem, extent)
+        frame, shape = shapely.box(*extent.ravel()), outline_region(self.scene.problem, extent)
         sites = self.view.onto(shapes.points(shape))
         if space_of(self.scene.problem).region.candidates:  # to grey all but some points would grey the whole map
-            return Region(shapely.Polygon(), shapely.LineString(), sites)
-        area = _thinned(whole := shapely.MultiPolygon(lonlat.list_parts(shape, 2)), _MOST_VERTICES)
+            return RegionShapes(shapely.Polygon(), shapely.LineString(), sites)
+        area = _thin_shape(whole := shapely.MultiPolygon(lonlat.list_parts(shape, 2)), _MOST_VERTICES)
         if focus is not None and area is not whole:
             near = shapely.box(*self._extent(focus).ravel())
-            area = shapely.MultiPolygon(lonlat.list_parts((area - near) | _thinned(whole & near, _MOST_VERTICES), 2))
-        edge = edge_of([area, *lonlat.list_parts(shape, 1)], frame)
-        return Region(self.view.shape(frame - area, window), self.view.shape(edge, window), sites)
+            area = shapely.MultiPolygon(lonlat.list_parts((area - near) | _thin_shape(whole & near, _MOST_VERTICES), 2))
+        edge = trace_edge([area, *lonlat.list_parts(shape, 1)], frame)
+        return RegionShapes(self.view.shape(frame - area, window), self.view.shape(edge, window), sites)
 
     @property
     def _zones(self) -> list[Zone]:
@@ -107,14 +109,14 @@ class MapLayout:
         zones = reversed(self._zones)
         return [(z.percent, self.view.shape(z.shape, window), self.view.shape(z.edge, window)) for z in zones]
 
-    def sets(self) -> list[Sites]:
+    def sets(self) -> list[SetShapes]:
         problem, found = self.scene.problem, []
         for name, pieces, label in self.scene.layers:
             count = 64 // len(pieces) if pieces and problem.geographic else 0
-            sites = Sites(name, label, [], [], [])
+            sites = SetShapes(name, label, [], [], [])
             for piece in pieces:
                 kind = sites.dots if len(piece) == 1 else sites.lines if len(piece) == 2 else sites.areas
-                kind.append(self.view.traced(shapes.followed(space_of(problem), piece, count)))
+                kind.append(self.view.trace_path(shapes.bend_edges(space_of(problem), piece, count)))
             found.append(sites)
         return found
 
@@ -123,19 +125,21 @@ class MapLayout:
         overlay, rows = self.scene.overlay, self.groups.links()
         if overlay.hubs is None:
             return np.zeros((0, 2, 2))
-        return self.view.traced(np.stack([self.scene.problem.points[rows], overlay.hubs[overlay.groups[rows]]], axis=1))
+        return self.view.trace_path(
+            np.stack([self.scene.problem.points[rows], overlay.hubs[overlay.groups[rows]]], axis=1)
+        )
 
     def arrows(self) -> Array:
         """The two ends of each move of the scenario."""
         if (scenario := self.scene.overlay.scenario) is None:
             return np.zeros((0, 2, 2))
-        return self.view.traced(np.stack([self.scene.problem.points, scenario.points], axis=1)[self.rows])
+        return self.view.trace_path(np.stack([self.scene.problem.points, scenario.points], axis=1)[self.rows])
 
     def _extent(self, window: Array) -> Array:
         return self.view.extent(windows.box(window, 0.2))
 
 
-def _thinned(shape: Shape, most: int) -> Shape:
+def _thin_shape(shape: Shape, most: int) -> Shape:
     """The shape itself, or one with at most `most` vertices that stays as close to it as that allows."""
     tolerance = 2e-5 * shapely.minimum_bounding_radius(shape.envelope)
     while shapely.get_num_coordinates(shape) > most:

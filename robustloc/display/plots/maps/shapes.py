@@ -32,7 +32,7 @@ def balls(problem: Problem, rows: Any) -> list[Array]:
     return [plane.outward(plane.instance.coords[:, row] + problem.radius[row] * rim) for row in rows]
 
 
-def followed(space: Space, vertices: Array, count: int) -> Array:
+def bend_edges(space: Space, vertices: Array, count: int) -> Array:
     """A polygon or segment with about `count` vertices, so that edges which a map bends are drawn bent."""
     steps = count // len(vertices)
     if steps < 2 or len(vertices) < 2:
@@ -55,7 +55,7 @@ def points(shape: Shape) -> Array:
     return shapely.get_coordinates(np.array(lonlat.list_parts(shape, 0), dtype=object))
 
 
-def joined(paths: Iterable[Array]) -> Array:
+def join_paths(paths: Iterable[Array]) -> Array:
     """One path, broken by rows of NaN."""
     gap = np.full((1, 2), np.nan)
     return np.vstack([gap, *(part for path in paths for part in (path, gap))])[1:-1]

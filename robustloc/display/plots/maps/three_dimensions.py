@@ -26,7 +26,7 @@ class SolidMap:
         moved = problem.points if scene.overlay.scenario is None else scene.overlay.scenario.points
         content = windows.box(np.vstack([problem.points, moved, scene.answers]), 0.05)
         sides = np.ptp(content, axis=0)
-        window = windows.fitted(content, np.maximum(sides / (sides.max() or 1.0), 0.4))
+        window = windows.fit_window(content, np.maximum(sides / (sides.max() or 1.0), 0.4))
         ax.computed_zorder = False
         ax.set(xlim=window[:, 0], ylim=window[:, 1], zlim=window[:, 2])
         ax.set_box_aspect(np.ptp(window, axis=0))
@@ -60,19 +60,19 @@ class SolidMap:
             axis.gridlines.set_alpha(0.4)
         efficient = scene.layers[-1][1] if scene.layers else []
         lines = [*marks[:, None], *efficient, *np.stack([problem.points[rows], moved[rows]], axis=1)]
-        Labels(ax, map(self._projected, lines)).names(problem, self._projected(problem.points))
+        Labels(ax, map(self._project, lines)).names(problem, self._project(problem.points))
         style.legend(ax, 3, below=2.0)
 
     def locate(self, x: Array) -> list[tuple[Axes, Array]]:
-        return [(self._ax, self._projected(x[None])[0])]
+        return [(self._ax, self._project(x[None])[0])]
 
-    def _projected(self, places: Array) -> Array:
+    def _project(self, places: Array) -> Array:
         return np.column_stack(proj3d.proj_transform(*places.T, self._ax.get_proj())[:2])
 
     def _draw_sets(self, scene: Scene) -> None:
         for name, pieces, label in scene.layers:
             stroke = style.STROKES[name]
-            if faces := [face for piece in pieces if len(piece) > 2 for face in _faces(piece)]:
+            if faces := [face for piece in pieces if len(piece) > 2 for face in _list_faces(piece)]:
                 look = {"facecolor": (stroke["color"], 0.3), "edgecolor": (stroke["color"], 0.8), "linewidth": 0.4}
                 self._ax.add_collection3d(art3d.Poly3DCollection(faces, zorder=stroke["zorder"], gid=name, **look))
             if segments := [piece for piece in pieces if len(piece) == 2]:
@@ -82,7 +82,7 @@ class SolidMap:
             style.key(self._ax, label, solid_capstyle="butt", **stroke)
 
 
-def _faces(piece: Array) -> list[Array]:
+def _list_faces(piece: Array) -> list[Array]:
     """A polygon itself, or the triangles that bound a body."""
     from scipy.spatial import ConvexHull
 

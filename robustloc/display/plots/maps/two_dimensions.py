@@ -31,13 +31,13 @@ class PlaneMap:
         self._scene, self._axes = scene, [ax]
         self._layout = layout = MapLayout(scene)
         view, content, covered = layout.view, layout.content(), []
-        window = windows.fitted(content, windows.SHAPE / [1.0, view.aspect])
-        if (close := windows.zoomed(layout.answers, window)) is not None:
+        window = windows.fit_window(content, windows.SHAPE / [1.0, view.aspect])
+        if (close := windows.choose_zoom(layout.answers, window)) is not None:
             zones = [shapely.get_coordinates(shape) for _, shape, _ in layout.zones(window)]
             window, corner = windows.make_room(content, window, layout.points, np.vstack([layout.answers, *zones]))
             covered.append(Bbox(corner))
         elif isinstance(view, World):
-            window = windows.fitted(content, _WIDE)
+            window = windows.fit_window(content, _WIDE)
         if isinstance(view, Earth):
             covered.append(backdrop.draw_scale(ax, view, window, self._scale_goes_right(window, covered)))
         labels, lines = self._draw(ax, window, covered, inset=False, symbol_size=1.0 if close is None else 0.6)

@@ -40,7 +40,7 @@ class View:
     def onto(self, places: Array) -> Array:
         return places
 
-    def traced(self, lines: Array) -> Array:
+    def trace_path(self, lines: Array) -> Array:
         """As `onto`, for lines of shape (..., k, 2). One that crosses the map's seam runs off its edge."""
         return lines
 
@@ -72,11 +72,11 @@ class Earth(View, ABC):
         """As `onto`, with the longitudes taken as they come."""
 
     def onto(self, places: Array) -> Array:
-        return self.project(_turned(places, self.centre[0]))
+        return self.project(_turn(places, self.centre[0]))
 
-    def traced(self, lines: Array) -> Array:
-        starts = _turned(lines[..., :1, :], self.centre[0])[..., 0]
-        return self.project(_turned(lines, starts).reshape(-1, 2)).reshape(lines.shape)
+    def trace_path(self, lines: Array) -> Array:
+        starts = _turn(lines[..., :1, :], self.centre[0])[..., 0]
+        return self.project(_turn(lines, starts).reshape(-1, 2)).reshape(lines.shape)
 
     def extent(self, window: Array) -> Array:
         return np.array([[self.centre[0] - 180, -90], [self.centre[0] + 180, 90]])
@@ -179,11 +179,11 @@ class Mercator(Earth):
         return np.clip(self.back(window), *super().extent(window))
 
 
-def view_of(places: Array, unit: str | None) -> View:
+def choose_view(places: Array, unit: str | None) -> View:
     """The view that suits these places on paper."""
     if not unit:
         return View()
-    centre, span = _middle(places)
+    centre, span = _find_middle(places)
     if span <= _WIDEST and np.abs(places[:, 1]).max() <= _HIGHEST:
         return Degrees(centre, unit)
     middle = geodesy.middle(places)
@@ -192,14 +192,14 @@ def view_of(places: Array, unit: str | None) -> View:
     return World(np.array([centre[0], 0.0]), unit)
 
 
-def street_view_of(places: Array, unit: str | None) -> View:
+def choose_street_view(places: Array, unit: str | None) -> View:
     """The view under which a street map fits, if there is one for these places."""
     if not unit or np.abs(places[:, 1]).max() > _LAST_STREETS:
-        return view_of(places, unit)
-    return Mercator(_middle(places)[0], unit)
+        return choose_view(places, unit)
+    return Mercator(_find_middle(places)[0], unit)
 
 
-def _middle(places: Array) -> tuple[Array, float]:
+def _find_middle(places: Array) -> tuple[Array, float]:
     """The middle of the narrowest box of longitudes and latitudes around the places, and its width in degrees."""
     lon = np.sort(places[:, 0] % 360)
     gaps = np.diff(lon, append=lon[0] + 360)
@@ -207,7 +207,7 @@ def _middle(places: Array) -> tuple[Array, float]:
     return np.array([opposite % 360 - 180, (places[:, 1].min() + places[:, 1].max()) / 2]), float(360 - gaps.max())
 
 
-def _turned(places: Array, lon: float | Array) -> Array:
+def _turn(places: Array, lon: float | Array) -> Array:
     """The same places, within half a turn of a longitude."""
     return np.stack([places[..., 0] - 360 * np.round((places[..., 0] - lon) / 360), places[..., 1]], axis=-1)
 

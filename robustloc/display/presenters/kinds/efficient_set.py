@@ -35,7 +35,7 @@ class EfficientSetPresenter(Presenter[EfficientSet]):
         result = self.result
         accuracy = "exact" if result.exact else f"within {result.error:.2g} of the data's extent"
         verdict = "" if result.status == "optimal" else f"{PROOF[result.status]}, "
-        facts = [(label, _in_words(self.problem, getattr(result, role))) for role, label in _SETS.items()]
+        facts = [(label, _describe_pieces(self.problem, getattr(result, role))) for role, label in _SETS.items()]
         facts.append(("Accuracy", f"{verdict}{accuracy} ({result.seconds:.2f} s)"))
         return Summary("Efficient sites", [facts, _MEANING])
 
@@ -55,7 +55,7 @@ class EfficientSetPresenter(Presenter[EfficientSet]):
         return [("The minimax site", self.result.worst_case[0][0]), *best]
 
 
-def _in_words(problem: Problem, pieces: Pieces | None) -> str:
+def _describe_pieces(problem: Problem, pieces: Pieces | None) -> str:
     if pieces is None:
         return "every allowed site, since every weight_low is 0"
     vertices = np.vstack(pieces)

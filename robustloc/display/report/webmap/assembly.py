@@ -14,19 +14,19 @@ from robustloc import atlas
 from robustloc.arrays import Array
 from robustloc.display.plots import windows
 from robustloc.display.plots.maps.layout import MapLayout
-from robustloc.display.plots.maps.views import SPHERE, Earth, Mercator, street_view_of
+from robustloc.display.plots.maps.views import SPHERE, Earth, Mercator, choose_street_view
 from robustloc.display.report.webmap import Frame, WebMap, layers
 from robustloc.display.report.webmap.canvas import Canvas
 from robustloc.display.report.webmap.customers import CustomerData
-from robustloc.display.report.webmap.packing import packed
+from robustloc.display.report.webmap.packing import pack_data
 from robustloc.geometry.geodesy import METRES
 
 
 def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebMap:
     """A map that opens with `frames[start]`, in about `room` bytes at most. A ring can mark each of the `stops`."""
-    layout = MapLayout(frames[start].scene, street_view_of)
+    layout = MapLayout(frames[start].scene, choose_street_view)
     view, content = layout.view, layout.content()
-    square = windows.fitted(content, np.ones(2))
+    square = windows.fit_window(content, np.ones(2))
     canvas = Canvas(view, square)
     layers.draw_ground(canvas, layout)
     layouts = [layout if k == start else MapLayout(frame.scene, lambda *_: view) for k, frame in enumerate(frames)]
@@ -40,14 +40,16 @@ def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebM
         "plot": json_item(canvas.plot),
         "start": start,
         "all": (content if np.ptp(content, axis=0).any() else square).tolist(),
-        "close": windows.fitted(windows.box(close, 0.25), np.ones(2)).tolist() if np.ptp(close, axis=0).any() else None,
+        "close": windows.fit_window(windows.box(close, 0.25), np.ones(2)).tolist()
+        if np.ptp(close, axis=0).any()
+        else None,
         "stops": view.onto(stops).tolist() if len(stops) else [],
         "scale": _scale(view, square) if isinstance(view, Earth) else None,
     }
-    fixed, customers = packed(data), CustomerData(layouts, frames)
-    variable = packed(customers.columns())
+    fixed, customers = pack_data(data), CustomerData(layouts, frames)
+    variable = pack_data(customers.columns())
     while len(fixed) + len(variable) > room and customers.shrink():
-        variable = packed(customers.columns())
+        variable = pack_data(customers.columns())
     return WebMap(
         data=f"{fixed} {variable}",
         switches=canvas.switches(),

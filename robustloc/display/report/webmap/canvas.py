@@ -95,7 +95,7 @@ class Canvas:
 
     def _columns(self, paths: Iterable[Array]) -> Array:
         """Long outlines are kept in single precision if that still resolves a ten-millionth of the limits."""
-        path = shapes.joined(paths).T
+        path = shapes.join_paths(paths).T
         small = path.shape[1] > 1000 and 1e-20 < np.abs(self.limits).max() < min(2 * np.ptp(self.limits), 1e20)
         return np.ascontiguousarray(path, dtype=np.float32 if small else float)
 

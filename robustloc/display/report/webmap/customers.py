@@ -35,7 +35,7 @@ class CustomerData:
         self._named = self._shown if problem.names else 0
         self._demand = _Worded(np.array([problem.weight_low, problem.weight_high]), 4)
         ruler = Ruler(problem)
-        places = ruler.embedded(problem.points)
+        places = ruler.embed(problem.points)
         self._steps = [_served(layout, frame, ruler, places) for layout, frame in zip(layouts, frames, strict=True)]
 
     def shrink(self) -> bool:
@@ -82,7 +82,7 @@ class CustomerData:
     def _labels(self, names: Any) -> list[dict[str, Any]]:
         """The heaviest names, each with the page's units to a pixel `until` which it is clear of the heavier ones."""
         rows = [row for row in self._order[:_MOST_LABELS] if names[row].strip()]
-        texts = [style.shortened(names[row], 24) for row in rows]
+        texts = [style.shorten_label(names[row], 24) for row in rows]
         widths, at = _LETTER * np.array([len(text) + 3 for text in texts]), self._points[rows]
         labels = []
         for k, text in enumerate(texts):
@@ -103,7 +103,7 @@ def _served(layout: MapLayout, frame: Frame, ruler: Ruler, places: Array) -> dic
         given = {k: name for mark in overlay.marks for k, name in zip(mark.groups, mark.names, strict=False)}
         facilities = [given.get(k) or f"No. {k + 1}" for k in range(len(hubs))]
         colours = [css(layout.groups.colour(k)) for k in range(len(hubs))]
-    distance = ruler.between(places, ruler.embedded(hubs)[:, group])
+    distance = ruler.measure(places, ruler.embed(hubs)[:, group])
     distance[distance < 1e-12 * distance.max()] = 0  # rounding, for a customer on its facility
     return {"group": group, "distance": _Worded(distance[None], 3), "facilities": facilities, "colours": colours}
 

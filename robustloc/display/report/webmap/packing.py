@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 
-def packed(data: Any) -> str:
+def pack_data(data: Any) -> str:
     """JSON, gzipped, in base 64. No letter of a user's text is left to end the element that holds it."""
     text = json.dumps(data, separators=(",", ":"), allow_nan=False, ensure_ascii=False)
     return base64.b64encode(gzip.compress(text.encode(errors="replace"), compresslevel=4, mtime=0)).decode()
