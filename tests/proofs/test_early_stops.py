@@ -3,7 +3,7 @@
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.regret.least import LeastRegret
+from robustloc.analyses.regret.constraint_generation import ConstraintGeneration, solve_master
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
 from tests import brute, shapes, support
@@ -63,13 +63,9 @@ def test_least_regret(problem):
 
 def test_a_master_problem_that_is_cut_short_claims_only_what_it_proved():
     space = space_of(support.made_up(1))
-    (method := LeastRegret(space, space.places[0], "auto", 1e-3, Context(1e6))).run()
-    ceiling, witnesses = method.best.ceiling, method.witnesses
-    for looks in LOOKS:
-        method.x, method.bound, method.witnesses, method.context = method.best.x + 5, 0.0, witnesses, Context(looks)
-        method._master(1e-9, ceiling)
-        assert method.bound <= ceiling
-    assert method.bound > 0.99 * ceiling
+    best = (method := ConstraintGeneration(space, "auto", 1e-3, Context(1e6))).run()
+    bounds = [solve_master(space, method.witnesses, best.x + 5, 1e-9, "auto", Context(looks))[1] for looks in LOOKS]
+    assert 0.99 * best.upper < max(bounds) <= best.upper
 
 
 def test_a_frontier(problem):

@@ -1,4 +1,4 @@
-"""The ceilings on what hindsight gains, against a dense search of each customer's rim."""
+"""The upper bounds on what hindsight gains, against a dense search of each customer's rim."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,8 @@ import pytest
 import robustloc as rl
 from robustloc.analyses.regret import gains
 from robustloc.analyses.regret.gains import rims
-from robustloc.analyses.regret.hindsight import Hindsight
+from robustloc.analyses.regret.adversary import Adversary
+from robustloc.analyses.regret.tuning import AdversaryTuning
 from robustloc.geometry.cells import Boxes
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
@@ -23,31 +24,31 @@ def check(problem, x, count=60, largest=20, precision=1e-6, rough=False):
     limits = ([-180, -90], [180, 90]) if problem.geographic else ([-99] * n, [99] * n)
     weights, sites = inside(cells := boxes(space.surface, count, *limits, 1e-3, largest, near=near), 5 if n < 3 else 3)
     found = gains.kind_for(space)(space, np.array(x, float), precision, rough)
-    ceilings = np.einsum("kpc,kc->kp", weights, found.ceilings(cells).corners).ravel()
+    upper_bounds = np.einsum("kpc,kc->kp", weights, found.upper_bounds(cells).corners).ravel()
     reached = brute.gain(problem, x, sites.reshape(-1, n), 720 if len(problem.points) == 1 else 180)
-    assert (reached <= ceilings + 1e-9).all()
-    assert np.quantile(ceilings - reached, 0.2) < 1e-2 * brute.cost(problem, x)
+    assert (reached <= upper_bounds + 1e-9).all()
+    assert np.quantile(upper_bounds - reached, 0.2) < 1e-2 * brute.cost(problem, x)
 
 
 @pytest.mark.parametrize("norm", NORMS)
 @pytest.mark.parametrize("n", [1, 2, 3])
 @pytest.mark.parametrize("radii", [0, 1])
-def test_ceilings_hold_in_flat_space(norm, n, radii):
+def test_upper_bounds_hold_in_flat_space(norm, n, radii):
     problem = support.made_up(n, 4, n, norm)
     check(problem.replace(radius=radii * problem.radius), np.arange(n) - 1.5, 30)
 
 
 @pytest.mark.parametrize("norm", NORMS)
 @pytest.mark.parametrize("x", [[7, 2], [2.3, 0.4], [0.5, 1]])
-def test_ceilings_hold_for_one_customer(norm, x):
-    """With one customer, no other's slack can hide a ceiling that is too low."""
+def test_upper_bounds_hold_for_one_customer(norm, x):
+    """With one customer, no other's slack can hide an upper bound that is too low."""
     check(rl.Problem([[0, 0]], weight_low=0.9, weight_high=1, radius=2, norm=support.norm_of(norm, 2)), x, 150, 8)
 
 
 @pytest.mark.parametrize("radius", [0, 40, 1500])
 @pytest.mark.parametrize("rough", [False, True])
 @pytest.mark.parametrize("x", [[14, 52], [100, -10]])
-def test_ceilings_hold_on_the_globe(radius, rough, x):
+def test_upper_bounds_hold_on_the_globe(radius, rough, x):
     check(rl.Problem.from_lonlat([10], [50], weight_low=0.9, weight_high=1, radius=radius), x, 40, 60, rough=rough)
 
 
@@ -84,20 +85,20 @@ def test_the_worst_places_lie_in_their_balls_and_reach_the_gain(norm, n):
 @pytest.mark.parametrize("low", [0, 0.5])
 def test_no_better_hindsight_lies_beyond_the_search(low):
     problem, x = rl.Problem([[0, 0], [1, 0]], weight_low=low, weight_high=[1, 2], radius=[0, 6]), np.array([0.5, 0.0])
-    player = Hindsight(space_of(problem), x, 1e-4, Context())
-    player.offer(x[None] + 1e-3)
+    adversary = Adversary(space_of(problem), x, 1e-4, Context(), AdversaryTuning())
+    adversary.try_sites(x[None] + 1e-3)
     sites = brute.grid([-30, -30], [30, 30], 41)
-    better = brute.gain(problem, x, sites) > -player.value
-    assert 5 < np.linalg.norm(sites[better] - x, axis=1).max() <= player._reach()
+    better = brute.gain(problem, x, sites) > adversary.gain
+    assert 5 < np.linalg.norm(sites[better] - x, axis=1).max() <= adversary._find_reach()
 
 
 @pytest.mark.parametrize("radius", [0, 1])
-def test_ceilings_allow_for_a_parallel_that_strays_from_its_chord(radius):
+def test_upper_bounds_allow_for_a_parallel_that_strays_from_its_chord(radius):
     problem, x = rl.Problem.from_lonlat([0], [0], radius=radius), np.array([0.0, 89.0])
     space = space_of(problem)
     cover = Boxes(space.surface, np.array([[-10, 80.0]]), np.array([[10, 80.001]]))
-    ceilings = gains.kind_for(space)(space, x, 1e-9, False).ceilings(cover.cells(cover.roots)).corners
-    assert brute.gain(problem, x, [[0, 80]]) <= ceilings.max()
+    upper_bounds = gains.kind_for(space)(space, x, 1e-9, False).upper_bounds(cover.cells(cover.roots)).corners
+    assert brute.gain(problem, x, [[0, 80]]) <= upper_bounds.max()
 
 
 @pytest.mark.parametrize("radius", [20, 300, 3000])
@@ -112,11 +113,11 @@ def test_a_rim_is_searched_on_the_ellipsoid_beside_its_antipode(radius, share):
     )
     balls = np.repeat(problem.points, 40, axis=0), np.full(40, float(radius)), np.full(40, share * radius)
     for x in (*sites[::10], np.array([60.0, -10.0])):
-        found = rims.searched(space_of(problem).surface, x, sites, *balls)
-        assert (brute.gain(problem, x, sites, 1500) <= found.ceiling + 1e-9).all()
+        found = rims.search_rims(space_of(problem).surface, x, sites, *balls)
+        assert (brute.gain(problem, x, sites, 1500) <= found.upper + 1e-9).all()
         within = brute.geodesics(problem.points, sites) <= radius
-        assert (brute.geodesics(x, sites)[within] <= found.ceiling[within] + 1e-9).all()
-        assert (found.ceiling - found.reached <= share * radius * (1 + 1e-9)).all()
+        assert (brute.geodesics(x, sites)[within] <= found.upper[within] + 1e-9).all()
+        assert (found.upper - found.reached <= share * radius * (1 + 1e-9)).all()
         there = brute.geodesics(x, found.worst) - brute.geodesics(sites, found.worst)
         assert np.abs(found.reached - there).max() <= 1e-9
         assert (brute.geodesics(problem.points, found.worst) <= radius + 1e-9).all()

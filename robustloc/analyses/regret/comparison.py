@@ -19,8 +19,10 @@ from robustloc.solvers.minimiser import Minimiser
 from robustloc.solvers.outcome import Outcome
 
 _SITE_TOL = 1e-8
+_SITES_TIME = 0.5
+"""The sites of the other criteria may take this share of the time, so that some is left for their regrets."""
 _LEAST_REGRET_TIME = 0.55
-"""The share of the time that is kept for the least regret. It also gets what the other sites leave."""
+"""The share of the remaining time that is kept for the least regret. It also gets what the other sites leave."""
 _TIE_BREAK = 1e-7
 """The share of one cost that picks among sites that tie in the other."""
 
@@ -30,7 +32,8 @@ def solve_comparison(
 ) -> tuple[Comparison, LeastRegret]:
     """The table, with a row for the site `at` if there is one, and the full result behind its row "regret"."""
     context, given = context.with_default_limit(), {} if at is None else {"given": at}
-    optima = _solve_criteria(problem, solver, context.with_progress(None))
+    optima = _solve_criteria(problem, solver, for_sites := context.with_progress(None).share(_SITES_TIME))
+    unproven = decide_status(False, for_sites)
     sites = {name: found.x for name, found in optima.items()}
     distinct, regrets = {site.tobytes(): site for site in (sites | given).values()}, {}
     others = context.share(1 - _LEAST_REGRET_TIME)
@@ -52,7 +55,7 @@ def solve_comparison(
                 regret=found.value,
                 regret_bound=found.bound,
                 regret_percent=100 * found.value / base if base else None,
-                status=decide_status(False, context) if unproven_site else found.status,
+                status=unproven if unproven_site else found.status,
             )
         )
     worst_last: list[Status] = ["optimal", "inaccurate", "time_limit"]

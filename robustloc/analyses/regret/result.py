@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from robustloc.analyses.regret.hindsight import Witness
+from robustloc.analyses.regret.adversary import Witness
 from robustloc.analyses.results import Interval, ReadOnly, Result, Scenario, Status
 from robustloc.arrays import Array
 

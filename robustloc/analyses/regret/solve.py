@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 from robustloc.analyses.controls import decide_status
 from robustloc.analyses.regret import gains
-from robustloc.analyses.regret.hindsight import Hindsight, Witness
-from robustloc.analyses.regret.least import Judged, judge
-from robustloc.analyses.regret.least import LeastRegret as Method
+from robustloc.analyses.regret.adversary import Adversary, SiteRegret, Witness
+from robustloc.analyses.regret.constraint_generation import ConstraintGeneration
+from robustloc.analyses.regret.tuning import AdversaryTuning
 from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.results import Scenario, interval
 from robustloc.arrays import Array
@@ -18,7 +19,7 @@ from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
-from robustloc.solvers.gap import measure_gap
+from robustloc.solvers.gap import measure_gap, trim_bound
 from robustloc.solvers.minimiser import Minimiser
 
 REGRET_TOL = 1e-4
@@ -35,36 +36,35 @@ class LeastRegret(NamedTuple):
 def solve_regret(problem: Problem, site: Array, context: Context, tol: float = REGRET_TOL) -> Regret:
     """The regret of a site, which is in the user's coordinates."""
     space, context = space_of(problem), context.with_default_limit()
-    player = Hindsight(space, space.inward(site), tol, context, 0.9)
-    judged = judge(player, player.starts(), lambda ceiling: context.report(ceiling, -player.value))
-    return _build_result(space, site, judged, judged.witness.regret(space.surface, judged.x), tol, context)
+    found = Adversary(space, space.inward(site), tol, context, AdversaryTuning()).solve()
+    return _build_result(space, site, found, found.lower, tol, context)
 
 
 def solve_least_regret(
     problem: Problem, context: Context, solver: str = backends.AUTO, tol: float = REGRET_TOL
 ) -> LeastRegret:
-    """It starts from the best site for the middle of each range."""
+    """The allowed site of least regret. A named solver solves the master problems."""
     space, context = space_of(problem), context.with_default_limit()
-    gains.kind_for(space)
+    gains.kind_for(space)  # It refuses a problem that is not offered, before any work is done.
     backends.require_fit(solver, space.cone)
-    middle = space.certain((space.demand.low + space.demand.high) / 2)
-    start = Minimiser(middle, backends.AUTO, context).minimise(WORST, tol / 1e4)
-    method = Method(space, space.inward(start.x), solver, tol, context, context.progress)
-    best, tied = method.run(), method.tied()
-    found = _build_result(space, space.outward(best.x), best, method.bound, tol, context)
+    method = ConstraintGeneration(space, solver, tol, context)
+    tied = method.find_tied(best := method.run())
+    found = _build_result(space, space.outward(best.x), best, method.lower, tol, context)
     return LeastRegret(replace(found, criterion="regret", binding=tied), tied)
 
 
-def _build_result(space: Space, site: Array, judged: Judged, bound: float, tol: float, context: Context) -> Regret:
-    costs, witness, value = space.costs(site), judged.witness, max(judged.ceiling, bound)
-    gap = measure_gap(value, bound, float(costs[1]))
+def _build_result(space: Space, site: Array, found: SiteRegret, lower: float, tol: float, context: Context) -> Regret:
+    witness, worst_case = found.witness, float(found.costs[1])
+    bound = trim_bound(found.upper, lower, worst_case, found.noise)
+    # An upper bound below what the site's own scenario reaches is false, whatever the lower bound is.
+    gap = measure_gap(found.upper, bound, worst_case) if found.upper >= found.lower else math.inf
     places = space.points if witness.places is space.places else space.surface.outward(witness.places)
     return Regret(
         x=site,
-        value=float(value),
+        value=float(found.upper),
         bound=float(bound),
         gap=float(gap),
-        cost_interval=interval(costs),
+        cost_interval=interval(found.costs),
         scenario=Scenario(points=places, weights=witness.weights),
         hindsight=space.outward(witness.y),
         status=decide_status(gap <= tol, context),

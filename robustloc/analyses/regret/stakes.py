@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from robustloc.analyses.regret.hindsight import Witness
+from robustloc.analyses.regret.adversary import Witness
 from robustloc.analyses.regret.result import Regret
 from robustloc.arrays import Array
 from robustloc.geometry.surfaces import Surface

@@ -1,44 +1,65 @@
-"""The one branch and bound. It minimises over any cells, best bound first, a batch at a time.
+"""Spatial branch and bound. It minimises over any cells, lowest bound first, a batch at a time.
 
-A use of it is a `Goal`, which gives floors at the cells' corners and keeps its own incumbent. The engine drops what
-the region forbids, cuts cells along the region's rims, splits, and keeps the bound, the context and the log.
+What is minimised is a `Goal`, which gives lower bounds at the cells' corners and keeps its own incumbent. The engine
+drops the cells that the region forbids, tightens the bounds along the region's rims, closes the cells that cannot beat
+the incumbent, and splits the others. The least bound of any cell, open or closed, holds at every stop.
 """
 
 from __future__ import annotations
 
 import heapq
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.arrays import Array
+from robustloc.arrays import Array, Mask
 from robustloc.geometry.cells import Cells, Cover
 from robustloc.geometry.regions import Allowed
 from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 
-_MAX_OPEN_CELLS = 3_000_000
-"""About 200 MB of them."""
-_PAIRS_PER_STEP, _FEWEST, _MOST = 60_000, 8, 4096
-"""The size of a batch. A larger one hides more overhead, and a smaller one learns of a better incumbent sooner."""
+
+@dataclass(frozen=True)
+class SearchTuning:
+    """A larger batch hides more overhead, and a smaller one learns of a better incumbent sooner."""
+
+    pairs_per_step: int = 60_000
+    """A batch has about so many pairs of a cell and a customer."""
+    fewest_cells: int = 8
+    most_cells: int = 4096
+    most_pairs: int = 400_000
+    """A batch is cut to so many pairs even if that leaves one cell, since the clock is read only between batches."""
+    most_open_cells: int = 3_000_000
+    """They take about 200 MB."""
+
+
+_TUNING = SearchTuning()
 
 
 def batch_for(work: float) -> int:
     """How many cells to take at once, if each needs so many distances."""
-    return int(np.clip(_PAIRS_PER_STEP // max(work, 1), _FEWEST, _MOST))
+    cells = np.clip(_TUNING.pairs_per_step // max(work, 1), _TUNING.fewest_cells, _TUNING.most_cells)
+    return int(max(min(cells, _TUNING.most_pairs // max(work, 1)), 1))
+
+
+class InexactBounds(NamedTuple):
+    """Lower bounds at `corners` that allow for an error. Splitting a cell below the radius `finest` gains nothing."""
+
+    corners: Array
+    finest: Array | float
 
 
 class Goal(ABC):
+    """What a search minimises. The log calls it by its `name`, and it is given about `batch` cells at a time."""
+
     name: str
     batch: int
     value: float
-    """The least value that an allowed site is known to reach."""
-    finest: Array | float = 0.0
-    """For the cells last bounded, the radius below which the goal's own error outweighs what a split gains."""
+    """The incumbent's value: the least that an allowed site is known to reach."""
 
     @property
     @abstractmethod
@@ -46,7 +67,7 @@ class Goal(ABC):
         """A cell is closed once it cannot beat `value` by more than this."""
 
     @abstractmethod
-    def lower_bounds(self, cells: Cells) -> Array:
+    def lower_bounds(self, cells: Cells) -> Array | InexactBounds:
         """(k, c) numbers F with objective(y) ≥ Σ λ F, for the λ of `Cells`. It may improve `value` on the way."""
 
     def screen(self, cells: Cells) -> Array | None:
@@ -57,28 +78,35 @@ class Goal(ABC):
         """The value and the bound as the log should show them."""
         return self.value, bound
 
+    def report(self, bound: float) -> None:  # noqa: B027
+        """It is told the bound after each step, for a goal that reports progress."""
+
 
 class Searched(NamedTuple):
-    """No allowed site in the cells is below `bound`."""
+    """No allowed site in the cells is below `cell_bound`. `bound` covers the incumbent too, which may lie elsewhere.
+
+    If the cells hold the incumbent, use `cell_bound`: above the incumbent's value it is false, and that must show.
+    """
 
     bound: float
+    cell_bound: float
     stop: Stop
     cells: int
 
 
-def lowest(floors: Array, cuts: Array) -> Array:
-    """The least of Σ λ floors over the λ with Σ λ cut ≤ 0, for the one of the (j, k, c) cuts that raises it most.
+def lowest(corners: Array, cuts: Array) -> Array:
+    """The least of Σ λ corners over the λ with Σ λ cut ≤ 0, for the one of the (j, k, c) cuts that raises it most.
 
     With one cut, that is at an allowed corner, or where the line from one to a forbidden corner meets the cut.
     """
-    bounds = floors.min(axis=1)
+    bounds = corners.min(axis=1)
     for cut in cuts:
         if len(rows := np.flatnonzero(cut.max(axis=1) > 0)):
-            inner, outer, floor = cut[rows, :, None], cut[rows, None, :], floors[rows]
+            inner, outer, own = cut[rows, :, None], cut[rows, None, :], corners[rows]
             share = np.divide(
                 inner, inner - outer, out=np.zeros(np.broadcast(inner, outer).shape), where=(inner <= 0) & (outer > 0)
             )
-            met = np.where(inner <= 0, floor[:, :, None] + share * (floor[:, None] - floor[:, :, None]), np.inf)
+            met = np.where(inner <= 0, own[:, :, None] + share * (own[:, None] - own[:, :, None]), np.inf)
             bounds[rows] = np.maximum(bounds[rows], met.min(axis=(1, 2)))
     return bounds
 
@@ -90,8 +118,6 @@ class Search:
     goal: Goal
     region: Allowed
     context: Context
-    progress: Callable[[float], None] | None = None
-    """Is told the bound after each step."""
     _heap: list[tuple[float, int, Cover, Array, Array]] = field(default_factory=list)
     _order: count[int] = field(default_factory=count)
     _open: int = 0
@@ -102,39 +128,40 @@ class Search:
     def run(self, covers: Iterable[Cover], max_steps: float = np.inf) -> Searched:
         for cover in covers:
             self._push(cover, cover.roots, np.full(len(cover.roots), -np.inf))
-        return self.resume(max_steps)
-
-    def resume(self, max_steps: float = np.inf) -> Searched:
         steps = 0
-        while not (stop := self._terminate() or (Stop.STEP_LIMIT if steps >= max_steps else None)):
+        while not (stop := self._find_reason_to_stop() or (Stop.STEP_LIMIT if steps >= max_steps else None)):
             self._step()
             steps += 1
             log_step(self.goal.name, steps, *self.goal.shown(self.bound), f"{self._open:,} open cells")
-            if self.progress:
-                self.progress(self.bound)
+            self.goal.report(self.bound)
         log_stop(self.goal.name, stop)
-        return Searched(self.bound, stop, self._seen)
+        return Searched(self.bound, self._cell_bound, stop, self._seen)
 
     @property
     def bound(self) -> float:
-        return float(min(self.goal.value, self._closed, self._heap[0][0] if self._heap else np.inf))
+        return min(float(self.goal.value), self._cell_bound)
+
+    @property
+    def _cell_bound(self) -> float:
+        return float(min(self._closed, self._heap[0][0] if self._heap else np.inf))
 
     @property
     def _threshold(self) -> float:
         return self.goal.value - self.goal.tolerance
 
-    def _terminate(self) -> Stop | None:
+    def _find_reason_to_stop(self) -> Stop | None:
         if not self._heap or self._heap[0][0] >= self._threshold:
             return Stop.PROVEN if self._closed >= self._threshold else Stop.STALLED
         if self.context.expired:
             return Stop.TIME_LIMIT
-        return Stop.MEMORY_LIMIT if self._open > _MAX_OPEN_CELLS else None
+        return Stop.MEMORY_LIMIT if self._open > _TUNING.most_open_cells else None
 
     def _step(self) -> None:
         cover, keys, bounds = self._pop()
         cells = cover.cells(keys)
         if (quick := self.goal.screen(cells)) is not None:
-            cells, bounds = self._unclosed(cells, np.maximum(bounds, quick))
+            kept = self._prune(bounds := np.maximum(bounds, quick))
+            cells, bounds = (cells, bounds) if kept.all() else (cells[kept], bounds[kept])
         if not len(cells):
             return
         cuts = self.region.cuts(cells)
@@ -143,17 +170,18 @@ class Search:
         if not len(cells):
             return
         self._seen += len(cells)
-        bounds = np.fmax(bounds, lowest(self.goal.lower_bounds(cells), cuts))
-        kept = (bounds < self._threshold) & cells.divisible & (cells.radius > self.goal.finest)
-        self._closed = min(self._closed, bounds.min(where=~kept, initial=np.inf))
-        if len(rows := np.flatnonzero(kept)):
+        found = self.goal.lower_bounds(cells)
+        corners, finest = found if isinstance(found, InexactBounds) else (found, 0.0)
+        bounds = np.fmax(bounds, lowest(corners, cuts))
+        if len(rows := np.flatnonzero(self._prune(bounds, cells.divisible & (cells.radius > finest)))):
             children, parents = cover.split(cells.keys[rows])
             self._push(cover, children, bounds[rows][parents])
 
-    def _unclosed(self, cells: Cells, bounds: Array) -> tuple[Cells, Array]:
-        kept = bounds < self._threshold
+    def _prune(self, bounds: Array, divisible: Mask | bool = True) -> Mask:
+        """Which cells stay open. The bounds of the others still count in the bound of the whole."""
+        kept = (bounds < self._threshold) & divisible
         self._closed = min(self._closed, bounds.min(where=~kept, initial=np.inf))
-        return (cells, bounds) if kept.all() else (cells[kept], bounds[kept])
+        return kept
 
     def _push(self, cover: Cover, keys: Array, bounds: Array) -> None:
         order, size = np.argsort(bounds, kind="stable"), self.goal.batch
@@ -172,6 +200,5 @@ class Search:
             size += len(taken[-1][0])
         self._open -= size
         keys, bounds = (np.concatenate(column) for column in zip(*taken, strict=True))
-        kept = bounds < self._threshold
-        self._closed = min(self._closed, bounds.min(where=~kept, initial=np.inf))
+        kept = self._prune(bounds)
         return cover, keys[kept], bounds[kept]

@@ -1,4 +1,4 @@
-"""Floors under a cost on cells, from the tangents of the distances at their centres."""
+"""Lower bounds on a cost on cells, from the tangents of the distances at their centres."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _ROUGH_CELLS = 1e-4
 
 
 class Tangent(NamedTuple):
-    """A cost's `values` (k,) and `gradients` (k, n) at the centres, and its `floors` (k, c)."""
+    """A cost's `values` (k,) and `gradients` (k, n) at the centres, and its lower bounds `floors` (k, c)."""
 
     values: Array
     gradients: Array

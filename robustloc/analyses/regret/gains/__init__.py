@@ -1,10 +1,17 @@
-"""What hindsight gains by a site y over a fixed site x, at most, and ceilings on that for whole cells of y.
+"""What hindsight gains by a site y over a fixed site x, at most, and upper bounds on that for whole cells of y.
 
 The customers separate. With g_i(y) the largest of ‖x − b‖ − ‖y − b‖ over the places b in customer i's ball,
 
     G(y) = Σ φ_i(g_i(y)),    where φ_i(g) is hi_i g if g > 0 and lo_i g otherwise,
 
-and the regret of x is the largest G at an allowed y. Each file here finds g_i for one kind of ball.
+and the regret of x is the largest G at an allowed y. Each φ_i is convex and never falls, so convex upper
+bounds on the g_i give a convex upper bound on G, which is highest at a corner of the cell.
+
+    base.py     what every kind of ball provides
+    fixed.py    no ball: the places are certain
+    round.py    Euclidean and geodesic balls, with triangles.py and rims.py for one customer's worst place
+    faceted.py  balls of polyhedral norms
+    curved.py   balls of other norms, such as ℓp
 """
 
 from __future__ import annotations
@@ -21,6 +28,7 @@ _MOST_DIMENSIONS = 3
 
 
 def kind_for(space: Space) -> type[Gains]:
+    """The class for this space's balls."""
     norm, n = space.surface.norm, space.surface.n
     if not space.demand.allowances[1]:
         return Fixed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,32 +12,37 @@ import numpy as np
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Cells
 from robustloc.model.spaces import Space
+from robustloc.solvers.context import Context
+
+_SMALL_CELL = 3e-3
+"""Cells that stay open down to this share of the mean distance may lie along a ridge."""
+_BISECTIONS = 24
 
 
-class Ceilings(NamedTuple):
+class UpperBounds(NamedTuple):
     """G ≤ Σ λ `corners` on each cell, with the λ of `Cells`. G is about `values` at the probed `sites`.
 
-    `blur` is how much of each cell's ceiling is an allowance for the error in G itself.
+    `error` is how much of each cell's upper bound is an allowance for the error in G itself.
     """
 
     corners: Array
     sites: Array
     values: Array
-    blur: Array | float = 0.0
+    error: Array | float = 0.0
 
 
 class Gains(ABC):
-    """For the site `x` in inner coordinates. It is `own` far from the customers.
+    """G for the site `x` in inner coordinates. `own` holds the distances from x to the customers.
 
-    Each g_i may be off by `precision`, and geodesics may be `rough`.
+    Each g_i may be off by `precision`, and geodesics may be `rough`. On the globe, a method leaves an error in G as it
+    is if that is below its argument `slack`. Once the `context` expires, answers may be coarser, but they stay valid.
     """
 
     work = 1.0
     """The time for one corner and one customer, against that of a distance."""
-    slack = np.inf
-    """An error in G below this is not worth removing."""
 
-    def __init__(self, space: Space, x: Array, precision: float, rough: bool) -> None:
+    def __init__(self, space: Space, x: Array, precision: float, rough: bool, context: Context | None = None) -> None:
+        self.context = context or Context()
         self.space, self.x, self.precision, self.rough = space, x, precision, rough and space.surface.curved
         self.norm, self.radius = space.surface.norm, space.demand.radius
         self._low, self._high = space.demand.low, space.demand.high
@@ -50,15 +56,15 @@ class Gains(ABC):
         return -self.surface.offsets(places[:, None], self.surface.embed(sites)[:, :, None])
 
     @abstractmethod
-    def values(self, sites: Array) -> Array:
+    def values(self, sites: Array, slack: float = np.inf) -> Array:
         """G at rows of sites, never above it by more than rounding."""
 
     @abstractmethod
-    def ceilings(self, cells: Cells) -> Ceilings:
+    def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
         """The cells are boxes or points, so they sag only on the globe."""
 
     @abstractmethod
-    def moves(self, y: Array) -> Array:
+    def moves(self, y: Array, slack: float = np.inf) -> Array:
         """The (m, n) steps from the customers' stated places to those that attain g_i(y)."""
 
     @cached_property
@@ -69,3 +75,23 @@ class Gains(ABC):
     def total(self, g: Array) -> Array:
         """Σ φ_i(g_i) along the last axis."""
         return g @ self._low + np.maximum(g, 0.0) @ (self._high - self._low)
+
+    def level_ridges(self, cells: Cells, corners: Array, linearise: Callable[[Array, Array], Array]) -> Array:
+        """Tightens the (k, c) upper bounds of a polyhedral norm, which come from the linear piece at each centre.
+
+        G can be highest all along a ridge. One piece overshoots across it by the cell's width, so that proving a gap ε
+        would take 1/ε cells. The piece at the highest corner holds on the other side. Any weighted mean of two upper
+        bounds is one too, and the mean that is level across the ridge is exact.
+
+        `linearise(sites, steps)` gives the upper bounds at (k, c, n) steps from the pieces at k sites.
+        """
+        if not 0 < cells.radius.min() < _SMALL_CELL * self.length:
+            return corners
+        rows, top = np.arange(len(cells)), corners.argmax(axis=1)
+        change = linearise(cells.corners[rows, top], cells.steps - cells.steps[rows, top, None]) - corners
+        low, high = np.zeros((len(cells), 1)), np.ones((len(cells), 1))
+        for _ in range(_BISECTIONS):
+            share = (low + high) / 2
+            falls = change[rows, (corners + share * change).argmax(axis=1), None] < 0
+            low, high = np.where(falls, share, low), np.where(falls, high, share)
+        return np.asarray(corners + low * change)

@@ -6,7 +6,7 @@ where their rays meet the plane that touches the ball in the patch's middle. For
     ‖x − b‖ − ‖y − b‖  ≤  ‖x − b‖ − u·(y − b),
 
 which is convex in b, so one of those points bounds it by a plane in y. Each patch takes the u that is exact between its
-middle and the cell's centre. The highest of all planes is convex in y, and so is another ceiling, ‖x − y‖. So a corner
+middle and the cell's centre. The highest of all planes is convex in y, and so is another upper bound, ‖x − y‖. So a corner
 bounds the cell.
 """
 
@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import Ceilings, Gains
+from robustloc.analyses.regret.gains.base import UpperBounds, Gains
 from robustloc.arrays import Array, Index
 from robustloc.geometry.cells import Cells
 from robustloc.geometry.cells.boxes import cube
@@ -30,7 +30,7 @@ _MOST_PATCHES = 64
 _COARSE_SHARE = 0.3
 """In wide cells g_i need only be found to this share of the error that their width brings anyway."""
 _PAIRS_AT_ONCE = 2000
-"""Each has some patches, and all their temporaries should stay in the cache."""
+"""So many are searched between looks at the clock, or a quarter of it in 3-D. Their patches should fit the cache."""
 
 
 class _Patches(NamedTuple):
@@ -58,24 +58,24 @@ class _Patches(NamedTuple):
         return np.hstack([(self.centres / length)[:, None], corners / norm.value(corners), corners / heights])
 
 
-class _Found(NamedTuple):
-    """For each pair: the gain `reached` at the centre, the unit vector to that place, and (c, pairs) ceilings."""
+class _WorstPlaces(NamedTuple):
+    """For each pair: the gain `reached` at the centre, the unit vector to that place, and (c, pairs) upper bounds."""
 
     reached: Array
     way: Array
-    ceilings: Array
+    upper: Array
 
 
-def _raise(highest: Array, pair: Index, values: Array) -> None:
+def _raise_to(highest: Array, pair: Index, values: Array) -> None:
     for row, own in zip(highest, values, strict=True):
         np.maximum.at(row, pair, own)
 
 
-def _searched(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, precision: Array) -> _Found:
+def _search_rims(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, precision: Array) -> _WorstPlaces:
     """For (n, pairs) sites x and centres y seen from the customers, and (n, c, pairs) steps to the cells' corners."""
     n, count = x.shape
     reached, way, apart = np.full(count, -np.inf), np.zeros((n, count)), norm.value(x - y)
-    ceilings, middles = np.full((2, *steps.shape[1:]), -np.inf)
+    upper, middles = np.full((2, *steps.shape[1:]), -np.inf)
     patches, children = _Patches.faces(n), 2 ** (n - 1)
     pair, patch = np.repeat(np.arange(count), 2 * n), np.tile(np.arange(2 * n), count)
     for split in range(_MAX_SPLITS + 1):
@@ -89,48 +89,56 @@ def _searched(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, preci
         best = np.flatnonzero(gains[0] == reached[pair])
         way[:, pair[best]] = hulls[:, 0, patch[best]]
 
-        # Splitting cannot bring a corner's ceiling below the plane of any patch's middle.
+        # Splitting cannot bring a corner's upper bound below the plane of any patch's middle.
         falls = np.einsum("np,ncp->cp", u, steps.take(pair, axis=2))
-        _raise(middles, pair, gains[0] - falls)
+        _raise_to(middles, pair, gains[0] - falls)
         planes = gains[1:].max(axis=0) - falls
         to_gain = np.minimum((planes - middles.take(pair, axis=1)).max(axis=0), (apart - reached)[pair])
         open_ = (to_gain > precision[pair]) & (split < _MAX_SPLITS)
         open_ &= (np.bincount(pair[open_], minlength=count) <= _MOST_PATCHES)[pair]
-        _raise(ceilings, pair, np.where(open_, -np.inf, planes))
+        _raise_to(upper, pair, np.where(open_, -np.inf, planes))
         if not open_.any():
             break
         parents, patch = np.unique(patch[open_], return_inverse=True)
         patches, pair = patches.split(parents), np.repeat(pair[open_], children)
         patch = (children * patch[:, None] + np.arange(children)).ravel()
     direct = norm.value((x - y)[:, None] - steps)
-    return _Found(reached, way, np.where(direct.sum(axis=0) < ceilings.sum(axis=0), direct, ceilings))
+    return _WorstPlaces(reached, way, np.where(direct.sum(axis=0) < upper.sum(axis=0), direct, upper))
+
+
+def _skip_rims(norm: Norm, x: Array, y: Array, steps: Array) -> _WorstPlaces:
+    """What holds without a search, for when time is up: the stated place's gain, and the upper bound ‖x − y‖."""
+    return _WorstPlaces(norm.value(x) - norm.value(y), np.zeros(x.shape), norm.value((x - y)[:, None] - steps))
 
 
 class Curved(Gains):
     work = 10.0
 
-    def _found(self, centres: Array, steps: Array, precision: float) -> _Found:
+    def _find_worst_places(self, centres: Array, steps: Array, precision: float) -> _WorstPlaces:
         """For each of k cells and each customer, in that order."""
         y, m = self.towards(centres), len(self.radius)
         size, rim = np.abs(steps).max(axis=(1, 2))[:, None], np.abs(self.norm.value(y) - self.radius)
         precisions = np.maximum(precision, _COARSE_SHARE * size * (size / np.maximum(rim, size + TINY))).ravel()
         y, parts = y.reshape(len(self.x), -1), []
-        for start in range(0, y.shape[1], _PAIRS_AT_ONCE):
-            cell, who = np.divmod(pairs := np.arange(start, min(start + _PAIRS_AT_ONCE, y.shape[1])), m)
-            own = self.towards_x.take(who, axis=1), y.take(pairs, axis=1), steps.T.take(cell, axis=2)
-            parts.append(_searched(self.norm, *own, self.radius[who], precisions[pairs]))
-        return _Found(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
+        start, end, count = 0, y.shape[1], _PAIRS_AT_ONCE // 4 ** max(len(self.x) - 2, 0)
+        while start < end:
+            late = start > 0 and self.context.expired
+            cell, who = np.divmod(pairs := np.arange(start, end if late else min(start + count, end)), m)
+            own = self.norm, self.towards_x.take(who, axis=1), y.take(pairs, axis=1), steps.T.take(cell, axis=2)
+            parts.append(_skip_rims(*own) if late else _search_rims(*own, self.radius[who], precisions[pairs]))
+            start += len(pairs)
+        return _WorstPlaces(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
 
-    def _at(self, sites: Array, precision: float) -> _Found:
-        return self._found(sites, np.zeros((len(sites), 1, len(self.x))), precision)
+    def _probe(self, sites: Array, precision: float) -> _WorstPlaces:
+        return self._find_worst_places(sites, np.zeros((len(sites), 1, len(self.x))), precision)
 
-    def values(self, sites: Array) -> Array:
-        return self.total(self._at(sites, self.precision).reached.reshape(len(sites), -1))
+    def values(self, sites: Array, slack: float = np.inf) -> Array:
+        return self.total(self._probe(sites, self.precision).reached.reshape(len(sites), -1))
 
-    def ceilings(self, cells: Cells) -> Ceilings:
-        reached, _, ceilings = self._found(cells.centres, cells.steps, self.precision)
-        corners = self.total(ceilings.reshape(len(ceilings), len(cells), -1)).T
-        return Ceilings(corners, cells.centres, self.total(reached.reshape(len(cells), -1)))
+    def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
+        reached, _, upper = self._find_worst_places(cells.centres, cells.steps, self.precision)
+        corners = self.total(upper.reshape(len(upper), len(cells), -1)).T
+        return UpperBounds(corners, cells.centres, self.total(reached.reshape(len(cells), -1)))
 
-    def moves(self, y: Array) -> Array:
-        return (self._at(y[None], self.precision / 10).way * self.radius).T
+    def moves(self, y: Array, slack: float = np.inf) -> Array:
+        return (self._probe(y[None], self.precision / 10).way * self.radius).T

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import Ceilings, Gains
+from robustloc.analyses.regret.gains.base import UpperBounds, Gains
 from robustloc.arrays import Array, Index
 from robustloc.geometry import hulls
 from robustloc.geometry.cells import Cells
@@ -56,7 +56,7 @@ def _facets(norm: Norm, n: int) -> list[_Facet]:
         inverses = np.linalg.inv(rows[bases])
         vertices = np.einsum("bij,bj->bi", inverses, limits[bases])
         u = vertices[np.unique(vertices.round(10) + 0.0, axis=0, return_index=True)[1], :n] / size
-        u /= np.maximum(norm.dual(u.T), 1.0)[:, None]  # any u in the dual ball gives a valid ceiling
+        u /= np.maximum(norm.dual(u.T), 1.0)[:, None]  # any u in the dual ball gives a valid upper bound
         scaled = inverses.transpose(0, 2, 1) / np.append(np.full(n, size), 1.0)
         facets.append(_Facet(form / size, u, norm.dual((u - form / size).T), scaled, moved[bases]))
     return facets
@@ -65,27 +65,33 @@ def _facets(norm: Norm, n: int) -> list[_Facet]:
 class Faceted(Gains):
     work = 3.0
 
-    def _least(self, facet: _Facet, offsets: Array) -> tuple[Array, Index]:
+    def _minimise_over_u(self, facet: _Facet, offsets: Array) -> tuple[Array, Index]:
         """The inner minimum for (n, k, m) offsets y − a, and the row of the u that attains it."""
         terms = facet.t[:, None, None] * self.radius - np.tensordot(facet.u, offsets, 1)
         return facet.form @ self.towards_x + terms.min(axis=0), terms.argmin(axis=0)
 
-    def values(self, sites: Array) -> Array:
+    def values(self, sites: Array, slack: float = np.inf) -> Array:
         offsets = self.towards(sites)
-        return self.total(np.max([self._least(facet, offsets)[0] for facet in _facets(self.norm, len(self.x))], axis=0))
+        return self.total(np.max([self._minimise_over_u(facet, offsets)[0] for facet in _facets(self.norm, len(self.x))], axis=0))
 
-    def ceilings(self, cells: Cells) -> Ceilings:
-        offsets = self.towards(cells.centres)
-        centres, corners = np.full(offsets.shape[1:], -np.inf), np.array(-np.inf)
+    def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
+        centres, corners = self._linearise(cells.centres, cells.steps)
+        corners = self.level_ridges(cells, corners, lambda sites, steps: self._linearise(sites, steps)[1])
+        return UpperBounds(corners, cells.centres, centres)
+
+    def _linearise(self, sites: Array, steps: Array) -> tuple[Array, Array]:
+        """G at k sites, and upper bounds at (k, c, n) steps from them, with each u held at its choice for the site."""
+        offsets = self.towards(sites)
+        at_sites, at_steps = np.full(offsets.shape[1:], -np.inf), np.array(-np.inf)
         for facet in _facets(self.norm, len(self.x)):
-            g, row = self._least(facet, offsets)
-            centres = np.maximum(centres, g)
-            corners = np.maximum(corners, g[:, None] - cells.steps @ facet.u[row].transpose(0, 2, 1))
-        return Ceilings(self.total(corners), cells.centres, self.total(centres))
+            g, row = self._minimise_over_u(facet, offsets)
+            at_sites = np.maximum(at_sites, g)
+            at_steps = np.maximum(at_steps, g[:, None] - steps @ facet.u[row].transpose(0, 2, 1))
+        return self.total(at_sites), self.total(at_steps)
 
-    def moves(self, y: Array) -> Array:
+    def moves(self, y: Array, slack: float = np.inf) -> Array:
         offsets, facets = self.towards(y[None]), _facets(self.norm, len(y))
-        best = np.argmax([self._least(facet, offsets)[0][0] for facet in facets], axis=0)
+        best = np.argmax([self._minimise_over_u(facet, offsets)[0][0] for facet in facets], axis=0)
         moves = np.zeros(self.space.places.shape)
         for k, facet in enumerate(facets):
             rows = np.flatnonzero(best == k)

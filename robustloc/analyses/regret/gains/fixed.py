@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import Ceilings, Gains
+from robustloc.analyses.regret.gains.base import UpperBounds, Gains
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Cells
 from robustloc.solvers.spatial.tangents import Distances
@@ -13,17 +13,23 @@ from robustloc.solvers.spatial.tangents import Distances
 class Fixed(Gains):
     work = 0.5
 
-    def values(self, sites: Array) -> Array:
+    def values(self, sites: Array, slack: float = np.inf) -> Array:
         d, error = self.norm.value(self.towards(sites)), self.surface.error[0]
         return self.total(self.own * (1 - error) - d * (1 + error))
 
-    def ceilings(self, cells: Cells) -> Ceilings:
+    def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
         """With each ‖y − a_i‖ replaced by its tangent at the centre, G is higher and convex, so a corner bounds it."""
         distances, error = Distances(self.space, cells, self.rough), self.surface.error[0]
         g = self.own * (1 + error) - distances.d
         highest = g + distances.loss + cells.sag[:, None] if self.surface.curved else g
         corners = self.total(highest[:, None] - cells.steps @ distances.units.transpose(1, 0, 2))
-        return Ceilings(corners, cells.centres, self.total(g - error * (2 * self.own + distances.d) if error else g))
+        if self.norm.polyhedral:
+            corners = self.level_ridges(cells, corners, self._linearise)
+        return UpperBounds(corners, cells.centres, self.total(g - error * (2 * self.own + distances.d) if error else g))
 
-    def moves(self, y: Array) -> Array:
+    def _linearise(self, sites: Array, steps: Array) -> Array:
+        d = self.norm.value(offsets := self.towards(sites))
+        return self.total((self.own - d)[:, None] - steps @ self.norm.subgradient(offsets, d).transpose(1, 0, 2))
+
+    def moves(self, y: Array, slack: float = np.inf) -> Array:
         return np.zeros(self.space.places.shape)

@@ -26,14 +26,14 @@ _PIECES, _MAX_SPLITS = 4, 13
 
 
 class Peaks(NamedTuple):
-    """For each ball, the gain that is `reached` at the place `worst`, and a `ceiling` on any place's."""
+    """For each ball, the gain that is `reached` at the place `worst`, and an `upper` bound on any place's."""
 
     reached: Array
-    ceiling: Array
+    upper: Array
     worst: Array
 
 
-def searched(surface: Surface, x: Array, y: Array, centres: Array, radius: Array, precision: Array) -> Peaks:
+def search_rims(surface: Surface, x: Array, y: Array, centres: Array, radius: Array, precision: Array) -> Peaks:
     """For rows of sites y and of balls. `surface` has exact geodesics."""
 
     def apart(sites: Array, places: Array) -> Array:
@@ -41,7 +41,7 @@ def searched(surface: Surface, x: Array, y: Array, centres: Array, radius: Array
 
     circles, direct, within = Arcs.circle(surface, centres, radius), apart(x[None], y), apart(centres, y) <= radius
     reached, worst = np.where(within, direct, -np.inf), y.copy()
-    ceiling, keys = reached.copy(), circles.roots[~within[circles.roots[:, 0].astype(np.intp)]]
+    upper, keys = reached.copy(), circles.roots[~within[circles.roots[:, 0].astype(np.intp)]]
     for split in range(_MAX_SPLITS + 1):
         if not len(keys):
             break
@@ -56,6 +56,6 @@ def searched(surface: Surface, x: Array, y: Array, centres: Array, radius: Array
         ends = np.linalg.norm(to_x[:, None] - arcs.steps, axis=2) - to_y
         highest = np.minimum(ends.max(axis=1) + 2 * arcs.sag + dent, direct[ball])
         open_ = (highest > (reached + precision)[ball]) & (split < _MAX_SPLITS)
-        np.maximum.at(ceiling, ball[~open_], highest[~open_])
+        np.maximum.at(upper, ball[~open_], highest[~open_])
         keys = subdivided(keys[open_], _PIECES)[0]
-    return Peaks(reached, np.maximum(ceiling, reached), worst)
+    return Peaks(reached, np.maximum(upper, reached), worst)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robustloc.analyses.regret.gains import rims
-from robustloc.analyses.regret.gains.base import Ceilings, Gains
+from robustloc.analyses.regret.gains.base import UpperBounds, Gains
 from robustloc.analyses.regret.gains.triangles import Side, peaks, sphere_error
 from robustloc.arrays import Array, Index
 from robustloc.geometry import geodesy
@@ -45,7 +45,7 @@ class Round(Gains):
     def _sphere(self) -> float:
         return geodesy.MEAN_RADIUS / geodesy.METRES[self.surface.unit or "m"] if self.surface.curved else np.inf
 
-    def _solved(self, offsets: Array, distance: Array, precision: float) -> tuple[Array, Array, Array]:
+    def _solve_triangles(self, offsets: Array, distance: Array, precision: float) -> tuple[Array, Array, Array]:
         """g, tan(ψ/2) and cos γ, each (k, m)."""
         units = L2.subgradient(self.towards_x, self.own)
         cosine = (np.einsum("nkm,nm->km", offsets, units) / (distance + TINY)).clip(-1, 1)
@@ -57,9 +57,9 @@ class Round(Gains):
     def probe(self, sites: Array, precision: float) -> Probe:
         offsets = self.towards(sites)
         distance = L2.value(offsets)
-        return self._with_error(self._solved(offsets, distance, precision)[0], distance, precision)
+        return self._add_error(self._solve_triangles(offsets, distance, precision)[0], distance, precision)
 
-    def _with_error(self, g: Array, distance: Array, precision: float) -> Probe:
+    def _add_error(self, g: Array, distance: Array, precision: float) -> Probe:
         """For a g that was solved to this precision, from below."""
         error: Any = precision / 2
         if self.surface.curved:
@@ -87,16 +87,16 @@ class Round(Gains):
             return nothing
         site, who, space = rows[row], largest[row, rank], self.space
         precision = share[row, 0] / self._high[who]
-        found = rims.searched(space.surface, self.x, sites[site], space.places[who], self.radius[who], precision)
-        probe.g[site, who] = (found.ceiling + found.reached) / 2
-        probe.error[site, who] = (found.ceiling - found.reached) / 2
+        found = rims.search_rims(space.surface, self.x, sites[site], space.places[who], self.radius[who], precision)
+        probe.g[site, who] = (found.upper + found.reached) / 2
+        probe.error[site, who] = (found.upper - found.reached) / 2
         return who, found.worst
 
-    def values(self, sites: Array) -> Array:
-        self._sharpen(sites, probe := self.probe(sites, self.precision), self.slack)
+    def values(self, sites: Array, slack: float = np.inf) -> Array:
+        self._sharpen(sites, probe := self.probe(sites, self.precision), slack)
         return self.total(probe.g - probe.error)
 
-    def ceilings(self, cells: Cells) -> Ceilings:
+    def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
         k, c, n = cells.corners.shape
         sites, which = np.unique(cells.corners.reshape(-1, n), axis=0, return_inverse=True)
         which, size = which.reshape(k, c), np.zeros((len(sites), 1))
@@ -106,23 +106,23 @@ class Round(Gains):
 
         # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
         bulges = bulge(size, np.abs(distance - self.radius) - 2 * size) * self._high
-        self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), self.slack))
-        middle, blur = self.total(g), np.broadcast_to(error, g.shape) @ self._high
+        self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), slack))
+        middle, errors = self.total(g), np.broadcast_to(error, g.shape) @ self._high
         best = which[np.arange(k), totals[which].argmin(axis=1)]
-        corners = (middle + blur)[which] + (totals[best] + 2 * cells.sag * self.space.weights[1])[:, None]
+        corners = (middle + errors)[which] + (totals[best] + 2 * cells.sag * self.space.weights[1])[:, None]
 
-        # The customer whose rim is nearest brings most of the slack, and may have a ceiling of its own.
+        # The customer whose rim is nearest brings most of the slack, and may have an upper bound of its own.
         who = bulges.argmax(axis=1)[best]
-        rest = corners - self.share(g[which, who[:, None]], who) - bulges[best, who, None]
-        if (other := self.beside_the_rim(cells, who, rest)) is not None:
+        rest = corners - self._weigh(g[which, who[:, None]], who) - bulges[best, who, None]
+        if (other := self._bound_beside_rim(cells, who, rest)) is not None:
             corners = np.where((other.max(axis=1) < corners.max(axis=1))[:, None], other, corners)
-        return Ceilings(corners, sites, middle - blur, blur[which].min(axis=1))
+        return UpperBounds(corners, sites, middle - errors, errors[which].min(axis=1))
 
-    def share(self, g: Array, who: Index) -> Array:
+    def _weigh(self, g: Array, who: Index) -> Array:
         """φ_i(g) for one customer in each row."""
         return g * np.where(g > 0, self._high[who, None], self._low[who, None])
 
-    def beside_the_rim(self, cells: Cells, who: Index, rest: Array) -> Array | None:
+    def _bound_beside_rim(self, cells: Cells, who: Index, rest: Array) -> Array | None:
         """Hindsight often sits on a rim, where g has a ridge. With L = ‖x − y‖ and q = ‖y − a‖, in flat space
 
             g(y) ≤ L − ν (q² − r²)    for 0 ≤ ν ≤ ν̄ = (y − x)·(y − a) / (L q²),    if ν̄ ≥ 1 / 2L.
@@ -141,27 +141,27 @@ class Round(Gains):
         lengths = np.linalg.norm(cells.corners - self.x, axis=2)
         beyond = np.square(cells.corners - place[:, None]).sum(axis=2) - radius[:, None] ** 2
 
-        def ceilings(nu: Array) -> Array:
-            return rest + self.share(lengths - nu * beyond, who) + nu * (self._high[who] * size * size)[:, None]
+        def bound_corners(nu: Array) -> Array:
+            return rest + self._weigh(lengths - nu * beyond, who) + nu * (self._high[who] * size * size)[:, None]
 
         low, high, rows = np.zeros_like(limit), limit, np.arange(len(who))
         for _ in range(_LEVELLING_STEPS):  # the highest corner falls with ν if it lies beyond the rim
             nu = (low + high) / 2
-            falls = (beyond[rows, ceilings(nu).argmax(axis=1)] > size * size)[:, None]
+            falls = (beyond[rows, bound_corners(nu).argmax(axis=1)] > size * size)[:, None]
             low, high = np.where(falls, nu, low), np.where(falls, high, nu)
-        return ceilings(low)
+        return bound_corners(low)
 
-    def moves(self, y: Array) -> Array:
+    def moves(self, y: Array, slack: float = np.inf) -> Array:
         offsets = self.towards(y[None])
         distance = L2.value(offsets)
-        g, (t,), (cosine,) = self._solved(offsets, distance, self.precision / 10)
+        g, (t,), (cosine,) = self._solve_triangles(offsets, distance, self.precision / 10)
         angle = (np.pi + np.arccos(cosine)) / 2 + 2 * np.arctan(t)
         # A site on the customer has no direction, and was taken to be at a right angle to the other.
         towards_y = L2.extreme(offsets[:, 0])
         towards_x = np.where(self.own > 0, L2.extreme(self.towards_x), _across(towards_y, towards_y))
         moves = (self.radius * (np.cos(angle) * towards_x + np.sin(angle) * _across(towards_x, towards_y))).T
         if self.surface.curved:
-            who, worst = self._sharpen(y[None], self._with_error(g, distance, self.precision), self.slack)
+            who, worst = self._sharpen(y[None], self._add_error(g, distance, self.precision), slack)
             moves[who] = self.space.surface.steps(self.space.places[who], worst)
         return moves
 

@@ -1,0 +1,56 @@
+"""The tuning of the regret searches. It changes how fast a gap closes, and never whether a bound is valid.
+
+An "allowance" is the absolute gap that the tolerance allows.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class AdversaryTuning:
+    """For the regret of one site."""
+
+    search_share: float = 0.9
+    """The share of the allowance within which branch and bound closes a cell."""
+    ascent_share: float = 0.05
+    """A local ascent ends when a step gains less than this share of the allowance."""
+    gap_share: float = 0.03
+    """While a gap is wide, a local ascent or a master problem need only be solved to this share of it."""
+    precision_share: float = 0.02
+    """The share of the allowance that may go to finding each customer's worst place."""
+    sphere_share: float = 0.3
+    """The share of the search's tolerance that may go to treating the Earth as a sphere."""
+    excess_share: float = 0.02
+    """A regret that is clearly above the least need only be proven to this share of its excess."""
+    error_share: float = 0.1
+    """A cell is not split once the gain can change in it by only this share of the gain's own error."""
+    rough_tol: float = 5e-5
+    """From this tolerance up, the error of quick geodesics is a small part of it."""
+    ascent_steps: int = 30
+    heuristic_steps: int = 20
+    """A site that needs no proof gets so many steps of branch and bound. A level cost could take any number."""
+    trials: int = 3
+    """So many of a batch's best sites are moved into the region, if they are not there, and tried."""
+    first_boxes: int = 16
+    rim_work: int = 400
+    """On the globe a cell may need rims searched. It counts as so many more distances when a batch is sized."""
+    grace_seconds: float = 0.1
+    """So long after the deadline may go to the upper bound that needs no branching."""
+
+
+@dataclass(frozen=True)
+class GenerationTuning:
+    """For the site of least regret."""
+
+    adversary: AdversaryTuning = AdversaryTuning(search_share=0.6)
+    master_share: float = 0.3
+    """The share of the allowance by which the master's site may be worse than the lower bound."""
+    proof_time: float = 0.6
+    """The share of the time that is kept for an upper bound, since a site without one says little."""
+    rounds: int = 200
+    same_peak: float = 0.25
+    """Of hindsight sites nearer each other than this share of their distance from x, only one starts an ascent."""
+    tied: float = 0.98
+    """A scenario that reaches this share of the worst one's regret ties with it."""
