@@ -44,10 +44,14 @@ class Minimiser:
     False once geographic data have turned out too wide for the cost to be convex.
 
     Without a time limit, the first spatial search sets the default one. So callers read their deadline from `context`.
+    A caller that needs a good site and no proof may limit each search of a region to `search_steps`.
     """
 
-    def __init__(self, space: Space, solver: str, context: Context, *, finish: bool = False) -> None:
+    def __init__(
+        self, space: Space, solver: str, context: Context, *, finish: bool = False, search_steps: float = np.inf
+    ) -> None:
         self.space, self.context, self.convex = space, context, True
+        self._search_steps = search_steps
         self._finish = finish or solver == backends.AUTO
         self._inner: GlobeDescent | PlaneMinimiser | None = None
         if isinstance(space.relaxed, Globe):
@@ -107,7 +111,7 @@ class Minimiser:
         goal = LeastCost(self.space, self._evaluate(mix, region.anchor), 0.0)
         self.context = self.context.with_default_limit()
         searched = Search(goal, region, self.context).run(region.rims())
-        return goal.incumbent.with_bound(searched.bound)
+        return goal.incumbent.with_bound(searched.cell_bound)
 
     def _search_region(self, free: Outcome, tol: float, allowed: bool, convex: bool, polish: bool) -> Outcome:
         """The global optimum, given the best site for the convex parts."""
@@ -116,12 +120,12 @@ class Minimiser:
         nearby, held = (free.x[None], [True]) if allowed else region.nearest(free.x[None])
         first = nearby[0] if held[0] else region.anchor
         goal = LeastCost(space, self._evaluate(mix, first), max(tol / 2, _FINEST_SEARCH))
-        bound = Search(goal, region, self.context).run(region.rims(every=not convex)).bound
+        bound = Search(goal, region, self.context).run(region.rims(every=not convex), self._search_steps).bound
         reach = space.demand.reach(mix, max(goal.value, free.value))
         if not (convex and space.convex_near(free.x, reach)):
             self.convex = self.convex and convex
             boxes = Boxes.around(space.surface, free.x, reach).refined(_FIRST_BOXES)
-            bound = Search(goal, region, self.context).run([boxes]).bound
+            bound = Search(goal, region, self.context).run([boxes], self._search_steps).bound
         elif bound <= free.value:  # then the way to the forbidden site may rise, and only its own bound holds
             bound = free.bound
         found = self._polish(goal) if polish and goal.found_in else goal.incumbent

@@ -5,8 +5,8 @@ import pytest
 
 import robustloc as rl
 from robustloc.analyses.regret import gains
-from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.adversary import Adversary
+from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.tuning import AdversaryTuning
 from robustloc.geometry.cells import Boxes
 from robustloc.model.problem import space_of

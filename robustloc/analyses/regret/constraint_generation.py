@@ -83,7 +83,9 @@ class ConstraintGeneration:
         """The known scenarios that hurt a site most."""
         known = [site.witness, *(witness for witness in self.witnesses if witness is not site.witness)]
         losses = self._measure_losses(known, site.x)
-        return tuple(known[row] for row in np.flatnonzero(losses >= min(self._tuning.tied * losses.max(), losses.max())))
+        return tuple(
+            known[row] for row in np.flatnonzero(losses >= min(self._tuning.tied * losses.max(), losses.max()))
+        )
 
     def _step(self, must_prove: bool) -> Stop | None:
         """Adds scenarios that hurt the master's site, proves its regret if none does, and solves the master again."""

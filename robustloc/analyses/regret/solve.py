@@ -10,17 +10,15 @@ from robustloc.analyses.controls import decide_status
 from robustloc.analyses.regret import gains
 from robustloc.analyses.regret.adversary import Adversary, SiteRegret, Witness
 from robustloc.analyses.regret.constraint_generation import ConstraintGeneration
-from robustloc.analyses.regret.tuning import AdversaryTuning
 from robustloc.analyses.regret.result import Regret
+from robustloc.analyses.regret.tuning import AdversaryTuning
 from robustloc.analyses.results import Scenario, interval
 from robustloc.arrays import Array
-from robustloc.model.criteria import WORST
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
 from robustloc.solvers.gap import measure_gap, trim_bound
-from robustloc.solvers.minimiser import Minimiser
 
 REGRET_TOL = 1e-4
 """The default gap for a regret."""

@@ -106,7 +106,7 @@ class LeastCost(Goal):
         fresh = cells.centres[rows], values[rows] - error, gradients[rows], room
         kept = self._sites, self._values, self._gradients, self._room
         self._sites, self._values, self._gradients, self._room = (
-            np.concatenate([new, old])[:_TUNING.tangents] for new, old in zip(fresh, kept, strict=True)
+            np.concatenate([new, old])[: _TUNING.tangents] for new, old in zip(fresh, kept, strict=True)
         )
 
     def _find_first_allowed(self, sites: Array) -> int | None:

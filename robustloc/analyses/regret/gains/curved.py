@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import UpperBounds, Gains
+from robustloc.analyses.regret.gains.base import Gains, UpperBounds
 from robustloc.arrays import Array, Index
 from robustloc.geometry.cells import Cells
 from robustloc.geometry.cells.boxes import cube

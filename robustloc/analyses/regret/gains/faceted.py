@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import UpperBounds, Gains
+from robustloc.analyses.regret.gains.base import Gains, UpperBounds
 from robustloc.arrays import Array, Index
 from robustloc.geometry import hulls
 from robustloc.geometry.cells import Cells
@@ -72,7 +72,9 @@ class Faceted(Gains):
 
     def values(self, sites: Array, slack: float = np.inf) -> Array:
         offsets = self.towards(sites)
-        return self.total(np.max([self._minimise_over_u(facet, offsets)[0] for facet in _facets(self.norm, len(self.x))], axis=0))
+        return self.total(
+            np.max([self._minimise_over_u(facet, offsets)[0] for facet in _facets(self.norm, len(self.x))], axis=0)
+        )
 
     def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
         centres, corners = self._linearise(cells.centres, cells.steps)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from robustloc.analyses.regret.gains.base import UpperBounds, Gains
+from robustloc.analyses.regret.gains.base import Gains, UpperBounds
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Cells
 from robustloc.solvers.spatial.tangents import Distances

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robustloc.analyses.regret.gains import rims
-from robustloc.analyses.regret.gains.base import UpperBounds, Gains
+from robustloc.analyses.regret.gains.base import Gains, UpperBounds
 from robustloc.analyses.regret.gains.triangles import Side, peaks, sphere_error
 from robustloc.arrays import Array, Index
 from robustloc.geometry import geodesy
