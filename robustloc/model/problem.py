@@ -36,6 +36,8 @@ from robustloc.model.demand import Demand
 from robustloc.model.spaces import Globe, Plane, Space
 
 _WILD_DISTORTION = 0.5
+_SMALLEST = 1e-120
+"""The squares of much shorter lengths underflow, so that every distance would be 0."""
 _UNITS = {
     **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), "km"),
     **dict.fromkeys(("mi", "mile", "miles"), "mi"),
@@ -63,7 +65,7 @@ class Problem(ReadOnly):
         names: A name for each point.
 
     The arguments are also attributes. `unit` is None, unless the problem comes from `from_lonlat`. No number may
-    exceed 1e100.
+    exceed 1e100, and points that differ must span at least 1e-120.
 
     >>> problem = rl.Problem([[0, 0], [6, 8]], weight_low=[1, 2], weight_high=[2, 3], radius=1)
     >>> problem.cost_interval([3, 4])
@@ -206,6 +208,11 @@ class Problem(ReadOnly):
         low, high = given.get("weight_low", middle), given.get("weight_high", middle)
         if not high.max() > 0:
             raise InputError("every weight is 0: some weight_high must be positive")
+        # Two points nearly always show that the problem is not tiny, which saves a pass over all of them.
+        if np.abs(points[0] - points[-1]).max() < _SMALLEST:
+            extent = max(np.ptp(points, axis=0).max(), radius.max())
+            if 0 < extent < _SMALLEST:
+                raise InputError(f"the points and radii span only {extent:g}, below {_SMALLEST:g}; use a smaller unit")
         vars(self).update(
             points=points,
             weight=frozen(middle),

@@ -130,7 +130,7 @@ def study_site(
 def _compare_sites(problem: Problem, at: Array | None, solver: str, context: Context, asked: bool) -> Comparison | None:
     """The comparison, or None if regret is not offered for the problem and was not `asked` for."""
     try:
-        return solve_comparison(problem, at, context if asked else context.at_most(_REGRET_SECONDS), solver)[0]
+        return solve_comparison(problem, at, context if asked else context.at_most(_REGRET_SECONDS), solver)
     except InputError:
         if asked:
             raise

@@ -98,7 +98,7 @@ def price_restriction(problem: Problem, result: Result, criterion: Criterion | N
 
 
 def find_drivers(problem: Problem, found: Regret) -> Drivers:
-    stakes = measure_stakes(problem, found, found.binding)
+    stakes = measure_stakes(problem, found)
     if not stakes.any() or not clean_regret(found.bound, found.cost_interval):
         return Drivers()
     rows = np.argsort(-stakes, kind="stable")[:_MOST_DRIVERS]

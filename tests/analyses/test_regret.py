@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 import robustloc as rl
+from robustloc.analyses.regret import constraint_generation, gains
 from tests import brute, shapes, support
 
 NORMS = [*support.NORMS, "l1.5"]
@@ -141,3 +142,44 @@ def test_hindsight_beside_a_customers_antipode_is_proven():
     found = rl.regret(problem, [70, 10])
     assert found.status == "optimal"
     assert found.value == pytest.approx(brute.gain(problem, [70, 10], [found.hindsight], 2000)[0], rel=2e-4)
+
+
+def test_a_ridge_of_hindsight_sites_is_proven_to_a_tight_tolerance():
+    points = [[17, 12], [10, 5], [6, 0], [1, 0], [3, 16], [12, 18], [10, 12]]
+    problem = rl.Problem(points, weight_low=[3, 2, 2, 2, 2, 3, 1], weight_high=[9, 7, 3, 5, 9, 7, 2], norm="l1")
+    found = rl.minimax_regret(problem, tol=1e-7)
+    assert found.status == "optimal" and found.bound <= 233 / 6 * (1 + 1e-12) and found.value >= 233 / 6
+
+
+def test_antipodal_customers_leave_the_least_regret_on_the_equator():
+    """Every site is optimal for the middle weights. The regret is the distance to the farther pole."""
+    found = rl.minimax_regret(rl.Problem.from_lonlat([0, 0], [90, -90], weight_low=1, weight_high=2), tol=1e-3)
+    assert found.status == "optimal" and found.bound <= brute.geodesics([0, 0], [0, 90]) <= found.value
+
+
+def test_tiny_coordinates_are_solved_or_refused():
+    ranges = {"weight_low": 1, "weight_high": [2, 3]}
+    assert 1e110 * rl.minimax_regret(rl.Problem([[0, 0], [1e-110, 0]], **ranges)).value == pytest.approx(2 / 3, 1e-4)
+    with pytest.raises(rl.InputError, match="span only 1e-200"):
+        rl.Problem([[1, 0], [1, 1e-200]], **ranges)
+
+
+@pytest.mark.parametrize("call", [lambda problem: rl.regret(problem, [1, 1]), rl.minimax_regret, rl.compare])
+def test_a_false_upper_bound_is_never_optimal(call, monkeypatch):
+    def too_low(*arguments, true=gains.Round.upper_bounds):
+        return (found := true(*arguments))._replace(corners=0.99 * found.corners)
+
+    monkeypatch.setattr(gains.Round, "upper_bounds", too_low)
+    with pytest.warns(rl.AccuracyWarning):
+        assert call(support.made_up(1, 4)).status == "inaccurate"
+
+
+def test_a_false_lower_bound_is_never_optimal(monkeypatch):
+    def too_high(*arguments, true=constraint_generation.solve_master):
+        x, bound = true(*arguments)
+        return x, 1.05 * bound
+
+    monkeypatch.setattr(constraint_generation, "solve_master", too_high)
+    with pytest.warns(rl.AccuracyWarning):
+        found = rl.minimax_regret(support.made_up(1, 4))
+    assert found.status == "inaccurate" and found.bound > found.value

@@ -6,6 +6,7 @@ import robustloc as rl
 from robustloc.analyses.regret.constraint_generation import ConstraintGeneration, solve_master
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
+from robustloc.solvers.gap import ROUNDING
 from tests import brute, shapes, support
 
 LOOKS = [1, 2, 3, 4, 6, 9, 14, 25, 60]
@@ -57,7 +58,8 @@ def test_regret(problem):
 def test_least_regret(problem):
     ceiling = rl.minimax_regret(problem, tol=1e-2, time_limit=1e6).value
     for found in stopped(rl.minimax_regret, problem, looks=[1, 25, 150]):
-        assert found.bound <= ceiling and brute.regret(problem, found.x) <= found.value
+        assert found.bound <= ceiling * (1 + ROUNDING)  # Among candidates both bounds are exact, but for rounding.
+        assert brute.regret(problem, found.x) <= found.value * (1 + ROUNDING)
         assert brute.allowed(problem, found.x, 1e-7)
 
 

@@ -6,7 +6,7 @@ import pytest
 import robustloc as rl
 from robustloc.analyses.regret import gains
 from robustloc.analyses.regret.adversary import Adversary
-from robustloc.analyses.regret.gains import rims
+from robustloc.analyses.regret.gains import curved, rims
 from robustloc.analyses.regret.tuning import AdversaryTuning
 from robustloc.geometry.cells import Boxes
 from robustloc.model.problem import space_of
@@ -121,3 +121,22 @@ def test_a_rim_is_searched_on_the_ellipsoid_beside_its_antipode(radius, share):
         there = brute.geodesics(x, found.worst) - brute.geodesics(sites, found.worst)
         assert np.abs(found.reached - there).max() <= 1e-9
         assert (brute.geodesics(problem.points, found.worst) <= radius + 1e-9).all()
+
+
+@pytest.mark.parametrize("norm", ["l1", "linf"])
+@pytest.mark.parametrize("radius", [0, 1])
+def test_bounds_that_are_levelled_across_a_ridge_still_hold(norm, radius):
+    problem = support.made_up(3, 4, 2, norm)
+    check(problem.replace(radius=radius * problem.radius), [0.5, -1], 150, largest=1)
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_rims_that_there_is_no_time_to_search_keep_valid_bounds(n, monkeypatch):
+    monkeypatch.setattr(curved, "_PAIRS_AT_ONCE", 4)
+    space, x = space_of(problem := support.made_up(n, 2, n, "l1.5")), np.full(n, 9.0)
+    weights, sites = inside(cells := boxes(space.surface, 20, [-9] * n, [9] * n, 0.1, 3, near=problem.points), 3)
+    late, exact = (gains.Curved(space, x, 1e-4, False, Context(limit)) for limit in (0, None))
+    found = late.upper_bounds(cells)
+    reached = brute.gain(problem, x, sites.reshape(-1, n), 180)
+    assert (reached <= np.einsum("kpc,kc->kp", weights, found.corners).ravel() + 1e-9).all()
+    assert (found.values[2:] < exact.values(found.sites)[2:]).all()

@@ -103,7 +103,7 @@ class Adversary(Goal):
         return np.vstack([surface.moved(self.x, 0.3 * length * axes), self.x, *([region.anchor] if region else [])])
 
     def try_sites(self, sites: Array) -> Array:
-        """Updates the incumbent from these sites, or allowed ones near them. Returns those that it tried, best first."""
+        """Updates the incumbent from these sites, or allowed ones near them. Returns those tried, best first."""
         sites, allowed = self._space.region.nearest(sites)
         sites, values = sites[allowed], np.empty(0)
         while len(values) < len(sites) and not (len(values) and self._context.expired):

@@ -73,7 +73,7 @@ def minimax_regret(
     ([6.67], 6.67)
     """
     solver, tol, context = validate_controls(solver, tol, time_limit, progress)
-    found = solve_least_regret(problem, context, solver, tol).regret
+    found = solve_least_regret(problem, context, solver, tol)
     warn_unless_proven(found.status, _describe_gap(found, tol))
     return found
 
@@ -106,7 +106,7 @@ def compare(
     """
     given = None if at is None else as_site(problem, at)
     solver, tol, context = validate_controls(solver, tol, time_limit, progress)
-    found, _ = solve_comparison(problem, given, context, solver, tol)
+    found = solve_comparison(problem, given, context, solver, tol)
     shortfalls = (
         f"in the row {row.criterion!r} the regret is from {row.regret_bound:.7g} to {row.regret:.7g}"
         for row in found.rows

@@ -8,7 +8,7 @@ import numpy as np
 
 from robustloc.analyses.controls import decide_status
 from robustloc.analyses.regret.result import Comparison, Row
-from robustloc.analyses.regret.solve import REGRET_TOL, LeastRegret, solve_least_regret, solve_regret
+from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
 from robustloc.analyses.results import Status
 from robustloc.arrays import Array
 from robustloc.model.criteria import WORST, mix_of
@@ -29,8 +29,8 @@ _TIE_BREAK = 1e-7
 
 def solve_comparison(
     problem: Problem, at: Array | None, context: Context, solver: str = AUTO, tol: float = REGRET_TOL
-) -> tuple[Comparison, LeastRegret]:
-    """The table, with a row for the site `at` if there is one, and the full result behind its row "regret"."""
+) -> Comparison:
+    """The table, with a row for the site `at` if there is one."""
     context, given = context.with_default_limit(), {} if at is None else {"given": at}
     optima = _solve_criteria(problem, solver, for_sites := context.with_progress(None).share(_SITES_TIME))
     unproven = decide_status(False, for_sites)
@@ -40,10 +40,10 @@ def solve_comparison(
     for done, (key, site) in enumerate(distinct.items()):
         regrets[key] = solve_regret(problem, site, others.share(1 / (len(distinct) - done)), tol)
     least = solve_least_regret(problem, context, solver, tol)
-    regrets[least.regret.x.tobytes()] = least.regret
+    regrets[least.x.tobytes()] = least
 
     base, rows = nominal_cost(problem, sites["nominal"]), []
-    for name, site in (sites | {"regret": least.regret.x} | given).items():
+    for name, site in (sites | {"regret": least.x} | given).items():
         found = regrets[site.tobytes()]
         unproven_site = name in optima and optima[name].gap > _SITE_TOL
         rows.append(
@@ -60,11 +60,9 @@ def solve_comparison(
         )
     worst_last: list[Status] = ["optimal", "inaccurate", "time_limit"]
     status = max((row.status for row in rows), key=worst_last.index)
-    projection = least.regret.projection
-    table = Comparison(
-        rows=tuple(rows), status=status, seconds=context.elapsed, projection=projection, least_regret=least.regret
+    return Comparison(
+        rows=tuple(rows), status=status, seconds=context.elapsed, projection=least.projection, least_regret=least
     )
-    return table, least
 
 
 def _solve_criteria(problem: Problem, solver: str, context: Context) -> dict[str, Outcome]:

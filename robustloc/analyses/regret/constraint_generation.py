@@ -79,7 +79,7 @@ class ConstraintGeneration:
         assert self.incumbent
         return self.incumbent
 
-    def find_tied(self, site: SiteRegret) -> tuple[Witness, ...]:
+    def find_binding(self, site: SiteRegret) -> tuple[Witness, ...]:
         """The known scenarios that hurt a site most."""
         known = [site.witness, *(witness for witness in self.witnesses if witness is not site.witness)]
         losses = self._measure_losses(known, site.x)

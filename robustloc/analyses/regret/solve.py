@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 from robustloc.analyses.controls import decide_status
 from robustloc.analyses.regret import gains
-from robustloc.analyses.regret.adversary import Adversary, SiteRegret, Witness
+from robustloc.analyses.regret.adversary import Adversary, SiteRegret
 from robustloc.analyses.regret.constraint_generation import ConstraintGeneration
 from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.regret.tuning import AdversaryTuning
@@ -24,13 +23,6 @@ REGRET_TOL = 1e-4
 """The default gap for a regret."""
 
 
-class LeastRegret(NamedTuple):
-    """The result for the least-regret site, and the `tied` scenarios that hold it in place, for `measure_stakes`."""
-
-    regret: Regret
-    tied: tuple[Witness, ...]
-
-
 def solve_regret(problem: Problem, site: Array, context: Context, tol: float = REGRET_TOL) -> Regret:
     """The regret of a site, which is in the user's coordinates."""
     space, context = space_of(problem), context.with_default_limit()
@@ -40,15 +32,15 @@ def solve_regret(problem: Problem, site: Array, context: Context, tol: float = R
 
 def solve_least_regret(
     problem: Problem, context: Context, solver: str = backends.AUTO, tol: float = REGRET_TOL
-) -> LeastRegret:
+) -> Regret:
     """The allowed site of least regret. A named solver solves the master problems."""
     space, context = space_of(problem), context.with_default_limit()
     gains.kind_for(space)  # It refuses a problem that is not offered, before any work is done.
     backends.require_fit(solver, space.cone)
     method = ConstraintGeneration(space, solver, tol, context)
-    tied = method.find_tied(best := method.run())
+    best = method.run()
     found = _build_result(space, space.outward(best.x), best, method.lower, tol, context)
-    return LeastRegret(replace(found, criterion="regret", binding=tied), tied)
+    return replace(found, criterion="regret", binding=method.find_binding(best))
 
 
 def _build_result(space: Space, site: Array, found: SiteRegret, lower: float, tol: float, context: Context) -> Regret:

@@ -13,15 +13,17 @@ from robustloc.geometry.surfaces import Surface
 from robustloc.model.problem import Problem, space_of
 
 
-def measure_stakes(problem: Problem, found: Regret, tied: Sequence[Witness] = ()) -> Array:
+def measure_stakes(problem: Problem, found: Regret) -> Array:
     """For each customer, how much less the site would lose if the customer were as stated.
 
-    A least-regret site loses alike in several `tied` scenarios, which count by their multipliers in the master
-    problem. Without them, the result's own scenario is the only one that counts.
+    A least-regret site loses alike in its binding scenarios, which count by their multipliers in the master
+    problem. For a given site, only the result's own scenario counts.
     """
     space = space_of(problem)
     given = Witness(space.inward(found.scenario.points), found.scenario.weights, space.inward(found.hindsight), 0.0)
-    scenarios = _weigh_scenarios(space.surface.rough, space.inward(found.x), tied) if tied else [(1.0, given)]
+    scenarios = [(1.0, given)]
+    if found.binding:
+        scenarios = _weigh_scenarios(space.surface.rough, space.inward(found.x), found.binding)
     d, total = space.distances(found.x), np.zeros(len(problem.weight))
     for multiplier, witness in scenarios:
         moved, y = space.with_demand(space.demand, witness.places), space.outward(witness.y)
@@ -30,12 +32,12 @@ def measure_stakes(problem: Problem, found: Regret, tied: Sequence[Witness] = ()
     return total
 
 
-def _weigh_scenarios(surface: Surface, x: Array, tied: Sequence[Witness]) -> list[tuple[float, Witness]]:
+def _weigh_scenarios(surface: Surface, x: Array, binding: Sequence[Witness]) -> list[tuple[float, Witness]]:
     """The scenarios that count, after multipliers of sum 1 under which their slopes at x best cancel."""
     from scipy.optimize import nnls
 
-    offsets = (surface.offsets(surface.embed(x[None]), surface.embed(witness.places)) for witness in tied)
-    slopes = [surface.norm.slope(z, surface.norm.value(z), w.weights) for z, w in zip(offsets, tied, strict=True)]
-    system = np.vstack([np.transpose(slopes) / (np.abs(slopes).max() or 1.0), np.ones(len(tied))])
+    offsets = (surface.offsets(surface.embed(x[None]), surface.embed(witness.places)) for witness in binding)
+    slopes = [surface.norm.slope(z, surface.norm.value(z), w.weights) for z, w in zip(offsets, binding, strict=True)]
+    system = np.vstack([np.transpose(slopes) / (np.abs(slopes).max() or 1.0), np.ones(len(binding))])
     multipliers = nnls(system, np.eye(len(system))[-1])[0]
-    return [(float(multipliers[row] / multipliers.sum()), tied[row]) for row in np.flatnonzero(multipliers)]
+    return [(float(multipliers[row] / multipliers.sum()), binding[row]) for row in np.flatnonzero(multipliers)]

@@ -6,8 +6,8 @@ where their rays meet the plane that touches the ball in the patch's middle. For
     ‖x − b‖ − ‖y − b‖  ≤  ‖x − b‖ − u·(y − b),
 
 which is convex in b, so one of those points bounds it by a plane in y. Each patch takes the u that is exact between its
-middle and the cell's centre. The highest of all planes is convex in y, and so is another upper bound, ‖x − y‖. So a corner
-bounds the cell.
+middle and the cell's centre. The highest of all planes is convex in y, and so is the other upper bound ‖x − y‖. So a
+corner bounds the cell.
 """
 
 from __future__ import annotations
