@@ -22,10 +22,10 @@ Layer = Literal["land", "countries", "states"]
 def outline(layer: Layer) -> Shape:
     """The land without its lakes as polygons, or the borders between countries or between states as lines."""
     with np.load(FILE) as file:
-        return decoded(file, layer)
+        return decode_layer(file, layer)
 
 
-def decoded(file: Mapping[str, Array], layer: str) -> Shape:
+def decode_layer(file: Mapping[str, Array], layer: str) -> Shape:
     columns, rows = file[f"{layer}_steps"].cumsum(axis=1)
     places = np.column_stack([file["longitudes"][columns], file["latitudes"][rows]])
     offsets = [np.append(0, file[name].cumsum()) for name in (f"{layer}_lines", f"{layer}_polygons") if name in file]

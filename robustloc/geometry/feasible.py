@@ -94,16 +94,16 @@ class Feasible:
                 return x
             tight = np.argsort(slack)[:_ROWS_PER_STEP]
             outward = self.outward(x)[tight]
-            step = _shortest_step(outward, slack[tight])
+            step = _find_shortest_step(outward, slack[tight])
             if step is None:  # a flat set's two sides can miss each other by rounding
-                step = _shortest_step(outward, (slack + give / 2)[tight])
+                step = _find_shortest_step(outward, (slack + give / 2)[tight])
             if step is None:
                 break
             x, blur = x + step, 4 * EPS * float(np.abs(step).sum())
         return x if (self.slack(x) >= -1e3 * self.rounding(x)).all() else None
 
     def pinch(self, x: Array, blur: float = 0.0) -> float:
-        """How far from x rounding leaves the set undecided, if a ball only touches the rest of it there; else 0.
+        """If a ball only touches the other constraints at x, how far from x rounding blurs the set. Otherwise 0.
 
         Two rims that touch stay within a `blur` g of each other for a length of √(2Rg).
         """
@@ -126,7 +126,7 @@ class Feasible:
         return low, np.where(upright & (self.normals == 1), offsets, np.inf).min(axis=0, initial=np.inf)
 
 
-def _shortest_step(normals: Array, slack: Array) -> Array | None:
+def _find_shortest_step(normals: Array, slack: Array) -> Array | None:
     """argmin ‖s‖₂ with normals s ≤ slack, by Lawson and Hanson's reduction to non-negative least squares."""
     from scipy.optimize import nnls
 

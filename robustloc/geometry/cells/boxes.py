@@ -59,7 +59,7 @@ class Boxes(Cover):
         n = self.surface.n
         low, high = keys[:, :n], keys[:, n:-1]
         corners = np.where(cube(n) < 0, low[:, None], high[:, None])
-        return self._straight(keys, (low + high) / 2, corners, np.zeros(len(keys)))
+        return self._build_cells(keys, (low + high) / 2, corners, np.zeros(len(keys)))
 
     def split(self, keys: Array) -> tuple[Array, Index]:
         n = self.surface.n

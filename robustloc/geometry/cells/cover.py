@@ -53,7 +53,7 @@ class Cells:
         return self.radius > self.cover.surface.resolution(self.centres) + 1e-200
 
     def tangents(self, values: Array, slopes: Array) -> Array:
-        """(k, c) floors under functions that lie above `values` + `slopes`·step, for (k, n) slopes."""
+        """(k, c) lower bounds on functions that lie above `values` + `slopes`·step, for (k, n) slopes."""
         lowered = values - np.sqrt(np.einsum("kn,kn->k", slopes, slopes)) * self.sag if self.sag.any() else values
         return lowered[:, None] + np.einsum("kcn,kn->kc", self.steps, slopes)
 
@@ -73,7 +73,7 @@ class Cover(ABC):
     def split(self, keys: Array) -> tuple[Array, Index]:
         """The keys of smaller cells that cover these, and for each the row of its parent."""
 
-    def _straight(self, keys: Array, centres: Array, corners: Array, stray: Array) -> Cells:
+    def _build_cells(self, keys: Array, centres: Array, corners: Array, stray: Array) -> Cells:
         """Cells that lie within `stray` of the hull of their corners, in inner coordinates."""
         change = corners - centres[:, None]
         half = np.abs(change).max(axis=1) + stray[:, None]
@@ -92,7 +92,7 @@ class Points(Cover):
 
     def cells(self, keys: Array) -> Cells:
         sites = self.sites[keys[:, 0].astype(int)]
-        return self._straight(keys, sites, sites[:, None], np.zeros(len(keys)))
+        return self._build_cells(keys, sites, sites[:, None], np.zeros(len(keys)))
 
     def split(self, keys: Array) -> tuple[Array, Index]:
         return keys[:0], np.zeros(0, dtype=np.intp)

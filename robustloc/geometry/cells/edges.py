@@ -24,7 +24,7 @@ class EdgeTree:
             first = np.arange(len(starts)) // size * size
             origin = starts[first]
             chord = ends[np.minimum(first + size, len(starts)) - 1] - origin
-            farthest = np.maximum(_off_chord(starts - origin, chord), _off_chord(ends - origin, chord))
+            farthest = np.maximum(_measure_to_chord(starts - origin, chord), _measure_to_chord(ends - origin, chord))
             self.widths.append(np.maximum.reduceat(farthest, first[::size]))
         self._flat_widths = np.concatenate(self.widths)
         self._offsets = np.cumsum([0, *map(len, self.widths)])
@@ -33,7 +33,7 @@ class EdgeTree:
         return self._flat_widths[self._offsets[level] + run]
 
 
-def _off_chord(points: Array, chords: Array) -> Array:
+def _measure_to_chord(points: Array, chords: Array) -> Array:
     lengths = np.einsum("ij,ij->i", chords, chords)
     shares = np.divide(np.einsum("ij,ij->i", points, chords), lengths, out=np.zeros(len(points)), where=lengths > 0)
     return np.hypot(*(points - shares.clip(0, 1)[:, None] * chords).T)
@@ -55,7 +55,7 @@ class Edges(Cover):
         corners = along(tree.starts[first, None], tree.ends[last, None], keys[:, 2:, None])
         centres = np.where(level[:, None] > 0, tree.starts[(first + last + 1) // 2], corners.mean(axis=1))
         stray = tree.width(level, run)
-        return self._straight(keys, centres, corners, stray)
+        return self._build_cells(keys, centres, corners, stray)
 
     def split(self, keys: Array) -> tuple[Array, Index]:
         runs, edges = np.flatnonzero(keys[:, 0] > 0), np.flatnonzero(keys[:, 0] == 0)

@@ -43,7 +43,7 @@ def _wgs84() -> Geod:
 def inverse(sites: Array, places: Array, unit: str) -> tuple[Array, Array]:
     """The azimuth in radians at each site towards its place, and the distance. Arrays of (lon, lat) broadcast."""
     columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], places[..., 0], places[..., 1])
-    azimuth, _, metres = _shared(_wgs84().inv, columns)
+    azimuth, _, metres = _run_in_threads(_wgs84().inv, columns)
     shape = columns[0].shape
     return np.radians(azimuth).reshape(shape), np.divide(metres, METRES[unit]).reshape(shape)
 
@@ -52,7 +52,7 @@ def forward(sites: Array, steps: Array, unit: str) -> Array:
     """Where the geodesics that leave the sites along (east, north) `steps` end. The two arrays broadcast."""
     azimuth, metres = np.arctan2(steps[..., 0], steps[..., 1]), np.hypot(steps[..., 0], steps[..., 1]) * METRES[unit]
     columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], np.degrees(azimuth), metres)
-    lon, lat, _ = _shared(_wgs84().fwd, columns)
+    lon, lat, _ = _run_in_threads(_wgs84().fwd, columns)
     return np.column_stack([lon, lat]).reshape(*columns[0].shape, 2)
 
 
@@ -94,7 +94,7 @@ class Chart:
         return Projection(name, float(1 / np.sinc(min(self.angle(farthest) / np.pi, 0.999)) - 1))
 
 
-def _shared(solve: Callable[..., Any], columns: Sequence[Array]) -> Any:
+def _run_in_threads(solve: Callable[..., Any], columns: Sequence[Array]) -> Any:
     """Shares long columns among the cores. pyproj releases the interpreter's lock, and only reads the ellipsoid."""
     flat = [column.ravel() for column in columns]
     if (count := len(flat[0])) == 1:  # pyproj first tries each as a scalar, which NumPy deprecates for an array

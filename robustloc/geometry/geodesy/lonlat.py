@@ -117,7 +117,7 @@ def clip_to_window(shape: Shape, window: ArrayLike = WORLD) -> Shape:
         shift = np.array([360.0 * turn, 0])
         low, high = np.split(shapely.bounds(singles) + np.tile(shift, 2), 2, axis=1)
         seen = ((high >= frame[:2]) & (low <= frame[2:])).all(axis=1)
-        copies, cut = singles[seen], ((low < frame[:2]) | (high > frame[2:])).any(axis=1)[seen]
+        copies, cut = singles[seen], ((low[seen] < frame[:2]) | (high[seen] > frame[2:])).any(axis=1)
         if turn:  # a shift rounds, which can make the closest edges cross
             copies = shapely.make_valid(shapely.transform(copies, shift.__add__))
         copies[cut] = shapely.intersection(copies[cut], shapely.box(*frame))

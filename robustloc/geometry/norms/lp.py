@@ -73,7 +73,7 @@ class Lp(Norm):
         return float(n ** max(0.5 - 1 / self.p, 0.0))
 
 
-def _scaled(z: Array) -> tuple[Array, Array]:
+def _scale_entries(z: Array) -> tuple[Array, Array]:
     """|z| over its largest entry, whose powers cannot overflow, and that entry."""
     size = np.abs(z)
     top = size.max(axis=0)
@@ -82,13 +82,13 @@ def _scaled(z: Array) -> tuple[Array, Array]:
 
 
 def _length(z: Array, p: float) -> Array:
-    size, top = _scaled(z)
+    size, top = _scale_entries(z)
     return top * np.power(size, p, out=size).sum(axis=0) ** (1 / p)
 
 
 def _gradient(z: Array, d: Array, p: float) -> Array:
     """sign(z) (|z| / d)^(p − 1), scaled so that v·z = d afterwards, since the power would raise d's rounding p-fold."""
-    size, top = _scaled(z)
+    size, top = _scale_entries(z)
     v = size ** (p - 1)
     v *= d / np.maximum(top * (v * size).sum(axis=0), TINY**2)
     return np.copysign(v, z, out=v)

@@ -22,7 +22,7 @@ from robustloc.geometry.surfaces import Spheroid, Surface
 
 EMPTY = "the region is empty: its parts have no site in common"
 _PROJECTIONS = 12
-"""Rounds of moving to each part in turn. A site that is still forbidden then is in a sharp corner, or between two."""
+"""Rounds of alternating projection. A site that is still forbidden then is in a sharp corner, or between parts."""
 _MOST_CELLS = 20_000
 """The search for one allowed site keeps so many cells a round. Only rims that all but touch leave more."""
 
@@ -75,6 +75,7 @@ class Allowed:
 
     @cached_property
     def shapes(self) -> tuple[Shape, ...]:
+        """All parts in inner coordinates."""
         if self.convex:
             return tuple(part.shape(self.surface) for part in self.parts)
         return (*self.relaxed.shapes, *self.obstacles)
@@ -85,7 +86,7 @@ class Allowed:
         convex = self.relaxed.parts
         parts = (*self.parts, *seal_borders(self.parts, self.surface.unit))
         shapes = [part.shape(self.surface) for part in parts if part not in convex]
-        frames = (part.excluded(self.surface).complement() for part in convex)
+        frames = (part.exclude(self.surface).complement() for part in convex)
         return overlay_polygons(shapes, frames) if self.surface.n == 2 else tuple(shapes)
 
     @property
@@ -139,7 +140,7 @@ class Allowed:
         cuts = [shape.cuts(cells) for shape in self.shapes if shape is not cells.cover.owner]
         return np.concatenate([np.empty((0, *cells.corners.shape[:2])), *cuts])
 
-    def nearest(self, sites: Array) -> tuple[Array, Index, Mask]:
+    def nearest(self, sites: Array) -> tuple[Array, Mask]:
         """The sites, with the forbidden ones moved to allowed sites nearby, and for which of them that worked."""
         sites, rows = sites.copy(), np.arange(len(sites))
         for _ in range(_PROJECTIONS):

@@ -13,7 +13,7 @@ import numpy as np
 from robustloc.arrays import LARGEST, Array
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry.geodesy import lonlat
-from robustloc.geometry.regions.region import Region, Window, clipped
+from robustloc.geometry.regions.region import Region, Window, clip_geometry
 from robustloc.geometry.repair import repair_polygon
 from robustloc.geometry.shapes import Outline, Polygons, Shape
 from robustloc.geometry.surfaces import Surface
@@ -103,7 +103,7 @@ class Area(Region):
         return Polygons(surface, outline)
 
     def geometry(self, unit: str | None, window: Window) -> Any:
-        return clipped(self._outline(wrap=bool(unit)).geometry, unit, window)
+        return clip_geometry(self._outline(wrap=bool(unit)).geometry, unit, window)
 
     def describe(self, unit: str | None) -> str:
         count = len(self.polygons.geoms)

@@ -13,7 +13,7 @@ from robustloc.errors import InputError
 from robustloc.geometry import geodesy
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.geodesy import lonlat
-from robustloc.geometry.regions.region import Region, Window, clipped, place, spelt
+from robustloc.geometry.regions.region import Region, Window, clip_geometry, format_place, validate_point
 from robustloc.geometry.shapes import Disc, Outline, Polygons, Shape
 from robustloc.geometry.surfaces import Surface
 
@@ -41,7 +41,7 @@ class Ball(Region):
         radius = number("the region's radius", radius)
         if not 0 <= radius < np.inf:
             raise InputError(f"the ball region's radius must be finite and not negative, not {radius}")
-        vars(self).update(center=place("the region's center", center), radius=radius)
+        vars(self).update(center=validate_point("the region's center", center), radius=radius)
 
     @property
     def landmarks(self) -> Array:
@@ -62,12 +62,12 @@ class Ball(Region):
     def shape(self, surface: Surface) -> Shape:
         return Disc(surface, surface.inward(self.center), self.radius)
 
-    def excluded(self, surface: Surface) -> Shape:
+    def exclude(self, surface: Surface) -> Shape:
         if self._covers_earth(surface.unit):
             return Polygons(surface, Outline(lonlat.keep_polygons([]), wrap=False))
         # On a chart the disc lies within the geodesic ball, so to forbid only the disc would allow too much.
         if not surface.chart or not self.radius:
-            return super().excluded(surface)
+            return super().exclude(surface)
         around = Ball(self.center, self.radius * _AROUND).geometry(surface.unit, lonlat.WORLD)
         return Polygons(surface, Outline(lonlat.draw_on_chart(around, surface.chart), wrap=False), outside=True)
 
@@ -78,13 +78,13 @@ class Ball(Region):
         if not self.radius:
             return shapely.Point(self.center)
         if not unit:
-            return clipped(shapely.Polygon(self.center + steps), unit, window)
+            return clip_geometry(shapely.Polygon(self.center + steps), unit, window)
         if self._covers_earth(unit):
             return shapely.box(*window)
-        return clipped(lonlat.fill_around(geodesy.forward(self.center, steps, unit), self.center), unit, window)
+        return clip_geometry(lonlat.fill_around(geodesy.forward(self.center, steps, unit), self.center), unit, window)
 
     def describe(self, unit: str | None) -> str:
-        return f"within {self.radius:g}{f' {unit}' if unit else ''} of {spelt(self.center, unit)}"
+        return f"within {self.radius:g}{f' {unit}' if unit else ''} of {format_place(self.center, unit)}"
 
     def rescaled(self, factor: float) -> Ball:
         return Ball(self.center, self.radius * factor)

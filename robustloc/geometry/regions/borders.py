@@ -38,21 +38,29 @@ def seal_borders(parts: Sequence[Region], unit: str | None) -> list[Region]:
     }
     near = shapely.union_all(shapely.buffer(shapely.envelope(list(drawn.values())), 1.0)) & shapely.box(*_WINDOW)
     drawn |= {part: base.geometry(unit, _WINDOW) & near for part, base in bases.items() if isinstance(base, Area | Box)}
+    # A part that is only a line or a point has no inside to forbid.
     drawn = {
         part: lonlat.keep_polygons(shape) for part, shape in drawn.items() if shape.area > _STRAY * shape.length / 9
     }
 
+    rims = {part: shape.boundary for part, shape in drawn.items()}
+    shapely.prepare(list(rims.values()))
+
     def share_border(one: Region, other: Region) -> bool:
         if not any(isinstance(bases[part], Polytope) for part in (one, other)) or not {one, other} & set(excluded):
             return False
-        return (drawn[one].boundary & drawn[other].boundary.buffer(_STRAY, quad_segs=1)).length > _SHORTEST
+        close = shapely.dwithin(rims[one], rims[other], _STRAY)
+        return close and (rims[one] & rims[other].buffer(_STRAY, quad_segs=1)).length > _SHORTEST
 
-    touching = [part for pair in combinations(drawn, 2) if share_border(*pair) for part in pair]
+    touching: set[Region] = set()
+    for pair in combinations(drawn, 2):
+        if not touching.issuperset(pair) and share_border(*pair):
+            touching.update(pair)
     barred = [drawn[part] for part in excluded if part in drawn]
     beyond_poles = shapely.box(-181, -91, 181, 91) - shapely.box(-181, -90, 181, 90)
     seals = []
     # Two parts that the site must lie in allow the border that they share, so each is sealed by itself.
-    for inside in dict.fromkeys(None if part in excluded else part for part in touching):
+    for inside in dict.fromkeys(None if part in excluded else part for part in parts if part in touching):
         ground = shapely.union_all([*barred, beyond_poles, near - drawn[inside] if inside else None])
         seal = ground.buffer(_STRAY, join_style="mitre").buffer(-2 * _STRAY, join_style="mitre")
         seals += lonlat.list_parts(seal & shapely.box(*lonlat.WORLD), 2)

@@ -14,7 +14,7 @@ from robustloc.errors import InputError
 from robustloc.geometry.cells.boxes import cube
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.regions.area import Area
-from robustloc.geometry.regions.region import Region, Window, clipped, hull_excluded, place, spelt
+from robustloc.geometry.regions.region import Region, Window, clip_geometry, exclude_hull, format_place, validate_point
 from robustloc.geometry.shapes import Halfspaces, Shape
 from robustloc.geometry.surfaces import Surface
 
@@ -37,7 +37,7 @@ class Box(Region):
     high: Array
 
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
-        low, high = place("the region's low", low), place("the region's high", high)
+        low, high = validate_point("the region's low", low), validate_point("the region's high", high)
         if low.shape != high.shape:
             raise InputError(f"the box region's low has dimension {len(low)}, but its high has {len(high)}")
         if (low > high).any():
@@ -48,6 +48,10 @@ class Box(Region):
     @property
     def landmarks(self) -> Array:
         return np.vstack([self.low, self.high])
+
+    @property
+    def _corners(self) -> Array:
+        return np.where(cube(2) < 0, self.low, self.high)
 
     def convex(self, unit: str | None) -> bool:
         return not unit
@@ -71,18 +75,14 @@ class Box(Region):
         limits = self.constraints(surface)
         return Halfspaces(surface, limits.normals, limits.offsets)
 
-    def excluded(self, surface: Surface) -> Shape:
-        if surface.unit:
-            return super().excluded(surface)
-        return hull_excluded(surface, np.where(cube(2) < 0, self.low, self.high))
+    def exclude(self, surface: Surface) -> Shape:
+        return super().exclude(surface) if surface.unit else exclude_hull(surface, self._corners)
 
     def geometry(self, unit: str | None, window: Window) -> Any:
         import shapely
 
-        box = (
-            self._area.polygons if unit else shapely.MultiPoint(np.where(cube(2) < 0, self.low, self.high)).convex_hull
-        )
-        return clipped(box, unit, window)
+        box = self._area.polygons if unit else shapely.MultiPoint(self._corners).convex_hull
+        return clip_geometry(box, unit, window)
 
     def describe(self, unit: str | None) -> str:
-        return f"in the box from {spelt(self.low, unit)} to {spelt(self.high, unit)}"
+        return f"in the box from {format_place(self.low, unit)} to {format_place(self.high, unit)}"

@@ -41,7 +41,7 @@ class Outside(Region):
         self.part.check(n, unit)
 
     def shape(self, surface: Surface) -> Shape:
-        return self.part.excluded(surface)
+        return self.part.exclude(surface)
 
     def geometry(self, unit: str | None, window: Window) -> Any:
         import shapely

@@ -13,7 +13,7 @@ from robustloc.errors import InputError
 from robustloc.geometry import geodesy, hulls
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.geodesy import Chart, lonlat
-from robustloc.geometry.regions.region import Region, Window, clipped, hull_excluded
+from robustloc.geometry.regions.region import Region, Window, clip_geometry, exclude_hull
 from robustloc.geometry.shapes import Disc, GeodesicPolygon, Halfspaces, Shape
 from robustloc.geometry.surfaces import Surface
 
@@ -101,19 +101,19 @@ class Polytope(Region):
         corners = self._find_corners()
         return GeodesicPolygon(surface, corners) if len(corners) > 1 else Disc(surface, corners[0], 0.0)
 
-    def excluded(self, surface: Surface) -> Shape:
-        return super().excluded(surface) if surface.curved else hull_excluded(surface, surface.inward(self.vertices))
+    def exclude(self, surface: Surface) -> Shape:
+        return super().exclude(surface) if surface.curved else exclude_hull(surface, surface.inward(self.vertices))
 
     def geometry(self, unit: str | None, window: Window, stray: float = _DRAWN_STRAY) -> Any:
         import shapely
 
         if not unit:
-            return clipped(shapely.MultiPoint(self.vertices).convex_hull, unit, window)
+            return clip_geometry(shapely.MultiPoint(self.vertices).convex_hull, unit, window)
         corners = self._find_corners()
         ring = lonlat.follow_geodesics(np.vstack([corners, corners[:1]]), 0.25, stray)[:-1]
         if len(corners) < 3:
             return shapely.LineString(ring) if len(corners) == 2 else shapely.Point(corners[0])
-        return clipped(lonlat.fill_around(ring, geodesy.middle(corners)), unit, window)
+        return clip_geometry(lonlat.fill_around(ring, geodesy.middle(corners)), unit, window)
 
     def describe(self, unit: str | None) -> str:
         return f"in a convex shape with {len(self.vertices):,} corners"

@@ -1,4 +1,4 @@
-"""What a part of a region must provide."""
+"""The base class of the parts of a region, and the helpers that several kinds of part share."""
 
 from __future__ import annotations
 
@@ -47,8 +47,8 @@ class Region(ReadOnly, ABC):
         """A convex part as half-spaces and balls in flat space."""
         raise NotImplementedError(f"{type(self).__name__} is not convex")
 
-    def excluded(self, surface: Surface) -> Shape:
-        """All but its interior."""
+    def exclude(self, surface: Surface) -> Shape:
+        """Everything except the part's interior, in a surface's inner coordinates."""
         return self.shape(surface).complement()
 
     def rescaled(self, factor: float) -> Region:
@@ -68,25 +68,25 @@ class Region(ReadOnly, ABC):
             )
 
 
-def place(name: str, value: ArrayLike) -> Array:
+def validate_point(name: str, value: ArrayLike) -> Array:
     point = np.atleast_1d(finite(name, value))
     if point.ndim != 1 or not point.size:
         raise InputError(f"{name} must be one point, not an array of shape {point.shape}")
     return point
 
 
-def spelt(point: Array, unit: str | None) -> str:
+def format_place(point: Array, unit: str | None) -> str:
     return f"lat {point[1]:g}, lon {point[0]:g}" if unit else f"({', '.join(f'{value:g}' for value in point)})"
 
 
-def clipped(geometry: Any, unit: str | None, window: Window) -> Any:
+def clip_geometry(geometry: Any, unit: str | None, window: Window) -> Any:
     """Polygons within a window, which on the globe may reach across the date line."""
     import shapely
 
     return lonlat.clip_to_window(geometry, window) if unit else geometry.intersection(shapely.box(*window))
 
 
-def hull_excluded(surface: Surface, vertices: Array) -> Shape:
+def exclude_hull(surface: Surface, vertices: Array) -> Shape:
     """All of a plane but the interior of the hull of some vertices, in inner coordinates."""
     import shapely
 

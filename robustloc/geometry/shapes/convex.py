@@ -36,17 +36,17 @@ class _Smooth(Shape):
     def landmark(self) -> Array:
         """A point whose numbers are as large as any that define the shape."""
 
-    def _beyond(self, sites: Array) -> Array:
+    def _measure_violation(self, sites: Array) -> Array:
         """How far the sites are on the wrong side, or a negative number."""
         worst = self.excesses(sites).max(axis=0)
         return -worst if self.outside else worst
 
     def holds(self, sites: Array) -> Mask:
-        return self._beyond(sites) <= self._give(sites, self.landmark)
+        return self._measure_violation(sites) <= self._measure_rounding(sites, self.landmark)
 
     def cuts(self, cells: Cells) -> Array:
         values = self.excesses(cells.corners)
-        error = (self.bend(cells) + 2 * cells.sag + self._give(cells.centres, self.landmark))[:, None]
+        error = (self.bend(cells) + 2 * cells.sag + self._measure_rounding(cells.centres, self.landmark))[:, None]
         if self.outside:  # some e_j ≥ 0, and the largest of the interpolations is below the interpolated largest
             return -values.max(axis=0, keepdims=True) - error
         tightest = np.argsort(-values.mean(axis=2), axis=0)[: self.surface.n]
@@ -56,11 +56,13 @@ class _Smooth(Shape):
         low, high = np.zeros((len(starts), 1)), np.ones((len(starts), 1))
         for _ in range(_THIRDS if self.outside else 0):  # the depth of a line in a convex set has one peak
             left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-            deeper = self._beyond(along(starts, ends, left)) > self._beyond(along(starts, ends, right))
+            deeper = self._measure_violation(along(starts, ends, left)) > self._measure_violation(
+                along(starts, ends, right)
+            )
             low, high = np.where(deeper[:, None], low, left), np.where(deeper[:, None], right, high)
-        depth = self._beyond(along(starts, ends, (low + high) / 2))
+        depth = self._measure_violation(along(starts, ends, (low + high) / 2))
         length = np.minimum(L2.value(self.surface.steps(starts, ends).T), self._size)
-        return depth <= self._give(starts, self.landmark) + _CLOSE * length
+        return depth <= self._measure_rounding(starts, self.landmark) + _CLOSE * length
 
     @property
     def _size(self) -> float:

@@ -16,7 +16,7 @@ from robustloc.geometry.geodesy import lonlat
 from robustloc.geometry.repair import cross
 from robustloc.geometry.shapes.shape import Shape
 
-_DEGREE_GIVE = 4e-12
+_DEGREE_TOLERANCE = 4e-12
 """The rounding of a site on an edge in degrees, which is 0.4 micrometres."""
 
 
@@ -32,7 +32,7 @@ class Outline:
 
         self.geometry = shapely.orient_polygons(geometry)
         polygons = shapely.get_parts(self.geometry)
-        rings = shapely.get_rings(polygons[_neighbours_together(shapely.bounds(polygons)[:, :2])])
+        rings = shapely.get_rings(polygons[_sort_by_z_order(shapely.bounds(polygons)[:, :2])])
         points, ring = shapely.get_coordinates(rings, return_index=True)
         real = (ring[1:] == ring[:-1]) & (points[1:] != points[:-1]).any(axis=1)
         starts, ends = points[:-1][real], points[1:][real]
@@ -63,7 +63,7 @@ class Outline:
         return shapely.STRtree(shapely.linestrings(np.stack([self.starts, self.ends], axis=1)))
 
 
-def _neighbours_together(places: Array) -> Any:
+def _sort_by_z_order(places: Array) -> Any:
     """An order along a Z-shaped curve, so that a run of edges does not leap between far islands."""
     ranks = np.argsort(np.argsort(places, axis=0), axis=0)
     bits = np.arange(max(len(places), 1).bit_length())
@@ -74,10 +74,10 @@ def _neighbours_together(places: Array) -> Any:
 class Polygons(Shape):
     outline: Outline
 
-    def _slack(self, sites: Array) -> Any:
-        return _DEGREE_GIVE if self.surface.curved else self._give(sites, self.outline.landmark)
+    def _measure_tolerance(self, sites: Array) -> Any:
+        return _DEGREE_TOLERANCE if self.surface.curved else self._measure_rounding(sites, self.outline.landmark)
 
-    def _right_side(self, sites: Array) -> Mask:
+    def _are_on_allowed_side(self, sites: Array) -> Mask:
         import shapely
 
         return shapely.intersects_xy(self.outline.geometry, *sites.T) != self.outside
@@ -89,9 +89,9 @@ class Polygons(Shape):
     def holds(self, sites: Array) -> Mask:
         import shapely
 
-        held = self._right_side(sites) | self._reach_pole(sites, _DEGREE_GIVE)
+        held = self._are_on_allowed_side(sites) | self._reach_pole(sites, _DEGREE_TOLERANCE)
         if len(rest := sites[~held]):
-            held[~held] = shapely.dwithin(self.outline.lines, shapely.points(rest), self._slack(rest))
+            held[~held] = shapely.dwithin(self.outline.lines, shapely.points(rest), self._measure_tolerance(rest))
         return held
 
     def nearest(self, sites: Array) -> Array:
@@ -105,7 +105,7 @@ class Polygons(Shape):
         """A cell that no edge meets is on one side. One that a single edge meets is cut along that edge."""
         import shapely
 
-        outline, slack = self.outline, np.broadcast_to(self._slack(cells.centres), len(cells))
+        outline, slack = self.outline, np.broadcast_to(self._measure_tolerance(cells.centres), len(cells))
         low, high = (cells.centres + sign * (cells.half + slack[:, None]) for sign in (-1, 1))
         boxes = shapely.box(*low.T, *high.T)
         met = shapely.intersects(outline.lines, boxes)
@@ -114,7 +114,7 @@ class Polygons(Shape):
             beyond = shapely.box(low[rows, 0] + turn, low[rows, 1], high[rows, 0] + turn, high[rows, 1])
             met[rows] |= shapely.intersects(outline.lines, beyond)
         polar = self._reach_pole(cells.centres, cells.half[:, 1] + slack)
-        kept = met | polar | self._right_side(cells.centres)
+        kept = met | polar | self._are_on_allowed_side(cells.centres)
         cut = np.repeat(np.where(kept, -1.0, 1.0)[:, None], cells.steps.shape[1], 1)
 
         rows = np.flatnonzero(met & ~polar & np.isfinite(cells.stray) & (cells.half.min(axis=1) <= outline.longest))

@@ -1,4 +1,4 @@
-"""What a shape must provide, and the simplest one: a list of sites."""
+"""The base class of the sets that a search tests sites and cells against, and the simplest one: a list of sites."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Shape(ABC):
     def complement(self) -> Self:
         return replace(self, outside=not self.outside)
 
-    def _give(self, sites: Array, landmark: Array) -> Array:
+    def _measure_rounding(self, sites: Array, landmark: Array) -> Array:
         """How far outside a site may be through rounding, in itself or in the shape's largest numbers."""
         return _ROUNDINGS * (self.surface.resolution(sites) + self.surface.resolution(landmark))
 
@@ -54,7 +54,7 @@ class Shape(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Listed(Shape):
-    """Just these `sites`."""
+    """The set that holds only these `sites`."""
 
     sites: Array
 
@@ -70,7 +70,7 @@ class Listed(Shape):
 
     def holds(self, sites: Array) -> Mask:
         away = np.abs(self.surface.steps(sites, self.nearest(sites))).max(axis=1)
-        return away <= self._give(sites, sites)
+        return away <= self._measure_rounding(sites, sites)
 
     def nearest(self, sites: Array) -> Array:
         return self.sites[self.rows(sites)]
