@@ -156,6 +156,11 @@ class Adversary(Goal):
     def _sphere_slack(self) -> float:
         return self._tuning.sphere_share * self.tolerance
 
+    @property
+    def _overdue(self) -> bool:
+        """If so, the scenario keeps the stated places, and the upper bound is the worst case."""
+        return len(self._distances) > self._tuning.few_customers and self._context.left < -self._tuning.grace_seconds
+
     def _update_incumbent(self, y: Array, gain: float) -> None:
         if gain > self.gain:
             self.y, self.gain = y, gain
@@ -164,7 +169,7 @@ class Adversary(Goal):
         """The cost of x in the scenario that favours y most, and that scenario."""
         space, surface, demand = self._space, self._space.surface, self._space.demand
         places, embedded, to_x = space.places, space.embedded, self._distances
-        if demand.allowances[1]:
+        if demand.allowances[1] and not self._overdue:
             embedded = surface.embed(places := surface.moved(places, self._gains.moves(y, self._sphere_slack)))
             to_x = surface.distances(surface.embed(self.x[None]), embedded)
         to_y = surface.distances(surface.embed(y[None]), embedded)
@@ -176,6 +181,8 @@ class Adversary(Goal):
         space, region, upper = self._space, self._space.region, np.inf
         if covers := region.cover(self._make_boxes):
             upper = -Search(self, region.relaxed if region.finite else region, self._context).run(covers).cell_bound
+        if self._overdue:
+            return min(upper, float(self.costs[1]))
         if upper - self.gain > self.allowance(self.gain):
             # In no scenario does x cost more than its worst case, or y less than the least best case.
             grace = Context(max(self._context.left, 0.0) + self._tuning.grace_seconds)

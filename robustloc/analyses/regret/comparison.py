@@ -38,19 +38,22 @@ def solve_comparison(
     distinct, regrets = {site.tobytes(): site for site in (sites | given).values()}, {}
     others = context.share(1 - _LEAST_REGRET_TIME)
     for done, (key, site) in enumerate(distinct.items()):
-        regrets[key] = solve_regret(problem, site, others.share(1 / (len(distinct) - done)), tol)
+        own = others if others.expired else others.share(1 / (len(distinct) - done))
+        regrets[key] = solve_regret(problem, site, own, tol)
     least = solve_least_regret(problem, context, solver, tol)
     regrets[least.x.tobytes()] = least
 
-    base, rows = nominal_cost(problem, sites["nominal"]), []
-    for name, site in (sites | {"regret": least.x} | given).items():
+    sites |= {"regret": least.x} | given
+    nominal = {key: nominal_cost(problem, found.x) for key, found in regrets.items()}
+    base, rows = nominal[sites["nominal"].tobytes()], []
+    for name, site in sites.items():
         found = regrets[site.tobytes()]
         unproven_site = name in optima and optima[name].gap > _SITE_TOL
         rows.append(
             Row(
                 criterion=name,
                 x=site,
-                nominal_cost=nominal_cost(problem, site),
+                nominal_cost=nominal[site.tobytes()],
                 cost_interval=found.cost_interval,
                 regret=found.value,
                 regret_bound=found.bound,
@@ -69,18 +72,18 @@ def _solve_criteria(problem: Problem, solver: str, context: Context) -> dict[str
     """The nominal, minimax and best-case sites. Where several sites tie in one cost, the other cost decides."""
     space = space_of(problem)
     minimiser = Minimiser(space, solver, context, finish=True)
-    cautious = minimiser.minimise(WORST, _SITE_TOL, polish=True)
-    optimistic = minimiser.minimise(mix_of(1.0), _SITE_TOL, polish=True)
-    cautious = _break_tie(cautious, minimiser.minimise(mix_of(_TIE_BREAK), 0.0, (cautious.x,) * 2, polish=True))
-    optimistic = _break_tie(
-        optimistic, minimiser.minimise(mix_of(1 - _TIE_BREAK), 0.0, (optimistic.x,) * 2, polish=True)
-    )
-    optimistic = _break_tie(optimistic, cautious)
-    nominal = cautious
+
+    def minimise(optimism: float, nudged: float) -> Outcome:
+        found = minimiser.minimise(mix_of(optimism), _SITE_TOL, polish=True)
+        if context.expired:
+            return found
+        return _break_tie(found, minimiser.minimise(mix_of(nudged), 0.0, (found.x, found.x), polish=True))
+
+    nominal = cautious = minimise(0.0, _TIE_BREAK)
+    optimistic = _break_tie(minimise(1.0, 1 - _TIE_BREAK), cautious)
     if problem.weight.any() and not in_proportion(problem):
-        nominal = Minimiser(space.certain(problem.weight), solver, context, finish=True).minimise(
-            WORST, _SITE_TOL, polish=True
-        )
+        stated = Minimiser(space.certain(problem.weight), solver, context, finish=True)
+        nominal = stated.minimise(WORST, _SITE_TOL, polish=True)
     return {"nominal": nominal, "minimax": cautious, "best-case": optimistic}
 
 

@@ -36,8 +36,10 @@ class AdversaryTuning:
     first_boxes: int = 16
     rim_work: int = 400
     """On the globe a cell may need rims searched. It counts as so many more distances when a batch is sized."""
-    grace_seconds: float = 0.1
-    """So long after the deadline may go to the upper bound that needs no branching."""
+    grace_seconds: float = 0.2
+    """So long after the deadline may go to the scenario, and to the upper bound that needs no branching."""
+    few_customers: int = 10_000
+    """For so few, those two take no noticeable time, and are found however late it is."""
 
 
 @dataclass(frozen=True)
