@@ -36,7 +36,7 @@ def test_polygons_from_every_source(name, folder):
         (folder / name).write_text(f'name,lat,lon,outline\nLake,49,10,"{SQUARE.wkt}"\n')
     elif "." in name:
         projected.to_file(name, driver="KML" if name == "a.kml" else None)
-    inside, outside = rl.read("t.csv", inside=source, outside=["lake.geojson"]).region
+    (inside,), (outside,) = rl.read("t.csv", inside=source).region, rl.read("t.csv", outside=["lake.geojson"]).region
     assert shapely.hausdorff_distance(inside.polygons, SQUARE) < 1e-5
     assert outside.part.polygons.equals(SQUARE)
 

@@ -54,7 +54,9 @@ def convert_to_wgs84(geometries: Geometries, crs: Any, journal: Journal) -> Geom
             areas &= np.isfinite(extent) & (extent > 0)
             geometries = geometries.copy()
             geometries[areas] = shapely.segmentize(geometries[areas], extent[areas] / _pieces(int(areas.sum())))
-        converted = shapely.transform(geometries, partial(transformer.transform, errcheck=True), interleaved=False)
+        # pyproj gets lists, since it first tries an array of one number as a scalar, which NumPy deprecates.
+        convert = partial(transformer.transform, errcheck=True)
+        converted = shapely.transform(geometries, lambda x, y: convert(x.tolist(), y.tolist()), interleaved=False)
     except ProjError:
         raise InputError(
             f"cannot convert from the crs {quoted(crs.name)}: the coordinates do not fit it; export the layer in WGS84"
