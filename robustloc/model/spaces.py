@@ -74,14 +74,18 @@ class Space(ABC):
         return self.surface.inward(sites)
 
     def outward(self, sites: Array) -> Array:
-        """The inverse of `inward`. One site on a demand point or a candidate comes back as exactly that point."""
-        if self.surface.chart and sites.ndim == 1:
-            known = [(self.region.listed, self.region.candidates.points)] if self.region.candidates else []
-            for inner, own in [*known, (self.places, self.points)]:
-                rows = np.flatnonzero(inner[:, 0] == sites[0])
-                if len(rows := rows[inner[rows, 1] == sites[1]]):
-                    return geodesy.wrapped(own[rows[0]])
-        return self.surface.outward(sites)
+        """The inverse of `inward`. A site on a demand point or a candidate comes back as exactly that point."""
+        if not self.surface.chart:
+            return self.surface.outward(sites)
+        flat = sites.reshape(-1, 2)
+        found = self.surface.outward(sites).reshape(-1, 2)
+        listed = [(self.region.listed, self.region.candidates.points)] if self.region.candidates else []
+        for inner, own in [(self.places, self.points), *listed]:
+            near = np.flatnonzero(np.isin(inner[:, 0], flat[:, 0]))[::-1]  # reversed, so that the first copy wins
+            known = dict(zip(map(tuple, inner[near].tolist()), near.tolist(), strict=True))
+            rows = np.array([known.get(site, -1) for site in map(tuple, flat.tolist())], dtype=np.intp)
+            found[rows >= 0] = geodesy.wrapped(own[rows[rows >= 0]])
+        return found.reshape(sites.shape)
 
     def find_candidate(self, x: Array) -> int | None:
         """The row of the candidate at the site x, if there is one."""

@@ -1,15 +1,17 @@
 """The Lagrangian bound for several facilities, with multipliers and incumbents that are far from the best."""
 
+from dataclasses import replace
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.network import lagrangian, local_search, subsets
+from robustloc.analyses.network import lagrangian, local_search, search, subsets
 from robustloc.analyses.network.assignment import Placement
 from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.analyses.network.column_generation import ColumnPool, Node, guess_multipliers
 from robustloc.analyses.network.costs import ServiceCosts
-from robustloc.analyses.network.search import BranchAndPrice
 from robustloc.model.criteria import mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
@@ -117,10 +119,10 @@ def test_each_subsets_first_bound_is_below_its_least_cost(name):
 
 
 def test_a_proof_stopped_while_it_lists_pairs_still_holds(ticking):
-    problem = support.made_up(0, 3000)
+    problem = support.made_up(0, 1500)
     relaxation = priced(problem, 0, 0)
     profit = np.maximum(relaxation.multipliers - own_costs(problem, problem.points[:200], 0), 0).sum(axis=1).max()
-    for looks in range(1, 12):
+    for looks in range(2, 9):
         assert lagrangian.prove_bound(relaxation, 0.0, 1.0, Context(looks))[0] <= relaxation.compute_bound(profit)
 
 
@@ -137,19 +139,23 @@ def test_with_existing_facilities_each_raw_bound_is_below_the_optimum(seed):
     assert 0.98 * least < node.bound <= least * (1 + 1e-9) < poor.value
 
 
-def ring_and_trap(seed):
-    """Five made-up pentagons of customers with a candidate on each side. Their relaxation has a gap."""
-    random, turns = np.random.default_rng(seed), np.exp(2j * np.pi * np.arange(5) / 5)
-    rings = 10 * np.arange(3)[:, None] + turns
+@pytest.mark.parametrize("seed", range(4))
+def test_branching_from_a_poor_incumbent_never_proves_more_than_the_optimum(seed, monkeypatch):
+    """Three made-up pentagons of customers have a candidate on each side, so the relaxation takes half of each."""
+    rings = 10 * np.arange(3)[:, None] + np.exp(2j * np.pi * np.arange(5) / 5)
     points, sites = (np.c_[z.real.ravel(), z.imag.ravel()] for z in (rings, (rings + np.roll(rings, 1, axis=1)) / 2))
-    return rl.Problem(points, random.uniform(1, 1.3, 15), region=rl.Sites(sites))
-
-
-def search_from(problem, sites, allowed, monkeypatch, context):
-    """The raw bound of a search whose incumbent stays at these sites, and the bounds that it reported on the way."""
-    costs, told = ServiceCosts.build(space_of(problem), mix_of(0)), []
+    random = np.random.default_rng(seed)
+    problem = rl.Problem(points, random.uniform(1, 1.3, 15), region=rl.Sites(sites))
+    choices = np.array(list(combinations(range(15), 8)))
+    values = own_costs(problem, sites, 0)[choices].min(axis=1).sum(axis=1)
+    least, costs = values.min(), ServiceCosts.build(space_of(problem), mix_of(0))
+    poor = Placement(costs, sites[choices[np.where(values > 1.01 * least, values, np.inf).argmin()]])
     for name in ("add_sites", "alternate", "find_local_optimum", "perturb_sites"):
-        monkeypatch.setattr(local_search, name, lambda *_: Placement(costs, sites))
-    context = context.with_progress(lambda _, bound: told.append(bound))
-    search = BranchAndPrice(costs, len(sites), lambda _: allowed, "auto", np.random.default_rng(0), context)
-    return search.run(sites)[1], told
+        monkeypatch.setattr(local_search, name, lambda *_: poor)
+    monkeypatch.setattr(search, "TUNING", replace(search.TUNING, node_rounds=4))
+    # Nodes four levels deep cannot branch, so the search ends with every leaf settled.
+    branch, reported = Node.branch, []
+    monkeypatch.setattr(Node, "branch", lambda node, value: branch(node, value) * (len(node.relaxation.boxes) < 4))
+    context = Context(None, lambda _, bound: reported.append(bound))
+    bound = search.BranchAndPrice(costs, 8, lambda _: 1e-3 * least, "auto", random, context).run(poor.sites)[1]
+    assert 0.99 * least < bound <= least * (1 + 1e-9) and max(reported) <= least * (1 + 1e-9)

@@ -136,10 +136,10 @@ class _Job:
             limited = limited.with_progress(partial(self._report, context))
             search = BranchAndPrice(self.costs, count, self._allow_gap, self.solver, random, limited)
             placement, bound = search.run(self.space.inward(start))
-            sites, bound = alternate_exactly(placement, self.solver, quiet).sites, bound + self.constant
-        # On a map, a site that is converted alone comes back as exactly the customer or candidate that it stands on.
-        new = np.array([*map(self.space.outward, sites)]) if self.space.surface.chart else self.space.outward(sites)
-        return self._measure_network(new, float(bound), limited)
+            if count < len(self.costs) or self.space.region:  # Otherwise each site is a customer's own place.
+                placement = alternate_exactly(placement, self.solver, quiet)
+            sites, bound = placement.sites, bound + self.constant
+        return self._measure_network(self.space.outward(sites), float(bound), limited)
 
     def _report(self, context: Context, value: float, bound: float) -> None:
         value, bound = value + self.constant, bound + self.constant
