@@ -96,7 +96,7 @@ class LineMap:
         return at
 
     @cached_property
-    def _list_allowed_spans(self) -> Array:
+    def _allowed_spans(self) -> Array:
         """The two ends of each stretch of the axis that lies in the region, to less than a pixel."""
         problem = self._scene.problem
         landmarks = np.concatenate([[], *(part.landmarks[:, 0] for part in problem.region)])
@@ -112,7 +112,7 @@ class LineMap:
             self._ax.plot(xs, 0 * xs, zorder=4, gid="candidates", scalex=False, **style.CANDIDATE)
             style.key(self._ax, style.CANDIDATES, **style.CANDIDATE)
             return
-        for low, high in np.concatenate([[self._left], self._list_allowed_spans.ravel(), [self._right]]).reshape(-1, 2):
+        for low, high in np.concatenate([[self._left], self._allowed_spans.ravel(), [self._right]]).reshape(-1, 2):
             if low < high:
                 self._ax.axvspan(low, high, facecolor=style.BARRED, edgecolor=style.INK, lw=0.7, zorder=1, gid="barred")
         style.key(self._ax, style.NOT_ALLOWED, **style.BARRED_KEY)
@@ -120,7 +120,7 @@ class LineMap:
     def _draw_sets(self) -> None:
         ax = self._ax
         for name, pieces, label in self._scene.layers:
-            spans = _merge_spans([piece[:, 0] for piece in pieces]) if pieces else self._list_allowed_spans
+            spans = _merge_spans([piece[:, 0] for piece in pieces]) if pieces else self._allowed_spans
             stroke, height = style.STROKES[name], self._heights[name]
             xs = np.column_stack([spans, np.full(len(spans), np.nan)]).ravel()[:-1]
             ax.plot(xs, [height] * len(xs), solid_capstyle="butt", label=label, gid=name, **stroke)
