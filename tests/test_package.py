@@ -3,6 +3,7 @@
 import ast
 import dataclasses
 import doctest
+import graphlib
 import re
 import subprocess
 import sys
@@ -45,6 +46,21 @@ def test_imports_run_one_way():
         assert all(RANK[name] < RANK[own] for name in used), path
 
 
+def name_module(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports within functions, and those for type checkers only, count too."""
+    modules = {name_module(path): path for path in (ROOT / "robustloc").rglob("*.py")}
+    graph = {
+        own: {name if name in modules else name.rpartition(".")[0] for name in imports(path)} - {own}
+        for own, path in modules.items()
+    }
+    graph["robustloc"] = set()  # the report reads the package's version
+    graphlib.TopologicalSorter(graph).prepare()
+
+
 NOT_SOLVING = {"clean_regret", "has_map", "half_widths", "is_certain", "name_candidate", "outline_region"}
 NOT_SOLVING |= {"split_at_jumps", "trace_edge"}
 """The functions of the lower layers that the display may call. Each only reads its arguments."""
@@ -55,7 +71,7 @@ def test_the_display_imports_nothing_that_solves():
         for name in imports(path):
             module, _, item = name.rpartition(".")
             if name.startswith(("robustloc.solvers", "robustloc.analyses", "robustloc.studies")):
-                results = module.endswith((".result", ".results", ".verdict")) or module.startswith("robustloc.studies")
+                results = module.endswith((".result", ".results")) or module.startswith("robustloc.studies")
                 assert item in NOT_SOLVING or (results and item[0].isupper()), f"{path} imports {name}"
 
 

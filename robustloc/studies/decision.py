@@ -89,12 +89,12 @@ def study_site(
     asked, criterion = "regret" if regret else criterion.name if criterion else None, criterion or MINIMAX
     found = solve_criterion(problem, criterion, context, pick_solver())
     nominal = found if criterion == NOMINAL else solve_criterion(problem, NOMINAL, context, pick_solver())
-    comparison = None
-    if regret or at is not None or not is_certain(problem):
+    comparison, late = None, context.expired and not is_certain(problem)
+    if regret or at is not None or not (late or is_certain(problem)):
         comparison = _compare_sites(problem, at, pick_solver(), context.share(_REGRET_SHARE), regret)
     frontier = solve_frontier(problem, context, pick_solver(), tol)
     solved = break_tie(found, criterion, frontier)
-    advice = recommend_site(asked, solved, comparison)
+    advice = recommend_site(asked, solved, comparison, late)
 
     site = advice.site
     optimism = criterion.optimism if site is solved and isinstance(criterion, Hurwicz) else math.nan

@@ -72,12 +72,10 @@ def explain_result(
     compared = isinstance(result, Solution) and found.criterion != NOMINAL and not context.expired
     if isinstance(result, Frontier) or (summary and (compared or isinstance(result, Regret))):
         found = replace(found, nominal=solve_aside(problem, NOMINAL, context))
-    if isinstance(result, Regret):
-        found = replace(found, drivers=find_drivers(problem, result))
     if isinstance(result, Comparison):
-        found = replace(
-            found, drivers=find_drivers(problem, result.least_regret), forbidden=is_forbidden(problem, result)
-        )
+        found, result = replace(found, forbidden=is_forbidden(problem, result)), result.least_regret
+    if isinstance(result, Regret) and (result.status == "optimal" or not context.expired):
+        found = replace(found, drivers=find_drivers(problem, result))
     if summary and problem.region and not context.expired:
         found = replace(found, restriction=price_restriction(problem, result, found.criterion, context))
     return replace(found, in_proportion=in_proportion(problem))
@@ -85,8 +83,6 @@ def explain_result(
 
 def price_restriction(problem: Problem, result: Result, criterion: Criterion | None, context: Context) -> Restriction:
     """What the region costs by the `criterion` that the result minimises, or else in the worst case."""
-    if isinstance(result, Comparison):
-        result = result.least_regret
     if isinstance(result, Regret) and result.criterion == "regret":
         return price_region_for_regret(problem, result, context)
     if isinstance(result, Network):

@@ -31,14 +31,16 @@ def is_certain(problem: Problem) -> bool:
     return bool(not problem.radius.any() and (problem.weight_low == problem.weight_high).all())
 
 
-def recommend_site(asked: str | None, best: Solution, comparison: Comparison | None) -> Recommendation:
+def recommend_site(
+    asked: str | None, best: Solution, comparison: Comparison | None, late: bool = False
+) -> Recommendation:
     """The site of the criterion that was `asked` for by name. `best` is that site, or else the minimax site.
 
     If none was asked for, it is the least-regret site, provided that this is proven or is shown to have less regret
-    than the minimax site. Otherwise it is the minimax site.
+    than the minimax site. Otherwise it is the minimax site. `late` says that there was no time for a comparison.
     """
     if not comparison or asked not in (None, "regret"):
-        return Recommendation(asked or MINIMAX.name, best)
+        return Recommendation(asked or MINIMAX.name, best, unsettled=late and not asked)
     least = comparison.least_regret
     cautious = next(row for row in comparison.rows if row.criterion == MINIMAX.name)
     if asked or least.status == "optimal" or least.value < cautious.regret_bound:

@@ -55,7 +55,7 @@ def test_a_large_page_is_small_and_self_contained():
 def test_an_unproven_report_says_so():
     with pytest.warns(rl.AccuracyWarning):
         made = report_site(support.made_up(0, 200), time_limit=1e-9)
-    assert not made.proven and "Not fully proven" in made.html
+    assert not made.proven and "Not fully proven" in made.html and "No site was shown to be less wrong" in made.html
 
 
 def test_five_dimensions_have_no_map():
