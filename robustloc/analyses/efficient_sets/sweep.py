@@ -36,7 +36,7 @@ class SweepTuning:
     """The error of a first, rough frontier or outline. Further splits then depend on the error in the sites."""
     few_balls: int = 20
     """Among more balls than this, it pays to drop those that cannot bind."""
-    pairs_at_once: int = 500_000
+    pairs_at_once: int = 100_000
     max_checked_vertices: int = 50
     """A piece with more vertices is kept without checking whether another piece holds it."""
 
@@ -152,11 +152,12 @@ class Sweep:
         places = self._space.places[used]
 
         def holds(sites: Array) -> Mask:
-            parts = np.array_split(sites, len(sites) * len(places) // TUNING.pairs_at_once + 1)
-            within = [
-                (radii >= np.hypot(*surface.steps(part[:, None], places[None]).T).T).all(axis=1) for part in parts
-            ]
-            return np.concatenate(within) & region.holds(sites)
+            """Once time is up, no further site is tested, and none of them counts as inside."""
+            inside = np.zeros(len(sites), dtype=bool)
+            for rows in np.array_split(np.arange(len(sites)), len(sites) * len(places) // TUNING.pairs_at_once + 1):
+                if len(rows) and not self._context.expired:
+                    inside[rows] = (radii >= np.hypot(*surface.steps(sites[rows, None], places[None]).T).T).all(axis=1)
+            return inside & region.holds(sites)
 
         if len(places) > TUNING.few_balls:  # A ball that holds the sketch with room for distortion cannot bind.
             room = radii - np.max([np.hypot(*(vertex - centres).T) for vertex in sketch], axis=0)
@@ -167,7 +168,7 @@ class Sweep:
             places, radii = places[binding], radii[binding]
         vertices, distance = geodesic_hulls.trace_rim(surface, holds, inner, reach, self._tol * extent, self._context)
         self.error = max(self.error, distance / extent)
-        return vertices
+        return x[None] if self._context.expired else vertices
 
     def _trace_path(self) -> Pieces:
         """Segments through efficient sites. Each is split until a further site lies close to it.
