@@ -94,7 +94,7 @@ def search_rival(
         searches.append(Search(one, region, context).run(covers))
         x, costs = (one.site, one.costs) if -one.value > one_sided else (x, costs)
     # A saving within the margin is not taken, so it does not count against the proof either.
-    ceiling = -searches[0].bound if -both.value > margin else both.value - searches[0].bound
+    ceiling = -searches[0].cell_bound if -both.value > margin else both.value - searches[0].bound
     return Rival(space.outward(x), ceiling, all(search.stop is Stop.PROVEN for search in searches))
 
 

@@ -23,7 +23,7 @@ from robustloc.solvers.outcome import Outcome
 
 
 class Oracle(Protocol):
-    """A model with two costs. `scales` are their rough relative sizes, and `polyhedral` says that both are so."""
+    """A model with two costs of the rough relative sizes `scales`. If `polyhedral`, each sum is a linear program."""
 
     scales: Array
     polyhedral: bool
