@@ -80,8 +80,11 @@ def reporting(verbose: bool = False) -> Iterator[None]:
 @contextmanager
 def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, str], None]]:
     """A bar on a terminal, and nothing otherwise. Call what it yields with a count and a remark."""
+    if not _err.is_terminal:  # in some versions of Rich even a disabled bar prints an empty line
+        yield lambda done, remark: None
+        return
     columns = TextColumn(label), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=_err, transient=True, disable=not _err.is_terminal) as bar:
+    with Progress(*columns, console=_err, transient=True) as bar:
         task = bar.add_task("", total=total)
         yield lambda done, remark: bar.update(task, completed=done, description=remark)
 
