@@ -18,7 +18,7 @@ class Archive:
         try:
             self._file = zipfile.ZipFile(io.BytesIO(data))
         except _DAMAGED as error:
-            raise _damaged(error) from None
+            raise describe_damage(error) from None
         self.names = [member.filename for member in self._file.infolist() if not member.is_dir()]
         self._folded = {name.replace("\\", "/").lower(): name for name in self.names}
         require_within("bytes", sum(member.file_size for member in self._file.infolist()), " when unpacked")
@@ -37,10 +37,11 @@ class Archive:
             with self._file.open(found) as member:
                 return member.read(size + 1)
         except _DAMAGED as error:
-            raise _damaged(error) from None
+            raise describe_damage(error) from None
 
 
-def _damaged(error: Exception) -> InputError:
+def describe_damage(error: BaseException) -> InputError:
+    cause = str(error).partition("\n")[0] or type(error).__name__
     return InputError(
-        f"cannot be opened as a workbook or a zip file: it may be damaged, or protected by a password ({error})"
+        f"cannot be opened as a workbook or a zip file: it may be damaged, or protected by a password ({cause})"
     )

@@ -19,6 +19,7 @@ from robustloc.files.formats import (
     shapefile,
     tsplib,
 )
+from robustloc.files.formats.layers import ask_for_layer
 from robustloc.files.formats.workbook import choice as workbook
 from robustloc.files.messages import Journal, listed, prefix_errors, quoted
 from robustloc.files.settings import Settings, choose_part
@@ -67,10 +68,7 @@ def _parse_zip(content: Content, settings: Settings, journal: Journal) -> Grid:
     if len(found) > 1:
         names = stems if len(set(stems)) == len(stems) else list(map(str, found))
         if settings.part is None:
-            choice = settings.part_option("layer", names[0])
-            raise InputError(
-                f"there are several layers, {listed(list(map(quoted, names)))}; choose one, as in {choice}"
-            )
+            raise InputError(ask_for_layer(names, settings))
         path, settings = found[choose_part(names, settings.part, "layer")], replace(settings, sheet=None, layer=None)
     member = Content(
         str(path),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import shapely
 
 from robustloc.errors import InputError
 from robustloc.files.gis import shapes
@@ -13,6 +14,8 @@ from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
 from robustloc.files.tables import typed
 from robustloc.files.tables.grid import Grid
+
+Feature = dict[str, Any]
 
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 
@@ -27,21 +30,43 @@ def is_geojson(document: Any) -> bool:
 
 
 def from_esri(document: Any) -> dict[str, Any] | None:
-    """The points that an ArcGIS service returns, as GeoJSON. Their x and y are often in Web Mercator."""
+    """The features that an ArcGIS service returns, as GeoJSON. Their x and y are often in Web Mercator."""
     match document:
-        case {"spatialReference": dict(system), "features": [{"geometry": {"x": _}}, *_] as found}:
+        case {"spatialReference": dict(system), "features": list(found)} if "type" not in document:
             code = system.get("latestWkid") or system.get("wkid")
             name = system.get("wkt") or f"{'ESRI' if len(str(code)) > 5 else 'EPSG'}:{code}"
-            points = [_esri_point(feature) for feature in found]
-            return {"type": "FeatureCollection", "crs": {"properties": {"name": name}}, "features": points}
+            features = [
+                {"geometry": _from_esri_geometry(feature.get("geometry")), "properties": feature.get("attributes")}
+                for feature in found
+                if isinstance(feature, dict)
+            ]
+            if any(feature["geometry"] for feature in features):
+                return {"type": "FeatureCollection", "crs": {"properties": {"name": name}}, "features": features}
     return None
 
 
-def _esri_point(feature: Any) -> dict[str, Any]:
-    match feature:
-        case {"geometry": {"x": x, "y": y}}:
-            return {"geometry": {"type": "Point", "coordinates": [x, y]}, "properties": feature.get("attributes")}
-    return {"properties": feature.get("attributes")} if isinstance(feature, dict) else {}
+def _from_esri_geometry(geometry: Any) -> dict[str, Any] | None:
+    match geometry:
+        case {"x": x, "y": y}:
+            return {"type": "Point", "coordinates": [x, y]}
+        case {"points": places}:
+            return {"type": "MultiPoint", "coordinates": places}
+        case {"paths": lines}:
+            return {"type": "MultiLineString", "coordinates": lines}
+        case {"rings": rings}:
+            return fill_rings(rings)
+        case {"curveRings": _}:
+            raise InputError("the ArcGIS polygons have curves, which are not read; export the layer as GeoJSON")
+    return None
+
+
+def fill_rings(rings: Any) -> dict[str, Any]:
+    """The area within an odd number of some rings, which are outlines and holes in any order, as GeoJSON."""
+    polygon = {"type": "Polygon", "coordinates": rings}
+    try:
+        return shapely.make_valid(shapes.from_mapping(polygon)).__geo_interface__
+    except (ValueError, shapely.errors.ShapelyError):
+        return polygon  # its fault is reported with those of the other features
 
 
 def parse_object(content: Content, settings: Settings, journal: Journal) -> Grid:
@@ -50,12 +75,18 @@ def parse_object(content: Content, settings: Settings, journal: Journal) -> Grid
 
 
 def build_grid(document: Any, crs: Any = None) -> Grid:
-    import shapely
-
     documents = document if isinstance(document, list) else [document]
     features = [feature for part in documents for feature in _list_features(part)]
     if not features:
         raise InputError("the collection has no features")
+    geometries = read_geometries(features)
+    records = [_read_properties(feature) for feature in features]
+    return typed.from_records(
+        records, "feature", shapes.GeometryColumn(geometries, crs or _read_crs(documents[0]), True, True)
+    )
+
+
+def read_geometries(features: list[Feature]) -> shapes.Geometries:
     geometries, points, faults = np.full(len(features), None, dtype=object), {}, []
     for row, feature in enumerate(features):
         try:
@@ -73,10 +104,7 @@ def build_grid(document: Any, crs: Any = None) -> Grid:
         raise InputError(list_faults(faults, len(faults)))
     known = {row: place for row, place in points.items() if place[0] == place[0] and place[1] == place[1]}
     geometries[list(known)] = shapely.points(np.array(list(known.values())).reshape(-1, 2))
-    records = [_read_properties(feature) for feature in features]
-    return typed.from_records(
-        records, "feature", shapes.GeometryColumn(geometries, crs or _read_crs(documents[0]), True, True)
-    )
+    return geometries
 
 
 def _read_number(value: Any) -> float:

@@ -7,7 +7,7 @@ import sqlite3
 from contextlib import closing
 
 from robustloc.errors import InputError
-from robustloc.files.formats import layers
+from robustloc.files.formats import gdal
 from robustloc.files.messages import Journal, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
@@ -28,7 +28,7 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
             data = _plain_tables(database, journal)
     except sqlite3.Error as error:
         raise InputError(f"cannot be opened as a GeoPackage, and may be damaged ({error})") from None
-    return layers.read({".gpkg": data}, settings, journal)
+    return gdal.read_layers({".gpkg": data}, settings, journal)
 
 
 def _plain_tables(database: sqlite3.Connection, journal: Journal) -> bytes:
@@ -42,12 +42,31 @@ def _plain_tables(database: sqlite3.Connection, journal: Journal) -> bytes:
         for row, _, name, sql in entries
         if not re.match(r"CREATE (TABLE|INDEX|UNIQUE INDEX) ", str(sql), re.IGNORECASE) and not _INDEX.fullmatch(sql)
     ]
+    offered = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+    layers = [(row, name, sql) for row, _, name, sql in entries if name in offered and name.lower() in tables]
+    retyped = [(_retype_columns(database, name, sql), row) for row, name, sql in layers if (row, name) not in programs]
     database.execute("PRAGMA writable_schema = ON")
+    database.executemany("UPDATE sqlite_master SET sql = ? WHERE rowid = ?", retyped)
     database.executemany("DELETE FROM sqlite_master WHERE rowid = ?", [(row,) for row, _ in programs])
     database.commit()
-    offered = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
     if left_out := [quoted(name) for _, name in programs if name in offered]:
         if not {str(name).lower() for name in offered} & tables:
             raise InputError(f"the layer {listed(left_out)} is a view, which is not read; export it as a table")
         journal.note(f"Left out the layer {listed(left_out)}: a view is not read")
     return database.serialize()
+
+
+def _retype_columns(database: sqlite3.Connection, table: str, sql: str) -> str:
+    """A table's definition, in which each numeric column has a type that fits what it really holds.
+
+    SQLite lets any column hold anything, and GDAL would read the text "1,500.5" as 1, or 2.5 among integers as 2.
+    """
+    columns = database.execute("SELECT name, upper(type) FROM pragma_table_info(?) WHERE NOT pk", [table]).fetchall()
+    for name, declared in columns:
+        if re.fullmatch(r"[A-Z]*INT(EGER)?|REAL|FLOAT|DOUBLE", declared):
+            column, source = ('"' + text.replace('"', '""') + '"' for text in (name, table))
+            held = {kind for (kind,) in database.execute(f"SELECT DISTINCT typeof({column}) FROM {source}")}
+            if "text" in held or ("real" in held and "INT" in declared):
+                definition = rf"""([(,]\s*["'`\[]?{re.escape(name)}["'`\]]?\s+)(?i:{declared})\b"""
+                sql = re.sub(definition, r"\1TEXT" if "text" in held else r"\1REAL", sql)
+    return sql

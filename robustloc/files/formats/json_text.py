@@ -31,6 +31,7 @@ def recognises(content: Content) -> bool:
 
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     document = _parse_document(content.text)
+    _warn_if_partial(document, journal)
     document = geojson.from_esri(document) or document
     if geojson.is_geojson(document):
         return geojson.build_grid(document)
@@ -42,6 +43,21 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
             grid = typed.from_records([dict(enumerate(row)) for row in rows], "row")
             return header.apply_header(replace(grid, headers=()), settings, journal)
     raise InputError('this JSON is neither GeoJSON nor a list of records, such as [{"lat": 52.1, "lon": 5.2}]')
+
+
+def _warn_if_partial(document: Any, journal: Journal) -> None:
+    """ArcGIS and WFS services limit the size of an answer, and say so beside the features."""
+    match document:
+        case {"exceededTransferLimit": True} | {"properties": {"exceededTransferLimit": True}}:
+            sign = "exceededTransferLimit"
+        case {"numberMatched": int(n), "features": list(found)} | {
+            "totalFeatures": int(n),
+            "features": list(found),
+        } if n > len(found):
+            sign = f"{len(found):,} of {n:,} features"
+        case _:
+            return
+    journal.warn(f"The service returned only part of its data ({sign}). Export the whole layer, or fetch the rest too")
 
 
 def _parse_document(text: str) -> Any:

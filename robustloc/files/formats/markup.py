@@ -1,18 +1,20 @@
-"""Makes a copy of an XML file that GDAL can take for nothing else, and that refers to nothing outside itself."""
+"""What KML and GPX share. Both are parsed here and not by GDAL, which alters the values that break their standards."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Sequence
 from xml.etree import ElementTree
-from xml.sax.saxutils import escape, quoteattr
 
 from robustloc.errors import InputError
+from robustloc.files.formats import geojson, layers
 from robustloc.files.limits import require_memory
+from robustloc.files.messages import Journal
+from robustloc.files.settings import Settings
 from robustloc.files.sources import Content
+from robustloc.files.tables.grid import Grid
 
-_PADDING = " " * 70_000
-"""GDAL's drivers look for their marks in the start of a file, so the copy has nothing there but its root."""
+_NUMBER = re.compile(r"\s*[-+]?(?!0\d)(?:\d{1,15}(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?\s*")
 _TREE_BYTES = 12
 
 
@@ -21,7 +23,7 @@ def has_root(content: Content, name: str) -> bool:
     return bool(re.match(rf"\s*<(\w+:)?{name}\b", start))
 
 
-def parsed(content: Content) -> ElementTree.Element:
+def parse_xml(content: Content) -> ElementTree.Element:
     """The document, with no namespace on any element."""
     require_memory(_TREE_BYTES * len(content.data), f"{len(content.data):,} bytes of XML")
     if not content.encoding and (
@@ -39,24 +41,19 @@ def parsed(content: Content) -> ElementTree.Element:
     return root
 
 
-def copy(root: ElementTree.Element, start: str, without: Collection[str]) -> bytes:
-    """The root's content under the tag `start`, `without` some kinds of element, and with no link to another file."""
+def read_number(text: str) -> int | float | str:
+    """A plain number as such. Anything else stays text, for the rules by which a table's numbers are read."""
+    if not _NUMBER.fullmatch(text):
+        return text
+    return int(text) if text.strip().isdecimal() else float(text)
 
-    def write(element: ElementTree.Element) -> None:
-        if element.tag not in without:
-            plain = {key: value for key, value in element.attrib.items() if "}" not in key and key != "href"}
-            if "schemaUrl" in plain:
-                plain["schemaUrl"] = "#" + plain["schemaUrl"].rpartition("#")[2]
-            attributes = "".join(f" {key}={quoteattr(value)}" for key, value in plain.items())
-            parts.append(f"<{element.tag}{attributes}>{escape(element.text or '')}")
-            for child in element:
-                write(child)
-            parts.append(f"</{element.tag}>\n")
 
-    parts = [f'<?xml version="1.0" encoding="UTF-8"?>\n{start}{_PADDING}']
-    try:
-        for child in root:
-            write(child)
-    except RecursionError:
-        raise InputError("the XML is nested too deeply") from None
-    return "".join([*parts, f"</{root.tag}>"]).encode()
+def read_layers(found: Sequence[tuple[str, list[geojson.Feature]]], settings: Settings, journal: Journal) -> Grid:
+    """The grid of the layers that are wanted, among some that are each a name and a list of GeoJSON features."""
+    names = [name.strip() for name, _ in found]
+    wanted = layers.choose_layers(
+        names, lambda at: geojson.read_geometries(found[at][1][: layers.SAMPLE]), settings, journal
+    )
+    if not (features := [feature for at in wanted for feature in found[at][1]]):
+        raise InputError("the layer has no features")
+    return geojson.build_grid({"type": "FeatureCollection", "features": features}, "OGC:CRS84")

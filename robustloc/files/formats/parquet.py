@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
-from robustloc.files.gis.shapes import GeometryColumn, from_mapping
+from robustloc.files.gis.shapes import GeometryColumn, from_mapping, from_wkb
 from robustloc.files.limits import require_shape
 from robustloc.files.messages import Journal
 from robustloc.files.settings import Settings
@@ -54,14 +54,12 @@ def _know_geoarrow() -> None:
 
 
 def _shapes(column: pl.Series, described: dict[str, Any]) -> GeometryColumn:
-    import shapely
-
     values = np.empty(len(column), dtype=object)
     if kind := _GEOARROW.get(described["encoding"].lower()):
         values[:] = [part and from_mapping({"type": kind, "coordinates": _lists(part)}) for part in column.to_list()]
     else:
         values[:] = column.to_list()
-        values = shapely.from_wkb(values, on_invalid="ignore")
+        values = from_wkb(values)
     crs = described.get("crs")
     return GeometryColumn(
         values, json.dumps(crs) if isinstance(crs, dict) else crs, usually_degrees="crs" not in described

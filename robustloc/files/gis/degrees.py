@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
 from robustloc.arrays import Array
+from robustloc.atlas.outlines import outline
 
 _SAMPLE, _LAND_SAMPLE = 2_000, 100
 _SHORE_DEGREES = 0.2
@@ -70,10 +72,6 @@ def swapped_by_land(places: Array, at_most: float = 0.6) -> bool | None:
 
 
 def share_on_land(places: Array) -> float:
-    import shapely
-
-    from robustloc.atlas.outlines import outline
-
     shapely.prepare(land := outline("land"))
     return float(np.mean(shapely.dwithin(land, shapely.points(_sample(places, _LAND_SAMPLE)), _SHORE_DEGREES)))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from robustloc.arrays import Array, Mask
@@ -35,7 +36,6 @@ class GeometryColumn:
 
 def from_mapping(geometry: Any, depth: int = 0) -> Any:
     """A GeoJSON geometry in two dimensions. Raises ValueError if it is malformed."""
-    import shapely
 
     def line(places: Any) -> Array:
         return np.array([place[:2] for place in places], dtype=float).reshape(len(places), 2)
@@ -60,26 +60,23 @@ def from_mapping(geometry: Any, depth: int = 0) -> Any:
         raise ValueError(str(error)) from None
 
 
-def are_districts(geometries: Geometries) -> Mask:
-    import shapely
+def from_wkb(data: Any) -> Any:
+    """One geometry or an array of them. A ring that is left open is closed, and any other fault gives None."""
+    return shapely.from_wkb(data, on_invalid="fix")
 
+
+def are_districts(geometries: Geometries) -> Mask:
     return (shapely.get_dimensions(geometries) == 2) & ~shapely.is_empty(geometries)
 
 
 def centres(geometries: Geometries, geographic: bool) -> Array:
     """Each point, or the centroid of each district. Anything else gives NaN."""
-    import shapely
-
     places = np.full((len(geometries), 2), np.nan)
     single = shapely.get_num_coordinates(geometries) == 1
     places[single] = shapely.get_coordinates(geometries[single])
     districts = are_districts(geometries)
     districts[districts] = np.isfinite(shapely.length(geometries[districts]))
-    whole = geometries[districts]
-    if geographic:
-        west, _, east, _ = shapely.bounds(whole).T
-        for at in np.flatnonzero(east - west > 180):
-            whole[at] = _across_the_date_line(whole[at])
+    whole = _join_at_date_line(geometries[districts]) if geographic else geometries[districts]
     broken = ~shapely.is_valid(whole)  # the lobes of a crossed outline would count against each other
     whole[broken] = shapely.make_valid(whole[broken], method="structure")
     centroids = shapely.get_coordinates(shapely.centroid(whole))
@@ -87,24 +84,20 @@ def centres(geometries: Geometries, geographic: bool) -> Array:
     return places
 
 
-def _across_the_date_line(district: Any) -> Any:
-    """A district that is cut at 180° in one piece, if that makes it narrower."""
-    import shapely
-
-    moved = shapely.transform(district, lambda places: places + np.outer(places[:, 0] < 0, [360, 0]))
-    return moved if moved.bounds[2] - moved.bounds[0] < min(district.bounds[2] - district.bounds[0], 270) else district
+def _join_at_date_line(districts: Geometries) -> Geometries:
+    """The districts, with each that is cut at 180° in one piece if that makes it narrower."""
+    joined, (west, _, east, _) = districts.copy(), shapely.bounds(districts).T
+    for at in np.flatnonzero(east - west > 180):
+        moved = shapely.transform(districts[at], lambda places: places + np.outer(places[:, 0] < 0, [360, 0]))
+        if moved.bounds[2] - moved.bounds[0] < min(east[at] - west[at], 270):
+            joined[at] = moved
+    return joined
 
 
 def covering_radii(geometries: Geometries, places: Array, norm: Any, metres: float | None) -> Array:
     """The distance from each place to the farthest point of its geometry. On the globe, its unit has some `metres`."""
-    import shapely
-
     if metres:
-        geometries = geometries.copy()
-        west, _, east, _ = shapely.bounds(geometries).T
-        for at in np.flatnonzero(east - west > 180):
-            geometries[at] = _across_the_date_line(geometries[at])
-        geometries = shapely.segmentize(shapely.convex_hull(geometries), _EDGE_DEGREES)
+        geometries = shapely.segmentize(shapely.convex_hull(_join_at_date_line(geometries)), _EDGE_DEGREES)
     corners, owner = shapely.get_coordinates(geometries, return_index=True)
     if metres:
         azimuth, distance = geodesy.inverse(places[owner], corners, "m")

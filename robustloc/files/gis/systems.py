@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from functools import partial
 from typing import Any
 
 import numpy as np
+import shapely
 
+from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files.gis.degrees import fit_degrees, look_like_degrees
 from robustloc.files.gis.shapes import Geometries, GeometryColumn
@@ -40,23 +41,28 @@ def parse_crs(shapes: GeometryColumn) -> Any:
 
 def convert_to_wgs84(geometries: Geometries, crs: Any, journal: Journal) -> Geometries:
     """Geometries in a `parse_crs` system, as WGS84 longitudes and latitudes."""
-    import shapely
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
     if crs.equals("OGC:CRS84", ignore_axis_order=True) or crs.equals("EPSG:4326", ignore_axis_order=True):
         return geometries
+
+    def convert(x: Array, y: Array) -> tuple[Array, Array]:
+        # pyproj gets lists, since it first tries an array of one number as a scalar, which NumPy deprecates.
+        lon, lat = np.array(transformer.transform(x.tolist(), y.tolist(), errcheck=True))
+        # PROJ wraps longitudes, which would tear an outline that counts on past 180°.
+        return lon + 360 * np.round((x - lon) / 360) if crs.is_geographic else lon, lat
+
     try:
         transformer = Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
         if crs.is_projected:
             west, south, east, north = shapely.bounds(geometries).T
             extent, areas = np.maximum(east - west, north - south), shapely.get_dimensions(geometries) == 2
             areas &= np.isfinite(extent) & (extent > 0)
+            pieces = max(1, min(_PIECES, 200_000 // max(areas.sum(), 1)))  # many polygons are each small, and need few
             geometries = geometries.copy()
-            geometries[areas] = shapely.segmentize(geometries[areas], extent[areas] / _pieces(int(areas.sum())))
-        # pyproj gets lists, since it first tries an array of one number as a scalar, which NumPy deprecates.
-        convert = partial(transformer.transform, errcheck=True)
-        converted = shapely.transform(geometries, lambda x, y: convert(x.tolist(), y.tolist()), interleaved=False)
+            geometries[areas] = shapely.segmentize(geometries[areas], extent[areas] / pieces)
+        converted = shapely.transform(geometries, convert, interleaved=False)
     except ProjError:
         raise InputError(
             f"cannot convert from the crs {quoted(crs.name)}: the coordinates do not fit it; export the layer in WGS84"
@@ -71,8 +77,6 @@ def convert_to_wgs84(geometries: Geometries, crs: Any, journal: Journal) -> Geom
 
 def align_with_customers(shapes: GeometryColumn, customers: CustomerExtent, journal: Journal) -> Geometries:
     """Geometries in the coordinates of some customers. Those that name no system are taken to be in them already."""
-    import shapely
-
     crs, corners = parse_crs(shapes), shapely.get_coordinates(shapes.geometries)
     if customers.geographic:
         if crs:
@@ -99,14 +103,8 @@ def align_with_customers(shapes: GeometryColumn, customers: CustomerExtent, jour
     return shapes.geometries
 
 
-def _pieces(count: int) -> int:
-    """Many polygons are each small, and need few."""
-    return max(1, min(_PIECES, 200_000 // max(count, 1)))
-
-
 def _cut(area: Any) -> Any:
     """An area whose outline jumps from 180° to −180°, as its parts on either side."""
-    import shapely
 
     def filled(ring: Any) -> Any:
         return lonlat.clip_to_window(lonlat.fill_ring(shapely.get_coordinates(ring)))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import permutations
 
 from robustloc.errors import InputError
 from robustloc.files import roles
+from robustloc.files.languages import any_of, terms
 from robustloc.files.limits import require_within
 from robustloc.files.messages import Journal, listed, option, quoted, suggest_nearest
 from robustloc.files.settings import Settings
@@ -24,7 +27,27 @@ def assign_roles(grid: Grid, settings: Settings, journal: Journal) -> tuple[list
     """The coordinates' roles in order, and the column of every role in use."""
     candidates, chosen = _find_candidates(grid, settings, journal)
     axes = _choose_axes(grid, candidates, chosen, settings)
+    if len(axes) > 1:
+        _pair_axes(grid, axes[:2], candidates, chosen, journal)
     return axes, _choose_columns(grid, ("name", *axes, *roles.WEIGHTS, "radius"), candidates, settings, journal)
+
+
+def _pair_axes(
+    grid: Grid, axes: Sequence[str], candidates: dict[str, list[int]], chosen: Mapping[str, int], journal: Journal
+) -> None:
+    """Narrows the `candidates`, so that a chosen "Destination Longitude" gets "Destination Latitude" as its partner."""
+    word = any_of(terms("lat") | terms("lon") if "lat" in axes else {*axes, *terms("x"), *terms("y")})
+    subjects = [re.sub(word, "", roles.key(header)) for header in grid.headers]
+    for given, other in permutations(axes):
+        if given in chosen and (subject := subjects[chosen[given]]):
+            partners = [j for j, text in enumerate(subjects) if text == subject and j != chosen[given]]
+            if fitting := [j for j in candidates[other] if j in partners]:
+                candidates[other] = fitting
+            elif len(partners) == 1 and numbers.is_numeric(grid, partners[0]):
+                journal.warn(
+                    f"The column {grid.label(chosen[given])} seems to belong with {grid.label(partners[0])}, which is "
+                    f"not the one used as {other}. Check that the two coordinates are of the same places"
+                )
 
 
 def assign_weights(grid: Grid, settings: Settings, journal: Journal) -> dict[str, int]:

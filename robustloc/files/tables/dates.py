@@ -47,12 +47,15 @@ DateReadings = dict[str, Moment]
 """A cell's meaning under each order of its numbers in which it has one."""
 
 
-def strip_times(cells: pl.Series) -> pl.Series:
-    """Leaves few distinct cells, which can then be read one by one."""
+def strip_times(cells: pl.Series, serial_shift: int = 0) -> pl.Series:
+    """Leaves few distinct cells, which can then be read one by one. Numbers of days are moved by `serial_shift`."""
     cells = cells.str.replace(_TIME, " ").str.replace(r"^([0-9]{5})[.,][0-9]+$", "${1}")
     cells = cells.str.replace(
         r"^((?:19|20)[0-9]{6})(?:[0-9]{6}|[T_ ][0-9]{4,6}\b.*|T[0-9]{6}Z)$", "${1}"
     ).str.strip_chars()
+    if serial_shift:
+        serials = cells.str.extract(r"^([0-9]{5})$").cast(pl.Int64) + serial_shift
+        cells = serials.cast(pl.String).fill_null(cells)
     if (stamps := cells.str.contains(r"^1[0-9]{9}(?:[0-9]{3}){0,3}(?:\.[0-9]+)?$|^9[0-9]{8}$")).any():
         seconds = cells.str.head(10).cast(pl.Int64, strict=False).set(~stamps, None)
         cells = (seconds // 86_400).cast(pl.Int32).cast(pl.Date).cast(pl.String).fill_null(cells)

@@ -41,7 +41,8 @@ class Grid:
     - `positions` are the columns' numbers in the source, from 0, where those are not simply 0, 1, 2, ….
     - `failures` says, by line and position, why a cell has no value though it is not blank.
     - `shapes` has a geometry for each row, and `reserved` are the columns that are to get no role.
-    - `neighbours` gives a workbook's other sheets, by name.
+    - `sheet` is a worksheet's name, and `neighbours` gives the other sheets of its workbook.
+    - `serial_shift` is added to a day's number to make it count from the end of 1899, as in most workbooks.
     """
 
     text: pl.DataFrame
@@ -55,7 +56,9 @@ class Grid:
     merged: Sequence[MergedRange] = ()
     shapes: GeometryColumn | None = None
     reserved: frozenset[int] = frozenset()
-    neighbours: Callable[[], Iterable[tuple[str, Grid]]] = tuple
+    sheet: str = ""
+    neighbours: Callable[[], Iterable[Grid]] = tuple
+    serial_shift: int = 0
 
     def where(self, row: int) -> str:
         return f"{self.noun} {self.lines[row]}"

@@ -8,12 +8,14 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import polars as pl
 
+from robustloc.arrays import Array
 from robustloc.files import roles
 from robustloc.files.languages import mentions, terms
 from robustloc.files.messages import Journal, column_option, listed, option
 from robustloc.files.settings import Settings
 from robustloc.files.tables import dates, numbers
-from robustloc.files.tables.grid import Grid, Rows
+from robustloc.files.tables.entries import DataRows
+from robustloc.files.tables.grid import Grid
 
 _EXAMINED = 200
 """Only this many unused columns are looked into."""
@@ -110,27 +112,39 @@ def warn_of_unused_weights(grid: Grid, used: Mapping[str, int], settings: Settin
             )
     elif "weight" not in settings.columns and (span := find_period_span(grid, rest)):
         journal.warn(f"Every weight is 1, while there is a column for each period. Use {option('history', span)}")
-    elif "weight" not in settings.columns and (amounts := find_quantities(grid, rest)):
+    else:
+        warned = "weight" not in settings.columns and warn_of_amounts("Every weight is 1", grid, rest, journal)
+        if not warned and not settings.beside:
+            journal.note("There is no weight column, so every weight is 1")
+
+
+def warn_of_amounts(fallback: str, grid: Grid, unused: Sequence[int], journal: Journal) -> bool:
+    """Warns if some `unused` columns could give the weights in place of a `fallback`, and says whether it did."""
+    if amounts := find_quantities(grid, unused):
         journal.warn(
-            f"Every weight is 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
+            f"{fallback}, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
             f"If they are amounts, and not codes, use {suggest_weight(grid, amounts)}"
         )
-    elif not settings.beside:
-        journal.note("There is no weight column, so every weight is 1")
+    return bool(amounts)
 
 
-def warn_of_recurring_customers(
-    grid: Grid, used: Collection[int], rows: Rows, keys: Sequence[pl.DataFrame], journal: Journal
-) -> None:
-    """Warns if the rows of one customer, which are equal in any one of the `keys`, are of different times."""
-    times = find_time_columns(grid, find_unused(grid, used))[:3]
-    for frame in keys if times else ():
-        customers = frame.n_unique()
-        for j in times if customers <= 0.9 * len(rows) else ():
-            if frame.with_columns(grid.column(j, rows).alias("time")).n_unique() > 1.1 * customers:
-                journal.warn(
-                    f"The same customers recur with different values in column {grid.label(j)}, and all their rows "
-                    "are added up. To take each one's mean and range over time, use "
-                    + option("history", grid.option_name(j))
-                )
-                return
+def warn_of_recurring_customers(entries: DataRows, points: Array, journal: Journal) -> None:
+    """Warns if a table that is not read as a history looks like one. Rows with equal `points` are one customer's."""
+    grid, count = entries.grid, len(entries.rows)
+    for j in find_time_columns(grid, find_unused(grid, entries.used.values()))[:3]:
+        times = entries.cells(j).alias("time")
+        remedy = f"To take each one's mean and range over time, use {option('history', grid.option_name(j))}"
+        places = pl.DataFrame(points, orient="row")
+        if (customers := places.n_unique()) <= 0.9 * count and places.with_columns(times).n_unique() > 1.1 * customers:
+            said = f"The same customers recur with different values in column {grid.label(j)}"
+            return journal.warn(f"{said}, and all their rows are added up. {remedy}")
+        if "name" in entries.used and "lat" in entries.used:
+            # A place may be located anew each year. Unlike a chain's branches, several names then share their times.
+            named = pl.DataFrame(points.round(1), orient="row").with_columns(
+                entries.cells(entries.used["name"]).alias("name")
+            )
+            pairs = named.with_columns(times).n_unique()
+            if pairs > 1.1 * named.n_unique() and pairs >= 1.5 * times.n_unique():
+                said = f"Rows of one name at nearly one place differ in column {grid.label(j)}"
+                return journal.warn(f"{said}, and each counts as a customer. {remedy}")
+    return None

@@ -13,8 +13,8 @@ from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files import roles
 from robustloc.files.escaping import MEAN, TOTAL
-from robustloc.files.languages import mentions, months, terms, words
-from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, list_faults, listed
+from robustloc.files.languages import any_of, mentions, months, terms, words
+from robustloc.files.messages import SKIP_INCOMPLETE, Journal, column_option, counted, list_faults, listed, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import columns, dates, hints, periods, rows
 from robustloc.files.tables.dates import DateError
@@ -135,29 +135,28 @@ def compute_ranges(
 
 
 def _count_rows(entries: DataRows, settings: Settings, journal: Journal) -> Array:
-    grid = entries.grid
-    amounts = hints.find_quantities(grid, hints.find_unused(grid, entries.used.values()))
-    if amounts and "weight" not in settings.columns:
-        journal.warn(
-            f"Each row counts as 1, while the numbers in column {listed([grid.label(j) for j in amounts])} go unused. "
-            f"If they are amounts, and not codes, use {hints.suggest_weight(grid, amounts)}"
-        )
-    else:
+    rest = hints.find_unused(entries.grid, entries.used.values())
+    if "weight" in settings.columns or not hints.warn_of_amounts("Each row counts as 1", entries.grid, rest, journal):
         journal.note("There is no weight column, so each row counts as 1")
     return np.ones(len(entries.rows))
 
 
-def find_amount_column(grid: Grid, used: Mapping[str, int]) -> dict[str, int]:
+def find_amount_column(grid: Grid, used: Mapping[str, int], journal: Journal) -> dict[str, int]:
     """The one column of an order export that has a word for weight among others, as "Qty ordered" has."""
     if DATE not in used or "weight" in used:
         return {}
-    found = [
-        j
-        for j in hints.find_quantities(grid, hints.find_unused(grid, used.values()))
-        if mentions(grid.headers[j], "weight")
-    ]
-    plain = len(found) == 1 and not mentions(grid.headers[found[0]], "low", "high", "identifier", "rate")
-    return {"weight": found[0]} if plain else {}
+    rest = hints.find_unused(grid, used.values())
+    found = [j for j in hints.find_quantities(grid, rest) if mentions(grid.headers[j], "weight")]
+    if len(found) != 1 or mentions(header := grid.headers[found[0]], "low", "high", "identifier", "rate"):
+        return {}
+    # Any other word may turn an amount into something else, as in "multiple deliveries" or "sales tax".
+    known = any_of(term for topic in ("weight", "quantity", "kind", "unit", "order") for term in terms(topic))
+    if not re.fullmatch(f"{known}++", roles.key(header)):
+        journal.warn(
+            f"The column {quoted(header)} is taken as the weight, though its header does not plainly say so. Confirm "
+            f"it with {column_option(weight=header)}, or count the rows with {column_option(weight='')}"
+        )
+    return {"weight": found[0]}
 
 
 def _group_by_date(entries: DataRows, settings: Settings, journal: Journal) -> tuple[Periods, Rows]:
@@ -170,7 +169,9 @@ def _group_by_date(entries: DataRows, settings: Settings, journal: Journal) -> t
         )
     written = entries.cells(entries.used[DATE])
     originals = written.unique(maintain_order=True)
-    cells = _add_years(entries, written.replace_strict(originals, dates.strip_times(originals)), journal)
+    cells = _add_years(
+        entries, written.replace_strict(originals, dates.strip_times(originals, entries.grid.serial_shift)), journal
+    )
     distinct = cells.unique(maintain_order=True)
     try:
         found = periods.assign_periods(distinct.to_list(), settings, journal)
@@ -215,7 +216,7 @@ def _group_by_header(grid: Grid, wide: Sequence[int], settings: Settings, journa
         journal.note(f"Left the column {listed(between)} out of the history, as a total or another measure")
     if not settings.per:
         return Periods(range(len(wide)), len(wide), f"{counted(len(wide), 'period')}, {span}")
-    headers = dates.strip_times(pl.Series([grid.option_name(j) for j in wide])).to_list()
+    headers = dates.strip_times(pl.Series([grid.option_name(j) for j in wide]), grid.serial_shift).to_list()
     if len(set(headers)) < len(headers):
         raise InputError(f"the headers {span} repeat, so --per (per=) needs them with their years")
     try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ import polars as pl
 from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files import roles
-from robustloc.files.languages import mentions
+from robustloc.files.languages import any_of, mentions, terms
 from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, listed, option, prefix_errors, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import columns, customers, header, hints, history, numbers, rows
@@ -24,12 +25,15 @@ _EXAMINED = 12
 
 @dataclass(frozen=True)
 class _Link:
-    """Another sheet's column `key`, whose cells are mostly those of the customers' column `own`."""
+    """Another sheet's column `key`, whose cells are mostly those of the customers' column `own`.
 
-    sheet: str
+    It is `doubtful` if the two headers speak of different things, or if another column would fit as well.
+    """
+
     grid: Grid
     key: int
     own: int
+    doubtful: bool
 
 
 def join_weights(places: DataRows, settings: Settings, journal: Journal) -> dict[str, Array] | None:
@@ -40,19 +44,19 @@ def join_weights(places: DataRows, settings: Settings, journal: Journal) -> dict
         if len(links) > 1:
             headed = [link for link in links if set(roles.roles_of(link.grid.headers)) & set(roles.WEIGHTS)]
             if len(links := headed if len(headed) == 1 else links) > 1:
-                sheets = listed([quoted(link.sheet) for link in links])
+                sheets = listed([quoted(link.grid.sheet) for link in links])
                 raise InputError(f"the demand could be on any of the sheets {sheets}; hide all but one")
         if not links:
             return None
         draft = Journal(draft=True)
-        with prefix_errors(f"the sheet {quoted(links[0].sheet)} seems to hold the demand, but cannot be joined"):
+        with prefix_errors(f"the sheet {quoted(links[0].grid.sheet)} seems to hold the demand, but cannot be joined"):
             found = _join_sheet(places, links[0], settings, draft)
     except InputError as error:
         if asked:
             raise
         journal.warn(f"Every weight is 1: {error}")
         return None
-    journal.adopt(draft, f"Sheet {quoted(links[0].sheet)}")
+    journal.adopt(draft, f"Sheet {quoted(links[0].grid.sheet)}")
     return found
 
 
@@ -62,30 +66,43 @@ def _normalise_keys(cells: pl.Series) -> pl.Series:
 
 
 def _find_links(places: DataRows, journal: Journal) -> Iterator[_Link]:
+    """For each sheet without places of its own, the likeliest pair of columns by which it names the customers."""
     own: dict[int, pl.Series] = {}
-    for sheet, raw in places.grid.neighbours():
+    for raw in places.grid.neighbours():
         if header.find_header(raw.top, {})[1]:
-            continue  # it has places of its own
+            continue
         others = [j for j in range(places.grid.text.width) if j not in {places.used[role] for role in places.values}]
         own = own or {j: _normalise_keys(places.cells(j)) for j in others[:_EXAMINED]}
-        grid = _apply_header(raw, own.values())
-        ranked = []
-        for key in range(min(grid.text.width, _EXAMINED)):
+        grid, ranked = _apply_header(raw, own.values()), []
+        for key in (j for j, text in enumerate(grid.headers) if j < _EXAMINED or roles.role_of(text) == "name"):
             cells = _normalise_keys(grid.column(key))
             cells = cells.filter((cells != "") & ~cells.str.contains(rows.LABEL))
+            numeric = cells.str.contains(r"^[0-9.,]+$").all()
             for j, known in own.items() if len(cells) else ():
                 alike = _are_alike(places.grid.headers[j], grid.headers[key])
                 share = cells.is_in(known.implode()).sum() / len(cells)
+                ours, theirs = _find_subject(places.grid.headers[j]), _find_subject(grid.headers[key])
+                same = bool(theirs) and theirs == (ours or _find_subject(places.grid.sheet))
+                clash = bool(numeric and ours and theirs and not same)
                 # Small whole numbers agree by chance, so their headers must agree too.
-                if share >= 0.5 and (alike or not cells.str.contains(r"^[0-9.,]+$").all()):
-                    ranked.append(((known.is_unique().all(), share, alike), _Link(sheet, grid, key, j)))
+                if share >= 0.5 and (alike or not numeric):
+                    rank = known.is_unique().all(), not clash, same and (numeric or share > 0.9), share, alike
+                    ranked.append((rank, _Link(grid, key, j, clash)))
         if ranked:
-            yield max(ranked, key=lambda pair: pair[0])[1]
-        elif any(mentions(text, "weight") for text in (sheet, *grid.headers[:_EXAMINED]) if len(text) < 60):
+            best, link = max(ranked, key=lambda pair: pair[0])
+            rivals = [other.key for rank, other in ranked if rank[:3] == best[:3] and other.own == link.own]
+            yield replace(link, doubtful=link.doubtful or len({tuple(grid.sample(key)) for key in rivals}) > 1)
+        elif any(mentions(text, "weight") for text in (raw.sheet, *grid.headers[:_EXAMINED]) if len(text) < 60):
             journal.warn(
-                f"The sheet {quoted(sheet)} may hold the demand, but it is not used, since none of its columns names "
-                "the customers. Copy the demand into a column beside the coordinates"
+                f"The sheet {quoted(raw.sheet)} may hold the demand, but it is not used, since none of its columns "
+                "names the customers. Copy the demand into a column beside the coordinates"
             )
+
+
+def _find_subject(text: str) -> str:
+    """What a header or a sheet's name is about: "store" in "Store ID", "StoreNo" and "Stores", and nothing in "ID"."""
+    label = any_of(terms("id") | terms("name"))
+    return re.sub(f"^{label}|{label}$", "", roles.key(text)).removesuffix("s")
 
 
 def _apply_header(raw: Grid, known: Iterable[pl.Series]) -> Grid:
@@ -125,6 +142,11 @@ def _join_sheet(places: DataRows, link: _Link, settings: Settings, journal: Jour
     journal.note(
         f"Joined the demand in {taken} to the customers, by {grid.label(link.key)} = {places.grid.label(link.own)}"
     )
+    if link.doubtful:
+        journal.warn(
+            f"Its column {grid.label(link.key)} is taken to name the customers of {places.grid.label(link.own)}. If "
+            "another one does, give that the same header on both sheets"
+        )
     if len(absent := np.setdiff1d(np.arange(count), customer)):
         journal.warn(
             f"It has no row for the customer on {places.grid.where_all(places.rows[absent])}, whose weight is 0"
@@ -133,9 +155,7 @@ def _join_sheet(places: DataRows, link: _Link, settings: Settings, journal: Jour
         return history.compute_ranges(entries, customer, count, settings, journal)
     if len(customer) > count - len(absent):
         journal.note("Added up the rows of each customer")
-        hints.warn_of_recurring_customers(
-            grid, entries.used.values(), entries.rows, [pl.DataFrame({"customer": customer})], journal
-        )
+        hints.warn_of_recurring_customers(entries, customer[:, None].astype(float), journal)
     return {role: np.bincount(customer, values, count).astype(float) for role, values in entries.values.items()}
 
 
@@ -155,7 +175,9 @@ def _read_demand_rows(link: _Link, settings: Settings, journal: Journal) -> Data
         if span := hints.find_period_span(grid, rest):
             raise InputError(f"it has a column for each period; use {option('history', span)}")
         amounts = hints.find_quantities(grid, rest)
-        telling = roles.role_of(link.sheet) == "weight" or mentions(f"{link.sheet} {grid.headers[amounts[0]]}", "kind")
+        telling = roles.role_of(link.grid.sheet) == "weight" or mentions(
+            f"{link.grid.sheet} {grid.headers[amounts[0]]}", "kind"
+        )
         if len(amounts) > 1 or not telling:
             raise InputError(f"choose its column, as in {hints.suggest_weight(grid, amounts)}")
         used = {"weight": amounts[0]}

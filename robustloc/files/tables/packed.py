@@ -7,6 +7,7 @@ import re
 
 import numpy as np
 import polars as pl
+import shapely
 
 from robustloc.errors import InputError
 from robustloc.files.gis import shapes
@@ -74,8 +75,6 @@ def split_pairs(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 def parse_geometries(cells: pl.Series) -> GeometryColumn:
     """None for a cell that is no geometry. An SRID, as PostGIS writes it, gives the coordinate system."""
-    import shapely
-
     require_memory(_GEOMETRY_BYTES * len(cells) + 4 * int(cells.estimated_size()), f"{len(cells):,} geometries")
     found, systems = np.full(len(cells), None, dtype=object), set()
     texts: dict[int, str] = {}
@@ -86,14 +85,14 @@ def parse_geometries(cells: pl.Series) -> GeometryColumn:
             except (ValueError, RecursionError):
                 continue
         elif cell[:1] in ("0", "\\"):
-            found[row] = shapely.from_wkb(cell.removeprefix("\\x"), on_invalid="ignore")
+            found[row] = shapes.from_wkb(cell.removeprefix("\\x"))
             systems.add(max(int(shapely.get_srid(found[row])), 0))
         elif cell.upper().count("GEOMETRYCOLLECTION") < shapes.DEEPEST:
             if cell[:5].upper() == "SRID=" and (stated := re.match(r"(\d{1,9});", cell[5:])):
                 systems.add(int(stated[1]))
                 cell = cell[5 + stated.end() :]
             texts[row] = cell
-    found[list(texts)] = shapely.from_wkt(np.array(list(texts.values()), dtype=object), on_invalid="ignore")
+    found[list(texts)] = shapely.from_wkt(np.array(list(texts.values()), dtype=object), on_invalid="fix")
     systems -= {0}
     if len(systems) > 1:
         raise InputError(f"the geometries are in several coordinate systems, with the SRIDs {sorted(systems)}")

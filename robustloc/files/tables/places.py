@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import polars as pl
+import shapely
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
@@ -62,11 +63,12 @@ def find_geometries(grid: Grid, settings: Settings) -> GeometryColumn | None:
 
 
 def _find_place_columns(grid: Grid, evident: Callable[[str], bool], possible: Callable[[str], bool]) -> list[int]:
-    """The columns in which most cells are places. Under a header that says so, they need not be `evident`."""
+    """The columns in which most cells are places. Under a header that says so, one that is `evident` is enough."""
     found = []
     for j in range(min(grid.text.width, _EXAMINED)):
         cells = [cell for cell in grid.sample(j) if any(map(str.isdigit, cell))]
-        if cells and 2 * sum(map(possible if roles.packed_role_of(grid.headers[j]) else evident, cells)) > len(cells):
+        headed = roles.packed_role_of(grid.headers[j])
+        if 2 * sum(map(possible if headed else evident, cells)) > len(cells) or (headed and any(map(evident, cells))):
             found.append(j)
     return [j for j in found if roles.packed_role_of(grid.headers[j])] or found
 
@@ -86,11 +88,19 @@ def _from_column(grid: Grid, column: int, role: str | None, settings: Settings, 
         journal.note(f"Read the geometries in column {grid.label(column)}")
         return _from_shapes(grid, packed.parse_geometries(cells), column, settings, journal)
     sides = packed.split_pairs(cells)
+    # An address that was not geocoded has words and a house number, but nothing that could be a faulty pair.
+    bare = (sides[0] == cells) & cells.str.contains(r"\pL{3}|\p{Han}") & ~cells.str.contains(r"[0-9][.,][0-9]{2}|°")
+    reasons = {
+        row: f"has no coordinates in column {grid.label(column)}: {quoted(cells[row])}" for row in bare.arg_true()
+    }
+    sides = sides[0].set(bare, None), sides[1].set(bare, None)
     labelled = any(map(packed.is_labelled, grid.sample(column)))
     role = "lat_lon" if labelled else role or _detect_order(grid, column, sides, settings, journal)
     journal.note(f"Read the column {grid.label(column)} as {', '.join(_HEADERS[role])}")
     nothing = pl.Series(dtype=pl.Float64).extend_constant(None, len(cells))
-    return _append_columns(replace(grid, shapes=None), _HEADERS[role], [(side, nothing) for side in sides], column, {})
+    return _append_columns(
+        replace(grid, shapes=None), _HEADERS[role], [(side, nothing) for side in sides], column, reasons
+    )
 
 
 def _detect_order(grid: Grid, column: int, sides: Sequence[pl.Series], settings: Settings, journal: Journal) -> str:
@@ -120,8 +130,6 @@ def _detect_order(grid: Grid, column: int, sides: Sequence[pl.Series], settings:
 
 
 def _from_shapes(grid: Grid, source: GeometryColumn, column: int | None, settings: Settings, journal: Journal) -> Grid:
-    import shapely
-
     found = source.geometries
     if settings.beside:
         found, geographic = systems.align_with_customers(source, settings.beside, journal), settings.beside.geographic

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
@@ -87,7 +86,7 @@ def _read_rows(
     axes, used = columns.assign_roles(grid, replace(settings, columns=given), journal)
     used |= periods
     if "weight" not in given:
-        used |= history.find_amount_column(grid, used)
+        used |= history.find_amount_column(grid, used, journal)
     if settings.beside and "name" not in used:
         used |= site_lists.find_name_column(grid, used)
     columns.report_columns(grid, used, journal)
@@ -133,15 +132,7 @@ def _read_weights(entries: DataRows, points: Array, settings: Settings, journal:
         columns.require_column(grid, role, wanted[role])
     hints.warn_of_unused_weights(grid, entries.used, settings, journal)
     if not settings.beside:
-        keys = [pl.DataFrame({str(axis): values for axis, values in enumerate(points.T)})]
-        if (
-            "name" in entries.used
-            and "lat" in entries.used
-            and hints.find_time_columns(grid, hints.find_unused(grid, entries.used.values()))
-        ):
-            # A place may be located anew each year, while a chain's branches share only their name.
-            keys.append(pl.DataFrame(points.round(1)).with_columns(entries.cells(entries.used["name"]).alias("name")))
-        hints.warn_of_recurring_customers(grid, entries.used.values(), entries.rows, keys, journal)
+        hints.warn_of_recurring_customers(entries, points, journal)
     return weights
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from types import ModuleType
 
@@ -44,11 +44,8 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
         journal.note(
             f"Read the points from the sheet {quoted(sheet.name)}, not {listed([quoted(o.name) for o in others])}"
         )
-
-    def neighbours() -> Iterator[tuple[str, Grid]]:
-        return ((other.name, other.grid) for other in _find_readable(others)[0])
-
-    return replace(header.apply_header(sheet.grid, settings, journal), neighbours=neighbours)
+    grid = header.apply_header(sheet.grid, settings, journal)
+    return replace(grid, neighbours=lambda: (other.grid for other in _find_readable(others)[0]))
 
 
 def _find_readable(sheets: Sequence[Sheet]) -> tuple[list[Sheet], dict[str, InputError]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from xml.etree import ElementTree
 
@@ -34,15 +35,19 @@ class _SheetCells:
 
 
 def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
-    found, hidden, table = [], set(), _SheetCells()
+    found, hidden, table, shift = [], set(), _SheetCells(), 0
     for _, element in ElementTree.iterparse(io.BytesIO(Archive(data).read(MEMBER, copies=4))):
         if element.tag == f"{_TABLE}table-row":
             _add(element, table)
             element.clear()
         elif element.tag == f"{_TABLE}table":
             visible = element.get(f"{_TABLE}style-name") not in hidden
-            found.append(Sheet(element.get(f"{_TABLE}name", ""), visible, partial(_read, table, named)))
+            found.append(Sheet(element.get(f"{_TABLE}name", ""), visible, shift, partial(_read, table, named)))
             table = _SheetCells()
+        elif element.tag == f"{_TABLE}null-date":
+            shift = (
+                date.fromisoformat(element.get(f"{_TABLE}date-value", "1899-12-30")[:10]) - date(1899, 12, 30)
+            ).days
         elif element.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
             hidden.add(element.get(f"{_STYLE}name"))
     return found
@@ -73,8 +78,8 @@ def _value(cell: ElementTree.Element) -> tuple[str, float | None]:
         return mark_error(shown), None
     if number and kind != "string":
         return number_text(float(number)), float(number)
-    if date := cell.get(f"{_OFFICE}date-value"):
-        return date.replace("T", " ").removesuffix(" 00:00:00"), None
+    if day := cell.get(f"{_OFFICE}date-value"):
+        return day.replace("T", " ").removesuffix(" 00:00:00"), None
     if formula and not paragraphs and not kind:
         return "" if SUMMING.match(formula) else UNCALCULATED, None
     return cell.get(f"{_OFFICE}string-value") or cell.get(f"{_OFFICE}boolean-value") or shown, None

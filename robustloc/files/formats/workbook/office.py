@@ -9,7 +9,7 @@ from __future__ import annotations
 import io
 import posixpath
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from xml.etree import ElementTree
 
 import fastexcel
@@ -26,27 +26,45 @@ CELL_BYTES = 120
 """The memory that a cell takes in fastexcel and in the three frames that it fills."""
 
 
-def find_sheet_parts(archive: Archive, book: str) -> dict[str, str]:
-    """The member that each link from the workbook's main part leads to, if that is a worksheet."""
-    links = ElementTree.fromstring(archive.read(f"xl/_rels/{posixpath.basename(book)}.rels"))
-    targets = {link.get("Id", ""): link.get("Target", "").removeprefix("xl/") for link in links}
-    kinds = {link.get("Id", ""): link.get("Type", "") for link in links}
-    return {
-        name: posixpath.normpath(posixpath.join("/xl", target))[1:]
-        for name, target in targets.items()
-        if kinds[name].lower().endswith("worksheet")
-    }
+class Package:
+    """A workbook's zip file. `parts` gives the member for each link from its main part, `book`, to a sheet."""
 
+    def __init__(self, data: bytes, book: str, named: Sequence[str]) -> None:
+        self.data, self.archive, self._named = data, Archive(data), named
+        self.parts = {
+            link.get("Id", ""): posixpath.normpath(posixpath.join("/xl", link.get("Target", "").removeprefix("xl/")))[
+                1:
+            ]
+            for link in ElementTree.fromstring(self.archive.read(f"xl/_rels/{posixpath.basename(book)}.rels"))
+            if link.get("Type", "").lower().endswith("worksheet")
+        }
 
-def replace_sheet(archive: Archive, part: str, data: bytes, sheets: Iterable[str]) -> fastexcel.ExcelReader:
-    """The workbook with one sheet replaced, and without the others and its pictures."""
-    file, left_out = io.BytesIO(), {archive.find(sheet) for sheet in sheets}
-    with zipfile.ZipFile(file, "w") as copy:
-        for name in dict.fromkeys(archive.names):
-            if name not in left_out and name.lower().endswith((".xml", ".bin", ".rels")):
-                copy.writestr(name, archive.read(name, copies=4))
-        copy.writestr(part, data)
-    return fastexcel.read_excel(file.getvalue())
+    def replace_sheet(self, part: str, data: bytes) -> fastexcel.ExcelReader:
+        """The workbook with one sheet replaced, and without the others and its pictures."""
+        file, left_out = io.BytesIO(), {self.archive.find(sheet) for sheet in self.parts.values()}
+        with zipfile.ZipFile(file, "w") as copy:
+            for name in dict.fromkeys(self.archive.names):
+                if name not in left_out and name.lower().endswith((".xml", ".bin", ".rels")):
+                    copy.writestr(name, self.archive.read(name, copies=4))
+            copy.writestr(part, data)
+        return fastexcel.read_excel(file.getvalue())
+
+    def read_packed(self, name: str, part: str, data: bytes, places: Sequence[tuple[int, int]]) -> Grid:
+        """A sheet from its repacked `data`, in which cell k belongs at line and position `places[k]`."""
+        require_memory(len(places) * CELL_BYTES, f"{len(places):,} cells")
+        packed = decode_sheet(self.replace_sheet(part, data), name)
+        lines, positions = np.array(places, dtype=np.int64).reshape(-1, 2).T
+        row, column = np.divmod(np.arange(len(places)), ACROSS)
+        column -= packed.position(0)
+        held = (row < packed.text.height) & (column >= 0) & (column < packed.text.width)
+        if packed.stored is None or not held.any():
+            return sparse.from_cells((), "row")
+        index = (column * packed.text.height + row)[held]
+        text, stored = (
+            pl.concat(frame.get_columns(), rechunk=True).gather(index) for frame in (packed.text, packed.stored)
+        )
+        cells = pl.DataFrame({"line": lines[held], "position": positions[held], "text": text, "stored": stored})
+        return sparse.from_listing(cells, "row", self._named)
 
 
 def decode_sheet(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True) -> Grid:
@@ -71,23 +89,3 @@ def decode_sheet(book: fastexcel.ExcelReader, name: str, *, numbers: bool = True
             np.where(kept, floats.to_numpy(), np.nan), schema=text.columns, orient="row", nan_to_null=True
         )
     return Grid(text, np.arange(1, text.height + 1), "row", stored=stored, positions=range(first, first + text.width))
-
-
-def require_room(cells: int) -> None:
-    require_memory(cells * CELL_BYTES, f"{cells:,} cells")
-
-
-def unpack_cells(packed: Grid, places: Sequence[tuple[int, int]], named: Iterable[str]) -> Grid:
-    """The sheet from its repacked form, in which cell k belongs at line and position `places[k]`."""
-    lines, positions = np.array(places, dtype=np.int64).reshape(-1, 2).T
-    row, column = np.divmod(np.arange(len(places)), ACROSS)
-    column -= packed.position(0)
-    held = (row < packed.text.height) & (column >= 0) & (column < packed.text.width)
-    if packed.stored is None or not held.any():
-        return sparse.from_cells((), "row")
-    index = (column * packed.text.height + row)[held]
-    text, stored = (
-        pl.concat(frame.get_columns(), rechunk=True).gather(index) for frame in (packed.text, packed.stored)
-    )
-    cells = pl.DataFrame({"line": lines[held], "position": positions[held], "text": text, "stored": stored})
-    return sparse.from_listing(cells, "row", named)

@@ -6,17 +6,23 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from xml.etree.ElementTree import ParseError
 
+from fastexcel import FastExcelError
+
 from robustloc.errors import InputError
+from robustloc.files.archives import describe_damage
 from robustloc.files.tables.grid import Grid, MergedRange
 from robustloc.files.tables.sparse import FAILED, extract_failures
 
 UNCALCULATED = f"{FAILED}the cell is a formula without a saved value; open the workbook in a spreadsheet and save it"
 SUMMING = re.compile(r"(?:\w+:)?=?\s*(?:SUM|SUBTOTAL|AVERAGE|COUNTA?)\(", re.IGNORECASE)
 """A formula of a total row, which loses nothing by having no value."""
+SHIFT_1904 = 1462
+"""The `serial_shift` of a workbook that counts its days from 1904, as Excel for the Mac used to."""
+_DAMAGE = (ParseError, struct.error, RuntimeError, EOFError, ValueError, LookupError, OSError)
 
 
 @dataclass(frozen=True)
@@ -25,13 +31,14 @@ class Sheet:
 
     name: str
     visible: bool
+    serial_shift: int
     read: Callable[[], Grid]
     read_text: Callable[[], Grid] | None = None
 
     @cached_property
     def grid(self) -> Grid:
         with report_damage():
-            return extract_failures(self.read())
+            return replace(extract_failures(self.read()), sheet=self.name, serial_shift=self.serial_shift)
 
     @cached_property
     def preview(self) -> Grid:
@@ -41,28 +48,12 @@ class Sheet:
 
 @contextmanager
 def report_damage() -> Iterator[None]:
-    from fastexcel import FastExcelError
-
     try:
         yield
     except InputError:
         raise
-    except (
-        FastExcelError,
-        ParseError,
-        struct.error,
-        RuntimeError,
-        EOFError,
-        ValueError,
-        LookupError,
-        OSError,
-    ) as error:
+    except (FastExcelError, *_DAMAGE) as error:
         raise describe_damage(error) from None
-
-
-def describe_damage(error: BaseException) -> InputError:
-    cause = str(error).splitlines()[0] if str(error) else type(error).__name__
-    return InputError(f"cannot be opened as a workbook: it may be damaged, or protected by a password ({cause})")
 
 
 def mark_error(error: str) -> str:

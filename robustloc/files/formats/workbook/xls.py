@@ -8,7 +8,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from robustloc.files.formats.workbook.sheets import Sheet, describe_damage, mark_error, name_range, number_text
+from robustloc.files.archives import describe_damage
+from robustloc.files.formats.workbook.sheets import (
+    SHIFT_1904,
+    Sheet,
+    mark_error,
+    name_range,
+    number_text,
+)
 from robustloc.files.tables import sparse
 from robustloc.files.tables.grid import Grid
 
@@ -31,7 +38,8 @@ def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
             book = opened(False)
         except Exception as error:
             raise describe_damage(error) from None
-    return [Sheet(sheet.name, not sheet.visibility, partial(_read, sheet, named)) for sheet in book.sheets()]
+    shift = SHIFT_1904 * book.datemode
+    return [Sheet(sheet.name, not sheet.visibility, shift, partial(_read, sheet, named)) for sheet in book.sheets()]
 
 
 def _read(sheet: Any, named: Sequence[str]) -> Grid:

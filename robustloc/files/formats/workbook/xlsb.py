@@ -7,45 +7,33 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from robustloc.files.archives import Archive
 from robustloc.files.formats.workbook import office
-from robustloc.files.formats.workbook.sheets import Sheet, mark_error, name_range
+from robustloc.files.formats.workbook.sheets import SHIFT_1904, Sheet, mark_error, name_range
 from robustloc.files.tables.grid import Grid
 
 MEMBER = "xl/workbook.bin"
-_ROW, _TEXT, _BEGIN_SHEET, _END_SHEET, _BEGIN_DATA, _END_DATA, _SIZE, _SHEET, _MERGED = (
-    0,
-    6,
-    129,
-    130,
-    145,
-    146,
-    148,
-    156,
-    176,
-)
+_ROW, _TEXT, _SIZE, _PROPERTIES, _SHEET, _MERGED = 0, 6, 148, 153, 156, 176
+_BEGIN_SHEET, _END_SHEET, _BEGIN_DATA, _END_DATA = 129, 130, 145, 146
 _VALUES, _ERRORS = range(2, 12), (3, 11)
 _ERROR_NAMES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _PLACE_AND_STYLE = 8
 
 
 def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
-    archive = Archive(data)
-    parts, found = office.find_sheet_parts(archive, MEMBER), []
-    for kind, body in _records(archive.read(MEMBER)):
-        if kind == _SHEET:
-            link = _text(body, 8)
-            if link in parts:
-                name = _text(body, 12 + 2 * len(link))
-                read = partial(_read, archive, name, parts[link], list(parts.values()), named)
-                found.append(Sheet(name, body[0] == 0, read))
+    package, found, shift = office.Package(data, MEMBER, named), [], 0
+    for kind, body in _records(package.archive.read(MEMBER)):
+        if kind == _PROPERTIES:
+            shift = SHIFT_1904 * (body[0] & 1)
+        elif kind == _SHEET and (link := _text(body, 8)) in package.parts:
+            name = _text(body, 12 + 2 * len(link))
+            found.append(Sheet(name, body[0] == 0, shift, partial(_read, package, name, package.parts[link])))
     return found
 
 
-def _read(archive: Archive, name: str, part: str, parts: Sequence[str], named: Sequence[str]) -> Grid:
+def _read(package: office.Package, name: str, part: str) -> Grid:
     places: list[tuple[int, int]] = []
     cells, merged, line = bytearray(), [], 1
-    for kind, body in _records(archive.read(part, copies=20)):
+    for kind, body in _records(package.archive.read(part, copies=20)):
         if kind == _ROW:
             line = int.from_bytes(body[:4], "little") + 1
         elif kind == _MERGED:
@@ -60,11 +48,9 @@ def _read(archive: Archive, name: str, part: str, parts: Sequence[str], named: S
             if not column:
                 cells += _record(_ROW, struct.pack("<I13x", row))
             cells += _record(kind, struct.pack("<I", column) + body[4:])
-    office.require_room(len(places))
     size = _record(_SIZE, struct.pack("<4I", 0, len(places) // office.ACROSS, 0, office.ACROSS - 1))
     packed = _record(_BEGIN_SHEET) + size + _record(_BEGIN_DATA) + cells + _record(_END_DATA) + _record(_END_SHEET)
-    grid = office.decode_sheet(office.replace_sheet(archive, part, packed, parts), name)
-    return replace(office.unpack_cells(grid, places, named), merged=merged)
+    return replace(package.read_packed(name, part, packed, places), merged=merged)
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:

@@ -11,9 +11,16 @@ from xml.etree import ElementTree
 import fastexcel
 import polars as pl
 
-from robustloc.files.archives import Archive
 from robustloc.files.formats.workbook import office
-from robustloc.files.formats.workbook.sheets import SUMMING, UNCALCULATED, Sheet, mark_error, name_range, position_of
+from robustloc.files.formats.workbook.sheets import (
+    SHIFT_1904,
+    SUMMING,
+    UNCALCULATED,
+    Sheet,
+    mark_error,
+    name_range,
+    position_of,
+)
 from robustloc.files.limits import require_shape
 from robustloc.files.tables.grid import Grid
 from robustloc.files.tables.sparse import is_sparse
@@ -30,14 +37,15 @@ _CHUNK = 4_000_000
 
 
 def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
-    archive = Archive(data)
-    parts, found = office.find_sheet_parts(archive, MEMBER), []
-    for node in ElementTree.fromstring(archive.read(MEMBER)).iterfind(".//{*}sheet"):
+    package, found = office.Package(data, MEMBER, named), []
+    book = ElementTree.fromstring(package.archive.read(MEMBER))
+    shift = SHIFT_1904 * any(node.get("date1904") in ("1", "true") for node in book.iterfind("{*}workbookPr"))
+    for node in book.iterfind(".//{*}sheet"):
         name, link = node.get("name", ""), next((v for key, v in node.attrib.items() if key.endswith("}id")), "")
-        if link in parts:
-            reader = cache(partial(_prepare_reader, data, archive, name, parts[link], list(parts.values()), named))
+        if link in package.parts:
+            reader = cache(partial(_prepare_reader, package, name, package.parts[link]))
             visible = node.get("state", "visible") == "visible"
-            found.append(Sheet(name, visible, partial(_read, reader, True), partial(_read, reader, False)))
+            found.append(Sheet(name, visible, shift, partial(_read, reader, True), partial(_read, reader, False)))
     return found
 
 
@@ -45,28 +53,22 @@ def _read(reader: Callable[[], Callable[[bool], Grid]], numbers: bool) -> Grid:
     return reader()(numbers)
 
 
-def _prepare_reader(
-    data: bytes, archive: Archive, name: str, part: str, parts: Sequence[str], named: Sequence[str]
-) -> Callable[[bool], Grid]:
+def _prepare_reader(package: office.Package, name: str, part: str) -> Callable[[bool], Grid]:
     """Looks at a sheet's XML once, and gives a function that reads it with or without its numbers."""
-    xml = archive.read(part, copies=4).decode(errors="replace")
+    xml = package.archive.read(part, copies=4).decode(errors="replace")
     end = max(xml.rfind("sheetData>"), 0)
     merged = [name_range(int(t), int(b), position_of(a), position_of(z)) for a, t, z, b in _MERGED.findall(xml, end)]
     rows, columns, count, failing = _measure_sheet(xml)
     if count is None or is_sparse(rows * columns, count):
-        packed, places = _pack_cells(xml)
-        office.require_room(len(places))
-        grid = office.unpack_cells(
-            office.decode_sheet(office.replace_sheet(archive, part, packed, parts), name), places, named
-        )
+        grid = package.read_packed(name, part, *_pack_cells(xml))
         return lambda numbers: replace(grid, merged=merged)
     require_shape(rows, columns, office.CELL_BYTES)
     if failing:
         mended = _ROW_OR_CELL.sub(lambda found: _mark_failed_cell(found) or found[0], xml)
-        book = office.replace_sheet(archive, part, mended.encode(), parts)
+        book = package.replace_sheet(part, mended.encode())
     else:
-        archive.read("xl/sharedStrings.xml", copies=3)  # only to see that there is room for it
-        book = fastexcel.read_excel(data)
+        package.archive.read("xl/sharedStrings.xml", copies=3)  # only to see that there is room for it
+        book = fastexcel.read_excel(package.data)
     return lambda numbers: replace(office.decode_sheet(book, name, numbers=numbers), merged=merged)
 
 
