@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from robustloc.analyses.regret.adversary import Witness
@@ -32,7 +30,7 @@ def measure_stakes(problem: Problem, found: Regret) -> Array:
     return total
 
 
-def _weigh_scenarios(surface: Surface, x: Array, binding: Sequence[Witness]) -> list[tuple[float, Witness]]:
+def _weigh_scenarios(surface: Surface, x: Array, binding: tuple[Witness, ...]) -> list[tuple[float, Witness]]:
     """The scenarios that count, after multipliers of sum 1 under which their slopes at x best cancel."""
     from scipy.optimize import nnls
 
