@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 import shapely
-from robustloc.analyses.criteria.budget import budgeted
 
 import robustloc as rl
 from robustloc.geometry import norms
@@ -11,7 +10,7 @@ from robustloc.geometry.cells import Arcs, Boxes, Edges
 from robustloc.geometry.cells.cover import bulge
 from robustloc.geometry.shapes import GeodesicPolygon, Halfspaces, Outline
 from robustloc.geometry.surfaces import Flat, Spheroid
-from robustloc.model.criteria import WORST, mix_of
+from robustloc.model.criteria import WORST, Budgeted, mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.outcome import Outcome
 from robustloc.solvers.spatial.engine import lowest
@@ -140,7 +139,7 @@ def test_floors_lie_under_the_cost_all_over_the_globe(t, rough):
 @pytest.mark.parametrize("norm", [*support.NORMS, "l1.5"])
 def test_floors_lie_under_a_budgets_cost(norm):
     problem = support.made_up(1, norm=norm)
-    space = space_of(problem).with_demand(budgeted(problem, 2.5))
+    space = Budgeted(2.5).build_objective(problem).space
     weights, sites = inside(cells := boxes(space.surface, 300, [-12, -12], [12, 12], 1e-3, 10))
     floors = np.einsum("kpc,kc->kp", weights, Distances(space, cells).tangent(WORST).floors)
     costs = brute.budget_cost(problem, sites, 2.5)
