@@ -20,7 +20,7 @@ OBJECT_BYTES = 150
 """The memory of a cell that passes through Python."""
 _THREAD_BYTES = 500_000_000
 """The address space that the threads of Polars reserve."""
-_TRIFLE = 50_000_000
+_NEGLIGIBLE_BYTES = 50_000_000
 """Less memory than this is not worth asking about."""
 
 
@@ -39,7 +39,7 @@ def require_shape(rows: int, columns: int, cell_bytes: int = 2 * CELL_BYTES, tex
 
 def require_memory(needed: int, what: str) -> None:
     """The parsers are native code, which ends the process when it runs out of memory."""
-    if needed > _TRIFLE and needed > (room := memory_left()):
+    if needed > _NEGLIGIBLE_BYTES and needed > (room := memory_left()):
         raise InputError(
             f"too large for the memory limit: {what} need about {needed / 1e9:.1f} GB, and {max(room, 0) / 1e9:.1f} GB "
             "are left. Delete the columns that are not used, or sum the rows of each customer first"

@@ -1,4 +1,4 @@
-"""How the readers speak: notes, warnings, and the phrases that their messages share."""
+"""The notes and warnings that a reading collects, and the phrases that its messages share."""
 
 from __future__ import annotations
 

@@ -43,7 +43,7 @@ class RoleMatch(NamedTuple):
 
 
 @cache
-def _patterns(language: str | None) -> re.Pattern[str]:
+def _compile_role_pattern(language: str | None) -> re.Pattern[str]:
     """One pattern with a group for each role, in one language or in any mixture of them."""
     lat, lon, axis, kind, low, high, weight, radius = (
         any_of(terms(topic, language)) for topic in ("lat", "lon", "axis", "kind", "low", "high", "weight", "radius")
@@ -63,7 +63,7 @@ def _patterns(language: str | None) -> re.Pattern[str]:
 
 
 @cache
-def _names() -> list[re.Pattern[str]]:
+def _compile_name_patterns() -> list[re.Pattern[str]]:
     """Any of these columns can name the points. The first kind that a table has is used."""
     kinds = (_NAME, f"{_PLACE}{_NAME}|{_NAME}{_PLACE}|label|rowlabels", f"{_PLACE}s?", f"{_PLACE}?{_ID}|{_ID}{_PLACE}")
     return [re.compile(pattern) for pattern in (*kinds, ".*name")]
@@ -89,22 +89,24 @@ def match(header: str) -> RoleMatch | None:
     bare = [re.sub(rf"^{_YEAR}(?=\D)|(?<=\D){_YEAR}$|(?<=pop)\d\d$", "", w) for w in every if w not in _RADIANS]
     if bare != every and (found := _match_words(bare, bare)) and found.role in (*WEIGHTS, "lat", "lon"):
         return RoleMatch(found.role, DECORATED)
-    return RoleMatch("name", PLAIN) if name_rank(header) < len(_names()) else None
+    return RoleMatch("name", PLAIN) if name_rank(header) < len(_compile_name_patterns()) else None
 
 
 def _match_words(every: list[str], outside: list[str]) -> RoleMatch | None:
-    """The role of some words, of which those `outside` are not in brackets."""
-    # Any words may lead up to a latitude, as in "Ship to lat", but few may follow.
-    telling = [word for word in every if not (_is_unit(word) or word in _AFTER_DEGREES)] if len(every) > 1 else []
+    """The role of a header, given `every` word of it and those that are `outside` its brackets."""
+    # Any words may come before a latitude, as in "Ship to lat", but only a unit or a word like "value" after it.
+    essential = [word for word in every if not (_is_unit(word) or word in _AFTER_DEGREES)] if len(every) > 1 else []
     for role in ("lat", "lon"):
-        if telling and telling[-1] in terms(role, FIRST):
+        if essential and essential[-1] in terms(role, FIRST):
             return RoleMatch(role, PLAIN)
     spellings = [text for part in (every, outside) for text in (part, [word for word in part if not _is_unit(word)])]
     for text in dict.fromkeys(map("".join, spellings)):
         if _NUMBERED.fullmatch(text) and not re.fullmatch(r"x20\d\d", text):
             return RoleMatch(text, PLAIN)
-        if found := _patterns(None).fullmatch(text):
-            return RoleMatch(str(found.lastgroup), PLAIN if _patterns(FIRST).fullmatch(text) else TRANSLATED)
+        if found := _compile_role_pattern(None).fullmatch(text):
+            return RoleMatch(
+                str(found.lastgroup), PLAIN if _compile_role_pattern(FIRST).fullmatch(text) else TRANSLATED
+            )
     return None
 
 
@@ -116,8 +118,8 @@ def roles_of(headers: Sequence[str]) -> list[str | None]:
     """The roles of a whole row, in which "East" by itself, or beside "West" or a latitude, is a sales region."""
     found = [role_of(header) if header else None for header in headers]
     sides = [j for j, role in enumerate(found) if role in _SIDES and key(headers[j]) in terms(_SIDES[role])]
-    unrivalled = {"x", "y"} <= set(found) and not {"lat", "lon"} <= set(found)
-    if sides and (not unrivalled or (len(sides) > 1 and any(key(header) in terms("compass") for header in headers))):
+    only_planar = {"x", "y"} <= set(found) and not {"lat", "lon"} <= set(found)
+    if sides and (not only_planar or (len(sides) > 1 and any(key(header) in terms("compass") for header in headers))):
         for j in sides:
             found[j] = None
     return found
@@ -134,7 +136,10 @@ def packed_role_of(header: str) -> str | None:
 
 def name_rank(header: str) -> int:
     text = key(_BRACKETS.sub(" ", header))
-    return next((rank for rank, pattern in enumerate(_names()) if pattern.fullmatch(text)), len(_names()))
+    return next(
+        (rank for rank, pattern in enumerate(_compile_name_patterns()) if pattern.fullmatch(text)),
+        len(_compile_name_patterns()),
+    )
 
 
 def names_a_customer(header: str) -> bool:

@@ -96,7 +96,7 @@ def _regroup_header_words(
 ) -> tuple[str, _Dialect]:
     """Between spaces, a header of two words would shift those after it. Wider gaps may show where each one ends."""
     at = dialect.header_line - 1
-    fields = max(map(len, _split(top[at + 1 :], " ")[0]), default=0)
+    fields = max(map(len, _split_top(top[at + 1 :], " ")[0]), default=0)
     if at < 0 or not 0 < fields < dialect.width or header.find_numbered_columns(columns, dialect.width):
         return text, dialect
     parts = re.split(r"\s{2,}|\t", top[at].strip())
@@ -109,16 +109,16 @@ def _regroup_header_words(
     return text.replace(top[at], " ".join(f'"{part}"' for part in parts), 1), dialect._replace(width=len(parts))
 
 
-def _reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
+def _make_reader(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
     if separator == " ":
         lines = (line.replace("\t", " ") for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _split(top: list[str], separator: str) -> tuple[list[list[str]], list[int]]:
+def _split_top(top: list[str], separator: str) -> tuple[list[list[str]], list[int]]:
     """The first records, and the line on which each ends."""
     rows, ends, filled = [], [], 0
-    reader = _reader((f"{line}\n" for line in top), separator)
+    reader = _make_reader((f"{line}\n" for line in top), separator)
     try:
         for cells in reader:
             if separator == " " and cells[-1:] == [""]:
@@ -140,7 +140,7 @@ def _detect_dialect(top: list[str], separators: str, columns: Mapping[str, str])
     for separator in (separator for separator in separators if separator not in absent[1:]):  # those split alike
         if separator == " " and any(dialect.width > 1 for _, dialect in headed):
             continue
-        rows, ends = _split(top, separator)
+        rows, ends = _split_top(top, separator)
         widest = max(map(len, rows), default=1)
         evenness, usual = _rank_separator(rows, separator)
         if places := header.find_numbered_columns(columns, widest):
@@ -186,12 +186,12 @@ def _parse_regular(text: str, separator: str, width: int) -> pl.DataFrame | None
 
 def _read_records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each record with its first line. A quote that is left open would swallow the rows after it."""
-    reader = _reader(lines, separator)
+    reader = _make_reader(lines, separator)
     done = 0
     try:
         for cells in reader:
             if reader.line_num > done + 1:
-                list(_reader(lines[done : reader.line_num], separator, strict=True))
+                list(_make_reader(lines[done : reader.line_num], separator, strict=True))
             yield done + 1, cells
             done = reader.line_num
     except csv.Error:

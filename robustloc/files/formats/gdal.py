@@ -12,7 +12,7 @@ import threading
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
@@ -42,7 +42,7 @@ class _DriverWarnings:
     def __enter__(self) -> _DriverWarnings:
         self.messages: list[str] = []
         self._thread, self._filter = threading.get_ident(), ("ignore", self, (RuntimeWarning, UserWarning), None, 0)
-        self._filters: Any = warnings.filters
+        self._filters = cast(list[Any], warnings.filters)
         self._filters.insert(0, self._filter)
         return self
 
@@ -94,13 +94,13 @@ def _read_layer(path: str, at: int, encoding: str | None) -> tuple[pl.DataFrame,
     info = pyogrio.read_info(path, layer=at, encoding=encoding)
     require_shape(max(info["features"], 0), len(info["fields"]) + 1, OBJECT_BYTES)
     meta, _, wkb, values = pyogrio.raw.read(path, layer=at, encoding=encoding, force_2d=True, datetime_as_string=True)
-    columns = {str(name): _column(column) for name, column in zip(meta["fields"], values, strict=True)}
+    columns = {str(name): _convert_column(column) for name, column in zip(meta["fields"], values, strict=True)}
     # Layers often have many empty fields. An empty weight is kept, since it must be reported.
     table = pl.DataFrame({name: c for name, c in columns.items() if c.count() or roles.role_of(name) == "weight"})
     return table, None if wkb is None else GeometryColumn(from_wkb(wkb), meta["crs"], layer=True)
 
 
-def _column(values: Any) -> pl.Series:
+def _convert_column(values: Any) -> pl.Series:
     if values.dtype.kind in "iuf":
         return pl.Series(values, nan_to_null=True)
     return pl.Series([None if value is None else str(value) for value in values], dtype=pl.String)

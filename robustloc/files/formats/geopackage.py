@@ -25,13 +25,13 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
         with closing(sqlite3.connect(":memory:")) as database:
             # Two bytes of the header turn off the write-ahead log, which a database in memory cannot have.
             database.deserialize(content.data[:18] + b"\1\1" + content.data[20:])
-            data = _plain_tables(database, journal)
+            data = _keep_plain_tables(database, journal)
     except sqlite3.Error as error:
         raise InputError(f"cannot be opened as a GeoPackage, and may be damaged ({error})") from None
     return gdal.read_layers({".gpkg": data}, settings, journal)
 
 
-def _plain_tables(database: sqlite3.Connection, journal: Journal) -> bytes:
+def _keep_plain_tables(database: sqlite3.Connection, journal: Journal) -> bytes:
     """The database without its views, triggers and virtual tables, other than spatial indexes."""
     entries = database.execute("SELECT rowid, type, name, sql FROM sqlite_master WHERE sql IS NOT NULL").fetchall()
     tables = {str(name).lower() for _, _, name, sql in entries if re.match(r"CREATE TABLE ", str(sql), re.IGNORECASE)}

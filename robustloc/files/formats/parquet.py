@@ -29,7 +29,7 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     try:
         geo = pl.read_parquet_metadata(io.BytesIO(content.data)).get("geo")
         if geo:
-            _know_geoarrow()
+            _register_geoarrow()
         scan = pl.scan_parquet(io.BytesIO(content.data))
         require_shape(scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
         frame = scan.collect()
@@ -40,23 +40,25 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
         try:
             described = json.loads(geo)
             name = described["primary_column"]
-            shapes, frame = _shapes(frame[name], described["columns"][name]), frame.drop(name)
+            shapes, frame = _read_geometries(frame[name], described["columns"][name]), frame.drop(name)
         except (ValueError, KeyError, TypeError, AttributeError, pl.exceptions.PolarsError):
             journal.warn("The GeoParquet geometries are faulty, and are not used")
     return typed.from_columns(frame.columns, frame.get_columns(), "row", 1, shapes)
 
 
-def _know_geoarrow() -> None:
+def _register_geoarrow() -> None:
     """Some releases of Polars warn of a column's extension type unless they are told what to do with it."""
     for kind in ("wkb", *_GEOARROW) if hasattr(pl, "register_extension_type") else ():
         if pl.get_extension_type(f"geoarrow.{kind}") is None:
             pl.register_extension_type(f"geoarrow.{kind}", as_storage=True)
 
 
-def _shapes(column: pl.Series, described: dict[str, Any]) -> GeometryColumn:
+def _read_geometries(column: pl.Series, described: dict[str, Any]) -> GeometryColumn:
     values = np.empty(len(column), dtype=object)
     if kind := _GEOARROW.get(described["encoding"].lower()):
-        values[:] = [part and from_mapping({"type": kind, "coordinates": _lists(part)}) for part in column.to_list()]
+        values[:] = [
+            part and from_mapping({"type": kind, "coordinates": _to_nested_lists(part)}) for part in column.to_list()
+        ]
     else:
         values[:] = column.to_list()
         values = from_wkb(values)
@@ -66,5 +68,5 @@ def _shapes(column: pl.Series, described: dict[str, Any]) -> GeometryColumn:
     )
 
 
-def _lists(part: Any) -> list[Any]:
-    return [part["x"], part["y"]] if isinstance(part, dict) else [_lists(inner) for inner in part]
+def _to_nested_lists(part: Any) -> list[Any]:
+    return [part["x"], part["y"]] if isinstance(part, dict) else [_to_nested_lists(inner) for inner in part]

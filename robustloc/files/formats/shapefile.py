@@ -60,10 +60,12 @@ def _check_attributes(dbf: bytes, shapes: int, journal: Journal) -> bytes:
         journal.warn(f"The {mismatch}, so they may not belong together; export the layer again")
     if not count:
         return dbf
-    records, marked, at = np.frombuffer(dbf, np.uint8, count * size, start).reshape(count, size), bytearray(dbf), 1
+    # With every digit as 0, a column has only a few distinct cells to check.
+    forms = dbf.translate(bytes.maketrans(b"123456789", b"0" * 9))
+    records, marked, at = np.frombuffer(forms, np.uint8, count * size, start).reshape(count, size), bytearray(dbf), 1
     for field in range(32, start - 32, 32):  # each field is described in 32 bytes
         kind, width, decimals = dbf[field + 11], dbf[field + 16], dbf[field + 17]
-        number = rb"[-+]?\d*\.?\d*(?:[eE][-+]?\d+)?" if decimals else rb"[-+]?\d*(?:\.0*)?"
+        number = rb"[-+]?\d*\.?\d*(?:[eE][-+]?\d+)?" if decimals else rb"[-+]?\d*"
         if kind in b"NF" and width and at + width <= size:
             cells = np.unique(records[:, at : at + width].copy().view(f"S{width}")).tolist()
             if not all(map(re.compile(rb"[ *]*+%s *" % number).fullmatch, cells)):

@@ -26,8 +26,8 @@ def recognises(content: Content) -> bool:
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     text = content.text
     stated = dict(re.findall(r"^[ \t]*([A-Z_]+)[ \t]*:[ \t]*(\S+)", _SECTION.split(text, 1)[0], re.MULTILINE))
-    nodes = _section(text, "NODE_COORD_SECTION", (2, 3))
-    if not nodes and (nodes := _section(text, "DISPLAY_DATA_SECTION", (2,))):
+    nodes = _read_section(text, "NODE_COORD_SECTION", (2, 3))
+    if not nodes and (nodes := _read_section(text, "DISPLAY_DATA_SECTION", (2,))):
         journal.warn("The coordinates are meant only for drawing; the instance's own distances are not used")
     if not nodes:
         raise InputError("this TSPLIB instance has no coordinates (NODE_COORD_SECTION), and distances are not read")
@@ -42,13 +42,13 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
         columns = [np.trunc(column) + (column - np.trunc(column)) * 100 / 60 for column in columns]
     if (norm := _NORMS.get(kind[:3])) and settings.norm is None:
         journal.warn(f"The instance's type {kind} is not applied; for that, use {option('norm', norm)}")
-    if demands := _section(text, "DEMAND_SECTION", (1,)):
+    if demands := _read_section(text, "DEMAND_SECTION", (1,)):
         headers.append("demand")
         columns.append(np.array([demands.get(node, [math.nan])[0] for node in nodes]))
     return typed.from_columns(["name", *headers], [list(nodes), *map(pl.Series, columns)], "node", 1)
 
 
-def _section(text: str, name: str, sizes: tuple[int, ...]) -> dict[str, list[float]]:
+def _read_section(text: str, name: str, sizes: tuple[int, ...]) -> dict[str, list[float]]:
     """Each node's numbers, of which it has one of some `sizes`."""
     start = next((found for found in _SECTION.finditer(text) if found[1] == name), None)
     if not start:

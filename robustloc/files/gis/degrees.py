@@ -12,7 +12,7 @@ _SAMPLE, _LAND_SAMPLE = 2_000, 100
 _SHORE_DEGREES = 0.2
 """A place this near the coarse outline of the land counts as on it."""
 _CHANCE = 0.02
-"""Points that a drawing would put on land less often than this are places."""
+"""Points are taken for places if random points of the same range would all be on land with less than this chance."""
 
 
 def fit_degrees(places: Array) -> bool:

@@ -71,7 +71,7 @@ def convert_to_wgs84(geometries: Geometries, crs: Any, journal: Journal) -> Geom
     if crs.is_projected:
         west, _, east, _ = shapely.bounds(converted).T
         for at in np.flatnonzero((east - west > 180) & (shapely.get_dimensions(converted) == 2)):
-            converted[at] = _cut(converted[at])
+            converted[at] = _cut_at_date_line(converted[at])
     return converted
 
 
@@ -103,7 +103,7 @@ def align_with_customers(shapes: GeometryColumn, customers: CustomerExtent, jour
     return shapes.geometries
 
 
-def _cut(area: Any) -> Any:
+def _cut_at_date_line(area: Any) -> Any:
     """An area whose outline jumps from 180° to −180°, as its parts on either side."""
 
     def filled(ring: Any) -> Any:

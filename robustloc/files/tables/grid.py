@@ -1,4 +1,4 @@
-"""The one form that every table takes after parsing."""
+"""The `Grid`: the cells of a table in any format, as text and as stored numbers, with their places in the source."""
 
 from __future__ import annotations
 

@@ -45,7 +45,7 @@ def count_roles(cells: RowTexts, columns: Mapping[str, str]) -> int:
 def find_header(rows: Sequence[RowTexts], columns: Mapping[str, str]) -> tuple[int, int]:
     """The first of the rows that name most roles, and how many it names. With no header, that number is 0."""
     rows = _limit_rows(rows)
-    scores = [0 if _is_data(rows, at) else count_roles(cells, columns) for at, cells in enumerate(rows)] or [0]
+    scores = [0 if _is_data_row(rows, at) else count_roles(cells, columns) for at, cells in enumerate(rows)] or [0]
     if max(scores):
         return scores.index(max(scores)), max(scores)
     above = None
@@ -79,7 +79,7 @@ def _heads_places(cells: RowTexts, column: int) -> bool:
     return column < len(cells) and bool(cells[column]) and (len(cells) > 1 or bool(roles.packed_role_of(cells[0])))
 
 
-def _is_data(rows: Sequence[RowTexts], at: int) -> bool:
+def _is_data_row(rows: Sequence[RowTexts], at: int) -> bool:
     """Whether a row's coordinates are values: "East", or a mark such as "X" under a header, with no number below."""
     marks = [j for j, cell in enumerate(rows[at]) if cell in ("x", "y", "z", "X", "Y", "Z")]
     if marks and all(_is_fuller(rows[at], earlier) for earlier in rows[:at]):
@@ -131,7 +131,7 @@ def take_header(grid: Grid, at: int, columns: Mapping[str, str], journal: Journa
             cell.endswith(":") for cell in top[at - 1]
         ):
             headers, first = completed, at - 1
-    if at + 1 < len(top) and _continues(headers, top[at + 1]):
+    if at + 1 < len(top) and _is_second_header_row(headers, top[at + 1]):
         headers, last = _join_rows(headers, top[at + 1]), at + 1
     if first < last:
         journal.note(f"Read {grid.where_all(list(range(first, last + 1)))} as one header")
@@ -189,7 +189,7 @@ def _counts_the_rows(grid: Grid, at: int) -> bool:
     return str(grid.after(at + 1).containing(r"\S", range(grid.text.width)).sum()) in first
 
 
-def _continues(headers: RowTexts, cells: RowTexts) -> bool:
+def _is_second_header_row(headers: RowTexts, cells: RowTexts) -> bool:
     named = any(
         cell.strip("-: ") and roles.role_of(header) == "name" and roles.key(cell) not in ("unit", "units")
         for header, cell in zip(headers, cells, strict=True)

@@ -1,4 +1,4 @@
-"""Speaks of the columns that went unused, where they may be weights, bounds or periods."""
+"""Finds unused columns that may hold weights, bounds or periods, and warns of them."""
 
 from __future__ import annotations
 
@@ -63,10 +63,10 @@ def _is_quantity(grid: Grid, column: int) -> bool:
     values, cells = numbers.sample_numbers(grid, column), grid.sample(column)
     if 2 * np.isfinite(values).sum() <= len(values) or (values < 0).mean() > 0.2:
         return False
-    return counts or not _like_labels(values[np.isfinite(values)], cells, bool(header) or column > 0)
+    return counts or not _look_like_codes(values[np.isfinite(values)], cells, bool(header) or column > 0)
 
 
-def _like_labels(values: np.ndarray, cells: Sequence[str], headed: bool) -> bool:
+def _look_like_codes(values: np.ndarray, cells: Sequence[str], headed: bool) -> bool:
     """Whether whole numbers count the rows, have leading zeros, or are all as long as postcodes and years are."""
     if (values != values.round()).any():
         return False

@@ -175,10 +175,10 @@ def _read_demand_rows(link: _Link, settings: Settings, journal: Journal) -> Data
         if span := hints.find_period_span(grid, rest):
             raise InputError(f"it has a column for each period; use {option('history', span)}")
         amounts = hints.find_quantities(grid, rest)
-        telling = roles.role_of(link.grid.sheet) == "weight" or mentions(
+        is_demand = roles.role_of(link.grid.sheet) == "weight" or mentions(
             f"{link.grid.sheet} {grid.headers[amounts[0]]}", "kind"
         )
-        if len(amounts) > 1 or not telling:
+        if len(amounts) > 1 or not is_demand:
             raise InputError(f"choose its column, as in {hints.suggest_weight(grid, amounts)}")
         used = {"weight": amounts[0]}
     values = numbers.parse(grid, {r: j for r, j in used.items() if r != history.DATE}, settings.decimal, journal)

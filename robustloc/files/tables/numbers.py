@@ -41,7 +41,7 @@ _ANGLE = (
 
 @dataclass(frozen=True)
 class NumberReadings:
-    """A column's values under each decimal mark, NaN where it has none, and how many cells speak for each mark."""
+    """A column's values under each decimal mark, NaN where it has none, and how many cells fit only that mark."""
 
     values: Mapping[str, Array]
     votes: Mapping[str, int]
@@ -66,8 +66,10 @@ def parse(grid: Grid, used: Mapping[str, int], decimal: str | None, journal: Jou
         if not mark and reading.doubtful is not None:
             if marks is None:
                 others = sorted(set(range(grid.text.width)) - set(used.values()))[:SAMPLE]
-                unused = (_sample(grid, j) for j in others)
-                marks = _marks(readings.values()) or _marks(r for r in unused if not np.isnan(_either(r)).any())
+                unused = (_parse_sample(grid, j) for j in others)
+                marks = _collect_marks(readings.values()) or _collect_marks(
+                    r for r in unused if not np.isnan(_under_either_mark(r)).any()
+                )
             mark = _settle_decimal_mark(grid, used[role], reading, marks, journal)
         values[role] = reading.values[mark or "."]
         if mark == "," and not decimal:
@@ -88,7 +90,7 @@ def sample_numbers(grid: Grid, column: int) -> Array:
     cells = grid.sample(column)
     if all(_WHOLE.fullmatch(cell) for cell in cells):
         return np.array(cells, dtype=float)
-    return _either(_sample(grid, column))
+    return _under_either_mark(_parse_sample(grid, column))
 
 
 def parse_degrees(cells: pl.Series) -> Array:
@@ -104,15 +106,15 @@ def explain_no_number(cell: str) -> str:
     return f"does not fit the column's decimal mark; it needs {option('decimal', fits[0])}"
 
 
-def _marks(readings: Iterable[NumberReadings]) -> set[str]:
+def _collect_marks(readings: Iterable[NumberReadings]) -> set[str]:
     return {reading.mark for reading in readings if reading.mark}
 
 
-def _either(reading: NumberReadings) -> Array:
+def _under_either_mark(reading: NumberReadings) -> Array:
     return np.fmax(reading.values["."], reading.values[","])
 
 
-def _sample(grid: Grid, column: int) -> NumberReadings:
+def _parse_sample(grid: Grid, column: int) -> NumberReadings:
     reading = _parse_numbers(pl.Series(grid.sample(column), dtype=pl.String))
     typed = grid.stored is not None and grid.stored.to_series(column).count()
     return NumberReadings(reading.values, {}) if typed else reading
@@ -170,7 +172,7 @@ def _parse_numbers(cells: pl.Series, decimal: str | None = None) -> NumberReadin
             start = _parse_numbers(cells.head(SAMPLE))
             if start.mark or not cells.str.contains(".", literal=True).any():
                 return NumberReadings(dict.fromkeys(".,", plain.to_numpy()), start.votes)
-    tidy = _tidy(cells).str.replace(r"^\((.*)\)$|^([0-9].*)-$", "-${1}${2}")
+    tidy = _normalise_signs(cells).str.replace(r"^\((.*)\)$|^([0-9].*)-$", "-${1}${2}")
     values = {mark: _parse_with_mark(tidy, mark) for mark in ".,"}
     point, comma = np.isnan(values["."]), np.isnan(values[","])
     return NumberReadings(values, {".": int((comma & ~point).sum()), ",": int((point & ~comma).sum())})
@@ -180,7 +182,7 @@ def _are_whole(cells: pl.Series) -> bool:
     return cells.cast(pl.Int64, strict=False).null_count() == cells.null_count()
 
 
-def _tidy(cells: pl.Series) -> pl.Series:
+def _normalise_signs(cells: pl.Series) -> pl.Series:
     return cells.str.replace_many(list(_PLAIN), list(_PLAIN.values())).str.strip_chars()
 
 
@@ -200,7 +202,7 @@ def _parse_angles(cells: pl.Series, role: str) -> NumberReadings:
     votes = {mark: int(cells.head(SAMPLE).str.contains(mark, literal=True).sum()) for mark in ".,"}
     degrees = cells.cast(pl.Float64, strict=False)
     if degrees.null_count() > cells.null_count():
-        tidy = _tidy(cells).str.replace_all(",", ".", literal=True).str.to_uppercase()
+        tidy = _normalise_signs(cells).str.replace_all(",", ".", literal=True).str.to_uppercase()
         tidy = tidy.str.replace(r"^\((.*)\)$|^([0-9].*)-$", "-${1}${2}")
         parts = tidy.str.extract_groups(_ANGLE.format("NS" if role == "lat" else "EW")).struct.unnest()
         d, m, s = (pl.col(part).cast(pl.Float64) for part in "dms")

@@ -120,7 +120,7 @@ def _classify_text_row(grid: Grid, row: int, used: Mapping[str, int], axes: Sequ
 
 
 def _is_set_apart(blank: Mask, plain: Rows, row: int) -> bool:
-    """Whether a gap parts this row from the points, which have fewer gaps than rows among themselves."""
+    """Whether a blank row separates this row from the points, in a table that is not itself double-spaced."""
     return bool(blank[plain[-1] : row].any() and 2 * blank[plain[0] : plain[-1]].sum() < len(plain))
 
 

@@ -22,7 +22,7 @@ def from_columns(
     headers: Sequence[str], columns: Sequence[Column], noun: str, first: int, shapes: GeometryColumn | None = None
 ) -> Grid:
     """`first` is the number by which the source knows its first row."""
-    pairs = [_cells(column) for column in columns]
+    pairs = [_convert_column(column) for column in columns]
     text, stored = (pl.DataFrame({str(j): pair[side] for j, pair in enumerate(pairs)}) for side in (0, 1))
     lines = np.arange(first, first + (text.height if shapes is None else len(shapes.geometries)))
     return Grid(text, lines, noun, [header.strip() for header in headers], stored, shapes=shapes)
@@ -35,7 +35,7 @@ def from_records(records: Sequence[Mapping[Any, Any]], noun: str, shapes: Geomet
     return from_columns(list(map(str, keys)), columns, noun, 1, shapes)
 
 
-def _cells(column: Column) -> tuple[pl.Series, pl.Series]:
+def _convert_column(column: Column) -> tuple[pl.Series, pl.Series]:
     """A column as text, and as the numbers that it stores."""
     if isinstance(column, pl.Series):
         if column.dtype.is_numeric():
@@ -43,7 +43,7 @@ def _cells(column: Column) -> tuple[pl.Series, pl.Series]:
             return column.cast(pl.String).str.strip_suffix(".0"), column.cast(pl.Float64)
         if column.dtype != pl.Object:
             return _as_text(column), pl.Series(dtype=pl.Float64).extend_constant(None, len(column))
-    text = [None if value is None else _written(value) for value in column]
+    text = [None if value is None else _format_value(value) for value in column]
     numbers = [
         float(str(value)) if isinstance(value, int | Decimal) else float(value)
         for value in (v if isinstance(v, Real | Decimal) and not isinstance(v, bool) else np.nan for v in column)
@@ -51,7 +51,7 @@ def _cells(column: Column) -> tuple[pl.Series, pl.Series]:
     return pl.Series(text, dtype=pl.String), pl.Series(numbers, dtype=pl.Float64).fill_nan(None)
 
 
-def _written(value: Any) -> str:
+def _format_value(value: Any) -> str:
     if isinstance(value, bytes):
         try:
             return value.decode() if b"\0" not in value else value.hex()
@@ -69,7 +69,7 @@ def _as_text(column: pl.Series) -> pl.Series:
     if kind == pl.Binary:
         if any(b"\0" in value for value in column.drop_nulls().head(SAMPLE)):
             return column.bin.encode("hex")  # not text, but perhaps a geometry
-        return pl.Series([value and _written(value) for value in column.to_list()], dtype=pl.String, strict=False)
+        return pl.Series([value and _format_value(value) for value in column.to_list()], dtype=pl.String, strict=False)
     if isinstance(kind, pl.List | pl.Array) and kind.inner.is_numeric():
         return "[" + column.cast(pl.List(pl.String)).list.head(4).list.join(", ") + "]"
     try:

@@ -32,7 +32,7 @@ def _detect_kind(data: bytes) -> ModuleType | None:
 def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     kind = _detect_kind(content.data) or xlsx
     with report_damage():
-        sheets: list[Sheet] = kind.sheets(content.data, tuple(settings.columns.values()))
+        sheets: list[Sheet] = kind.list_sheets(content.data, tuple(settings.columns.values()))
     if settings.part is not None:
         sheet = sheets[choose_part([sheet.name for sheet in sheets], settings.part, "sheet")]
     else:
@@ -72,12 +72,12 @@ def _choose_sheet(sheets: Sequence[Sheet], settings: Settings, journal: Journal)
         raise InputError("the sheets are empty")
     if not fitting and len(readable) > 1 and not header.find_numbered_columns(settings.columns, 16_384):
 
-        def telling(sheet: Sheet) -> tuple[bool, bool, int]:
+        def rank_sheet(sheet: Sheet) -> tuple[bool, bool, int]:
             grid = sheet.preview
             addresses = any(mentions(cell, "address") for cell in grid.top[header.find_fullest_row(grid)])
             return bool(header.find_late_header(grid, settings.columns)), addresses, grid.text.height
 
-        likeliest = max(readable, key=telling)
+        likeliest = max(readable, key=rank_sheet)
         raise InputError(
             f"none of the sheets {listed([quoted(sheet.name) for sheet in readable])} has a header with coordinates. "
             f"On {quoted(likeliest.name)}: {header.explain_no_header(likeliest.preview, settings)}"

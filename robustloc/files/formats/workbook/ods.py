@@ -34,11 +34,11 @@ class _SheetCells:
     line: int = 1
 
 
-def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
+def list_sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     found, hidden, table, shift = [], set(), _SheetCells(), 0
     for _, element in ElementTree.iterparse(io.BytesIO(Archive(data).read(MEMBER, copies=4))):
         if element.tag == f"{_TABLE}table-row":
-            _add(element, table)
+            _add_row(element, table)
             element.clear()
         elif element.tag == f"{_TABLE}table":
             visible = element.get(f"{_TABLE}style-name") not in hidden
@@ -53,11 +53,11 @@ def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     return found
 
 
-def _add(row: ElementTree.Element, table: _SheetCells) -> None:
+def _add_row(row: ElementTree.Element, table: _SheetCells) -> None:
     down, position = int(row.get(f"{_TABLE}number-rows-repeated", 1)), 0
     for cell in row:
         across = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        text, number = _value(cell)
+        text, number = _read_cell(cell)
         if text:
             table.runs.append((table.line, position, down, across, text, number))
             rows, columns = (int(cell.get(f"{_TABLE}number-{side}-spanned", 1)) for side in ("rows", "columns"))
@@ -67,7 +67,7 @@ def _add(row: ElementTree.Element, table: _SheetCells) -> None:
     table.line += down
 
 
-def _value(cell: ElementTree.Element) -> tuple[str, float | None]:
+def _read_cell(cell: ElementTree.Element) -> tuple[str, float | None]:
     kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
     number = cell.get(f"{_OFFICE}value")
     if number and cell.get(_OWN_TYPE) != "error" and kind != "string" and not formula:
@@ -97,10 +97,10 @@ def _read(table: _SheetCells, named: Sequence[str]) -> Grid:
     if count > _MOST_REPEATED + 100 * len(table.runs):
         raise InputError(f"too many cells: {len(table.runs):,} are repeated to fill {count:,}; delete the unused ones")
     require_memory(count * OBJECT_BYTES, f"{count:,} cells")
-    return replace(sparse.from_cells(_cells(table), "row", named), merged=table.merged)
+    return replace(sparse.from_cells(_expand_runs(table), "row", named), merged=table.merged)
 
 
-def _cells(table: _SheetCells) -> Iterator[sparse.SheetCell]:
+def _expand_runs(table: _SheetCells) -> Iterator[sparse.SheetCell]:
     for line, position, down, across, text, number in table.runs:
         for row in range(line, line + down):
             for column in range(position, position + across):

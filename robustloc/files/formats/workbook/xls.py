@@ -22,7 +22,7 @@ from robustloc.files.tables.grid import Grid
 SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
-def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
+def list_sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     import xlrd
 
     def opened(formatting: bool) -> Any:
@@ -44,10 +44,10 @@ def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
 
 def _read(sheet: Any, named: Sequence[str]) -> Grid:
     merged = [name_range(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
-    return replace(sparse.from_cells(_cells(sheet), "row", named), merged=merged)
+    return replace(sparse.from_cells(_list_cells(sheet), "row", named), merged=merged)
 
 
-def _cells(sheet: Any) -> Iterator[sparse.SheetCell]:
+def _list_cells(sheet: Any) -> Iterator[sparse.SheetCell]:
     import xlrd
 
     for row in range(sheet.nrows):

@@ -19,13 +19,13 @@ _ERROR_NAMES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAM
 _PLACE_AND_STYLE = 8
 
 
-def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
+def list_sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     package, found, shift = office.Package(data, MEMBER, named), [], 0
-    for kind, body in _records(package.archive.read(MEMBER)):
+    for kind, body in _read_records(package.archive.read(MEMBER)):
         if kind == _PROPERTIES:
             shift = SHIFT_1904 * (body[0] & 1)
-        elif kind == _SHEET and (link := _text(body, 8)) in package.parts:
-            name = _text(body, 12 + 2 * len(link))
+        elif kind == _SHEET and (link := _read_text(body, 8)) in package.parts:
+            name = _read_text(body, 12 + 2 * len(link))
             found.append(Sheet(name, body[0] == 0, shift, partial(_read, package, name, package.parts[link])))
     return found
 
@@ -33,7 +33,7 @@ def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
 def _read(package: office.Package, name: str, part: str) -> Grid:
     places: list[tuple[int, int]] = []
     cells, merged, line = bytearray(), [], 1
-    for kind, body in _records(package.archive.read(part, copies=20)):
+    for kind, body in _read_records(package.archive.read(part, copies=20)):
         if kind == _ROW:
             line = int.from_bytes(body[:4], "little") + 1
         elif kind == _MERGED:
@@ -46,23 +46,30 @@ def _read(package: office.Package, name: str, part: str) -> Grid:
                 text = mark_error(_ERROR_NAMES.get(body[_PLACE_AND_STYLE], ""))
                 kind, body = _TEXT, body[:_PLACE_AND_STYLE] + struct.pack("<I", len(text)) + text.encode("utf-16-le")
             if not column:
-                cells += _record(_ROW, struct.pack("<I13x", row))
-            cells += _record(kind, struct.pack("<I", column) + body[4:])
-    size = _record(_SIZE, struct.pack("<4I", 0, len(places) // office.ACROSS, 0, office.ACROSS - 1))
-    packed = _record(_BEGIN_SHEET) + size + _record(_BEGIN_DATA) + cells + _record(_END_DATA) + _record(_END_SHEET)
+                cells += _write_record(_ROW, struct.pack("<I13x", row))
+            cells += _write_record(kind, struct.pack("<I", column) + body[4:])
+    size = _write_record(_SIZE, struct.pack("<4I", 0, len(places) // office.ACROSS, 0, office.ACROSS - 1))
+    packed = (
+        _write_record(_BEGIN_SHEET)
+        + size
+        + _write_record(_BEGIN_DATA)
+        + cells
+        + _write_record(_END_DATA)
+        + _write_record(_END_SHEET)
+    )
     return replace(package.read_packed(name, part, packed, places), merged=merged)
 
 
-def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+def _read_records(data: bytes) -> Iterator[tuple[int, bytes]]:
     at = 0
     while at < len(data):
-        kind, at = _number(data, at)
-        size, at = _number(data, at)
+        kind, at = _read_varint(data, at)
+        size, at = _read_varint(data, at)
         yield kind, data[at : at + size]
         at += size
 
 
-def _number(data: bytes, at: int) -> tuple[int, int]:
+def _read_varint(data: bytes, at: int) -> tuple[int, int]:
     """Seven bits to a byte, lowest first. The eighth says that more follow."""
     value = 0
     for shift in (0, 7, 14, 21):
@@ -73,7 +80,7 @@ def _number(data: bytes, at: int) -> tuple[int, int]:
     return value, at
 
 
-def _record(kind: int, body: bytes = b"") -> bytes:
+def _write_record(kind: int, body: bytes = b"") -> bytes:
     head = bytearray()
     for value in (kind, len(body)):
         while value > 127:
@@ -83,6 +90,6 @@ def _record(kind: int, body: bytes = b"") -> bytes:
     return bytes(head) + body
 
 
-def _text(body: bytes, at: int) -> str:
+def _read_text(body: bytes, at: int) -> str:
     length = int.from_bytes(body[at : at + 4], "little")
     return body[at + 4 : at + 4 + 2 * length].decode("utf-16-le", "replace")

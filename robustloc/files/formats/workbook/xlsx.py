@@ -36,7 +36,7 @@ _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _CHUNK = 4_000_000
 
 
-def sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
+def list_sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     package, found = office.Package(data, MEMBER, named), []
     book = ElementTree.fromstring(package.archive.read(MEMBER))
     shift = SHIFT_1904 * any(node.get("date1904") in ("1", "true") for node in book.iterfind("{*}workbookPr"))
