@@ -71,7 +71,7 @@ def pick_network(networks: Sequence[Network], fixed_cost: float | None = None) -
     else:
         best = np.argmin(values + float(fixed_cost or 0.0) * np.array(counts))
     curve = tuple(Step(count, each.value, each.bound) for count, each in zip(counts, networks, strict=True))
-    return replace(networks[best], curve=curve, status=max(networks, key=lambda each: each.gap).status)
+    return replace(networks[int(best)], curve=curve, status=max(networks, key=lambda each: each.gap).status)
 
 
 def measure_knee(counts: Sequence[int], values: Sequence[float]) -> Array:
