@@ -23,9 +23,7 @@ def find_two_nearest(surface: Surface, sites: Array, places: Array) -> tuple[Ind
 
     # A k-d tree lists the sites that are nearest in a straight line. No distance is below `least` times that line, so
     # a customer is settled once its second site is nearer than any unlisted one can be. The others get longer lists.
-    least = 0.999 * (
-        POLAR_RADIUS / METRES[str(surface.unit)] if surface.curved else 1 / surface.norm.circumradius(surface.n)
-    )
+    least = POLAR_RADIUS / METRES[str(surface.unit)] if surface.curved else 1 / surface.norm.circumradius(surface.n)
     _, distinct, copies = np.unique(sites, axis=0, return_index=True, return_counts=True)
     tree, pending, size = KDTree(surface.embed(sites[distinct]).T), np.arange(places.shape[1]), 4
     nearest, first, second = np.empty_like(pending), np.empty(len(pending)), np.empty(len(pending))
@@ -33,7 +31,7 @@ def find_two_nearest(surface: Surface, sites: Array, places: Array) -> tuple[Ind
         lines, listed = tree.query(places[:, pending].T, size)
         found = _compare_sites(surface, sites, places[:, pending], np.sort(distinct[listed], axis=1))
         nearest[pending], first[pending], second[pending] = found
-        pending, size = pending[found[2] >= least * lines[:, -1]], 3 * size
+        pending, size = pending[found[2] >= 0.999 * least * lines[:, -1]], 3 * size
     rows, first[pending], second[pending] = _compare_sites(surface, sites[np.sort(distinct)], places[:, pending])
     nearest[pending] = np.sort(distinct)[rows]
     return nearest, first, np.where(np.isin(nearest, distinct[copies > 1]), first, second)
@@ -47,9 +45,8 @@ def _compare_sites(
     nearest, first, second = np.empty(m, dtype=np.intp), np.empty(m), np.empty(m)
     for start in range(0, m, step := max(1, CHUNK // (len(sites) if listed is None else listed.shape[1]))):
         part = slice(start, start + step)
-        d = surface.distances(
-            embedded[:, None] if listed is None else embedded.take(listed[part], axis=1), places[:, part, None]
-        )
+        compared = embedded[:, None] if listed is None else embedded.take(listed[part], axis=1)
+        d = surface.distances(compared, places[:, part, None])
         rows, nearest[part] = np.arange(len(d)), d.argmin(axis=1)
         first[part], d[rows, nearest[part]] = d[rows, nearest[part]], np.inf
         second[part] = d[rows, d.argmin(axis=1)]
@@ -89,9 +86,8 @@ class Placement:
         costs, count = self.costs, len(self.sites)
         nearest, first, second = find_two_nearest(costs.surface, self.sites, costs.embedded)
         own, other = costs.evaluate(first), costs.evaluate(second) if count > 1 else np.inf
-        return Assignment(
-            np.where(own >= costs.cap, count, nearest), np.minimum(own, costs.cap), np.minimum(other, costs.cap)
-        )
+        facility = np.where(own >= costs.cap, count, nearest)
+        return Assignment(facility, np.minimum(own, costs.cap), np.minimum(other, costs.cap))
 
     @cached_property
     def value(self) -> float:

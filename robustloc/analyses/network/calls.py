@@ -66,18 +66,8 @@ def locate(
     >>> [round(step.value, 6) for step in rl.locate(problem, range(2, 5)).curve]
     [53.0, 4.0, 3.0]
     """
-    return locate_each_count(
-        problem,
-        count,
-        parse_criterion(criterion, optimism),
-        existing,
-        fixed_cost,
-        seed,
-        solver,
-        tol,
-        time_limit,
-        progress,
-    )[0]
+    aim = parse_criterion(criterion, optimism)
+    return locate_each_count(problem, count, aim, existing, fixed_cost, seed, solver, tol, time_limit, progress)[0]
 
 
 def locate_each_count(

@@ -135,9 +135,8 @@ class Node:
         finest = max(TUNING.converged_level / 2 * (value - self._estimate), TUNING.lowest_level * aim) / value
         if self._stalls >= 1:
             self.level, self._stalls = (self.level / 2, 0.0) if self.level > 2 * finest else (finest, self._stalls)
-        self.level = max(
-            min(self.level, TUNING.highest_level * (1 - estimate / value)), TUNING.lowest_level * aim / value
-        )
+        highest, lowest = TUNING.highest_level * (1 - estimate / value), TUNING.lowest_level * aim / value
+        self.level = max(min(self.level, highest), lowest)
 
     def round_shares(self, random: np.random.Generator, context: Context) -> Array:
         """Up to `count` columns with large shares, no two of which take mostly the same customers."""

@@ -10,7 +10,7 @@ within its box. The bound holds however the multipliers were found, so only `pro
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -129,10 +129,8 @@ def prove_bound(relaxation: Relaxation, known: float, slack: float, context: Con
     """A bound within `slack` of the best for these multipliers, and sites whose profit is above the `known` one."""
     costs, region = relaxation.costs, relaxation.costs.space.region
     pricing = Pricing(relaxation, known, slack / relaxation.count, context)
-    highest, few_dimensions = pricing.ceiling, costs.surface.n <= MOST_DIMENSIONS
-    if covers := region.cover(
-        lambda: cover_reach(costs, relaxation.reach, 4 * relaxation.count) if few_dimensions else None
-    ):
+    highest, boxes = pricing.ceiling, partial(cover_reach, costs, relaxation.reach, 4 * relaxation.count)
+    if covers := region.cover(boxes if costs.surface.n <= MOST_DIMENSIONS else lambda: None):
         # Outside the boxes a facility takes no customer, but may still earn from a branching constraint.
         outside = -np.inf if region.finite else relaxation.box_profit
         highest = min(highest, max(-Search(pricing, region, context).run(covers).bound, outside))

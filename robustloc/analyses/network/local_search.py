@@ -95,11 +95,9 @@ def swap_sites(placement: Placement, trials: Array, context: Context) -> Placeme
     fallback = np.minimum(now.fallback, now.cost + 2 * placement.value)
     site, who, d = costs.find_pairs(trials, costs.invert(fallback), context)
     cost, own, facility = costs.evaluate(d, who), now.cost[who], now.facility[who]
-    opening = np.bincount(site, np.maximum(own - cost, 0.0), len(trials))
+    opening, spared = np.bincount(site, np.maximum(own - cost, 0.0), len(trials)), fallback[who] - np.maximum(cost, own)
     closing = np.bincount(now.facility, fallback - now.cost, count + 1)[:count]
-    regained = np.bincount(
-        site * (count + 1) + facility, fallback[who] - np.maximum(cost, own), len(trials) * (count + 1)
-    )
+    regained = np.bincount(site * (count + 1) + facility, spared, len(trials) * (count + 1))
     gains = regained.reshape(-1, count + 1)[:, :count] - closing
     closed, gains = gains.argmax(axis=1), gains.max(axis=1) + opening
     if not len(rows := np.flatnonzero(gains > ROUNDING * placement.value)):

@@ -50,10 +50,8 @@ class BranchAndPrice:
             self._find_first_incumbent(start)
             return subsets.find_best_partition(self._incumbent, self.solver, self._quiet)
         bound = self._explore_tree(root) if (root := self._solve_root(start)) else 0.0
-        log_stop(
-            "branch and price",
-            Stop.TIME_LIMIT if self.context.expired else Stop.PROVEN if self._is_done(bound) else Stop.STALLED,
-        )
+        stop = Stop.PROVEN if self._is_done(bound) else Stop.STALLED
+        log_stop("branch and price", Stop.TIME_LIMIT if self.context.expired else stop)
         if len(self.costs) <= 2 * TUNING.merged_customers:
             return local_search.perturb_sites(self._incumbent, self.random, self.context), bound
         return self._incumbent, bound
@@ -92,11 +90,8 @@ class BranchAndPrice:
 
     def _start_from_merged(self, start: Array, size: int) -> Node | None:
         """Solves the root for groups of `size` customers, and takes over its sites and multipliers, not its bound."""
-        costs, (merged, group), context = (
-            self.costs,
-            self.costs.merge_neighbours(size),
-            self._quiet.share(TUNING.merged_time),
-        )
+        merged, group = self.costs.merge_neighbours(size)
+        costs, context = self.costs, self._quiet.share(TUNING.merged_time)
         search = replace(self, costs=merged, allowed_gap=lambda value: TUNING.merged_tol * value, context=context)
         root = search._solve_root(start)
         self._incumbent = Placement(costs, search._incumbent.sites)
@@ -141,9 +136,8 @@ class BranchAndPrice:
         """Searches locally from the incumbent and from the node's rounded shares, with swaps for its columns."""
         context, trials = self.context, node.pool.select_most_used(scale_with_count(TUNING.swap_columns, self.count))
         if not context.expired:
-            rounded = local_search.add_sites(
-                self.costs, node.round_shares(self.random, context), self.count, self.random, context
-            )
+            sites = node.round_shares(self.random, context)
+            rounded = local_search.add_sites(self.costs, sites, self.count, self.random, context)
             found = [local_search.find_local_optimum(each, trials, context) for each in (rounded, self._incumbent)]
             self._incumbent = min(found[::-1], key=lambda placement: placement.value)
 

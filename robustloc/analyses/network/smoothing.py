@@ -39,9 +39,8 @@ class _SmoothedBound:
         # In units of the corner's width, a margin u − ½ earns  v (u − v/2),  with the slope v = clip(u, 0, 1).
         self._edge, self._width = who[~linear], 2 * corner[who[~linear]]
         self._start = margins[~linear] / self._width + 0.5
-        self._earnings, self._slopes = (
-            self._build_matrix(site[~linear], self._edge, self._width.copy()) for _ in range(2)
-        )
+        self._earnings = self._build_matrix(site[~linear], self._edge, self._width.copy())
+        self._slopes = self._earnings.copy()
         self._linear_t, self._slopes_t = self._linear.T, self._slopes.T
         self.best: tuple[float, Array, Array] | None = None
 
@@ -76,31 +75,23 @@ def solve_master(
     """The relaxation at better multipliers, each within its `radius`, and the share of each of the `sites`."""
     from scipy.optimize import Bounds, minimize
 
-    smoothed, cap, m = _SmoothedBound(relaxation, sites, radius, tau, context), relaxation.costs.cap, len(radius)
+    smoothed = _SmoothedBound(relaxation, sites, radius, tau, context)
     if context.expired:
         return relaxation, np.zeros(0)
-    low = np.maximum(
-        -1.0, -np.append(relaxation.multipliers / radius, relaxation.box_multipliers / smoothed.box_radius)
-    )
-    high = np.append(np.minimum(1.0, (cap - relaxation.multipliers) / radius), np.ones(len(relaxation.box_multipliers)))
+    now, m = np.append(relaxation.multipliers, relaxation.box_multipliers), len(radius)
+    radii = np.append(radius, np.full(len(now) - m, smoothed.box_radius))
+    # The bound is true only for multipliers from 0 up to the customer's cost at an existing facility.
+    cap = np.append(relaxation.costs.cap, np.full(len(now) - m, np.inf))
+    limits = Bounds(np.maximum(-1.0, -now / radii), np.minimum(1.0, (cap - now) / radii))
 
-    def stop_if_late(_: Array) -> None:
+    def stop(_: Array) -> None:
         if context.expired:
             raise StopIteration
 
     steps = TUNING.lbfgs_steps
     options = {"maxiter": steps, "maxfun": 2 * steps, "maxcor": TUNING.lbfgs_memory, "ftol": 0.0, "gtol": 0.0}
-    minimize(
-        smoothed.evaluate,
-        0 * low,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=Bounds(low, high),
-        callback=stop_if_late,
-        options=options,
-    )
+    minimize(smoothed.evaluate, 0 * now, jac=True, method="L-BFGS-B", bounds=limits, callback=stop, options=options)
     assert smoothed.best
     _, z, shares = smoothed.best
-    own = (relaxation.multipliers + radius * z[:m]).clip(0, cap)
-    of_boxes = np.maximum(relaxation.box_multipliers + smoothed.box_radius * z[m:], 0.0)
-    return replace(relaxation, multipliers=own, box_multipliers=of_boxes), shares
+    moved = (now + radii * z).clip(0, cap)
+    return replace(relaxation, multipliers=moved[:m], box_multipliers=moved[m:]), shares

@@ -158,9 +158,8 @@ class _Job:
         for network, raw in zip(networks, bounds.tolist(), strict=True):
             bound = trim_bound(network.value, raw, network.cost_interval[1], noise)
             gap = measure_gap(network.value, bound, network.cost_interval[1])
-            shared.append(
-                replace(network, bound=bound, gap=gap, status="optimal" if gap <= self.tol else network.status)
-            )
+            status = "optimal" if gap <= self.tol else network.status
+            shared.append(replace(network, bound=bound, gap=gap, status=status))
         return shared
 
     def _allow_gap(self, value: float) -> float:

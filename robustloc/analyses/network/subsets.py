@@ -1,7 +1,7 @@
 """A dozen customers, exactly: the best partition into clusters, by dynamic programming over all subsets.
 
 Each subset's cost starts as a lower bound. The best partition under those bounds is a bound itself, and its clusters
-are then solved, until a partition comes back whose clusters all are.
+are then solved, which raises their bounds. This repeats until the best partition has only solved clusters.
 """
 
 from __future__ import annotations
@@ -32,11 +32,11 @@ def _list_splits(m: int) -> tuple[Index, Index, Index]:
 
 
 def _bound_subsets(costs: ServiceCosts, members: Array) -> Array:
-    """For each subset, the least of its customers' tangents on a grid of cells."""
+    """A lower bound on each subset's cost, from its customers' tangents on a grid of cells."""
     region, surface = costs.space.region, costs.space.surface
     if surface.n > 3 and not region.finite:
         return np.zeros(len(members))
-    # Against any allowed site, a subset's best site is no farther from at least one of its customers.
+    # A subset's best site is within this reach of one of its customers, or else one fixed site would beat it.
     reach = np.maximum(costs.measure_distances(costs.move_into_region(costs.places[:1]))[0], costs.radius)
     [cover] = region.cover(lambda: cover_reach(costs, reach, 2000))
     bounds = np.full(len(members), np.inf)
@@ -100,11 +100,9 @@ def find_best_partition(placement: Placement, solver: str, context: Context) -> 
         for cluster in unsolved:
             sites[cluster], least = _solve_cluster(costs, np.flatnonzero(members[cluster]), solver, context)
             least_costs[cluster] = max(least_costs[cluster], least)
-        least_costs = np.maximum.reduceat(
-            least_costs[part] + least_costs[rest], starts[:-1]
-        )  # A cluster costs at least its parts.
+        # A cluster costs at least as much as its two parts.
+        least_costs = np.maximum.reduceat(least_costs[part] + least_costs[rest], starts[:-1])
     log_stop("subsets", Stop.TIME_LIMIT if context.expired else Stop.PROVEN)
-    best = Placement(
-        costs, np.vstack([*(sites[cluster] for cluster in clusters if cluster in sites), placement.sites])[:count]
-    )
+    solved = [sites[cluster] for cluster in clusters if cluster in sites]
+    best = Placement(costs, np.vstack([*solved, placement.sites])[:count])
     return best if best.value <= placement.value else placement, bound
