@@ -108,7 +108,9 @@ class Settings:
         """How to give roles to some columns of this file. In a file of areas or sites, only their headers can."""
         if not self.beside:
             return column_option(**headers)
-        changes = " and ".join(f"{role!r} for {quoted(header)}" for role, header in headers.items())
+        changes = " and ".join(
+            repr(role) + f" for {quoted(text)}" * (text != "HEADER") for role, text in headers.items()
+        )
         return f"the header {changes} (in this file, rename the columns: --column is for the customers')"
 
     def over(self, base: Settings) -> Settings:

@@ -163,6 +163,11 @@ def test_addresses_without_their_pair(loaded, refusal):
     assert loaded(text, skip_incomplete=True).problem.points.tolist() == [[5.23, 52.11]]
 
 
+def test_an_address_among_geometries(loaded):
+    text = "Place,Qty\nPOINT (5.23 52.11),1\n2 Mill Rd,2\nPOINT (5.31 52.22),3\n"
+    assert loaded(text, skip_incomplete=True).problem.weight.tolist() == [1, 3]
+
+
 def test_one_coordinate_chooses_its_partner(loaded, doubted):
     text = "Lat,Lon,dropoff_lat,dropoff_lng\n50,6,52,5\n"
     assert loaded(text, columns={"lon": "dropoff_lng"}).problem.points.tolist() == [[5, 52]]

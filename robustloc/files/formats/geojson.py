@@ -31,18 +31,18 @@ def is_geojson(document: Any) -> bool:
 
 def from_esri(document: Any) -> dict[str, Any] | None:
     """The features that an ArcGIS service returns, as GeoJSON. Their x and y are often in Web Mercator."""
-    match document:
-        case {"spatialReference": dict(system), "features": list(found)} if "type" not in document:
-            code = system.get("latestWkid") or system.get("wkid")
-            name = system.get("wkt") or f"{'ESRI' if len(str(code)) > 5 else 'EPSG'}:{code}"
-            features = [
-                {"geometry": _from_esri_geometry(feature.get("geometry")), "properties": feature.get("attributes")}
-                for feature in found
-                if isinstance(feature, dict)
-            ]
-            if any(feature["geometry"] for feature in features):
-                return {"type": "FeatureCollection", "crs": {"properties": {"name": name}}, "features": features}
-    return None
+    if not isinstance(document, dict) or "type" in document:
+        return None
+    found = [{"geometry": document}] if "rings" in document else document.get("features")
+    found = [feature for feature in found if isinstance(feature, dict)] if isinstance(found, list) else []
+    features = [{"geometry": _from_esri_geometry(f.get("geometry")), "properties": f.get("attributes")} for f in found]
+    placed = next((own["geometry"] for own, new in zip(found, features, strict=True) if new["geometry"]), None)
+    system = placed and (document.get("spatialReference") or placed.get("spatialReference"))
+    if not isinstance(system, dict):
+        return {"type": "FeatureCollection", "features": features} if placed and "x" not in placed else None
+    code = system.get("latestWkid") or system.get("wkid")
+    name = system.get("wkt") or f"{'ESRI' if len(str(code)) > 5 else 'EPSG'}:{code}"
+    return {"type": "FeatureCollection", "crs": {"properties": {"name": name}}, "features": features}
 
 
 def _from_esri_geometry(geometry: Any) -> dict[str, Any] | None:

@@ -86,7 +86,8 @@ def _find_links(places: DataRows, journal: Journal) -> Iterator[_Link]:
                 clash = bool(numeric and ours and theirs and not same)
                 # Small whole numbers agree by chance, so their headers must agree too.
                 if share >= 0.5 and (alike or not numeric):
-                    rank = known.is_unique().all(), not clash, same and (numeric or share > 0.9), share, alike
+                    equal = roles.key(places.grid.headers[j]) == roles.key(grid.headers[key])
+                    rank = known.is_unique().all(), not clash, same and (numeric or share > 0.9), share, equal, alike
                     ranked.append((rank, _Link(grid, key, j, clash)))
         if ranked:
             best, link = max(ranked, key=lambda pair: pair[0])

@@ -84,16 +84,20 @@ def _require_one(grid: Grid, candidates: Sequence[int], role: str, settings: Set
 
 def _from_column(grid: Grid, column: int, role: str | None, settings: Settings, journal: Journal) -> Grid:
     grid, cells = replace(grid, reserved=grid.reserved | {column}), grid.column(column)
-    if role == "geometry":
-        journal.note(f"Read the geometries in column {grid.label(column)}")
-        return _from_shapes(grid, packed.parse_geometries(cells), column, settings, journal)
-    sides = packed.split_pairs(cells)
-    # An address that was not geocoded has words and a house number, but nothing that could be a faulty pair.
-    bare = (sides[0] == cells) & cells.str.contains(r"\pL{3}|\p{Han}") & ~cells.str.contains(r"[0-9][.,][0-9]{2}|°")
+    # An address that was not geocoded has words and a house number, but nothing that could be a faulty place.
+    bare = cells.str.contains(r"\pL{3}|\p{Han}") & ~cells.str.contains(
+        r"[0-9][.,][0-9]{2}|°|\([-+0-9(]|[{=]|^[0-9a-fA-F]+$"
+    )
     reasons = {
         row: f"has no coordinates in column {grid.label(column)}: {quoted(cells[row])}" for row in bare.arg_true()
     }
-    sides = sides[0].set(bare, None), sides[1].set(bare, None)
+    if role == "geometry":
+        journal.note(f"Read the geometries in column {grid.label(column)}")
+        return _from_shapes(grid, packed.parse_geometries(cells), column, settings, journal, reasons)
+    first, second = packed.split_pairs(cells)
+    bare &= first == cells
+    reasons = {row: why for row, why in reasons.items() if bare[row]}
+    sides = first.set(bare, None), second.set(bare, None)
     labelled = any(map(packed.is_labelled, grid.sample(column)))
     role = "lat_lon" if labelled else role or _detect_order(grid, column, sides, settings, journal)
     journal.note(f"Read the column {grid.label(column)} as {', '.join(_HEADERS[role])}")
@@ -129,7 +133,14 @@ def _detect_order(grid: Grid, column: int, sides: Sequence[pl.Series], settings:
     )
 
 
-def _from_shapes(grid: Grid, source: GeometryColumn, column: int | None, settings: Settings, journal: Journal) -> Grid:
+def _from_shapes(
+    grid: Grid,
+    source: GeometryColumn,
+    column: int | None,
+    settings: Settings,
+    journal: Journal,
+    reasons: dict[int, str] | None = None,
+) -> Grid:
     found = source.geometries
     if settings.beside:
         found, geographic = systems.align_with_customers(source, settings.beside, journal), settings.beside.geographic
@@ -139,7 +150,7 @@ def _from_shapes(grid: Grid, source: GeometryColumn, column: int | None, setting
         geographic = _are_degrees(shapes.centres(found, False), source, settings, journal)
     centres = shapes.centres(found, geographic)
     text = [pl.Series(values, nan_to_null=True).cast(pl.String) for values in centres.T]
-    reasons = {}
+    reasons = {row: why for row, why in (reasons or {}).items() if found[row] is None}
     for row in np.flatnonzero(np.isnan(centres[:, 0])).tolist():
         if found[row] is not None and not shapely.is_empty(found[row]):
             reasons[row] = f"is a {found[row].geom_type}, not one point or a polygon"
@@ -147,7 +158,7 @@ def _from_shapes(grid: Grid, source: GeometryColumn, column: int | None, setting
             reasons[row] = "has no geometry"
     if column is not None:
         unread = pl.Series(shapely.is_missing(found))
-        cells = grid.column(column).set(~unread, None)
+        cells = grid.column(column).set(~unread, None).scatter(list(reasons), None)
         text = [side.fill_null(cells.str.replace(r"^([-+]?[0-9.,]+)$", "${1} alone")) for side in text]
     pairs = [(cells, pl.Series(values, nan_to_null=True)) for cells, values in zip(text, centres.T, strict=True)]
     grid = replace(grid, shapes=GeometryColumn(found))
