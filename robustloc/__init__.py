@@ -26,6 +26,7 @@ from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverEr
 from robustloc.files import read
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Area, Ball, Box, Outside, Polytope, Sites
+from robustloc.model.criteria import CVaR
 from robustloc.model.problem import Problem
 
 __version__ = "0.1.0"
@@ -36,6 +37,7 @@ __all__ = [
     "Ball",
     "BlockNorm",
     "Box",
+    "CVaR",
     "Choice",
     "Comparison",
     "EfficientSet",

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustloc.arrays import Array, Index, Mask
+from robustloc.model.scenarios import as_dense
 
 if TYPE_CHECKING:
     from cvxpy import Expression
@@ -65,21 +66,8 @@ class Budget(Coupling):
         share = min(self.count / max(len(self.stated), 1), 1.0)
         return self.stated + share * self.extra, share * float(self.fixed.sum())
 
-    def shares(self, d: Array) -> Array:
-        """The z of the worst case."""
-        return self._largest(self.extra * d + self.fixed)
-
-    def _largest(self, e: Array) -> Array:
-        m, whole = e.shape[-1], int(self.count)
-        if whole >= m:
-            return np.ones_like(e)
-        z = np.zeros_like(e)
-        order = np.argpartition(e, m - whole - 1, axis=-1)[..., m - whole - 1 :]
-        np.put_along_axis(z, order, np.append(self.count - whole, np.ones(whole)), axis=-1)
-        return z
-
     def linearised(self, d: Array) -> tuple[Array, Array]:
-        z = self.shares(d)
+        z = mark_largest(self.extra * d + self.fixed, self.count)
         slopes = self.stated + z * self.extra
         return np.einsum("...i,...i->...", slopes, d) + z @ self.fixed, slopes
 
@@ -87,11 +75,7 @@ class Budget(Coupling):
         import cvxpy as cp
 
         departures = cp.multiply(self.extra * lengths / size, distances) + self.fixed / size
-        whole = min(int(self.count), len(lengths))
-        fraction = min(self.count, len(lengths)) - whole
-        counts = [(share, count) for share, count in ((1 - fraction, whole), (fraction, whole + 1)) if share and count]
-        stated = cp.sum(cp.multiply(self.stated * lengths / size, distances))
-        return sum((share * cp.sum_largest(departures, count) for share, count in counts), stated)
+        return cp.sum(cp.multiply(self.stated * lengths / size, distances)) + sum_largest(departures, self.count)
 
     def subset(self, index: Any, share: float = 1.0) -> Budget:
         return Budget(self.stated[index], self.extra[index], self.fixed[index], self.count * share)
@@ -108,44 +92,85 @@ class Budget(Coupling):
         return index, Budget(self.stated[index], self.extra[index], self.fixed[index], left)
 
 
+def mark_largest(values: Array, count: float) -> Array:
+    """Along the last axis: 1 for each of the `count` largest values, the count's fraction for the next, and else 0."""
+    size, whole = values.shape[-1], int(count)
+    if whole >= size:
+        return np.ones_like(values)
+    marks = np.zeros_like(values)
+    order = np.argpartition(values, size - whole - 1, axis=-1)[..., size - whole - 1 :]
+    np.put_along_axis(marks, order, np.append(count - whole, np.ones(whole)), axis=-1)
+    return marks
+
+
+def sum_largest(terms: Expression, count: float) -> Expression:
+    """The sum of the `count` largest terms in CVXPY, where a fraction counts in part."""
+    import cvxpy as cp
+
+    whole, fraction = divmod(min(count, terms.size), 1)
+    parts = [(share, int(k)) for share, k in ((1 - fraction, whole), (fraction, whole + 1)) if share and k]
+    return sum((share * cp.sum_largest(terms, k) for share, k in parts), cp.Constant(0.0))
+
+
 def _ranked(values: Array, rank: int) -> float:
     """The largest value for rank 1, and so on."""
     return float(np.partition(values, len(values) - rank)[len(values) - rank])
 
 
 @dataclass(frozen=True, eq=False)
-class WorstOf(Coupling):
-    """The largest of a few costs Σ weights_i d_i + constants_s, where `scenario[i]` is the s that place i counts in."""
+class WorstScenarios(Coupling):
+    """The mean of the `count` largest of the costs W_s·d + c_s, where a fraction counts in part.
 
-    weights: Array
-    scenario: Index
+        max over Σ z = count, with z in [0, 1], of  Σ z_s (W_s·d + c_s) / count
+
+    A count of 1 is the worst scenario, and (1 − level) S is the CVaR at that level. `weights` is the (S, m) matrix W,
+    dense or sparse.
+    """
+
+    weights: Any
     constants: Array
+    count: float = 1.0
 
     @cached_property
     def average(self) -> tuple[Array, float]:
-        return self.weights / len(self.constants), float(self.constants.mean())
+        return self.weights.sum(axis=0) / len(self.constants), float(self.constants.mean())
 
     @cached_property
-    def _matrix(self) -> Any:
-        from scipy.sparse import csr_array
+    def _totals(self) -> Array:
+        return self.weights.sum(axis=1)
 
-        m = len(self.weights)
-        return csr_array((self.weights, (self.scenario, np.arange(m))), shape=(len(self.constants), m))
+    @cached_property
+    def _transposed(self) -> Any:
+        return self.weights.T
+
+    def weigh_scenarios(self, d: Array) -> tuple[Array, Array]:
+        """At distances (..., m): the cost in each scenario, and the share z / count by which it counts."""
+        costs = (self.weights @ d.T).T + self.constants
+        return costs, mark_largest(costs, self.count) / self.count
 
     def linearised(self, d: Array) -> tuple[Array, Array]:
-        totals = (self._matrix @ d.T).T + self.constants
-        return totals.max(axis=-1), self.weights * (self.scenario == totals.argmax(axis=-1)[..., None])
+        costs, shares = self.weigh_scenarios(d)
+        return (costs * shares).sum(axis=-1), (self._transposed @ shares.T).T
 
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
         import cvxpy as cp
 
-        terms = cp.multiply(self.weights * lengths / size, distances)
-        groups = (np.flatnonzero(self.scenario == s) for s in range(len(self.constants)))
-        sums = [cp.sum(terms[rows]) if len(rows) else cp.Constant(0.0) for rows in groups]
-        return cp.max(cp.hstack(sums) + self.constants / size)
+        def cost_of(row: int) -> Expression:  # a matrix product would mislead CVXPY's bounds for HiGHS
+            slopes = as_dense(self.weights[row : row + 1])[0] * lengths / size
+            used = np.flatnonzero(slopes)
+            return cp.sum(cp.multiply(slopes[used], distances[used])) if len(used) else cp.Constant(0.0)
 
-    def subset(self, index: Any, share: float = 1.0) -> WorstOf:
-        return WorstOf(self.weights[index], self.scenario[index], self.constants * share)
+        costs = cp.hstack([cost_of(row) for row in range(len(self.constants))]) + self.constants / size
+        return cp.max(costs) if self.count == 1 else sum_largest(costs, self.count) / self.count
 
-    def screened(self, d: Array, slopes: Array, rim: float, kinked: Mask) -> tuple[Index, WorstOf]:
-        return np.arange(len(d)), self
+    def subset(self, index: Any, share: float = 1.0) -> WorstScenarios:
+        return WorstScenarios(self.weights[:, index], self.constants * share, self.count)
+
+    def screened(self, d: Array, slopes: Array, rim: float, kinked: Mask) -> tuple[Index, WorstScenarios]:
+        # A scenario cannot count if ⌈count⌉ others must cost more. Every customer stays.
+        costs, play = self.weights @ d + self.constants, self._totals * rim
+        rows = np.flatnonzero(costs + play >= _ranked(costs - play, math.ceil(self.count)))
+        fewer = (
+            WorstScenarios(self.weights[rows], self.constants[rows], self.count) if 2 * len(rows) < len(costs) else self
+        )
+        return np.arange(len(d)), fewer

@@ -10,9 +10,9 @@ import numpy as np
 
 from robustloc.arrays import Array, frozen, number
 from robustloc.errors import InputError
-from robustloc.model.couplings import Budget
+from robustloc.model.couplings import Budget, Coupling, WorstScenarios
 from robustloc.model.demand import Demand
-from robustloc.model.problem import Problem, space_of
+from robustloc.model.problem import Problem, require_scenarios, space_of
 from robustloc.model.spaces import Space
 
 
@@ -107,6 +107,58 @@ class Budgeted(Criterion):
         return Objective(space.with_demand(Demand.coupled(coupling)), WORST)
 
 
+class WorstCase(Criterion):
+    """A worst case over another set than the ranges. Users pass these as `over`."""
+
+    name = "minimax"
+
+    @abstractmethod
+    def build_coupling(self, problem: Problem) -> Coupling: ...
+
+    def build_objective(self, problem: Problem) -> Objective:
+        return Objective(space_of(problem).with_demand(Demand.coupled(self.build_coupling(problem))), WORST)
+
+
+@dataclass(frozen=True)
+class WorstScenario(WorstCase):
+    """The cost in the costliest scenario, max_s Σ W_si (d_i + r_i)."""
+
+    words = "cost in the worst scenario"
+
+    def build_coupling(self, problem: Problem) -> WorstScenarios:
+        weights = require_scenarios(problem, "the worst scenario").weights
+        return WorstScenarios(weights, weights @ problem.radius)
+
+
+@dataclass(frozen=True)
+class CVaR(WorstCase):
+    """The conditional value at risk: the mean cost of the costliest share 1 − `level` of the scenarios.
+
+    Pass it as `over` to `minimax`. A `level` of 0 is the mean of all scenarios, and one near 1 is the worst of them.
+    Each customer is at the far side of its ball.
+
+    >>> problem = rl.Problem([0, 10], scenarios=[[3, 1], [3, 1], [3, 1], [1, 4]])
+    >>> [round(rl.minimax(problem, over=rl.CVaR(level)).value, 4) for level in (0, 0.5)]
+    [17.5, 20.0]
+    """
+
+    level: float
+
+    def __post_init__(self) -> None:
+        vars(self).update(level=number("the level of CVaR", self.level))
+        if not 0 <= self.level < 1:
+            raise InputError(f"the level of CVaR must be from 0 to below 1, such as 0.8, not {self.level:g}")
+
+    @property
+    def words(self) -> str:
+        return f"mean cost of the costliest {100 * (1 - self.level):.4g}% of scenarios"
+
+    def build_coupling(self, problem: Problem) -> WorstScenarios:
+        weights = require_scenarios(problem, "CVaR").weights
+        count = round((1 - self.level) * weights.shape[0], 12)
+        return WorstScenarios(weights, weights @ problem.radius, max(count, 1.0))
+
+
 NOMINAL, MINIMAX, BEST_CASE = Nominal(), Hurwicz(0.0), Hurwicz(1.0)
 
 
@@ -129,10 +181,26 @@ def parse_criterion(criterion: Any = "minimax", optimism: Any = None) -> Criteri
     return named[name] if optimism is None else Hurwicz(validate_optimism(optimism))
 
 
-def parse_worst_case(budget: Any = None) -> Criterion:
+def parse_over(over: Any) -> Criterion:
+    """The worst case that `over` stands for. The command line writes CVaR as "cvar:0.8"."""
+    if isinstance(over, WorstCase):
+        return over
+    name, _, level = over.strip().lower().partition(":") if isinstance(over, str) else ("", "", "")
+    named = {"ranges": MINIMAX, "scenarios": WorstScenario()}
+    if name == "cvar" and level:
+        return CVaR(number("the level of CVaR", level))
+    if name not in named or level:
+        raise InputError(f"over must be 'ranges', 'scenarios' or a CVaR, as in 'cvar:0.8', not {over!r}")
+    return named[name]
+
+
+def parse_worst_case(budget: Any = None, over: Any = "ranges") -> Criterion:
     """The criterion that the keywords of `minimax` stand for."""
+    criterion = parse_over(over)
     if budget is None:
-        return MINIMAX
+        return criterion
+    if criterion != MINIMAX:
+        raise InputError("a budget limits how many customers depart within their ranges, so it needs over='ranges'")
     if (count := number("budget", budget)) < 0:
         raise InputError(f"budget is how many customers may depart, so it must not be negative; got {count:g}")
     return Budgeted(count)

@@ -33,6 +33,7 @@ from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Allowed, Region
 from robustloc.geometry.surfaces import Flat, Spheroid
 from robustloc.model.demand import Demand
+from robustloc.model.scenarios import Scenarios, validate_scenarios
 from robustloc.model.spaces import Globe, Plane, Space
 
 _WILD_DISTORTION = 0.5
@@ -63,6 +64,9 @@ class Problem(ReadOnly):
         norm: "l2", "l1", "linf", any other p from 1 up as in "l1.5", or a `BlockNorm`.
         region: One or several of `Box`, `Ball`, `Polytope`, `Area`, `Outside` and `Sites`. The site lies in all.
         names: A name for each point.
+        scenarios: Weights that occur together, all equally likely. An (S, m) array, dense or sparse, is a history in
+            order of time. A dict of name to (m,) holds named futures. A missing `weight`, `weight_low` or
+            `weight_high` is then their mean, least or greatest. `scenario_names` has a name for each.
 
     The arguments are also attributes. `unit` is None, unless the problem comes from `from_lonlat`. No number may
     exceed 1e100, and points that differ must span at least 1e-120.
@@ -82,6 +86,7 @@ class Problem(ReadOnly):
     names: tuple[str, ...] | None
     unit: str | None
     _space: Space
+    _scenarios: Scenarios | None
     _unspread: dict[str, float | None]
 
     def __init__(
@@ -95,12 +100,13 @@ class Problem(ReadOnly):
         norm: str | BlockNorm = "l2",
         region: Region | Iterable[Region] = (),
         names: Iterable[Any] | None = None,
+        scenarios: Any = None,
     ) -> None:
         _warn_of_indexes(locals())
         points = rows("points", points)
         n = points.shape[1]
         demand = self._fill(
-            points, out_of_range("points", points), weight, weight_low, weight_high, radius, norm, names
+            points, out_of_range("points", points), weight, weight_low, weight_high, radius, norm, names, scenarios
         )
         allowed = Allowed(regions.parts_of(region, n, None), Flat(n, norms.resolve(norm, n)))
         self._settle(Plane(points, points, demand, allowed))
@@ -118,6 +124,7 @@ class Problem(ReadOnly):
         norm: str | BlockNorm = "l2",
         region: Region | Iterable[Region] = (),
         names: Iterable[Any] | None = None,
+        scenarios: Any = None,
         unit: str = "km",
     ) -> Problem:
         """Demand on the WGS84 ellipsoid, at `lon` and `lat` in degrees. Sites and regions' places are (lon, lat).
@@ -137,7 +144,9 @@ class Problem(ReadOnly):
             raise InputError(f"unit must be 'km', 'mi' or 'm', not {unit!r}")
         unit, points = _UNITS[unit.lower()], rows("points", np.array([lon, lat]).T)
         self = cls.__new__(cls)
-        demand = self._fill(points, _off_the_globe(lon, lat), weight, weight_low, weight_high, radius, norm, names)
+        demand = self._fill(
+            points, _off_the_globe(lon, lat), weight, weight_low, weight_high, radius, norm, names, scenarios
+        )
         globe = Globe(points, points, demand, Allowed(regions.parts_of(region, 2, unit), Spheroid(unit)))
         measure = norms.resolve(norm, 2)
         space = globe if measure.euclidean else globe.flat(globe.anchor, measure, whole=True)
@@ -154,13 +163,17 @@ class Problem(ReadOnly):
     def replace(self, **arguments: Any) -> Problem:
         """A new problem with these `arguments` of `Problem`, or on the globe of `from_lonlat`, changed.
 
-        The others stay as they were given, so a bound that was left out still follows `weight`.
+        The others stay as they were given, so a bound that was left out still follows `weight`. The scenarios
+        are dropped if the number of points changes.
 
         >>> rl.Problem([0, 10], radius=1).replace(radius=2).cost_interval([5])
         (6.0, 14.0)
         """
         shared = ("weight", "weight_low", "weight_high", "radius", "norm", "region", "names")
         given: dict[str, Any] = {name: getattr(self, name) for name in shared} | self._unspread
+        others = arguments.get("points", arguments.get("lon"))
+        same_customers = others is None or len(rows("points", others)) == len(self.points)
+        given["scenarios"] = self._scenarios if same_customers else None
         if not self.geographic:
             given["points"] = self.points
         else:
@@ -185,8 +198,10 @@ class Problem(ReadOnly):
         radius: ArrayLike,
         norm: str | BlockNorm,
         names: Iterable[Any] | None,
+        scenarios: Any,
     ) -> Demand:
         m = len(points)
+        scenarios = None if scenarios is None else validate_scenarios(scenarios, m)
         passed = {"weight_low": weight_low, "weight": weight, "weight_high": weight_high}
         given = {name: column(name, value, m) for name, value in passed.items() if value is not None}
         single = {name: value for name, value in {**passed, "radius": radius}.items() if isinstance(value, Real | None)}
@@ -198,14 +213,7 @@ class Problem(ReadOnly):
             findings.append((lower, given[lower], crossed, f"is above {upper}"))
         reject(findings)
 
-        if "weight" in given:
-            middle = given["weight"]
-        elif len(given) == 2:
-            middle = given["weight_low"] + given["weight_high"]
-            middle /= 2
-        else:
-            middle = next(iter(given.values())) if given else np.ones(m)
-        low, high = given.get("weight_low", middle), given.get("weight_high", middle)
+        low, middle, high = _complete_weights(given, scenarios, m)
         if not high.max() > 0:
             raise InputError("every weight is 0: some weight_high must be positive")
         # Two points nearly always show that the problem is not tiny, which saves a pass over all of them.
@@ -216,14 +224,24 @@ class Problem(ReadOnly):
         vars(self).update(
             points=points,
             weight=frozen(middle),
-            weight_low=low,
-            weight_high=high,
+            weight_low=frozen(low),
+            weight_high=frozen(high),
             radius=radius,
             norm=norm.lower() if isinstance(norm, str) else norm,
             names=texts(names, m),
+            _scenarios=scenarios,
             _unspread=single,
         )
         return Demand(low, high, radius)
+
+    @property
+    def scenarios(self) -> Array | None:
+        """The (S, m) weights of the scenarios, or None."""
+        return self._scenarios.dense if self._scenarios else None
+
+    @property
+    def scenario_names(self) -> tuple[str, ...] | None:
+        return self._scenarios.names if self._scenarios else None
 
     @property
     def geographic(self) -> bool:
@@ -256,6 +274,19 @@ def space_of(problem: Problem) -> Space:
     return problem._space
 
 
+def scenarios_of(problem: Problem) -> Scenarios | None:
+    space_of(problem)
+    return problem._scenarios
+
+
+def require_scenarios(problem: Problem, purpose: str) -> Scenarios:
+    if not (scenarios := scenarios_of(problem)):
+        raise InputError(
+            f"{purpose} needs scenarios: read a history (--history, history=), or name futures (--scenarios, scenarios=)"
+        )
+    return scenarios
+
+
 def confined(problem: Problem, parts: tuple[Region, ...]) -> Problem:
     """The problem in another region, which must not be empty. Unlike `replace`, it keeps any map projection."""
     other, space = copy(problem), space_of(problem)
@@ -277,6 +308,21 @@ def as_site(problem: Problem, x: ArrayLike) -> Array:
         reject(_off_the_globe(site[:1], site[1:]))
         return geodesy.wrapped(site)
     return site
+
+
+def _complete_weights(given: dict[str, Array], scenarios: Scenarios | None, m: int) -> tuple[Array, Array, Array]:
+    """The lowest, stated and highest weights, from those that were given."""
+    low, middle, high = (given.get(name) for name in ("weight_low", "weight", "weight_high"))
+    if scenarios and len(given) < 3:
+        least, mean, greatest = scenarios.summarise()
+        if middle is None:
+            middle = mean.clip(0.0 if low is None else low, high)
+        least, greatest = np.minimum(least, middle), np.maximum(greatest, middle)
+    else:
+        if middle is None:
+            middle = sum(given.values(), np.zeros(m)) / len(given) if given else np.ones(m)
+        least = greatest = middle
+    return least if low is None else low, middle, greatest if high is None else high
 
 
 def _warn_of_indexes(arguments: dict[str, Any]) -> None:

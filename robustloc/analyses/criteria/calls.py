@@ -5,7 +5,15 @@ from __future__ import annotations
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.solve import solve_criterion
-from robustloc.model.criteria import BEST_CASE, NOMINAL, Criterion, Hurwicz, parse_worst_case, validate_optimism
+from robustloc.model.criteria import (
+    BEST_CASE,
+    NOMINAL,
+    Criterion,
+    Hurwicz,
+    WorstCase,
+    parse_worst_case,
+    validate_optimism,
+)
 from robustloc.model.problem import Problem, space_of
 
 
@@ -24,6 +32,7 @@ def minimax(
     problem: Problem,
     *,
     budget: float | None = None,
+    over: str | WorstCase = "ranges",
     solver: str = "auto",
     tol: float = 1e-8,
     time_limit: float | None = None,
@@ -37,6 +46,7 @@ def minimax(
     Args:
         problem: The demand, the norm and the region.
         budget: Γ, from 0 (the nominal problem) up. A fraction counts in part. Without it, all may depart.
+        over: What the worst case is taken over: the "ranges", the problem's "scenarios", or a `CVaR` of those.
         solver: "auto", or the name of a CVXPY solver such as "CLARABEL", "SCS" or "HIGHS".
         tol: The relative gap to prove.
         time_limit: Seconds for the whole call. Without it, a search of a region that is not convex or of the whole
@@ -52,7 +62,7 @@ def minimax(
     >>> round(rl.minimax(problem, budget=0.25).value, 6)
     28.75
     """
-    return _solve(problem, parse_worst_case(budget), solver, tol, time_limit)
+    return _solve(problem, parse_worst_case(budget, over), solver, tol, time_limit)
 
 
 def best_case(

@@ -9,7 +9,7 @@ import numpy as np
 
 from robustloc.analyses.controls import require_convex
 from robustloc.errors import InputError
-from robustloc.model.criteria import parse_worst_case
+from robustloc.model.criteria import WorstCase, parse_worst_case
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Plane
 from robustloc.solvers.convex import expressions
@@ -42,7 +42,7 @@ class Formulation:
     constraints: list[Constraint]
 
 
-def formulate(problem: Problem, *, budget: float | None = None) -> Formulation:
+def formulate(problem: Problem, *, budget: float | None = None, over: str | WorstCase = "ranges") -> Formulation:
     """The costs and the region as CVXPY pieces, to which you can add your own.
 
     Each expression is the true cost at `x.value`, whether or not your objective pushes it down.
@@ -50,6 +50,7 @@ def formulate(problem: Problem, *, budget: float | None = None) -> Formulation:
     Args:
         problem: It must be planar, and its region convex.
         budget: As in `minimax`. It changes `worst_case` alone.
+        over: Likewise.
 
     Returns:
         A `Formulation`.
@@ -69,7 +70,7 @@ def formulate(problem: Problem, *, budget: float | None = None) -> Formulation:
             "project the points first, for example with pyproj, and build a Problem from those"
         )
     require_convex(space, "formulate", "formulate each convex piece by itself, or use problem.replace(region=…)")
-    instance, demand = space.instance, parse_worst_case(budget).build_objective(problem).space.demand
+    instance, demand = space.instance, parse_worst_case(budget, over).build_objective(problem).space.demand
     x = cp.Variable(instance.n, name="x")
     distances = instance.norm.expression([x[j] - coordinates for j, coordinates in enumerate(instance.coords)])
     flat, round_ = expressions.within(instance.feasible, x)

@@ -18,7 +18,7 @@ import numpy as np
 from robustloc.analyses.regret.adversary import Adversary, SiteRegret, Witness
 from robustloc.analyses.regret.tuning import GenerationTuning
 from robustloc.arrays import Array
-from robustloc.model.couplings import WorstOf
+from robustloc.model.couplings import WorstScenarios
 from robustloc.model.criteria import WORST
 from robustloc.model.demand import Demand
 from robustloc.model.spaces import Space
@@ -37,12 +37,16 @@ def solve_master(
 
     The objective is raised by the largest f_s(y_s), so that it is positive like any other cost.
     """
+    from scipy.sparse import csr_array
+
     costs = np.array([witness.cost for witness in witnesses])
     weights = np.concatenate([witness.weights for witness in witnesses])
     if not (used := weights > 0).any():
         return near, 0.0
-    scenario, lift = np.repeat(np.arange(len(witnesses)), len(space.places)), costs.max()
-    demand = Demand.coupled(WorstOf(weights[used], scenario[used], lift - costs))
+    # Each scenario has places of its own, so its row of weights is 0 at those of the others.
+    rows, lift = np.flatnonzero(used) // len(space.places), costs.max()
+    matrix = csr_array((weights[used], (rows, np.arange(len(rows)))), shape=(len(costs), len(rows)))
+    demand = Demand.coupled(WorstScenarios(matrix, lift - costs))
     master = space.with_demand(demand, np.vstack([witness.places for witness in witnesses])[used])
     start = space.outward(near)
     minimiser = Minimiser(master, solver, context.with_progress(None), finish=True)

@@ -1,0 +1,93 @@
+"""Weights that occur together: the periods of a history, or futures that someone has named."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from robustloc.arrays import LARGEST, Array, ReadOnly, floats, frozen
+from robustloc.errors import InputError
+
+PERIODS_A_YEAR = {"week": 365.25 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios(ReadOnly):
+    """Row s of the (S, m) matrix `weights` is the demand in scenario `names[s]`. All are equally likely.
+
+    The matrix is a NumPy array, or a SciPy CSR array so that memory follows the filled cells of a lumpy history. Use
+    only what both offer, such as `@` and slices.
+
+    A `history` is in order of time, and `period` is the length of each of its rows, if that is known.
+    """
+
+    weights: Any
+    names: tuple[str, ...]
+    history: bool = True
+    period: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def dense(self) -> Array:
+        return frozen(as_dense(self.weights))
+
+    @cached_property
+    def totals(self) -> Array:
+        """The whole demand of each scenario."""
+        return self.weights.sum(axis=1)
+
+    def get_weights(self, row: int) -> Array:
+        return as_dense(self.weights[row : row + 1])[0]
+
+    def select(self, rows: slice) -> Scenarios:
+        return replace(self, weights=self.weights[rows], names=self.names[rows])
+
+    def summarise(self) -> tuple[Array, Array, Array]:
+        """Each customer's least, mean and greatest weight."""
+        low, high = (as_dense(extreme(axis=0)).ravel() for extreme in (self.weights.min, self.weights.max))
+        return low, np.clip(self.weights.sum(axis=0) / len(self), low, high), high
+
+
+def as_dense(matrix: Any) -> Array:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def validate_scenarios(given: Any, m: int) -> Scenarios:
+    """A user's `scenarios` argument for m customers."""
+    if isinstance(given, Scenarios):
+        scenarios = given
+    elif isinstance(given, Mapping):
+        names = tuple(map(str, given))
+        scenarios = Scenarios(floats("scenarios", list(given.values())), names, history=False)
+    else:
+        weights = _copy_sparse(given) if hasattr(given, "tocsr") else floats("scenarios", given)
+        scenarios = Scenarios(weights, tuple(map(str, range(1, 1 + (weights.shape or [0])[0]))))
+    weights = scenarios.weights
+    if weights.shape != (len(scenarios), m) or not len(scenarios):
+        raise InputError(
+            f"scenarios has shape {weights.shape}: give a row for each scenario, with a weight for each of the "
+            f"{m} points"
+        )
+    if not (weights.min() >= 0 and weights.max() <= LARGEST):
+        row, customer = np.argwhere(~((scenarios.dense >= 0) & (scenarios.dense <= LARGEST)))[0]
+        raise InputError(
+            f"in scenario {scenarios.names[row]!r}, point {customer} has the weight {weights[row, customer]:g}; "
+            f"a weight must be from 0 to {LARGEST:g}"
+        )
+    if not weights.max() > 0:
+        raise InputError("every weight in every scenario is 0")
+    if isinstance(weights, np.ndarray):  # a scenario's weights are read together, so they lie together
+        return replace(scenarios, weights=np.ascontiguousarray(weights))
+    return scenarios
+
+
+def _copy_sparse(matrix: Any) -> Any:
+    from scipy.sparse import csr_array
+
+    return csr_array(matrix, dtype=float, copy=True)
