@@ -12,7 +12,7 @@ from robustloc.arrays import Array, frozen, number
 from robustloc.errors import InputError
 from robustloc.model.couplings import Budget, Coupling, WorstScenarios
 from robustloc.model.demand import Demand
-from robustloc.model.problem import Problem, require_scenarios, space_of
+from robustloc.model.problem import Problem, price_weights, require_scenarios, space_of
 from robustloc.model.spaces import Space
 
 
@@ -62,7 +62,7 @@ class Nominal(Criterion):
         space = space_of(problem)
         if not problem.weight.any():  # then every low weight is 0 too, and the best case is this cost: 0 at any site
             return Objective(space, mix_of(1.0))
-        return Objective(space.certain(problem.weight), WORST)
+        return Objective(space.certain(price_weights(problem, problem.weight)), WORST)
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,8 @@ class Budgeted(Criterion):
     name, words = "minimax", "worst case within the budget"
 
     def build_coupling(self, problem: Problem) -> Budget:
-        high = problem.weight_high
-        return Budget(problem.weight, high - problem.weight, high * problem.radius, self.budget)
+        stated, high = price_weights(problem, problem.weight), space_of(problem).demand.high
+        return Budget(stated, high - stated, high * problem.radius, self.budget)
 
     def build_objective(self, problem: Problem) -> Objective:
         space, coupling = space_of(problem), self.build_coupling(problem)
@@ -126,7 +126,7 @@ class WorstScenario(WorstCase):
     words = "cost in the worst scenario"
 
     def build_coupling(self, problem: Problem) -> WorstScenarios:
-        weights = require_scenarios(problem, "the worst scenario").weights
+        weights = price_weights(problem, require_scenarios(problem, "the worst scenario").weights)
         return WorstScenarios(weights, weights @ problem.radius)
 
 
@@ -139,7 +139,7 @@ class CVaR(WorstCase):
 
     >>> problem = rl.Problem([0, 10], scenarios=[[3, 1], [3, 1], [3, 1], [1, 4]])
     >>> [round(rl.minimax(problem, over=rl.CVaR(level)).value, 4) for level in (0, 0.5)]
-    [17.5, 20.0]
+    [17.5, 22.0]
     """
 
     level: float
@@ -154,7 +154,7 @@ class CVaR(WorstCase):
         return f"mean cost of the costliest {100 * (1 - self.level):.4g}% of scenarios"
 
     def build_coupling(self, problem: Problem) -> WorstScenarios:
-        weights = require_scenarios(problem, "CVaR").weights
+        weights = price_weights(problem, require_scenarios(problem, "CVaR").weights)
         count = round((1 - self.level) * weights.shape[0], 12)
         return WorstScenarios(weights, weights @ problem.radius, max(count, 1.0))
 

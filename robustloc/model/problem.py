@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -17,11 +16,11 @@ from robustloc.arrays import (
     Array,
     Finding,
     ReadOnly,
-    column,
     compare_indexes,
     finite,
     floats,
     frozen,
+    number,
     out_of_range,
     reject,
     rows,
@@ -30,15 +29,15 @@ from robustloc.arrays import (
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry import geodesy, norms, regions
 from robustloc.geometry.norms import BlockNorm
-from robustloc.geometry.regions import Allowed, Region
+from robustloc.geometry.regions import Allowed, Region, Sites
 from robustloc.geometry.surfaces import Flat, Spheroid
 from robustloc.model.demand import Demand
 from robustloc.model.scenarios import Scenarios, validate_scenarios
-from robustloc.model.spaces import Globe, Plane, Space
+from robustloc.model.spaces import Globe, Matrix, Plane, Space
+from robustloc.model.travel import DistanceMatrix, find_sites, match_matrix, validate_distances
+from robustloc.model.weights import WEIGHTS, require_scale, validate_ranges
 
 _WILD_DISTORTION = 0.5
-_SMALLEST = 1e-120
-"""The squares of much shorter lengths underflow, so that every distance would be 0."""
 _UNITS = {
     **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), "km"),
     **dict.fromkeys(("mi", "mile", "miles"), "mi"),
@@ -67,9 +66,13 @@ class Problem(ReadOnly):
         scenarios: Weights that occur together, all equally likely. An (S, m) array, dense or sparse, is a history in
             order of time. A dict of name to (m,) holds named futures. A missing `weight`, `weight_low` or
             `weight_high` is then their mean, least or greatest. `scenario_names` has a name for each.
+        rate: The cost of carrying one unit of demand over one unit of distance. It multiplies every cost.
+        currency: The money that `rate` is in, such as "EUR". It only labels costs.
+        detour: Every distance and every radius counts so many times, as roads are longer than straight lines.
 
-    The arguments are also attributes. `unit` is None, unless the problem comes from `from_lonlat`. No number may
-    exceed 1e100, and points that differ must span at least 1e-120.
+    The arguments are also attributes. `unit` is None, unless the problem comes from `from_lonlat`, and
+    `distances` is None unless travel is a matrix. No number may exceed 1e100, and points that differ must span at
+    least 1e-120.
 
     >>> problem = rl.Problem([[0, 0], [6, 8]], weight_low=[1, 2], weight_high=[2, 3], radius=1)
     >>> problem.cost_interval([3, 4])
@@ -84,6 +87,9 @@ class Problem(ReadOnly):
     norm: str | BlockNorm
     region: tuple[Region, ...]
     names: tuple[str, ...] | None
+    rate: float
+    currency: str | None
+    detour: float
     unit: str | None
     _space: Space
     _scenarios: Scenarios | None
@@ -101,15 +107,16 @@ class Problem(ReadOnly):
         region: Region | Iterable[Region] = (),
         names: Iterable[Any] | None = None,
         scenarios: Any = None,
+        rate: float = 1.0,
+        currency: str | None = None,
+        detour: float = 1.0,
     ) -> None:
-        _warn_of_indexes(locals())
-        points = rows("points", points)
+        arguments, points = dict(locals()), rows("points", points)
+        demand = self._fill(arguments, points, out_of_range("points", points))
         n = points.shape[1]
-        demand = self._fill(
-            points, out_of_range("points", points), weight, weight_low, weight_high, radius, norm, names, scenarios
+        self._settle(
+            Plane(points, points, demand, Allowed(regions.parts_of(region, n, None), Flat(n, norms.resolve(norm, n))))
         )
-        allowed = Allowed(regions.parts_of(region, n, None), Flat(n, norms.resolve(norm, n)))
-        self._settle(Plane(points, points, demand, allowed))
 
     @classmethod
     def from_lonlat(
@@ -125,6 +132,9 @@ class Problem(ReadOnly):
         region: Region | Iterable[Region] = (),
         names: Iterable[Any] | None = None,
         scenarios: Any = None,
+        rate: float = 1.0,
+        currency: str | None = None,
+        detour: float = 1.0,
         unit: str = "km",
     ) -> Problem:
         """Demand on the WGS84 ellipsoid, at `lon` and `lat` in degrees. Sites and regions' places are (lon, lat).
@@ -136,7 +146,7 @@ class Problem(ReadOnly):
         >>> round(rl.Problem.from_lonlat([0], [0]).cost_interval([1, 0])[1], 3)
         111.319
         """
-        _warn_of_indexes(locals())
+        arguments = dict(locals())
         lon, lat = np.atleast_1d(floats("lon", lon)), np.atleast_1d(floats("lat", lat))
         if lon.ndim != 1 or lon.shape != lat.shape:
             raise InputError(f"lon and lat must be lists of one length, not of shapes {lon.shape} and {lat.shape}")
@@ -144,9 +154,7 @@ class Problem(ReadOnly):
             raise InputError(f"unit must be 'km', 'mi' or 'm', not {unit!r}")
         unit, points = _UNITS[unit.lower()], rows("points", np.array([lon, lat]).T)
         self = cls.__new__(cls)
-        demand = self._fill(
-            points, _off_the_globe(lon, lat), weight, weight_low, weight_high, radius, norm, names, scenarios
-        )
+        demand = self._fill(arguments, points, _off_the_globe(lon, lat))
         globe = Globe(points, points, demand, Allowed(regions.parts_of(region, 2, unit), Spheroid(unit)))
         measure = norms.resolve(norm, 2)
         space = globe if measure.euclidean else globe.flat(globe.anchor, measure, whole=True)
@@ -160,79 +168,114 @@ class Problem(ReadOnly):
         self._settle(space)
         return self
 
+    @classmethod
+    def from_distances(
+        cls,
+        distances: ArrayLike,
+        weight: ArrayLike | None = None,
+        *,
+        weight_low: ArrayLike | None = None,
+        weight_high: ArrayLike | None = None,
+        radius: ArrayLike = 0.0,
+        names: Iterable[Any] | None = None,
+        site_names: Iterable[Any] | None = None,
+        scenarios: Any = None,
+        rate: float = 1.0,
+        currency: str | None = None,
+        detour: float = 1.0,
+    ) -> Problem:
+        """A problem that is only the (m, k) `distances` or times from k candidate sites to m customers.
+
+        `inf` is no route. There are no coordinates: a site is `[j]`, its column, and `site_names` names the columns.
+        A distance may turn out shorter or longer by `radius`. The other arguments are those of `Problem`.
+
+        >>> rl.minimax(rl.Problem.from_distances([[1, 5], [9, 2]])).x.tolist()
+        [1.0]
+        """
+        arguments, table = dict(locals()), validate_distances(distances)
+        k, m = table.shape
+        columns, points = frozen(np.arange(k, dtype=float)[:, None]), frozen(np.zeros((m, 1)))
+        self = cls.__new__(cls)
+        demand = self._fill(arguments | {"norm": "l2"}, points, [])
+        region = Allowed((Sites(columns, site_names),), Flat(1, norms.L2))
+        self._settle(Plane(points, points, demand, region))
+        self._use_matrix(DistanceMatrix(columns, table, located=False))
+        return self
+
     def replace(self, **arguments: Any) -> Problem:
         """A new problem with these `arguments` of `Problem`, or on the globe of `from_lonlat`, changed.
 
-        The others stay as they were given, so a bound that was left out still follows `weight`. The scenarios
-        are dropped if the number of points changes.
+        The others stay as they were given, so a bound that was left out still follows `weight`. The scenarios are
+        dropped if the number of points changes.
+
+        If the region is `Sites`, `distances` replaces straight lines by an (m, k) matrix as in `from_distances`, with a
+        column for each of those sites. The problem keeps its coordinates for maps. None goes back to straight lines.
 
         >>> rl.Problem([0, 10], radius=1).replace(radius=2).cost_interval([5])
         (6.0, 14.0)
         """
-        shared = ("weight", "weight_low", "weight_high", "radius", "norm", "region", "names")
+        shared = (*WEIGHTS, "radius", "norm", "region", "names", "rate", "currency", "detour")
         given: dict[str, Any] = {name: getattr(self, name) for name in shared} | self._unspread
         others = arguments.get("points", arguments.get("lon"))
         same_customers = others is None or len(rows("points", others)) == len(self.points)
-        given["scenarios"] = self._scenarios if same_customers else None
-        if not self.geographic:
-            given["points"] = self.points
-        else:
+        given |= {"scenarios": self._scenarios if same_customers else None, "distances": matrix_of(self)}
+        located = has_coordinates(self)
+        if self.geographic:
             places = rows("points", arguments.pop("points")) if "points" in arguments else self.points
             given |= {"lon": places[:, 0], "lat": places[:, -1], "unit": self.unit}
+        elif located:
+            given["points"] = self.points
         if unknown := arguments.keys() - given.keys():
             raise InputError(f"replace takes {', '.join(given)}, not {', '.join(sorted(unknown))}")
-        return (Problem.from_lonlat if self.geographic else Problem)(**given | arguments)
+        given |= arguments
+        distances = given.pop("distances")
+        if distances is None and not located:
+            raise InputError("this problem has no coordinates, so it needs its distances")
+        other = Problem.from_lonlat(**given) if self.geographic else Problem(**{"points": self.points} | given)
+        if distances is not None:
+            other._use_matrix(match_matrix(distances, other.region, located))
+        return other
+
+    def _use_matrix(self, travel: DistanceMatrix) -> None:
+        space, counted = self._space, self.weight_high + (self._scenarios.summarise()[2] if self._scenarios else 0) > 0
+        travel.check(space.region.candidates, counted, self.names)
+        self._settle(Matrix(space.points, space.places, space.demand, space.region, travel, counted))
 
     def _settle(self, space: Space) -> None:
         if space.region:
             _ = space.region.anchor  # refuses an empty region now, and not in some later call
         vars(self).update(region=space.region.parts, unit=space.surface.unit, _space=space)
 
-    def _fill(
-        self,
-        points: Array,
-        findings: list[Finding],
-        weight: ArrayLike | None,
-        weight_low: ArrayLike | None,
-        weight_high: ArrayLike | None,
-        radius: ArrayLike,
-        norm: str | BlockNorm,
-        names: Iterable[Any] | None,
-        scenarios: Any,
-    ) -> Demand:
-        m = len(points)
-        scenarios = None if scenarios is None else validate_scenarios(scenarios, m)
-        passed = {"weight_low": weight_low, "weight": weight, "weight_high": weight_high}
-        given = {name: column(name, value, m) for name, value in passed.items() if value is not None}
-        single = {name: value for name, value in {**passed, "radius": radius}.items() if isinstance(value, Real | None)}
-        radius = column("radius", radius, m)
-        for name, values in {**given, "radius": radius}.items():
-            findings += out_of_range(name, values, signed=False)
-        for lower, upper in pairwise(given):
-            crossed = (given[lower] > given[upper]) & (given[upper] >= 0)
-            findings.append((lower, given[lower], crossed, f"is above {upper}"))
-        reject(findings)
-
-        low, middle, high = _complete_weights(given, scenarios, m)
-        if not high.max() > 0:
-            raise InputError("every weight is 0: some weight_high must be positive")
-        # Two points nearly always show that the problem is not tiny, which saves a pass over all of them.
-        if np.abs(points[0] - points[-1]).max() < _SMALLEST:
-            extent = max(np.ptp(points, axis=0).max(), radius.max())
-            if 0 < extent < _SMALLEST:
-                raise InputError(f"the points and radii span only {extent:g}, below {_SMALLEST:g}; use a smaller unit")
+    def _fill(self, arguments: dict[str, Any], points: Array, findings: list[Finding]) -> Demand:
+        """Sets the attributes that all constructors share. The demand that it returns is in units of cost."""
+        if message := compare_indexes(arguments):
+            warnings.warn(message, InputWarning, stacklevel=3)
+        m, norm, currency = len(points), arguments["norm"], arguments["currency"]
+        scenarios = None if arguments["scenarios"] is None else validate_scenarios(arguments["scenarios"], m)
+        ranges = validate_ranges(arguments, m, scenarios, findings)
+        require_scale(points, ranges["radius"])
+        factors = {name: number(name, arguments[name]) for name in ("rate", "detour")}
+        for name, factor in factors.items():
+            if not 1e-20 <= factor <= 1e20:
+                raise InputError(f"{name} must be a positive number, from 1e-20 to 1e20, not {factor:g}")
+        if not isinstance(currency, str | None):
+            raise InputError(f"currency must be text, such as 'EUR', not {currency!r}")
         vars(self).update(
+            ranges | factors,
             points=points,
-            weight=frozen(middle),
-            weight_low=frozen(low),
-            weight_high=frozen(high),
-            radius=radius,
             norm=norm.lower() if isinstance(norm, str) else norm,
-            names=texts(names, m),
+            names=texts(arguments["names"], m),
+            currency=(currency and currency.strip()) or None,
             _scenarios=scenarios,
-            _unspread=single,
+            _unspread={name: arguments[name] for name in ranges if isinstance(arguments[name], Real | None)},
         )
-        return Demand(low, high, radius)
+        return Demand(price_weights(self, self.weight_low), price_weights(self, self.weight_high), self.radius)
+
+    @property
+    def distances(self) -> Array | None:
+        """The (m, k) distances from the candidate sites if travel is a matrix, and otherwise None."""
+        travel = matrix_of(self)
+        return frozen(travel.measure(find_sites(self.region).points).T) if travel else None
 
     @property
     def scenarios(self) -> Array | None:
@@ -264,6 +307,8 @@ class Problem(ReadOnly):
 
     def __repr__(self) -> str:
         m, n = self.points.shape
+        if not has_coordinates(self):
+            return f"<Problem: {m} customers, with distances from {len(find_sites(self.region).points)} sites>"
         where = f"on the globe, in {self.unit}" if self.geographic else f"in {n}-D"
         return f"<Problem: {m} points {where}, norm {self.norm!r}, {len(self.region)} region parts>"
 
@@ -274,6 +319,23 @@ def space_of(problem: Problem) -> Space:
     return problem._space
 
 
+def matrix_of(problem: Problem) -> DistanceMatrix | None:
+    space = space_of(problem)
+    return space.travel if isinstance(space, Matrix) else None
+
+
+def has_coordinates(problem: Problem) -> bool:
+    """False for a problem that is only a matrix. Its `points` are then placeholders, and it has no map."""
+    travel = matrix_of(problem)
+    return travel is None or travel.located
+
+
+def price_weights(problem: Problem, weights: Any) -> Any:
+    """Demand as the cost of one unit of distance. The solvers see only such weights, and so need no rate or detour."""
+    factor = problem.rate * problem.detour
+    return weights if factor == 1 else factor * weights
+
+
 def scenarios_of(problem: Problem) -> Scenarios | None:
     space_of(problem)
     return problem._scenarios
@@ -282,7 +344,7 @@ def scenarios_of(problem: Problem) -> Scenarios | None:
 def require_scenarios(problem: Problem, purpose: str) -> Scenarios:
     if not (scenarios := scenarios_of(problem)):
         raise InputError(
-            f"{purpose} needs scenarios: read a history (--history, history=), or name futures (--scenarios, scenarios=)"
+            f"{purpose} needs scenarios: read a history (--history, history=) or name futures (--scenarios, scenarios=)"
         )
     return scenarios
 
@@ -295,8 +357,9 @@ def confined(problem: Problem, parts: tuple[Region, ...]) -> Problem:
 
 
 def nominal_cost(problem: Problem, x: Array) -> float:
-    """Σ weight_i ‖x − a_i‖."""
-    return float(problem.weight @ space_of(problem).distances(x))
+    """Σ weight_i ‖x − a_i‖, at the problem's rate."""
+    weight = price_weights(problem, problem.weight)
+    return float(weight @ np.where(weight > 0, space_of(problem).distances(x), 0.0))
 
 
 def as_site(problem: Problem, x: ArrayLike) -> Array:
@@ -308,26 +371,6 @@ def as_site(problem: Problem, x: ArrayLike) -> Array:
         reject(_off_the_globe(site[:1], site[1:]))
         return geodesy.wrapped(site)
     return site
-
-
-def _complete_weights(given: dict[str, Array], scenarios: Scenarios | None, m: int) -> tuple[Array, Array, Array]:
-    """The lowest, stated and highest weights, from those that were given."""
-    low, middle, high = (given.get(name) for name in ("weight_low", "weight", "weight_high"))
-    if scenarios and len(given) < 3:
-        least, mean, greatest = scenarios.summarise()
-        if middle is None:
-            middle = mean.clip(0.0 if low is None else low, high)
-        least, greatest = np.minimum(least, middle), np.maximum(greatest, middle)
-    else:
-        if middle is None:
-            middle = sum(given.values(), np.zeros(m)) / len(given) if given else np.ones(m)
-        least = greatest = middle
-    return least if low is None else low, middle, greatest if high is None else high
-
-
-def _warn_of_indexes(arguments: dict[str, Any]) -> None:
-    if message := compare_indexes(arguments):
-        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _off_the_globe(lon: Array, lat: Array) -> list[Finding]:

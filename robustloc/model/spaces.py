@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from robustloc.arrays import Array
+from robustloc.arrays import Array, Mask
 from robustloc.errors import InputError
 from robustloc.geometry import geodesy
 from robustloc.geometry.geodesy import Chart, Projection
@@ -207,20 +207,34 @@ class Globe(Space):
 
 @dataclass(frozen=True, eq=False)
 class Matrix(Space):
-    """Travel is looked up in `travel`, and the region is a list of candidates. The surface serves only to draw maps."""
+    """Travel is looked up in `travel`, and the region is a list of candidates. The surface serves only to draw maps.
+
+    The `counted` customers are those who ever have demand. Only they need a route.
+    """
 
     travel: DistanceMatrix
+    counted: Mask
 
     def distances(self, x: Array) -> Array:
-        return self.travel.measure(x[None])[0]
+        return self.tabulate(x[None])[0]
 
     def tabulate(self, sites: Array) -> Array:
-        return self.travel.measure(sites)
+        table = self.travel.measure(sites)
+        return table if self.counted.all() else np.where(self.counted | np.isfinite(table), table, 0.0)
 
     def costs(self, x: Array) -> Array:
-        """Both are infinite for a site that has no route to some customer with demand."""
-        d = np.where(self.demand.high > 0, self.distances(x), 0.0)
+        """Both are infinite for a site that lacks a route to some customer."""
+        d = self.distances(x)
         return self.demand.costs(d) if np.isfinite(d).all() else np.full(2, np.inf)
+
+    @cached_property
+    def connected(self) -> Array:
+        """The candidates that have a route to every customer, and so can be the only facility."""
+        assert self.region.candidates
+        sites = self.region.candidates.points
+        if not (routed := np.isfinite(self.tabulate(sites)).all(axis=1)).any():
+            raise InputError("no single site has a route to every customer; locate or design can place several")
+        return sites[routed]
 
     def flat(self, centre: Array) -> Plane:
         raise InputError("this needs straight-line distances, and the problem has a table of distances")

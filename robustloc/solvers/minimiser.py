@@ -14,7 +14,6 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.arrays import EPS, Array
-from robustloc.errors import InputError
 from robustloc.geometry.cells import Boxes
 from robustloc.model.spaces import Globe, Matrix, Plane, Space
 from robustloc.solvers.context import Context
@@ -69,7 +68,7 @@ class Minimiser:
         """`between` is two sites between which the optimum is expected. `polish` settles the site as well."""
         space, region = self.space, self.space.region
         if isinstance(space, Matrix):
-            return self._scan_candidates(mix)
+            return self._scan_candidates(space, mix)
         if region.finite:
             found = self._search_candidates(mix)
         else:
@@ -94,16 +93,12 @@ class Minimiser:
             start = Start((x + y) / 2, float(np.abs(x - y).max()) / 4 or _WARM_RADIUS * self._inner.instance.extent)
         return self._inner.minimise(mix, tol, start, polish=polish), True
 
-    def _scan_candidates(self, mix: Array) -> Outcome:
+    @staticmethod
+    def _scan_candidates(space: Matrix, mix: Array) -> Outcome:
         """A matrix says nothing of one site from another, so each is costed. That is one pass over the matrix."""
-        candidates = self.space.region.candidates
-        assert candidates
-        costs = np.array([self.space.costs(site) for site in candidates.points])
-        routed = np.flatnonzero(np.isfinite(costs[:, 1]))
-        if not len(routed):
-            raise InputError("no single site has a route to every customer; locate or design can place several")
-        row = routed[(costs[routed] @ mix).argmin()]
-        return Outcome(mix, candidates.points[row], costs[row], float(mix.dot(costs[row])), 0.0, SEARCH)
+        costs = np.array([space.costs(site) for site in space.connected])
+        row = (costs @ mix).argmin()
+        return Outcome(mix, space.connected[row], costs[row], float(mix.dot(costs[row])), 0.0, SEARCH)
 
     def _search_candidates(self, mix: Array) -> Outcome:
         """Under a metric, the tangents at a few candidates rule out most others unseen."""

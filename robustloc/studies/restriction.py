@@ -15,7 +15,7 @@ from robustloc.analyses.regret.solve import solve_regret
 from robustloc.arrays import Array
 from robustloc.geometry.regions import Sites
 from robustloc.model.criteria import MINIMAX, Criterion
-from robustloc.model.problem import Problem, confined, space_of
+from robustloc.model.problem import Problem, confined, price_weights, space_of
 from robustloc.solvers.context import Context
 
 RANKED = 5
@@ -81,7 +81,10 @@ def _rank_by_regret(problem: Problem, least: Regret, context: Context) -> Rankin
     surface, listed = space.surface.rough, space.region.listed
     bounds, known = np.zeros(len(listed)), {_find_row(problem, least.x): least.value}
     while found.status == "optimal" and not context.expired:
-        places, weights = surface.embed(space.inward(found.scenario.points)), found.scenario.weights
+        places, weights = (
+            surface.embed(space.inward(found.scenario.points)),
+            price_weights(problem, found.scenario.weights),
+        )
         sites = surface.embed(np.vstack([listed, space.inward(found.hindsight)]))
         costs = np.array([weights @ surface.distances(site[:, None], places) for site in sites.T])
         bounds = np.maximum(bounds, costs[:-1] - costs[-1])

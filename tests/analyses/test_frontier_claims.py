@@ -88,7 +88,14 @@ def test_the_sandwich_needs_only_an_oracle():
 def test_a_matrix_of_distances_has_a_frontier_and_verdicts(monkeypatch):
     table = np.array([[1, 9], [9, 1], [np.inf, 0], [5, 9]])
     line = space_of(rl.Problem([0, 0], weight_low=[2, 1], weight_high=[2, 3], region=rl.Sites([0, 1, 2, 3])))
-    space = Matrix(line.points, line.places, line.demand, line.region, DistanceMatrix(line.region.listed, table))
+    space = Matrix(
+        line.points,
+        line.places,
+        line.demand,
+        line.region,
+        DistanceMatrix(line.region.listed, table),
+        line.demand.high > 0,
+    )
     monkeypatch.setattr(solve, "space_of", lambda problem: space)
     front = solve.solve_frontier(None, Context())
     assert (front.costs.tolist(), front.status, front.exact) == ([[11, 29], [19, 21]], "optimal", True)

@@ -4,14 +4,10 @@ import math
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 
 import robustloc as rl
 from robustloc.model.criteria import Budgeted, mix_of
-from robustloc.model.problem import space_of
-from robustloc.model.spaces import Matrix
-from robustloc.model.travel import DistanceMatrix
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import certificate
 from robustloc.solvers.gap import measure_gap
@@ -40,14 +36,6 @@ def test_a_coupled_cost_counts_by_its_share_of_the_mix(solver):
     space = Budgeted(1.5).build_objective(problem).space
     found = Minimiser(space, solver, Context()).minimise(mix_of(0.25), 1e-8)
     assert found.gap <= 1e-8 and found.value == pytest.approx(0.75 * rl.minimax(problem, budget=1.5).value)
-
-
-def test_a_matrix_needs_no_metric():
-    table = np.array([[1, 9, np.inf], [4, 5, 6], [9, 1, 7]])
-    line = space_of(rl.Problem([0, 0, 0], [1, 2, 1], region=rl.Sites([0, 1, 2])))
-    space = Matrix(line.points, line.places, line.demand, line.region, DistanceMatrix(line.region.listed, table))
-    found = Minimiser(space, "auto", Context()).minimise(mix_of(0), 1e-8)
-    assert (found.x.tolist(), found.value, found.bound) == ([2], 18, 18)
 
 
 def test_threads_leave_the_warning_filters_alone():

@@ -10,7 +10,7 @@ import numpy as np
 from robustloc.analyses.controls import require_convex
 from robustloc.errors import InputError
 from robustloc.model.criteria import WorstCase, parse_worst_case
-from robustloc.model.problem import Problem, space_of
+from robustloc.model.problem import Problem, price_weights, space_of
 from robustloc.model.spaces import Plane
 from robustloc.solvers.convex import expressions
 
@@ -77,7 +77,7 @@ def formulate(problem: Problem, *, budget: float | None = None, over: str | Wors
     constant = 0.0 if demand.coupling else demand.allowances[1]
     return Formulation(
         x=x,
-        nominal=expressions.weighted(problem.weight, distances),
+        nominal=expressions.weighted(price_weights(problem, problem.weight), distances),
         best_case=expressions.best_case(instance.low, distances, instance.radius),
         worst_case=expressions.worst_case(demand, distances, np.ones(instance.m), 1.0) + constant,
         constraints=flat + round_,

@@ -45,7 +45,15 @@ def solve_networks(
     keep these sites, with idle facilities added. The context is told the count, and its value and bound so far.
     """
     existing = problem.points[:0] if existing is None else existing
-    job = _Job(space_of(problem), criterion.build_objective(problem), existing, solver, tol, seed)
+    job = _Job(
+        space_of(problem),
+        (problem.weight_low, problem.weight_high),
+        criterion.build_objective(problem),
+        existing,
+        solver,
+        tol,
+        seed,
+    )
     context, networks, start = context.with_default_limit(), list[Network](), existing[:0]
     for done, count in enumerate(counts):
         if networks and context.expired:
@@ -102,6 +110,8 @@ class _Job:
     """What all counts share. The `objective` is minimised, and loads and cost ranges are reported from `space`."""
 
     space: Space
+    weights: tuple[Array, Array]
+    """The lowest and highest demand, which unlike those of `space` are not in units of cost."""
     objective: Objective
     existing: Array
     solver: str
@@ -171,7 +181,7 @@ class _Job:
         """Recomputes all figures from the sites with true distances. It counts as unproven until `share_bounds`."""
         demand, old, sites = self.space.demand, len(self.existing), np.vstack([self.existing, new])
         rows, d = assign_customers(self.space, sites)
-        load = np.column_stack([summed(rows, side, len(sites)) for side in (demand.low, demand.high)])
+        load = np.column_stack([summed(rows, side, len(sites)) for side in self.weights])
         order = np.append(np.arange(old), old + np.lexsort((*new.T[::-1], -load[old:, 1])))
         return Network(
             x=sites[order],

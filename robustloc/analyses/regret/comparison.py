@@ -11,7 +11,7 @@ from robustloc.analyses.regret.result import Comparison, Row
 from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
 from robustloc.analyses.results import Status
 from robustloc.arrays import Array
-from robustloc.model.criteria import WORST, mix_of
+from robustloc.model.criteria import NOMINAL, WORST, mix_of
 from robustloc.model.problem import Problem, nominal_cost, space_of
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
@@ -82,7 +82,7 @@ def _solve_criteria(problem: Problem, solver: str, context: Context) -> dict[str
     nominal = cautious = minimise(0.0, _TIE_BREAK)
     optimistic = _break_tie(minimise(1.0, 1 - _TIE_BREAK), cautious)
     if problem.weight.any() and not in_proportion(problem):
-        stated = Minimiser(space.certain(problem.weight), solver, context, finish=True)
+        stated = Minimiser(NOMINAL.build_objective(problem).space, solver, context, finish=True)
         nominal = stated.minimise(WORST, _SITE_TOL, polish=True)
     return {"nominal": nominal, "minimax": cautious, "best-case": optimistic}
 

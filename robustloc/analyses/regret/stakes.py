@@ -8,7 +8,7 @@ from robustloc.analyses.regret.adversary import Witness
 from robustloc.analyses.regret.result import Regret
 from robustloc.arrays import Array
 from robustloc.geometry.surfaces import Surface
-from robustloc.model.problem import Problem, space_of
+from robustloc.model.problem import Problem, price_weights, space_of
 
 
 def measure_stakes(problem: Problem, found: Regret) -> Array:
@@ -18,7 +18,8 @@ def measure_stakes(problem: Problem, found: Regret) -> Array:
     problem. For a given site, only the result's own scenario counts.
     """
     space = space_of(problem)
-    given = Witness(space.inward(found.scenario.points), found.scenario.weights, space.inward(found.hindsight), 0.0)
+    weights, nominal = (price_weights(problem, each) for each in (found.scenario.weights, problem.weight))
+    given = Witness(space.inward(found.scenario.points), weights, space.inward(found.hindsight), 0.0)
     scenarios = [(1.0, given)]
     if found.binding:
         scenarios = _weigh_scenarios(space.surface.rough, space.inward(found.x), found.binding)
@@ -26,7 +27,7 @@ def measure_stakes(problem: Problem, found: Regret) -> Array:
     for multiplier, witness in scenarios:
         moved, y = space.with_demand(space.demand, witness.places), space.outward(witness.y)
         there, stated = moved.distances(found.x) - moved.distances(y), d - space.distances(y)
-        total += multiplier * np.maximum(witness.weights * there - problem.weight * stated, 0.0)
+        total += multiplier * np.maximum(witness.weights * there - nominal * stated, 0.0)
     return total
 
 

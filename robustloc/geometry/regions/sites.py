@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, Index, finite, rows, texts
+from robustloc.arrays import Array, Index, column, finite, out_of_range, reject, rows, texts
 from robustloc.geometry.regions.region import Region, Window
 from robustloc.geometry.shapes import Listed, Shape
 from robustloc.geometry.surfaces import Surface
@@ -19,6 +19,9 @@ from robustloc.geometry.surfaces import Surface
 class Sites(Region):
     """Only these candidate sites, in any dimension. `points` has shape (k, n), and `names` has one for each.
 
+    `design` also reads each site's `fixed_cost` and `capacity`, which are one number or one for each site. A capacity
+    of `inf` is no limit.
+
     >>> plots = rl.Sites([[0, 0], [5, 1], [9, 9]], names=["Quarry", "Old mill", "Airfield"])
     >>> rl.minimax(rl.Problem([[4, 0], [7, 3]], region=plots)).x.tolist()
     [5.0, 1.0]
@@ -26,10 +29,24 @@ class Sites(Region):
 
     points: Array
     names: tuple[str, ...] | None
+    fixed_cost: Array | None
+    capacity: Array | None
 
-    def __init__(self, points: ArrayLike, names: Iterable[Any] | None = None) -> None:
+    def __init__(
+        self,
+        points: ArrayLike,
+        names: Iterable[Any] | None = None,
+        *,
+        fixed_cost: ArrayLike | None = None,
+        capacity: ArrayLike | None = None,
+    ) -> None:
         points = rows("the candidate sites", finite("the candidate sites", points))
-        vars(self).update(points=points, names=texts(names, len(points)))
+        vars(self).update(
+            points=points,
+            names=texts(names, len(points)),
+            fixed_cost=validate_site_figures("fixed_cost", fixed_cost, len(points)),
+            capacity=validate_site_figures("capacity", capacity, len(points)),
+        )
 
     @property
     def landmarks(self) -> Array:
@@ -37,7 +54,9 @@ class Sites(Region):
 
     def select_rows(self, kept: Index) -> Sites:
         """The sites in these rows, with all that is known of each."""
-        return Sites(self.points[kept], self.names and [self.names[row] for row in kept])
+        fixed_cost, capacity = (None if each is None else each[kept] for each in (self.fixed_cost, self.capacity))
+        names = self.names and [self.names[row] for row in kept]
+        return Sites(self.points[kept], names, fixed_cost=fixed_cost, capacity=capacity)
 
     def shape(self, surface: Surface) -> Shape:
         return Listed(surface, surface.inward(surface.outward(self.points) if surface.curved else self.points))
@@ -52,3 +71,12 @@ class Sites(Region):
         return (
             f"at one of {len(self.points):,} candidate sites" if len(self.points) > 1 else "at the one candidate site"
         )
+
+
+def validate_site_figures(name: str, value: ArrayLike | None, count: int) -> Array | None:
+    """The "fixed_cost" or "capacity" of so many sites. Only a capacity may be infinite."""
+    if value is None:
+        return None
+    figures = column(name, value, count)
+    reject(out_of_range(name, np.where(np.isposinf(figures) & (name == "capacity"), 0.0, figures), signed=False))
+    return figures

@@ -1,0 +1,57 @@
+"""Checks the weights and radii that a user gives, and fills in those that are missing."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from robustloc.arrays import Array, Finding, column, frozen, out_of_range, reject
+from robustloc.errors import InputError
+from robustloc.model.scenarios import Scenarios
+
+WEIGHTS = ("weight_low", "weight", "weight_high")
+_SMALLEST = 1e-120
+"""The squares of much shorter lengths underflow, so that every distance would be 0."""
+
+
+def validate_ranges(
+    arguments: dict[str, Any], m: int, scenarios: Scenarios | None, findings: list[Finding]
+) -> dict[str, Array]:
+    """The three weights and the radius of m customers. One error lists their faults with the earlier `findings`."""
+    given = {name: column(name, arguments[name], m) for name in WEIGHTS if arguments[name] is not None}
+    radius = column("radius", arguments["radius"], m)
+    for name, values in {**given, "radius": radius}.items():
+        findings = findings + out_of_range(name, values, signed=False)
+    for lower, upper in pairwise(given):
+        crossed = (given[lower] > given[upper]) & (given[upper] >= 0)
+        findings.append((lower, given[lower], crossed, f"is above {upper}"))
+    reject(findings)
+    weights = dict(zip(WEIGHTS, map(frozen, _complete_weights(given, scenarios, m)), strict=True))
+    if not weights["weight_high"].max() > 0:
+        raise InputError("every weight is 0: some weight_high must be positive")
+    return weights | {"radius": radius}
+
+
+def require_scale(points: Array, radius: Array) -> None:
+    # Two points nearly always show that the problem is not tiny, which saves a pass over all of them.
+    if np.abs(points[0] - points[-1]).max() < _SMALLEST:
+        extent = max(np.ptp(points, axis=0).max(), radius.max())
+        if 0 < extent < _SMALLEST:
+            raise InputError(f"the points and radii span only {extent:g}, below {_SMALLEST:g}; use a smaller unit")
+
+
+def _complete_weights(given: dict[str, Array], scenarios: Scenarios | None, m: int) -> tuple[Array, Array, Array]:
+    """The lowest, stated and highest weights, from those that were given."""
+    low, middle, high = (given.get(name) for name in WEIGHTS)
+    if scenarios and len(given) < 3:
+        least, mean, greatest = scenarios.summarise()
+        if middle is None:
+            middle = mean.clip(0.0 if low is None else low, high)
+        least, greatest = np.minimum(least, middle), np.maximum(greatest, middle)
+    else:
+        if middle is None:
+            middle = sum(given.values(), np.zeros(m)) / len(given) if given else np.ones(m)
+        least = greatest = middle
+    return least if low is None else low, middle, greatest if high is None else high
