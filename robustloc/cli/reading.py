@@ -34,13 +34,21 @@ class Reading:
     on_land: Annotated[bool, flag("Where", None, "The site is not in a sea or a large lake.", "--on-land")] = False
     history: Annotated[
         str | None,
-        flag(
-            "History", "COLUMN", "Take the weights' ranges from this column of dates, or from the columns FIRST:LAST."
-        ),
+        flag("History", "COLUMN", "Sum the demand by period, from this column of dates or the columns FIRST:LAST."),
     ] = None
     per: Annotated[str | None, flag("History", "PERIOD", "week, month (the default), quarter or year.")] = None
     dates: Annotated[
         str | None, flag("History", "ORDER", "day-first, month-first or year-first, if the dates do not show it.")
+    ] = None
+    since: Annotated[str | None, flag("History", "PERIOD", "The first period to use, as in 2026-01.")] = None
+    until: Annotated[str | None, flag("History", "PERIOD", "The last period to use.")] = None
+    skip_period: Annotated[list[str] | None, flag("History", "PERIOD", "Leave this period out. Repeatable.")] = None
+    scenarios: Annotated[
+        str | None,
+        flag("History", "COLUMN,COLUMN", "In place of a history: each column is a named future.", "--scenarios"),
+    ] = None
+    where: Annotated[
+        list[str] | None, flag("Reading", "COLUMN=VALUE", "Use only these rows, as in Product=Tea. Repeatable.")
     ] = None
     column: Annotated[
         list[str] | None,
@@ -60,7 +68,15 @@ class Reading:
             role, equals, header = pair.partition("=")
             if not equals or columns.setdefault(role.strip(), header) != header:
                 raise InputError(f"--column takes ROLE=HEADER, once for each role, as in weight=Pallets; got {pair!r}")
-        options = {
-            name: value for name, value in vars(self).items() if name != "column" and value is not False and value != []
-        }
-        return files.load(file, columns=columns, **options)
+        where: dict[str, list[str]] = {}
+        for pair in self.where or ():
+            header, equals, value = pair.partition("=")
+            if not equals or not header.strip() or header.endswith(("!", "<", ">")):
+                raise InputError(
+                    f"--where takes COLUMN=VALUE, as in Product=Tea, and no other comparison; got {pair!r}"
+                )
+            where.setdefault(header.strip(), []).append(value)
+        options = {name: value for name, value in vars(self).items() if value is not False and value != []}
+        options.pop("column", None)
+        options.update(columns=columns, where=where or None, skip_periods=options.pop("skip_period", None))
+        return files.load(file, **options)

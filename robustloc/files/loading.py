@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import IO, Any, Protocol
 
@@ -58,6 +59,11 @@ def read(
     history: str | None = None,
     per: str | None = None,
     dates: str | None = None,
+    since: str | int | date | None = None,
+    until: str | int | date | None = None,
+    skip_periods: Sequence[str | int | date] | None = None,
+    scenarios: str | Sequence[str] | None = None,
+    where: Mapping[str, Any] | None = None,
     skip_incomplete: bool | None = None,
     inside: Any = None,
     outside: Any = None,
@@ -76,14 +82,17 @@ def read(
       empty header leaves the role unfilled.
     - `sheet` and `layer` choose a part of the file, by its name or its number from 1. The layer "*" is all of them.
     - `decimal` is "." or ",", and `encoding` is a codec's name.
+    - `where` keeps only some rows, as in `{"Product": "Tea"}`. A list of values allows any of them.
     - `skip_incomplete` leaves out the rows that lack a value, which are otherwise an error.
 
     The uncertainty:
 
-    - `history` is the header of a column of dates, or "FIRST:LAST" for a column for each period. Each customer's mean,
-      least and greatest sum in a period become its `weight`, `weight_low` and `weight_high`.
+    - `history` is the header of a column of dates, or "FIRST:LAST" for a column for each period. The periods become
+      the `scenarios`, and each customer's mean, least and greatest its `weight`, `weight_low` and `weight_high`.
     - `per` is the period: "week", "month" (the default), "quarter" or "year".
     - `dates` is "day-first", "month-first" or "year-first", for dates that do not show it.
+    - `since` and `until` are the first and last period to use, as in "2026-01". `skip_periods` lists some to leave out.
+    - `scenarios`, in place of a history, lists the headers of columns that are named futures.
     - `weight_spread` sets the bounds by a share: 0.2 is 20% either side of each weight.
     - `radius` is every point's radius.
 
@@ -103,6 +112,8 @@ def read(
     >>> problem = rl.read(io.StringIO(orders), history="Month")
     >>> problem.names, problem.weight_low.tolist(), problem.weight_high.tolist()
     (('Mill', 'Quay'), [10.0, 0.0], [30.0, 8.0])
+    >>> problem.scenario_names
+    ('2026-01', '2026-02')
     """
     loaded = _load(source, {name: value for name, value in locals().items() if name != "source"})
     _warn(loaded.warnings)
@@ -181,8 +192,13 @@ def _from_model(
         if getattr(given, key) is not None and getattr(model.settings, key) not in (None, getattr(given, key)):
             journal.note(f"The setting {key} that was given replaces the model's")
     if model.inline:
-        if given.columns or given.part is not None or given.history is not None:
-            raise InputError("--column, --sheet, --layer and --history apply to a table, but the points are inline")
+        if given.columns or given.part is not None or given.has_scenarios or given.where:
+            raise InputError(
+                "--column, --sheet, --layer, --where, --history and --scenarios apply to a table, but the points are "
+                "inline"
+            )
+        if given.since is not None or given.until is not None or given.skip_periods:
+            raise InputError("--since, --until and --skip-period apply to a table's history, but the points are inline")
         demand = model.inline
     else:
         table = model.table

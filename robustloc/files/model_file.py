@@ -6,6 +6,7 @@ import re
 import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,10 @@ _WITH_TABLE: dict[str, tuple[Any, str]] = {
     "sheet": (str | int, "a sheet's name or number"),
     "layer": (str | int, "a layer's name or number"),
     "skip_incomplete": _SWITCH,
+    "where": (dict, 'a table of header = "value"'),
+    **dict.fromkeys(("since", "until"), (str | int | date, 'a period, such as "2026-01"')),
+    "skip_periods": (list, "a list of periods"),
+    "scenarios": (list | str, "a list of headers"),
     **dict.fromkeys(("decimal", "encoding", "history", "per", "dates"), _TEXT),
 }
 """The keys that say how a table is read, each with its type and that type in words."""

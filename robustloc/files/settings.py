@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import csv
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -61,6 +62,11 @@ class Settings:
     history: str | None = None
     per: str | None = None
     dates: str | None = None
+    since: Any = None
+    until: Any = None
+    skip_periods: Sequence[str] | None = None
+    scenarios: Sequence[str] | None = None
+    where: Mapping[str, Sequence[str]] | None = None
     skip_incomplete: bool | None = None
     inside: Any = None
     outside: Any = None
@@ -82,8 +88,15 @@ class Settings:
                     raise InputError(
                         f"{name} (--{name}, {name}=) cannot be {quoted(given)}; {suggest_nearest(word, known)}"
                     )
-        if self.history is not None:
-            vars(self).update(history=str(self.history).strip())
+        for name in ("history", "since", "until"):
+            if (given := getattr(self, name)) is not None:
+                vars(self)[name] = str(given).strip()
+        if self.skip_periods is not None:
+            vars(self).update(skip_periods=_list_texts(self.skip_periods))
+        if self.scenarios is not None:
+            vars(self).update(scenarios=_validate_futures(self.scenarios))
+        if self.where is not None:
+            vars(self).update(where=_validate_conditions(self.where))
         if self.radius is not None:
             vars(self).update(radius=number("radius", self.radius))
         if self.weight_spread is not None:
@@ -94,6 +107,19 @@ class Settings:
                     "0.2 gives bounds of ±20%"
                 )
             vars(self).update(weight_spread=spread)
+
+    @property
+    def has_scenarios(self) -> bool:
+        return self.history is not None or self.scenarios is not None
+
+    def require_consistent_history(self) -> None:
+        """Called once the model file's settings have joined the caller's, since either may name the history."""
+        if self.history is not None and self.scenarios is not None:
+            raise InputError("give either a history (--history, history=) or named futures (--scenarios, scenarios=)")
+        for name in ("per", "dates", "since", "until", "skip_periods") if self.history is None else ():
+            if getattr(self, name):
+                flag = "skip-period" if name == "skip_periods" else name
+                raise InputError(f"--{flag} ({name}=) applies to a history; name its column with --history (history=)")
 
     @property
     def part(self) -> str | None:
@@ -124,6 +150,8 @@ class Settings:
         given = {name: value for name, value in vars(self).items() if value is not None}
         if self.part is not None:
             given.update(sheet=self.sheet, layer=self.layer)
+        if self.where and base.where:
+            given.update(where={**base.where, **self.where})
         return replace(base, **{**given, "columns": {**kept, **self.columns}})
 
 
@@ -135,6 +163,29 @@ def choose_part(names: Sequence[str], wanted: str, noun: str) -> int:
     if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
         return int(wanted) - 1
     raise InputError(f"there is no {noun} {quoted(wanted)} (--{noun}, {noun}=); {suggest_nearest(wanted, names)}")
+
+
+def _list_texts(given: Any) -> tuple[str, ...]:
+    """One value or several, as text."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return tuple("" if value is None else str(value).strip() for value in (given if several else [given]))
+
+
+def _validate_futures(given: Any) -> tuple[str, ...]:
+    """One text is a row of CSV, so a header that has a comma stands in quotation marks."""
+    if isinstance(given, str):
+        given = [header for row in csv.reader(given.splitlines(), skipinitialspace=True) for header in row]
+    if isinstance(given, Mapping) or not (headers := _list_texts(given)) or not all(headers):
+        raise InputError(f"--scenarios (scenarios=) takes the headers of columns, as in Base,High; got {quoted(given)}")
+    return headers
+
+
+def _validate_conditions(given: Any) -> dict[str, tuple[str, ...]]:
+    if isinstance(given, Mapping):
+        conditions = {str(header): _list_texts(values) for header, values in given.items()}
+        if all(conditions.values()):
+            return conditions
+    raise InputError(f"where must map headers to a value or several, as in {{'Product': 'Tea'}}, not {quoted(given)}")
 
 
 def _validate_columns(columns: Mapping[str, str]) -> dict[str, str]:

@@ -18,6 +18,7 @@ from robustloc.files.messages import option, quoted
 from robustloc.files.settings import DATE_ORDERS
 
 GRAINS = ("day", "week", "month", "quarter", "year")
+MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _TIME = (
     r"(?i)(?:T|[\s,_:]+(?:at\s+|-\s+)?|^)[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,:][0-9]+)?)?(?:\s*[ap]\.?m\b\.?)?"
     r"(?:\s*(?:Z\b|(?:UTC|GMT)?[+-][0-9]{1,2}(?::?[0-9]{2})?\b))?(?:\s*\(.*\)|\[.*\])?"
@@ -25,7 +26,7 @@ _TIME = (
 )
 _SERIALS = range(18_264, 73_051)
 """A spreadsheet's numbers for the days from 1950 to 2099."""
-_YEARS = range(1800, 2201)
+YEARS = range(1800, 2201)
 
 
 class Moment(NamedTuple):
@@ -33,6 +34,14 @@ class Moment(NamedTuple):
 
     start: date
     grain: str = "day"
+
+    @property
+    def end(self) -> date:
+        """Its last day."""
+        if self.grain not in MONTHS_IN:
+            return self.start + timedelta(6 if self.grain == "week" else 0)
+        year, month = divmod(12 * self.start.year + self.start.month - 1 + MONTHS_IN[self.grain], 12)
+        return date(year, month + 1, 1) - timedelta(1)
 
 
 class DateError(ValueError):
@@ -99,6 +108,13 @@ def parse_dates(cells: Sequence[str], order: str | None, period: Callable[[Momen
                     f"first. Choose with {option('dates', labels[0])}, or {' or '.join(labels[1:])}",
                 )
     return first
+
+
+def parse_moment(text: str, order: str | None) -> Moment | None:
+    """The moment of one date or period, or None if it cannot be read, or can be read in several ways."""
+    readings = _parse_date(re.sub(_TIME, " ", text))
+    moments = {moment for name, moment in readings.items() if not order or name == DATE_ORDERS[order]}
+    return moments.pop() if len(moments) == 1 else None
 
 
 def are_dates(cells: Iterable[str]) -> bool:
@@ -222,7 +238,7 @@ def _parse_year_and_part(numbers: list[str], others: list[str], weeks: bool) -> 
         return _in_every_order(_moment(year, str(3 * int(part) - 2), "1", "quarter"))
     if not (named or weeks):
         return _in_every_order(_moment(year, part, "1", "month"))
-    if int(year) not in _YEARS or int(part) > 53:
+    if int(year) not in YEARS or int(part) > 53:
         return {}
     return _in_every_order(Moment(date.fromisocalendar(int(year), 1, 1) + timedelta(weeks=int(part) - 1), "week"))
 
@@ -230,7 +246,7 @@ def _parse_year_and_part(numbers: list[str], others: list[str], weeks: bool) -> 
 def _moment(year: str, month: str, day: str, grain: str = "day") -> Moment | None:
     full = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 70 else 1900)
     try:
-        return Moment(date(full, int(month), int(day)), grain) if full in _YEARS and len(day) < 3 else None
+        return Moment(date(full, int(month), int(day)), grain) if full in YEARS and len(day) < 3 else None
     except ValueError:
         return None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -21,12 +21,16 @@ _NO_TEXT = ["", "-", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "un
 
 @dataclass(frozen=True)
 class DataRows:
-    """The grid's `rows` that are data. Each role has its column in `used`, and its numbers, or NaN, in `values`."""
+    """The grid's `rows` that are data. Each role has its column in `used`, and its numbers, or NaN, in `values`.
+
+    `unwanted` are further rows of data, which a condition of `where` has left out.
+    """
 
     grid: Grid
     used: Mapping[str, int]
     values: Mapping[str, Array]
     rows: Rows
+    unwanted: Rows = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
 
     def select(self, which: Rows | Mask) -> DataRows:
         return replace(self, values={role: v[which] for role, v in self.values.items()}, rows=self.rows[which])
@@ -70,10 +74,16 @@ class DataRows:
         )
         return self.select(~out)
 
-    def require_numbers(self) -> None:
-        """For rows that are about to be summed, after which the model could not say which was at fault."""
+    def require_numbers(self, *, signed: bool = True) -> None:
+        """For rows that are about to be summed, after which the model could not say which was at fault.
+
+        Unless they are `signed`, weights may not be negative.
+        """
+        findings = [(role, v, ~(np.abs(v) <= LARGEST), "is not a number") for role, v in self.values.items()]
+        if not signed:
+            findings += [(role, v, v < 0, "is negative") for role, v in self.values.items() if roles.is_weight(role)]
         try:
-            reject((role, v, ~(np.abs(v) <= LARGEST), "is not a number") for role, v in self.values.items())
+            reject(findings)
         except RowError as error:
             raise InputError(self.describe(error.faults, error.count)) from None
 

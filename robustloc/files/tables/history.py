@@ -1,10 +1,11 @@
-"""Takes each customer's weight and its range from a table with a row for each order, or a column for each period."""
+"""Sums each customer's demand in each period, from a table with a row for each order or a column for each period."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -16,20 +17,34 @@ from robustloc.files.escaping import MEAN, TOTAL
 from robustloc.files.languages import any_of, mentions, months, terms, words
 from robustloc.files.messages import SKIP_INCOMPLETE, Journal, column_option, counted, list_faults, listed, quoted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import columns, dates, hints, periods, rows
+from robustloc.files.tables import columns, dates, futures, hints, periods, rows
 from robustloc.files.tables.dates import DateError
 from robustloc.files.tables.entries import DataRows
 from robustloc.files.tables.grid import Grid, Rows
-from robustloc.files.tables.periods import Periods
+from robustloc.files.tables.timeline import LEFT_OUT, Timeline, choose_periods
+from robustloc.model.scenarios import Scenarios
 
 DATE = "history"
 """The role of the column of dates."""
 _FEW = 5
 """Fewer customers than this may each have ordered once by chance."""
+_ALWAYS_DENSE = 100_000
+"""A matrix with no more cells than this is not worth the time that SciPy takes to import."""
 
 
-def find_period_columns(grid: Grid, wanted: str) -> dict[str, int]:
-    """The column of dates, or those of the periods, by role. It is empty if the table has no such columns."""
+@dataclass(frozen=True)
+class History:
+    """The `entries` that lie in the `timeline`. `period` is that of each, or None where each period has a column."""
+
+    entries: DataRows
+    timeline: Timeline
+    period: Rows | None
+
+
+def find_period_columns(grid: Grid, settings: Settings) -> dict[str, int]:
+    """The column of dates, or those of the periods or futures, by role. It is empty if the table has none."""
+    if (wanted := settings.history) is None:
+        return futures.find_future_columns(grid, settings.scenarios or ())
     spans = [(wanted[:at], wanted[at + 1 :]) for at, letter in enumerate(wanted) if letter == ":"]
     for first, last in spans if wanted not in grid.headers else ():
         if (
@@ -42,7 +57,9 @@ def find_period_columns(grid: Grid, wanted: str) -> dict[str, int]:
     return {DATE: columns.require_column(grid, DATE, wanted)} if wanted and columns.find_columns(grid, wanted) else {}
 
 
-def refuse_missing_history(grid: Grid, wanted: str) -> None:
+def refuse_missing_periods(grid: Grid, settings: Settings) -> None:
+    futures.find_future_columns(grid, settings.scenarios or (), required=True)
+    wanted = settings.history or ""
     for header in wanted.split(":") if wanted.count(":") == 1 else [wanted]:
         columns.require_column(grid, "the history (--history, history=)", header or ":")
     raise InputError("the history (--history, history=) takes a column's header, or FIRST:LAST")
@@ -92,23 +109,36 @@ def fill_empty_periods(entries: DataRows, journal: Journal) -> DataRows:
     return replace(entries, values=values)
 
 
-def compute_ranges(
-    entries: DataRows, customer: Rows, count: int, settings: Settings, journal: Journal
-) -> dict[str, Array]:
-    """The mean, least and greatest weight of `count` customers. `customer` says whose each entry is."""
+def assign_periods(entries: DataRows, settings: Settings, journal: Journal) -> History:
+    """Finds the periods, and drops the rows or columns of those that the settings leave out."""
     if DATE in entries.used:
-        found, period = _group_by_date(entries, settings, journal)
+        timeline, period = _group_by_date(entries, settings, journal)
+        if (kept := period != LEFT_OUT).all():
+            return History(entries, timeline, period)
+        return History(entries.select(kept), timeline, period[kept])
+    wide = [role for role in entries.used if role.startswith(roles.PERIOD)]
+    timeline = _group_by_header(entries.grid, [entries.used[role] for role in wide], settings, journal)
+    out = {role for role, at in zip(wide, timeline.of_cell, strict=True) if at == LEFT_OUT}
+    values = {role: column for role, column in entries.values.items() if role not in out}
+    return History(replace(entries, values=values), timeline, None)
+
+
+def sum_periods(history: History, customer: Rows, count: int, settings: Settings, journal: Journal) -> dict[str, Any]:
+    """The scenarios of `count` customers, with their mean, least and greatest. `customer` says whose each entry is."""
+    entries, timeline, period = history.entries, history.timeline, history.period
+    if period is not None:
         amounts = entries.values["weight"] if "weight" in entries.values else _count_rows(entries, settings, journal)
     else:
-        wide = {role: j for role, j in entries.used.items() if role.startswith(roles.PERIOD)}
-        found = _group_by_header(entries.grid, list(wide.values()), settings, journal)
+        every = [role for role in entries.used if role.startswith(roles.PERIOD)]
+        wide = {role: at for role, at in zip(every, timeline.of_cell, strict=True) if at != LEFT_OUT}
         amounts = np.concatenate([entries.values[role] for role in wide])
-        if idle := [entries.grid.label(j) for role, j in wide.items() if not entries.values[role].any()]:
+        if idle := [role for role in wide if not entries.values[role].any()]:
             journal.warn(
-                f"No customer has any demand in the column {listed(idle, 6)}. Such a period counts as 0, and so makes "
-                "every lowest weight 0; if it is still to come, end the history before it"
+                f"No customer has any demand in the column {listed([entries.grid.label(entries.used[r]) for r in idle], 6)}"
+                ". Such a period counts as 0, and so makes every lowest weight 0; if it is still to come, end the "
+                f"history before it with --until (until=), or use {periods.skip_option(timeline.names[wide[idle[0]]])}"
             )
-        period, customer = np.repeat(found.of_cell, len(customer)), np.tile(customer, len(wide))
+        period, customer = np.repeat(list(wide.values()), len(customer)), np.tile(customer, len(wide))
     sums = pl.DataFrame({"customer": customer, "period": period, "amount": amounts})
     sums = sums.group_by("customer", "period", maintain_order=True).agg(pl.col("amount").sum())
     who, amount = sums["customer"].to_numpy(), sums["amount"].to_numpy()
@@ -121,17 +151,32 @@ def compute_ranges(
     np.minimum.at(low, who, amount)
     np.maximum.at(high, who, amount)
     active = np.bincount(who, minlength=count)
-    low[active < found.count] = 0
-    journal.note(f"The history has {counted(count, 'customer')} and {found.words}")
-    if found.count == 1:
+    length = len(timeline.names)
+    low[active < length] = 0
+    journal.note(f"The history has {counted(count, 'customer')} and {timeline.describe()}")
+    if length == 1:
         journal.warn("The history has only one period, so it gives no ranges")
     elif active.max() == 1 and count >= _FEW:
         journal.warn(
             "No customer has rows in more than one period, so every lowest weight is 0. Rows are one customer's only "
             "if they agree in name and place"
         )
-    mean = np.bincount(who, amount, count) / found.count
-    return {"weight": np.clip(mean, low, high), "weight_low": low, "weight_high": high}
+    mean = np.clip(np.bincount(who, amount, count) / length, low, high)
+    matrix = _build_matrix(sums["period"].to_numpy(), who, amount, (length, count))
+    scenarios = Scenarios(matrix, tuple(timeline.names), period=timeline.length)
+    return {"weight": mean, "weight_low": low, "weight_high": high, "scenarios": scenarios}
+
+
+def _build_matrix(period: Rows, customer: Rows, amount: Array, shape: tuple[int, int]) -> Any:
+    """A dense matrix takes 8 bytes for every cell, and a sparse one 12 for each filled cell. The smaller is built."""
+    filled = amount > 0
+    if shape[0] * shape[1] <= max(_ALWAYS_DENSE, 1.5 * filled.sum()):
+        matrix = np.zeros(shape)
+        matrix[period, customer] = amount
+        return matrix
+    from scipy.sparse import csr_array
+
+    return csr_array((amount[filled], (period[filled].astype(np.int32), customer[filled].astype(np.int32))), shape)
 
 
 def _count_rows(entries: DataRows, settings: Settings, journal: Journal) -> Array:
@@ -159,7 +204,7 @@ def find_amount_column(grid: Grid, used: Mapping[str, int], journal: Journal) ->
     return {"weight": found[0]}
 
 
-def _group_by_date(entries: DataRows, settings: Settings, journal: Journal) -> tuple[Periods, Rows]:
+def _group_by_date(entries: DataRows, settings: Settings, journal: Journal) -> tuple[Timeline, Rows]:
     """The periods, and that of each entry."""
     if len(undated := np.flatnonzero(entries.find_missing(DATE))):
         column = entries.used[DATE]
@@ -209,14 +254,15 @@ def _add_years(entries: DataRows, cells: pl.Series, journal: Journal) -> pl.Seri
     return cells
 
 
-def _group_by_header(grid: Grid, wide: Sequence[int], settings: Settings, journal: Journal) -> Periods:
+def _group_by_header(grid: Grid, wide: Sequence[int], settings: Settings, journal: Journal) -> Timeline:
     """Each column is a period, unless `per` gathers them."""
     span = f"from column {grid.label(wide[0])} to {grid.label(wide[-1])}"
     if between := [grid.label(j) for j in range(wide[0], wide[-1]) if j not in wide and grid.headers[j]]:
         journal.note(f"Left the column {listed(between)} out of the history, as a total or another measure")
-    if not settings.per:
-        return Periods(range(len(wide)), len(wide), f"{counted(len(wide), 'period')}, {span}")
     headers = dates.strip_times(pl.Series([grid.option_name(j) for j in wide]), grid.serial_shift).to_list()
+    if not settings.per:
+        journal.note(f"Took the periods {span}")
+        return choose_periods(periods.arrange_headers(headers, settings.dates), settings, journal)
     if len(set(headers)) < len(headers):
         raise InputError(f"the headers {span} repeat, so --per (per=) needs them with their years")
     try:

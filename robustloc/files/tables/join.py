@@ -5,17 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files import roles
 from robustloc.files.languages import any_of, mentions, terms
 from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, listed, option, prefix_errors, quoted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import columns, customers, header, hints, history, numbers, rows
+from robustloc.files.tables import columns, conditions, customers, futures, header, hints, history, numbers, rows
 from robustloc.files.tables.entries import DataRows
 from robustloc.files.tables.grid import Grid, Rows
 
@@ -36,9 +36,9 @@ class _Link:
     doubtful: bool
 
 
-def join_weights(places: DataRows, settings: Settings, journal: Journal) -> dict[str, Array] | None:
+def join_weights(places: DataRows, settings: Settings, journal: Journal) -> dict[str, Any] | None:
     """Each customer's weights, or None. What stands in the way is a warning, unless the weights were asked for."""
-    asked = settings.history is not None or any(map(settings.columns.get, roles.WEIGHTS))
+    asked = settings.has_scenarios or bool(settings.where) or any(map(settings.columns.get, roles.WEIGHTS))
     links = [link for link in _find_links(places, journal) if _has_demand(link, settings)]
     try:
         if len(links) > 1:
@@ -72,7 +72,8 @@ def _find_links(places: DataRows, journal: Journal) -> Iterator[_Link]:
         if header.find_header(raw.top, {})[1]:
             continue
         others = [j for j in range(places.grid.text.width) if j not in {places.used[role] for role in places.values}]
-        own = own or {j: _normalise_keys(places.cells(j)) for j in others[:_EXAMINED]}
+        every = np.append(places.rows, places.unwanted)
+        own = own or {j: _normalise_keys(places.grid.column(j, every)) for j in others[:_EXAMINED]}
         grid, ranked = _apply_header(raw, own.values()), []
         for key in (j for j, text in enumerate(grid.headers) if j < _EXAMINED or roles.role_of(text) == "name"):
             cells = _normalise_keys(grid.column(key))
@@ -125,8 +126,8 @@ def _are_alike(one: str, other: str) -> bool:
 
 def _has_demand(link: _Link, settings: Settings) -> bool:
     grid = link.grid
-    if settings.history is not None:
-        return bool(history.find_period_columns(grid, settings.history))
+    if settings.has_scenarios:
+        return bool(history.find_period_columns(grid, settings))
     if given := [text for role, text in settings.columns.items() if text and role in roles.WEIGHTS]:
         return all(columns.find_columns(grid, text) for text in given)
     rest = hints.find_unused(grid, [link.key])
@@ -134,9 +135,12 @@ def _has_demand(link: _Link, settings: Settings) -> bool:
     return headed or bool(hints.find_quantities(grid, rest) or hints.find_period_span(grid, rest))
 
 
-def _join_sheet(places: DataRows, link: _Link, settings: Settings, journal: Journal) -> dict[str, Array]:
+def _join_sheet(places: DataRows, link: _Link, settings: Settings, journal: Journal) -> dict[str, Any]:
     entries = _read_demand_rows(link, settings, journal)
     entries, customer = _match_customers(places, entries, link, settings, journal)
+    dated = None if settings.history is None else history.assign_periods(entries, settings, journal)
+    if dated:
+        entries, customer = dated.entries, customer[np.searchsorted(entries.rows, dated.entries.rows)]
     entries.require_numbers()
     count, grid = len(places.rows), link.grid
     taken = listed([grid.label(j) for role, j in entries.used.items() if role != "name"], 4)
@@ -152,17 +156,19 @@ def _join_sheet(places: DataRows, link: _Link, settings: Settings, journal: Jour
         journal.warn(
             f"It has no row for the customer on {places.grid.where_all(places.rows[absent])}, whose weight is 0"
         )
-    if settings.history is not None:
-        return history.compute_ranges(entries, customer, count, settings, journal)
+    if dated:
+        return history.sum_periods(dated, customer, count, settings, journal)
     if len(customer) > count - len(absent):
         journal.note("Added up the rows of each customer")
         hints.warn_of_recurring_customers(entries, customer[:, None].astype(float), journal)
+    if settings.scenarios:
+        return {"scenarios": futures.collect_futures(entries, customer, count)}
     return {role: np.bincount(customer, values, count).astype(float) for role, values in entries.values.items()}
 
 
 def _read_demand_rows(link: _Link, settings: Settings, journal: Journal) -> DataRows:
     """The rows of the other sheet, with their weights."""
-    periods = {} if settings.history is None else history.find_period_columns(link.grid, settings.history)
+    periods = history.find_period_columns(link.grid, settings)
     grid = replace(link.grid, reserved=frozenset({link.key, *periods.values()}))
     grid = customers.fill_merged_cells(
         grid, [link.key, *([periods[history.DATE]] if history.DATE in periods else [])], journal
@@ -187,13 +193,13 @@ def _read_demand_rows(link: _Link, settings: Settings, journal: Journal) -> Data
         grid, [link.key, *used.values()]
     )
     entries = DataRows(grid, {"name": link.key, **used}, values, np.arange(grid.text.height)).select(filled)
-    return history.fill_empty_periods(entries, journal)
+    return entries if settings.scenarios else history.fill_empty_periods(entries, journal)
 
 
 def _match_customers(
     places: DataRows, entries: DataRows, link: _Link, settings: Settings, journal: Journal
 ) -> tuple[DataRows, Rows]:
-    """The entries that are not totals, and the customer of each."""
+    """The entries that are wanted and are not totals, and the customer of each."""
     known = _normalise_keys(places.cells(link.own))
     if (twice := known.is_duplicated() & (known != "")).any():
         where = places.grid.where_all(places.rows[twice.to_numpy()])
@@ -213,7 +219,13 @@ def _match_customers(
         totals[-1] |= all(np.isclose(np.nansum(values[~totals]), 2 * values[-1]) for values in entries.values.values())
     if totals.any():
         journal.note(f"Skipped {grid.where_all(entries.rows[totals])}: a total or average")
-    entries = entries.select(~totals)
+    entries = conditions.select_rows(entries.select(~totals), settings.where or {}, journal)
+    if len(places.unwanted):
+        unwanted = _normalise_keys(places.grid.column(link.own, places.unwanted)).implode()
+        theirs = _normalise_keys(entries.cells(link.key)).is_in(unwanted).to_numpy() & (customers_of(entries) < 0)
+        if theirs.all():
+            raise InputError("it has no row for the customers that --where (where=) keeps")
+        entries = entries.select(~theirs)
     if settings.skip_incomplete:
         entries = entries.drop_incomplete(
             [role for role in entries.used if role != "name"], journal, customers_of(entries) < 0

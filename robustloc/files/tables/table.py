@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,10 @@ from robustloc.files.messages import Journal, counted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import (
     columns,
+    conditions,
     customers,
     doubts,
+    futures,
     header,
     hints,
     history,
@@ -33,24 +36,26 @@ from robustloc.files.tables.grid import Grid
 
 
 def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoints:
-    if settings.history is None and (settings.per or settings.dates):
-        raise InputError(
-            "--per and --dates (per=, dates=) apply to a history; name its column with --history (history=)"
-        )
+    settings.require_consistent_history()
     if not len(grid.lines):
         raise InputError("the table has no rows of data")
-    periods = {} if settings.history is None else history.find_period_columns(grid, settings.history)
+    periods = history.find_period_columns(grid, settings)
     if history.DATE in periods and grid.merged:
         amounts = {j for j, role in enumerate(roles.roles_of(grid.headers)) if role in roles.WEIGHTS}
         amounts |= set(columns.find_columns(grid, settings.columns.get("weight") or "weight"))
         grid = customers.fill_merged_cells(grid, [j for j in range(grid.text.width) if j not in amounts], journal)
-    axes, entries = _read_rows(places.add_coordinate_columns(grid, settings, journal), periods, settings, journal)
+    own, elsewhere = conditions.split_conditions(grid, settings.where)
+    grid = places.add_coordinate_columns(grid, settings, journal)
+    axes, entries = _read_rows(grid, periods, replace(settings, where=own), journal)
     points = measures.convert_coordinates(entries, axes, journal)
     metres, radius_metres = measures.read_units(entries.grid, axes, entries.used, journal)
-    if periods:
-        entries, points, weights = _summarise_history(entries, points, settings, journal)
-    else:
-        weights = _read_weights(entries, points, settings, journal)
+    weights = None if periods else _join_weights(entries, replace(settings, where=elsewhere), journal)
+    if weights is None:
+        conditions.select_rows(entries, elsewhere, journal)  # no sheet has these columns, so this refuses any
+        if periods and settings.history is not None:
+            entries, points, weights = _summarise_history(entries, points, settings, journal)
+        else:
+            weights = _read_weights(entries, points, settings, journal)
     doubts.check_coordinates(entries, axes, points, settings, journal)
     values = {**weights, **({"radius": entries.values["radius"]} if "radius" in entries.values else {})}
     unit = str(settings.unit or "km") if "lat" in axes else None
@@ -75,10 +80,10 @@ def _read_rows(
 ) -> tuple[list[str], DataRows]:
     """The roles of the coordinates, and the rows of data."""
     given = dict(settings.columns)
-    if history.DATE not in periods and periods:
+    if history.DATE not in periods and periods and settings.history is not None:
         given["weight"] = ""
-    elif settings.history is not None and not periods:
-        given |= dict.fromkeys(roles.WEIGHTS, "")  # they are on another sheet, with the history
+    elif settings.has_scenarios and not periods:
+        given |= dict.fromkeys(roles.WEIGHTS, "")  # they are on another sheet, with the scenarios
     for role in roles.WEIGHTS:
         if given.get(role) and not columns.find_columns(grid, given[role]) and any(True for _ in grid.neighbours()):
             given[role] = ""
@@ -99,7 +104,10 @@ def _read_rows(
     kept = site_lists.keep_facilities(grid, kept, journal) if settings.beside else kept
     if not len(kept):
         raise InputError("the table has no rows of data")
-    entries = history.fill_empty_periods(entries.select(kept) if len(kept) < grid.text.height else entries, journal)
+    entries = entries.select(kept) if len(kept) < grid.text.height else entries
+    entries = conditions.select_rows(entries, settings.where or {}, journal)
+    if settings.history is not None:
+        entries = history.fill_empty_periods(entries, journal)
     if settings.skip_incomplete:
         entries = entries.drop_incomplete([role for role in used if role != "name"], journal)
     return axes, entries
@@ -107,11 +115,14 @@ def _read_rows(
 
 def _summarise_history(
     entries: DataRows, points: Array, settings: Settings, journal: Journal
-) -> tuple[DataRows, Array, dict[str, Array]]:
+) -> tuple[DataRows, Array, dict[str, Any]]:
     """One entry and one point for each customer, and their weights."""
-    entries.require_numbers()
-    entries, customer, firsts = customers.group_rows(entries, points, settings, journal)
-    weights = history.compute_ranges(entries, customer, len(firsts), settings, journal)
+    found = history.assign_periods(entries, settings, journal)
+    if len(found.entries.rows) < len(points):
+        points = points[np.searchsorted(entries.rows, found.entries.rows)]
+    found.entries.require_numbers()
+    entries, customer, firsts = customers.group_rows(found.entries, points, settings, journal)
+    weights = history.sum_periods(replace(found, entries=entries), customer, len(firsts), settings, journal)
     if "radius" in entries.values and entries.values["radius"].min() >= 0:
         largest = np.zeros(len(firsts))
         np.maximum.at(largest, customer, entries.values["radius"])
@@ -119,17 +130,23 @@ def _summarise_history(
     return entries.select(firsts), points[firsts], weights
 
 
-def _read_weights(entries: DataRows, points: Array, settings: Settings, journal: Journal) -> dict[str, Array]:
-    """The weights in the table, or else on another sheet."""
+def _join_weights(entries: DataRows, settings: Settings, journal: Journal) -> dict[str, Any] | None:
+    """The weights on another sheet, if the table has none of its own."""
+    if entries.values.keys() & roles.WEIGHTS or (settings.columns.get("weight") == "" and not settings.has_scenarios):
+        return None
+    if (joined := join.join_weights(entries, settings, journal)) is None and settings.has_scenarios:
+        history.refuse_missing_periods(entries.grid, settings)
+    return joined
+
+
+def _read_weights(entries: DataRows, points: Array, settings: Settings, journal: Journal) -> dict[str, Any]:
+    """The weights and futures of a table that has a row for each customer."""
     grid, weights = entries.grid, {role: entries.values[role] for role in roles.WEIGHTS if role in entries.values}
     wanted = {role: text for role, text in settings.columns.items() if text and role in roles.WEIGHTS}
-    if not weights and (settings.history is not None or settings.columns.get("weight") != ""):
-        if (joined := join.join_weights(entries, settings, journal)) is not None:
-            return joined
-        if settings.history is not None:
-            history.refuse_missing_history(grid, settings.history)
     for role in wanted.keys() - weights.keys():
         columns.require_column(grid, role, wanted[role])
+    if settings.scenarios:
+        return {**weights, "scenarios": futures.collect_futures(entries, np.arange(len(points)), len(points))}
     hints.warn_of_unused_weights(grid, entries.used, settings, journal)
     if not settings.beside:
         hints.warn_of_recurring_customers(entries, points, journal)
