@@ -133,10 +133,11 @@ def sum_periods(history: History, customer: Rows, count: int, settings: Settings
         wide = {role: at for role, at in zip(every, timeline.of_cell, strict=True) if at != LEFT_OUT}
         amounts = np.concatenate([entries.values[role] for role in wide])
         if idle := [role for role in wide if not entries.values[role].any()]:
+            labels = listed([entries.grid.label(entries.used[role]) for role in idle], 6)
             journal.warn(
-                f"No customer has any demand in the column {listed([entries.grid.label(entries.used[r]) for r in idle], 6)}"
-                ". Such a period counts as 0, and so makes every lowest weight 0; if it is still to come, end the "
-                f"history before it with --until (until=), or use {periods.skip_option(timeline.names[wide[idle[0]]])}"
+                f"No customer has any demand in the column {labels}. Such a period counts as 0, and so makes every "
+                "lowest weight 0. If it is still to come, end the history before it with --until (until=); if its "
+                f"data are missing, leave it out with {periods.skip_option(timeline.names[wide[idle[0]]])}"
             )
         period, customer = np.repeat(list(wide.values()), len(customer)), np.tile(customer, len(wide))
     sums = pl.DataFrame({"customer": customer, "period": period, "amount": amounts})
