@@ -6,6 +6,8 @@ and equations throughout the package refer to that paper. The names in `__all__`
 
 from robustloc.analyses.assessment.calls import assess
 from robustloc.analyses.assessment.result import Assessment
+from robustloc.analyses.backtest.calls import backtest
+from robustloc.analyses.backtest.result import Backtest
 from robustloc.analyses.criteria.calls import best_case, minimax, nominal, scalarize
 from robustloc.analyses.criteria.formulation import Formulation, formulate
 from robustloc.analyses.criteria.result import Solution
@@ -18,9 +20,12 @@ from robustloc.analyses.maximin.calls import maximin
 from robustloc.analyses.maximin.result import Maximin
 from robustloc.analyses.network.calls import locate
 from robustloc.analyses.network.result import Network
-from robustloc.analyses.regret.calls import compare, minimax_regret, regret
+from robustloc.analyses.regret.calls import minimax_regret, regret
 from robustloc.analyses.regret.result import Comparison, Regret
-from robustloc.analyses.results import Scenario
+from robustloc.analyses.replay.calls import replay
+from robustloc.analyses.replay.result import Replay
+from robustloc.analyses.results import Recommendation, Scenario
+from robustloc.api.advice import compare, recommend
 from robustloc.api.plots import plot_frontier, plot_map
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 from robustloc.files import read
@@ -34,6 +39,7 @@ __all__ = [
     "AccuracyWarning",
     "Area",
     "Assessment",
+    "Backtest",
     "Ball",
     "BlockNorm",
     "Box",
@@ -50,12 +56,15 @@ __all__ = [
     "Outside",
     "Polytope",
     "Problem",
+    "Recommendation",
     "Regret",
+    "Replay",
     "Scenario",
     "Sites",
     "Solution",
     "SolverError",
     "assess",
+    "backtest",
     "best_case",
     "best_scenario",
     "compare",
@@ -70,7 +79,9 @@ __all__ = [
     "plot_frontier",
     "plot_map",
     "read",
+    "recommend",
     "regret",
+    "replay",
     "scalarize",
     "worst_scenario",
 ]

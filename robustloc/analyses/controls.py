@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import FrameType
 
@@ -47,6 +47,11 @@ def require_convex(space: Space, call: str, remedy: str) -> None:
 
 def decide_status(proven: bool, context: Context) -> Status:
     return "optimal" if proven else "time_limit" if context.expired else "inaccurate"
+
+
+def combine_statuses(statuses: Iterable[Status]) -> Status:
+    """The status of a result that rests on several others."""
+    return max(statuses, key=["optimal", "inaccurate", "time_limit"].index)
 
 
 def warn_unless_proven(

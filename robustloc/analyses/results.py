@@ -40,3 +40,27 @@ class Result(ReadOnly):
     status: Status
     seconds: float
     projection: Projection | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recommendation(Result):
+    """The site that is advised, and why.
+
+    Attributes:
+        criterion: What the site minimises: "nominal", "recent", "regret", or "minimax" if no regret could be shown.
+        x: The site.
+        reason: One sentence with the evidence.
+        cost_interval: The site's best and worst case within the ranges.
+        over: What the advice rests on: the "ranges", or the "scenarios".
+        unsettled: Whether a search stopped early, so that more time might change the advice.
+
+    >>> rl.recommend(rl.Problem([0, 10], scenarios={"Base": [3, 1], "East grows": [1, 3]})).reason
+    'In each of the 2 scenarios it costs at most 10 more than the site that hindsight would pick, and no site can ...'
+    """
+
+    criterion: str
+    x: Array
+    reason: str
+    cost_interval: Interval
+    over: str = "ranges"
+    unsettled: bool = False

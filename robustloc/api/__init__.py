@@ -1,4 +1,5 @@
-"""The calls that need both the studies and the display. Each runs the studies first, and then shows what they found.
+"""The calls that rest on the studies. Most run the studies first, and then show what they found.
 
-`results.py` prepares any result to be shown, `plots.py` has the public plots, and `reports.py` makes the report.
+`advice.py` has `recommend` and `compare`, `results.py` prepares any result to be shown, `plots.py` has the public
+plots, and `reports.py` makes the report.
 """

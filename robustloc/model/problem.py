@@ -362,6 +362,15 @@ def nominal_cost(problem: Problem, x: Array) -> float:
     return float(weight @ np.where(weight > 0, space_of(problem).distances(x), 0.0))
 
 
+def as_sites(problem: Problem, x: ArrayLike) -> Array:
+    """A user's site, or rows of sites, as a (k, n) array. On a line, each number of a list is a site."""
+    sites = finite("x", x)
+    if not sites.size:
+        raise InputError("x holds no site")
+    several = sites.ndim == 2 or (sites.ndim == 1 and problem.points.shape[1] == 1)
+    return np.array([as_site(problem, site) for site in (sites if several else [sites])])
+
+
 def as_site(problem: Problem, x: ArrayLike) -> Array:
     """A user's site as an (n,) array."""
     site, n = np.atleast_1d(finite("x", x)), problem.points.shape[1]

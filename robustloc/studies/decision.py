@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from robustloc.analyses.backtest.recent import RECENT
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.solve import solve_criterion
 from robustloc.analyses.efficient_sets.result import EfficientSet
@@ -14,20 +15,29 @@ from robustloc.analyses.frontier.result import Choice, Frontier
 from robustloc.analyses.frontier.solve import solve_frontier
 from robustloc.analyses.regret.comparison import solve_comparison
 from robustloc.analyses.regret.result import Comparison
-from robustloc.analyses.results import Status
+from robustloc.analyses.results import Recommendation, Status
 from robustloc.arrays import Array
 from robustloc.errors import InputError
-from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz
-from robustloc.model.problem import Problem
+from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz, WorstScenario
+from robustloc.model.problem import Problem, scenarios_of
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
 from robustloc.studies.findings import Drivers, Findings, find_drivers, is_forbidden, price_restriction
 from robustloc.studies.landmarks import SPARE_SECONDS, trace_sets
-from robustloc.studies.recommendation import Recommendation, break_tie, is_certain, recommend_site
+from robustloc.studies.recommendation import (
+    CERTAIN,
+    advise,
+    break_tie,
+    fall_back,
+    is_certain,
+    read_recommendation,
+    solve_recommendation,
+)
 from robustloc.studies.zones import ZoneMap, trace_zones
 
 _REGRET_SECONDS, _REGRET_SHARE = 6.0, 0.6
 """The comparison gets this share of a time limit. Unless regret was asked for by name, it stops after so long."""
+_ASKED = "This criterion was asked for."
 _FEWEST_STOPS, _MOST_STOPS = 30, 150
 _CROWD = 20_000
 """Among more customers the frontier's own sites stand for the efficient sets, which would trace it once more."""
@@ -37,7 +47,7 @@ _PRICED = 1_000_000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SiteStudy:
-    """`solved` is the best site for the `criterion`, which is minimax where the `advice` goes by regret.
+    """`solved` is the best site for the `criterion`, which is a worst case where the `advice` goes by regret.
 
     `stops` are the slider's sites from cautious to optimistic, and `stops[start]` is the recommended one. `status`
     covers all but a comparison that was not asked for.
@@ -86,7 +96,11 @@ def study_site(
         # A named solver that has no time may leave no site at all, and "auto" always has a first guess.
         return AUTO if context.expired else solver
 
-    asked, criterion = "regret" if regret else criterion.name if criterion else None, criterion or MINIMAX
+    asked, advice = regret or criterion is not None, None
+    if scenarios_of(problem) and not asked:
+        advice = solve_recommendation(problem, context.share(_REGRET_SHARE), pick_solver())
+        criterion = {"nominal": NOMINAL, "recent": RECENT, "regret": WorstScenario()}[advice.criterion]
+    criterion = criterion or MINIMAX
     found = solve_criterion(problem, criterion, context, pick_solver())
     nominal = found if criterion == NOMINAL else solve_criterion(problem, NOMINAL, context, pick_solver())
     comparison, late = None, context.expired and not is_certain(problem)
@@ -94,20 +108,30 @@ def study_site(
         comparison = _compare_sites(problem, at, pick_solver(), context.share(_REGRET_SHARE), regret)
     frontier = solve_frontier(problem, context, pick_solver(), tol)
     solved = break_tie(found, criterion, frontier)
-    advice = recommend_site(asked, solved, comparison, late)
+    if regret and comparison:
+        advice = advise("regret", comparison.least_regret, _ASKED)
+    elif asked or (not advice and is_certain(problem)):
+        advice = advise(criterion.name, solved, _ASKED if asked else CERTAIN)
+    elif not advice and comparison:
+        advice = read_recommendation(problem, comparison)
+    advice = advice or fall_back(solved, "time_limit" if late else None)
 
-    site = advice.site
-    optimism = criterion.optimism if site is solved and isinstance(criterion, Hurwicz) else math.nan
-    own = Choice(x=site.x, cost_interval=site.cost_interval, optimism=optimism)
+    by_regret = advice.criterion == "regret"
+    site = comparison.least_regret if comparison and by_regret and advice.over == "ranges" else solved
+    chosen = advice if by_regret else solved
+    optimism = criterion.optimism if not by_regret and isinstance(criterion, Hurwicz) else math.nan
+    own = Choice(x=chosen.x, cost_interval=chosen.cost_interval, optimism=optimism)
     stops = _insert_stop(own, _list_stops(frontier, min(_FEWEST_STOPS, _PRICED // len(problem.points)), context))
     priced = problem.region and not context.expired
+    price = price_restriction(problem, site, criterion, context.at_most(SPARE_SECONDS)) if priced else None
     findings = Findings(
-        restriction=price_restriction(problem, site, criterion, context.at_most(SPARE_SECONDS)) if priced else None,
+        restriction=price and replace(price, borrowed=by_regret),
         drivers=find_drivers(problem, comparison.least_regret) if comparison and not advice.unsettled else Drivers(),
         forbidden=comparison is not None and is_forbidden(problem, comparison),
     )
     sets = trace_sets(problem, context) if len(problem.points) <= _CROWD else None
-    statuses = [each.status for each in (solved, nominal, frontier, site if regret else solved)]
+    statuses = [each.status for each in (solved, nominal, frontier)]
+    statuses += [advice.status] * (regret or advice.over != "ranges")
     return SiteStudy(
         problem=problem,
         advice=advice,
@@ -121,7 +145,7 @@ def study_site(
         findings=findings,
         frontier=frontier,
         sets=sets if sets and sets.status == "optimal" else None,
-        zones=trace_zones(problem, criterion, site.x, relative=site is not solved),
+        zones=trace_zones(problem, criterion, own.x, relative=by_regret),
         stops=stops,
         start=stops.index(own),
     )

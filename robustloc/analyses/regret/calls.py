@@ -1,4 +1,4 @@
-"""The public calls `regret`, `minimax_regret` and `compare`."""
+"""The public calls `regret` and `minimax_regret`."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
-from robustloc.analyses.regret.comparison import solve_comparison
-from robustloc.analyses.regret.result import Comparison, Regret
+from robustloc.analyses.regret.over_scenarios import solve_scenario_regret
+from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
-from robustloc.model.problem import Problem, as_site, space_of
+from robustloc.errors import InputError
+from robustloc.model.problem import Problem, as_site, require_scenarios, space_of
+from robustloc.model.scenarios import Scenarios
 from robustloc.solvers.convex import backends
 
 Progress = Callable[[float, float], None]
@@ -21,6 +23,7 @@ def regret(
     problem: Problem,
     x: ArrayLike,
     *,
+    over: str = "ranges",
     solver: str = "auto",
     tol: float = REGRET_TOL,
     time_limit: float | None = None,
@@ -33,7 +36,8 @@ def regret(
     Args:
         problem: In up to three dimensions, any will do. Beyond, it needs "l2" or no radii, and may not be proven.
         x: The site. It need not lie in the region, which confines hindsight alone.
-        solver: "auto", or the name of a CVXPY solver. Only `minimax_regret` has a model for it to solve.
+        over: "ranges", or "scenarios" for the problem's own list of them, with the customers at their stated places.
+        solver: "auto", or the name of a CVXPY solver. It finds the hindsight sites of a list of scenarios.
         tol: The gap to prove, as a share of the regret or of 1% of the worst case, whichever is more.
         time_limit: Seconds for the whole call; 60 if missing.
         progress: Is called with the ceiling and the bound so far.
@@ -47,7 +51,10 @@ def regret(
     site = as_site(problem, x)
     solver, tol, context = validate_controls(solver, tol, time_limit, progress)
     backends.require_fit(solver, space_of(problem).cone)
-    found = solve_regret(problem, site, context, tol)
+    if scenarios := _choose_scenarios(problem, over):
+        found = solve_scenario_regret(problem, scenarios, site, context, solver, tol)
+    else:
+        found = solve_regret(problem, site, context, tol)
     warn_unless_proven(found.status, _describe_gap(found, tol))
     return found
 
@@ -55,6 +62,7 @@ def regret(
 def minimax_regret(
     problem: Problem,
     *,
+    over: str = "ranges",
     solver: str = "auto",
     tol: float = REGRET_TOL,
     time_limit: float | None = None,
@@ -62,8 +70,8 @@ def minimax_regret(
 ) -> Regret:
     """The allowed site that can turn out least wrong:  min over x of  R(x),  with R as in `regret`.
 
-    It takes `problem`, `solver`, `tol`, `time_limit` and `progress` as `regret` does. A named solver solves each master
-    problem, which is the largest regret among the scenarios found so far.
+    It takes `problem`, `over`, `solver`, `tol`, `time_limit` and `progress` as `regret` does. A named solver solves
+    each master problem, which is the largest regret among the scenarios found so far.
 
     Returns:
         A `Regret`. No allowed site has a worst regret below its `bound`.
@@ -73,47 +81,20 @@ def minimax_regret(
     ([6.67], 6.67)
     """
     solver, tol, context = validate_controls(solver, tol, time_limit, progress)
-    found = solve_least_regret(problem, context, solver, tol)
+    if scenarios := _choose_scenarios(problem, over):
+        found = solve_scenario_regret(problem, scenarios, None, context, solver, tol)
+    else:
+        found = solve_least_regret(problem, context, solver, tol)
     warn_unless_proven(found.status, _describe_gap(found, tol))
     return found
 
 
-def compare(
-    problem: Problem,
-    at: ArrayLike | None = None,
-    *,
-    solver: str = "auto",
-    tol: float = REGRET_TOL,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-) -> Comparison:
-    """The nominal, minimax, best-case and least-regret sites, each with its nominal cost, cost range and regret R(x).
-
-    Args:
-        problem: As for `regret`.
-        at: A site of your own, which gets the row "given". It need not lie in the region.
-        solver: "auto", or the name of a CVXPY solver.
-        tol: The gap to which each regret is proven, as in `regret`. The other criteria are proven to 1e-8.
-        time_limit: Seconds for the whole call; 60 if missing.
-        progress: Is called with the ceiling and the bound of the regret that is being proven.
-
-    Returns:
-        A `Comparison`.
-
-    >>> table = rl.compare(rl.Problem([0, 10], [2, 1], weight_low=1, weight_high=[2, 3]), at=[5])
-    >>> {row.criterion: round(row.regret, 1) for row in table.rows if row.criterion != "best-case"}
-    {'nominal': 20.0, 'minimax': 10.0, 'regret': 6.7, 'given': 10.0}
-    """
-    given = None if at is None else as_site(problem, at)
-    solver, tol, context = validate_controls(solver, tol, time_limit, progress)
-    found = solve_comparison(problem, given, context, solver, tol)
-    shortfalls = (
-        f"in the row {row.criterion!r} the regret is from {row.regret_bound:.7g} to {row.regret:.7g}"
-        for row in found.rows
-        if row.status != "optimal"
-    )
-    warn_unless_proven(found.status, "; ".join(shortfalls))
-    return found
+def _choose_scenarios(problem: Problem, over: object) -> Scenarios | None:
+    """The scenarios that `over` asks for, or None for the ranges."""
+    name = over.strip().lower() if isinstance(over, str) else None
+    if name not in ("ranges", "scenarios"):
+        raise InputError(f"regret is offered over 'ranges' or 'scenarios', not over {over!r}")
+    return require_scenarios(problem, "regret over scenarios") if name == "scenarios" else None
 
 
 def _describe_gap(found: Regret, tol: float) -> str:

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from robustloc.analyses.controls import decide_status
+from robustloc.analyses.controls import combine_statuses, decide_status
 from robustloc.analyses.regret.result import Comparison, Row
 from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
-from robustloc.analyses.results import Status
 from robustloc.arrays import Array
 from robustloc.model.criteria import NOMINAL, WORST, mix_of
 from robustloc.model.problem import Problem, nominal_cost, space_of
@@ -30,12 +29,12 @@ _TIE_BREAK = 1e-7
 def solve_comparison(
     problem: Problem, at: Array | None, context: Context, solver: str = AUTO, tol: float = REGRET_TOL
 ) -> Comparison:
-    """The table, with a row for the site `at` if there is one."""
-    context, given = context.with_default_limit(), {} if at is None else {"given": at}
+    """The table, with a row for each of the (k, n) sites `at`."""
+    context, given = context.with_default_limit(), [] if at is None else [("given", site) for site in np.atleast_2d(at)]
     optima = _solve_criteria(problem, solver, for_sites := context.with_progress(None).share(_SITES_TIME))
     unproven = decide_status(False, for_sites)
-    sites = {name: found.x for name, found in optima.items()}
-    distinct, regrets = {site.tobytes(): site for site in (sites | given).values()}, {}
+    sites = [(name, found.x) for name, found in optima.items()]
+    distinct, regrets = {site.tobytes(): site for _, site in sites + given}, {}
     others = context.share(1 - _LEAST_REGRET_TIME)
     for done, (key, site) in enumerate(distinct.items()):
         own = others if others.expired else others.share(1 / (len(distinct) - done))
@@ -43,10 +42,10 @@ def solve_comparison(
     least = solve_least_regret(problem, context, solver, tol)
     regrets[least.x.tobytes()] = least
 
-    sites |= {"regret": least.x} | given
+    sites += [("regret", least.x), *given]
     nominal = {key: nominal_cost(problem, found.x) for key, found in regrets.items()}
-    base, rows = nominal[sites["nominal"].tobytes()], []
-    for name, site in sites.items():
+    base, rows = nominal[optima["nominal"].x.tobytes()], []
+    for name, site in sites:
         found = regrets[site.tobytes()]
         unproven_site = name in optima and optima[name].gap > _SITE_TOL
         rows.append(
@@ -61,8 +60,7 @@ def solve_comparison(
                 status=unproven if unproven_site else found.status,
             )
         )
-    worst_last: list[Status] = ["optimal", "inaccurate", "time_limit"]
-    status = max((row.status for row in rows), key=worst_last.index)
+    status = combine_statuses(row.status for row in rows)
     return Comparison(
         rows=tuple(rows), status=status, seconds=context.elapsed, projection=least.projection, least_regret=least
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from robustloc.analyses.regret.adversary import Witness
-from robustloc.analyses.results import Interval, ReadOnly, Result, Scenario, Status
+from robustloc.analyses.results import Interval, ReadOnly, Recommendation, Result, Scenario, Status
 from robustloc.arrays import Array
 
 
@@ -22,6 +22,8 @@ class Regret(Result):
         scenario: The one found to hurt most.
         hindsight: The best allowed site in that scenario.
         criterion: "regret" for the site of least regret, and "given" for a site that was given.
+        over: Whether the regret is over the "ranges" or the "scenarios". Over those, the gap's worst case is theirs.
+        scenario_name: Over scenarios, the name of the one that hurts most. Otherwise None.
         binding: The scenarios that hold a least-regret site in place. It is empty for a given site, and not in files.
 
     >>> found = rl.regret(rl.Problem([0, 10], weight_low=1, weight_high=[2, 3]), [0])
@@ -37,6 +39,8 @@ class Regret(Result):
     scenario: Scenario
     hindsight: Array
     criterion: str = "given"
+    over: str = "ranges"
+    scenario_name: str | None = None
     binding: tuple[Witness, ...] = field(default=(), repr=False)
 
 
@@ -62,6 +66,7 @@ class Comparison(Result):
         rows: One for each site. It has the `criterion` ("nominal", "minimax", "best-case", "regret" or "given"), the
             site `x`, its `nominal_cost` and `cost_interval`, a proven ceiling on its `regret`, a `regret_bound` that
             it reaches, and a `status`. `regret_percent` is of the least nominal cost, and None if that is 0.
+        recommended: What `recommend` advises. With scenarios, that need not be one of the rows.
         least_regret: The `Regret` behind the row "regret", with its scenario. It is not in files.
 
     >>> table = rl.compare(rl.Problem([0, 10], [2, 1], weight_low=1, weight_high=[2, 3]))
@@ -71,3 +76,4 @@ class Comparison(Result):
 
     rows: tuple[Row, ...]
     least_regret: Regret = field(repr=False)
+    recommended: Recommendation | None = None

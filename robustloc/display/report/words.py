@@ -82,6 +82,8 @@ class Words:
             for row, own in zip(rows, cells, strict=True)
         ]
         name = study.advice.criterion
+        if (name, study.advice.over) == ("regret", "scenarios"):  # the table's regret is over the ranges
+            name = ""
         chosen = next((k for k, row in enumerate(rows) if row.criterion == name), None)
         return Table(["", "Site", *header[1:-1], "Regret, in %"], cells, 2), chosen
 
