@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -19,38 +19,82 @@ if TYPE_CHECKING:
 
 AUTO = "auto"
 _SCS_INTERRUPTED = -5
+_LONGEST_LIMIT = 2e6
+"""A limit of more seconds is not passed on, since its milliseconds would overflow a 32-bit integer."""
+
+Options = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Backend:
-    """How to ask one solver for an accuracy, and for a time limit.
+    """How to ask one solver for an accuracy and for a time limit. A solver that has no such option leaves it empty."""
 
-    `powers` are tried in turn: the power of each point's weight that goes inside its norm. First-order solvers
-    converge far better with all of it inside, and the simplex method with none.
-    """
-
-    accuracy: Callable[[float], dict[str, Any]] = lambda eps: {}
-    time_option: str | None = None
+    package: str = ""
+    """The distribution that provides the solver, whose version a benchmark records."""
+    tolerances: tuple[str, ...] = ()
+    """The options that are set to the accuracy."""
+    time_option: str = ""
+    group: str = ""
+    """The keyword under which CVXPY wants this solver's options, if they are not keywords themselves."""
+    finest: float = 0.0
+    """The least tolerance that the solver accepts."""
+    milliseconds: bool = False
+    """Whether the time limit is a whole number of milliseconds, and not seconds."""
+    defaults: Options = field(default_factory=dict)
     powers: tuple[float, ...] = (0.0, 1.0)
+    """The powers of each point's weight that go inside its norm, which are tried in turn. First-order solvers converge
+    far better with all of the weight inside, and the simplex method with none."""
 
+    def build_options(self, eps: float, seconds: float, own: Options) -> dict[str, Any]:
+        """CVXPY's keywords for an accuracy and a time limit. The user's `own` options take precedence."""
+        options = {**self.defaults, **dict.fromkeys(self.tolerances, max(eps, self.finest))}
+        if self.time_option and seconds < _LONGEST_LIMIT:
+            seconds = max(seconds, 1e-6)  # SCS reads 0 as no limit
+            options[self.time_option] = math.ceil(1000 * seconds) if self.milliseconds else seconds
+        if self.group:
+            return {**own, self.group: {**options, **own.get(self.group, {})}}
+        return {**options, **own}
+
+
+_HIGHS = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
+_ECOS = Backend("ecos", ("abstol", "reltol", "feastol"))
+_EPS = ("eps_abs", "eps_rel")
+_MOSEK = tuple(
+    f"MSK_DPAR_INTPNT_{cone}TOL_{measure}" for cone in ("", "CO_") for measure in ("PFEAS", "DFEAS", "REL_GAP")
+)
+_CPLEX = ("simplex.tolerances.feasibility", "simplex.tolerances.optimality")
+_CPLEX += ("barrier.convergetol", "barrier.qcpconvergetol")
+_GUROBI = ("FeasibilityTol", "OptimalityTol", "BarConvTol", "BarQCPConvTol")
+_SCIP = ("numerics/feastol", "numerics/dualfeastol")
 
 BACKENDS = {
     "CLARABEL": Backend(
-        lambda eps: dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), eps), "time_limit", (0.0, 0.0, 0.5, 1.0)
+        "clarabel", ("tol_gap_abs", "tol_gap_rel", "tol_feas"), "time_limit", powers=(0.0, 0.0, 0.5, 1.0)
     ),
-    "SCS": Backend(
-        lambda eps: {"eps_abs": eps, "eps_rel": eps, "max_iters": 50_000}, "time_limit_secs", (1.0, 1.0, 0.5, 0.0)
-    ),
-    "HIGHS": Backend(
-        lambda eps: dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), max(eps, 1e-10)),
-        "time_limit",
-        (0.0, 0.0, 0.5),
-    ),
+    "SCS": Backend("scs", _EPS, "time_limit_secs", defaults={"max_iters": 50_000}, powers=(1.0, 1.0, 0.5, 0.0)),
+    "HIGHS": Backend("highspy", _HIGHS, "time_limit", finest=1e-10, powers=(0.0, 0.0, 0.5)),
+    "SCIPY": Backend("scipy", _HIGHS, "time_limit", "scipy_options", finest=1e-10),
+    "OSQP": Backend("osqp", _EPS, "time_limit", defaults={"max_iter": 50_000}, powers=(1.0, 1.0, 0.5, 0.0)),
+    "ECOS": _ECOS,
+    "ECOS_BB": _ECOS,
+    "CVXOPT": Backend("cvxopt", ("abstol", "reltol", "feastol")),
+    "GLPK": Backend("cvxopt", ("tol_bnd", "tol_dj"), "tm_lim", "glpk", milliseconds=True),
+    "GLPK_MI": Backend("cvxopt", (), "tm_lim", milliseconds=True),
+    "PIQP": Backend("piqp", (*_EPS, "eps_duality_gap_abs", "eps_duality_gap_rel")),
+    "PROXQP": Backend("proxsuite", _EPS),
+    "QOCO": Backend("qoco", ("abstol", "reltol")),
+    "SCIP": Backend("pyscipopt", _SCIP, "limits/time", "scip_params", finest=1e-9),
+    "GLOP": Backend("ortools", (), "time_limit_sec"),
+    "PDLP": Backend("ortools", (), "time_limit_sec"),
+    "MOSEK": Backend("mosek", _MOSEK, "MSK_DPAR_OPTIMIZER_MAX_TIME", "mosek_params"),
+    "GUROBI": Backend("gurobipy", _GUROBI, "TimeLimit", finest=1e-9),
+    "CPLEX": Backend("cplex", _CPLEX, "timelimit", "cplex_params", finest=1e-9),
+    "COPT": Backend("coptpy", ("FeasTol", "DualTol"), "TimeLimit", finest=1e-9),
 }
 
 
 def backend(name: str) -> Backend:
-    return BACKENDS.get(name, Backend())
+    return BACKENDS.get(name) or Backend(name.lower())
 
 
 @cache
@@ -103,17 +147,17 @@ def run(program: cp.Problem, name: str, eps: float, context: Context) -> None:
     import cvxpy as cp
 
     def solve() -> None:
-        options = backend(name).accuracy(eps)
-        data, chain, inverse = program.get_problem_data(name, solver_opts=options)
+        build, own = backend(name).build_options, context.solver_options.get(name, {})
+        data, chain, inverse = program.get_problem_data(name, solver_opts=build(eps, math.inf, own))
         if context.expired:
             raise cp.SolverError("no time was left after compiling")
-        if (key := backend(name).time_option) and math.isfinite(context.left):
-            options[key] = max(context.left, 1e-6)  # SCS reads 0 as no limit
-        raw = chain.solve_via_data(program, data, solver_opts=options)
+        raw = chain.solve_via_data(program, data, solver_opts=build(eps, context.left, own))
         info = raw.get("info") if isinstance(raw, dict) else None
         if isinstance(info, dict) and info.get("status_val") == _SCS_INTERRUPTED:  # SCS reports Ctrl-C as a status
             raise KeyboardInterrupt
         solution = chain.invert(raw, inverse)
+        if (iterations := solution.attr.get("num_iters")) is not None:
+            context.count_iterations(int(iterations))
         if solution.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE, cp.USER_LIMIT):
             raise cp.SolverError(f"it ended with the status {solution.status!r} on a model that has an optimum")
         program.unpack(solution)

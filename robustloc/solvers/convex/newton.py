@@ -45,6 +45,7 @@ def minimise(task: Task, start: Start) -> tuple[Outcome, Start | None]:
         log_step(label, count, state.incumbent.value, state.incumbent.bound)
         if stop:
             break
+    task.context.count_iterations(count)
     log_stop(label, stop or Stop.STEP_LIMIT)
     assert state.incumbent
     if stop in (Stop.PROVEN, Stop.GOOD_START, Stop.TIME_LIMIT):

@@ -38,6 +38,7 @@ def minimise(task: Task, start: Start, max_cuts: float = np.inf) -> Outcome:
         log_step(label, count, state.incumbent.value, state.incumbent.bound, f"radius {state.trust_radius:.1e}")
         if stop:
             break
+    task.context.count_iterations(count)
     log_stop(label, stop or Stop.STEP_LIMIT)
     assert state.incumbent
     return state.incumbent
