@@ -12,6 +12,7 @@ class Stop(Enum):
     """Why a loop ended. Only the gap decides a result's status; the reason explains it."""
 
     PROVEN = "the gap is within the tolerance"
+    INFEASIBLE = "it is proven that no design meets the limits"
     GOOD_START = "the site is close enough to start from"
     KINK = "the cost is not smooth here, or the region is in the way"
     NOT_CONVEX = "the site is a local minimum, but the cost is not convex around it"

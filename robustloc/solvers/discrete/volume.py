@@ -1,0 +1,89 @@
+"""The volume algorithm (Barahona and Anbil, 2000), which raises the Lagrangian bound.
+
+It is a subgradient method that steps from the best multipliers so far, along a running mean of the subgradients. The
+same mean of the relaxation's solutions tends to the solution of the linear relaxation, and so tells how far each site
+is open there. That guides the heuristics and the branching.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from robustloc.arrays import Array, Index
+from robustloc.solvers.context import Context
+from robustloc.solvers.discrete.model import CLOSED, Model
+from robustloc.solvers.discrete.relaxation import Multipliers, Relaxation, Relaxed
+from robustloc.solvers.discrete.tuning import Tuning
+
+
+def scale_steps(model: Model) -> Array:
+    """A relative step for each λ_i and for ν, so that customers of very different sizes settle together."""
+    spread = model.dearest - model.cheapest
+    if not spread.any() and model.cover:
+        spread = model.cover.demand
+    scales = 0.02 + spread / spread.mean() if spread.any() else np.ones(len(spread))
+    return np.r_[scales, 1 / np.sum(model.cover.demand**2 / scales) if model.cover else 0]
+
+
+class Ascent:
+    """The state of the algorithm on one part of the search: the `best` solution, and each site's mean `openness`."""
+
+    best: Relaxed
+    openness: Array
+
+    def __init__(self, model: Model, start: Multipliers, scales: Array, tuning: Tuning) -> None:
+        self.model, self.scales, self.tuning = model, scales, tuning
+        self.multipliers, self.moved = start, np.zeros(len(start.customers))
+        self.factor, self.averaging, self.rounds = 0.1, tuning.averaging, 0
+
+    def run_round(self, state: Index, upper: float, cutoff: float, context: Context) -> None:
+        """Takes a round of steps, aimed at the cost `upper`, or fewer if the bound reaches `cutoff`."""
+        start = self.multipliers
+        relaxation = Relaxation(self.model, state, self._limit_prices(state), start.mix)
+        relaxation.improve_mix(start, 1 / (1 + self.rounds % 6))
+        first = best = relaxation.evaluate(start.customers, start.cover)
+        if not self.rounds:
+            self.direction, self.openness = best.subgradient, best.chosen.astype(float)
+        failures = 0
+        for step in range(self.tuning.steps):
+            prices, charge = best.multipliers[:2]
+            move = self.scales * self.direction
+            if charge == 0:
+                move[-1] = max(move[-1], 0)
+            length = move @ self.direction
+            if best.bound >= cutoff or length < 1e-18 or (step % 8 == 7 and context.expired):
+                break
+            shortfall = min(upper - best.bound, 0.1 * max(abs(best.bound), 1e-3 * upper))
+            move *= self.factor * shortfall / length
+            trial = relaxation.evaluate(prices + move[:-1], max(charge + move[-1], 0.0))
+            self._average(trial)
+            if trial.bound > best.bound:
+                best, failures = trial, 0
+                if (self.scales * trial.subgradient) @ self.direction >= 0:
+                    self.factor = min(1.3 * self.factor, 2.0)
+            elif (failures := failures + 1) % 6 == 0:
+                self.factor = max(0.66 * self.factor, 1e-4)
+        if best.bound - first.bound < 0.02 * (upper - first.bound):
+            self.averaging = max(0.85 * self.averaging, 0.1 * self.tuning.averaging)
+        self.best, self.multipliers, self.rounds = best, best.multipliers, self.rounds + 1
+        self.moved = np.maximum(best.multipliers.customers - start.customers, 0)
+
+    def _limit_prices(self, state: Index) -> Array:
+        """How high each λ_i may go in this round. The lower that is, the fewer pairs are listed."""
+        prices = self.multipliers.customers
+        if len(prices) * np.count_nonzero(state != CLOSED) <= self.tuning.all_pairs:
+            return np.full(len(prices), np.inf)
+        height = np.maximum(prices - self.model.cheapest, 0)
+        typical = (height.mean() or 1e-3 * self.model.ceiling / len(prices)) * self.scales[:-1]
+        return prices + np.maximum(self.tuning.margin * (height + typical) / 2, 2 * self.moved)
+
+    def _average(self, trial: Relaxed) -> None:
+        """Mixes a solution into the means, with the weight in a set range that makes the direction shortest."""
+        change = trial.subgradient - self.direction
+        if trial.multipliers.cover == 0 and max(trial.subgradient[-1], self.direction[-1]) <= 0:
+            change[-1] = self.direction[-1] = 0
+        scaled = self.scales * change
+        weight = -(scaled @ self.direction) / max(scaled @ change, 1e-300)
+        weight = min(max(weight, self.averaging / 10), self.averaging)
+        self.direction = self.direction + weight * change
+        self.openness += weight * (trial.chosen - self.openness)
