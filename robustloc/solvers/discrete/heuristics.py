@@ -44,7 +44,9 @@ class Heuristics:
         found = np.flatnonzero(opened)
         for rise in (1.3, 1.5, 2, 4, 16, 1e3, 1):
             costs = price_pairs(model, prices, sites)
-            found = interchange(model, sites, costs, fixed[sites], np.isin(sites, found), self.record.context.share(0.5))
+            found = interchange(
+                model, sites, costs, fixed[sites], np.isin(sites, found), self.record.context.share(0.5)
+            )
             if not model.cover or model.cover.demand @ model.cover.within[:, found].any(axis=1) >= model.cover.need:
                 break
             charge = prices.cover or (prices.customers.sum() or model.ceiling) / model.cover.demand.sum()

@@ -103,7 +103,9 @@ class Program:
         reduced = np.array(self.highs.getSolution().col_dual)[self.columns] * self.unit
         return self._read_shares(values, whole=False), self.highs.getObjectiveValue() * self.unit, reduced
 
-    def solve(self, context: Context, gap: float, cutoff: float, start: Plan | None, nodes: int | None = None) -> Solved:
+    def solve(
+        self, context: Context, gap: float, cutoff: float, start: Plan | None, nodes: int | None = None
+    ) -> Solved:
         """Looks for a design below `cutoff`. With a limit on `nodes` it is a heuristic."""
         model, k = self.model, len(self.state)
         whole = model.coupled and not model.split
@@ -156,9 +158,7 @@ class Program:
 
     def _gather_shares(self, shares: Array) -> Any:
         used = shares > 0
-        return self.settled + sp.csr_array(
-            (shares[used], (self.customers[used], self.sites[used])), self.settled.shape
-        )
+        return self.settled + sp.csr_array((shares[used], (self.customers[used], self.sites[used])), self.settled.shape)
 
     def _read_shares(self, values: Array, whole: bool) -> Any:
         """Each column's value goes to the first open site among its pairs, without HiGHS's rounding errors."""

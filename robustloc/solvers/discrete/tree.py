@@ -36,7 +36,9 @@ class Node:
 class Tree:
     """`multipliers` are the best for the whole problem, from before any branching."""
 
-    def __init__(self, model: Model, record: Record, heuristics: Heuristics, start: Multipliers, tuning: Tuning) -> None:
+    def __init__(
+        self, model: Model, record: Record, heuristics: Heuristics, start: Multipliers, tuning: Tuning
+    ) -> None:
         self.model, self.record, self.heuristics, self.tuning = model, record, heuristics, tuning
         self.multipliers, self.scales = start, scale_steps(model)
         self.heap: list[tuple[float, int, Node]] = []
