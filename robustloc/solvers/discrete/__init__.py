@@ -7,6 +7,7 @@ tuning.py       every setting of the search
 
 The bound:
 relaxation.py   the Lagrangian relaxation, and the penalty for deciding a site the other way
+knapsacks.py    a site's profit under its capacity
 volume.py       the volume algorithm, which finds the multipliers
 tree.py         reduced-cost fixing, and branching on sites
 milp.py         the formulation for HiGHS
@@ -15,6 +16,7 @@ record.py       the best design and the bound so far
 The designs:
 interchange.py  greedy construction and fast interchange
 assignment.py   customers to given sites, and location–allocation
+aggregation.py  a start from merged customers
 heuristics.py   rounding the relaxation, and the large neighbourhood search
 
 These files import SciPy and HiGHS, so import them on first use.

@@ -6,7 +6,7 @@ whose linear relaxation splits only a few. It is made whole on the pairs of leas
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -17,6 +17,15 @@ from robustloc.solvers.discrete.milp import Program, serve_cheapest
 from robustloc.solvers.discrete.model import CLOSED, OPEN, SLACK, Model, Plan, densify
 from robustloc.solvers.discrete.relaxation import Multipliers, price_pairs
 from robustloc.solvers.discrete.tuning import Tuning
+
+
+class _Transport(NamedTuple):
+    """A split assignment: its linear program, its shares and cost, and the reduced cost of each pair."""
+
+    program: Program
+    shares: Any
+    value: float
+    reduced: Array
 
 
 def mark_cheapest(model: Model, sites: Index, costs: Array, count: int) -> Mask:
@@ -37,32 +46,42 @@ def assign_customers(
     plan = model.make_plan(sites, serve_cheapest(model, sites))
     if plan or not model.coupled or model.by_site[sites].min(axis=0).sum() + model.fixed[sites].sum() >= cutoff:
         return plan
-    best = None
+    best, moving = None, context.share(0.2)
     while found := _solve_transport(model, sites, prices, context, tuning):
-        if best and found[2] >= best[2]:
+        if best and found.value >= best.value:
             break
-        best, moved = found, _move_sites(model, sites, found[1])
-        if np.array_equal(moved, sites) or context.elapsed > context.left:
+        settled = best is not None and found.value >= best.value * (1 - gap)
+        best, moved = found, _move_sites(model, sites, found.shares)
+        if settled or np.array_equal(moved, sites) or moving.expired:
             break
         sites = moved
-    if best is None or best[2] >= cutoff:
+    if best is None or best.value >= cutoff:
         return None
-    program, shares, _, reduced = best
     if model.split:
-        return model.make_plan(np.flatnonzero(program.state == OPEN), shares)
+        return model.make_plan(np.flatnonzero(best.program.state == OPEN), best.shares)
+    return _make_whole(model, best, gap, context, tuning)
+
+
+def _make_whole(model: Model, split: _Transport, gap: float, context: Context, tuning: Tuning) -> Plan | None:
+    """Rounds the shares. If that fails or costs much, HiGHS chooses among the pairs of least reduced cost."""
+    program, shares, value, reduced = split
+    rounded = program.round_shares(shares, context, tuning.roundings)
+    if rounded and rounded.value * (1 - 2 * gap) <= value:
+        return rounded
+    pairs = (shares + rounded.shares if rounded else shares).T.toarray() > 0
+    order = np.argsort(np.where(pairs[program.sites, program.customers], np.inf, reduced))
     for extra in (tuning.borderline_pairs, 8 * tuning.borderline_pairs):
-        pairs = shares.T.toarray() > 0
-        borderline = np.argsort(np.where(pairs[program.sites, program.customers], np.inf, reduced))[:extra]
-        pairs[program.sites[borderline], program.customers[borderline]] = True
-        plan = Program(model, program.state, pairs, tuning).solve(context, gap, np.inf, None, tuning.heuristic_nodes)[0]
-        if plan or extra >= len(reduced):
+        pairs[program.sites[order[:extra]], program.customers[order[:extra]]] = True
+        narrow = Program(model, program.state, pairs, tuning)
+        plan = narrow.solve(context.share(0.1 if rounded else 0.5), gap, np.inf, rounded, tuning.heuristic_nodes).plan
+        if plan or rounded or extra >= len(order):
             break
-    return plan
+    return plan or rounded
 
 
 def _solve_transport(
     model: Model, sites: Index, prices: Multipliers, context: Context, tuning: Tuning
-) -> tuple[Program, Any, float, Array] | None:
+) -> _Transport | None:
     """The best split assignment to each customer's nearest few sites, or failing that to any of them."""
     state = np.full(len(model.fixed), CLOSED)
     state[sites] = OPEN
@@ -76,7 +95,7 @@ def _solve_transport(
     for count in sorted({min(tuning.nearest_open, len(sites)), len(sites)}):
         program = Program(model, state, mark_cheapest(model, sites, costs, count), tuning)
         if found := program.relax(context):
-            return program, *found
+            return _Transport(program, *found)
     return None
 
 

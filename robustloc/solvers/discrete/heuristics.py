@@ -6,6 +6,8 @@ Nothing here proves anything. Each design goes to the record, which keeps the be
 from __future__ import annotations
 
 import numpy as np
+from scipy.cluster.hierarchy import leaves_list, linkage
+from scipy.spatial.distance import pdist
 
 from robustloc.arrays import Array, Index, Mask
 from robustloc.solvers.context import Context
@@ -53,18 +55,22 @@ class Heuristics:
             prices = prices._replace(cover=rise * charge)
         self.try_sites(found, prices)
 
-    def round_relaxation(self, ascent: Ascent, state: Index) -> None:
-        """Starts from the sites that are most open in the relaxation."""
-        opened = choose_sites(self.model, 0.5 - ascent.openness, state)
-        if self.model.coupled:
+    def round_relaxation(self, ascent: Ascent, state: Index, at_random: bool = False) -> None:
+        """Starts from the sites that are most open in the relaxation, or from sites drawn with those chances."""
+        model, merit = self.model, ascent.openness * (state != CLOSED)
+        opened = choose_sites(model, 0.5 - (self._draw_sites(merit) + 0.4 * merit if at_random else merit), state)
+        if model.coupled:
             self.try_sites(np.flatnonzero(opened), ascent.multipliers)
-        if self.model.capacities is None or not self.record.plan:
-            self.try_interchange(opened, self._pick_core(ascent, state, opened.sum()), ascent.multipliers)
+        if model.capacities is None or not self.record.plan:
+            core = state != CLOSED
+            if not at_random or opened.sum() * core.sum() * len(model.costs) > self.tuning.first_work:
+                core = self._pick_core(ascent, state, opened.sum())
+            self.try_interchange(opened, core, ascent.multipliers)
 
-    def search_neighbourhoods(self, ascent: Ascent, state: Index, context: Context) -> None:
+    def search_neighbourhoods(self, ascent: Ascent, state: Index, context: Context, widen: bool) -> None:
         """Solves the problem anew for the customers of a few neighbouring sites, and of more when that gains nothing."""
-        record, size = self.record, self.tuning.neighbourhood if self.model.coupled else 8 * self.tuning.neighbourhood
-        while record.plan and size < len(record.plan.sites):
+        record, size = self.record, self.tuning.neighbourhood
+        while record.plan and self.model.coupled and size < len(record.plan.sites):
             before, waiting = record.upper, np.ones(len(self.model.costs), bool)
             while waiting.any():
                 if record.finished or context.expired:
@@ -77,6 +83,8 @@ class Heuristics:
                 self._solve_neighbourhood(served[:, near].sum(axis=1) > 0, ascent, state, context)
                 waiting &= served[:, near[: (size + 1) // 2]].sum(axis=1) == 0
             if before - record.upper < 0.1 * (before - record.bound):
+                if not widen:
+                    return
                 size += (size + 1) // 2
         self._solve_neighbourhood(np.ones(len(self.model.costs), bool), ascent, state, context)
 
@@ -96,6 +104,16 @@ class Heuristics:
             program = Program(model, np.where(core, FREE, CLOSED), pairs, tuning)
             gap = max(record.tol / 4, 0.05 * (1 - record.bound / record.upper)) * free.mean()
             record.offer(program.solve(context, gap, np.inf, plan, tuning.heuristic_nodes).plan)
+
+    def _draw_sites(self, chances: Array) -> Mask:
+        """Systematic sampling along an order in which like sites are neighbours, so that each area gets its share."""
+        sites, drawn = np.flatnonzero(chances > 1e-3), np.zeros(len(chances), bool)
+        if len(sites) > 2:
+            sample = slice(None, None, 1 + len(self.model.costs) // 200)
+            costs = np.minimum(self.model.by_site[sites, sample], 2 * self.model.dearest[sample])
+            sites = sites[leaves_list(linkage(pdist(costs), "average"))]
+        drawn[sites] = np.diff(np.floor(chances[sites].cumsum() + self.random.random()), prepend=0) > 0
+        return drawn
 
     def _pick_core(self, ascent: Ascent, state: Index, count: int) -> Mask:
         """The sites that are most open in the relaxation, and then those of least net cost, with some chance in it."""

@@ -88,20 +88,44 @@ class Program:
             self._add_rows(sp.csr_array(row[None]), -np.inf, scale * (model.cover.allowance - already_missed))
         if model.capacities is not None:
             self.held = densify(model.loads @ self.settled)
-            self.added = np.zeros(self.held.shape, bool)
+            self.added, self.margins = np.zeros(self.held.shape, bool), np.zeros(k)
+            self.capacity_rows: list[tuple[Any, Index, Array]] = []
             wanted = self._find_overloads(self._gather_shares(np.ones(len(costs))))
             if len(wanted) * len(costs) > tuning.eager_entries:
                 wanted[np.arange(len(wanted)) != model.totals.argmax()] = False
             self._add_capacities(wanted)
 
     def relax(self, context: Context) -> tuple[Any, float, Array] | None:
-        """The shares, the cost and each pair's reduced cost in the linear relaxation, if it is solved in time."""
-        self._set(presolve="off")
+        """The shares, the cost and each pair's reduced cost in the linear relaxation. All sites must be fixed."""
+        if not self.highs.getBasis().valid:
+            self._start_from_cheapest()
         values = self._run(context)
         if values is None or self.highs.getModelStatus() != _STATUS.kOptimal:
             return None
         reduced = np.array(self.highs.getSolution().col_dual)[self.columns] * self.unit
         return self._read_shares(values, whole=False), self.highs.getObjectiveValue() * self.unit, reduced
+
+    def round_shares(self, shares: Any, context: Context, attempts: int) -> Plan | None:
+        """Sends each customer to the site with its largest share in the linear relaxation. All sites must be fixed.
+
+        A capacity that this breaks is tightened by the excess, and the relaxation is solved again.
+        """
+        model, (m, k) = self.model, shares.shape
+        for _ in range(attempts):
+            preferred = shares.toarray()
+            if model.cover:
+                preferred += (preferred > 0) & model.cover.within
+            whole = sp.csr_array((np.ones(m), preferred.argmax(axis=1), np.arange(m + 1)), (m, k))
+            plan = model.make_plan(np.flatnonzero(self.state == OPEN), whole)
+            if plan or model.capacities is None:
+                return plan
+            self.margins += 1.2 * np.maximum(densify(model.loads @ whole).max(axis=0) - model.capacities, 0)
+            for rows, sites, scales in self.capacity_rows:
+                self.highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), -scales * self.margins[sites])
+            if not (found := self.relax(context)):
+                break
+            shares = found[0]
+        return None
 
     def solve(
         self, context: Context, gap: float, cutoff: float, start: Plan | None, nodes: int | None = None
@@ -133,6 +157,19 @@ class Program:
             plan = model.make_plan(np.flatnonzero(values[:k] > 0.5), self._read_shares(values, not model.divisible))
         # HiGHS discards whatever costs more than the cutoff, so it proves nothing beyond that.
         return Solved(plan, min(bound, cutoff) if len(integers) else bound)
+
+    def _start_from_cheapest(self) -> None:
+        """Gives the dual simplex the basis in which each customer takes its cheapest pair, which saves a pivot each."""
+        kinds, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+        customers = self.customers[self.leaders]
+        order = np.lexsort((self.model.costs[customers, self.sites[self.leaders]], customers))
+        cheapest = order[np.diff(customers[order], prepend=-1) > 0]
+        columns = np.full(self.width, kinds.kLower, object)
+        columns[len(self.state) + cheapest] = kinds.kBasic
+        basis.col_status, basis.alien = columns.tolist(), False
+        basis.row_status = [kinds.kLower] * len(cheapest) + [kinds.kBasic] * (self.highs.getNumRow() - len(cheapest))
+        self.highs.setBasis(basis)
+        self._set(simplex_dual_edge_weight_strategy=1)
 
     def _run(self, context: Context, guess: Array | None = None) -> Array | None:
         """The columns' values, once they violate no capacity."""
@@ -174,7 +211,8 @@ class Program:
     def _find_overloads(self, shares: Any, worst: int | None = None) -> Mask:
         """The (S, k) capacities without a row that these shares exceed, or the `worst` few for each site."""
         assert self.model.capacities is not None
-        excess = np.where(self.added, 0, densify(self.model.loads @ shares) - self.model.capacities * (1 + SLACK / 2))
+        room = self.model.capacities * (1 + SLACK / 2) - self.margins
+        excess = np.where(self.added, 0, densify(self.model.loads @ shares) - room)
         return (excess > 0) & (excess >= np.sort(excess, axis=0)[-(worst or 0) :][0])
 
     def _add_capacities(self, wanted: Mask) -> None:
@@ -191,11 +229,14 @@ class Program:
         scales = _ROW_SIZE / 2 ** np.round(np.log2(np.where(capacities > 0, capacities, self.model.totals.max())))
         entries = np.r_[loads * scales[rows], (self.held[scenarios, sites] - capacities) * scales]
         places = (np.r_[rows, own], np.r_[self.columns[pairs], sites])
-        self._add_rows(sp.csr_array((entries, places), (len(sites), self.width)), -np.inf, 0)
+        self.capacity_rows.append(((self.highs.getNumRow() + own).astype(np.int32), sites, scales))
+        self._add_rows(
+            sp.csr_array((entries, places), (len(sites), self.width)), -np.inf, -scales * self.margins[sites]
+        )
 
-    def _add_rows(self, matrix: Any, lower: float, upper: float) -> None:
+    def _add_rows(self, matrix: Any, lower: float, upper: float | Array) -> None:
         if count := matrix.shape[0]:
-            limits = np.full(count, float(lower)), np.full(count, float(upper))
+            limits = np.full(count, lower, float), np.full(count, upper, float)
             starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
             self.highs.addRows(count, *limits, matrix.nnz, starts, columns, matrix.data)
 

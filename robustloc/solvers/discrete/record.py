@@ -11,6 +11,7 @@ import math
 
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.model import Model, Plan
+from robustloc.solvers.iteration import log_step
 
 _HAIR = 0.01
 """Where costs are whole numbers, a bound is rounded up only if it is about this far above the one below."""
@@ -46,6 +47,7 @@ class Record:
         if plan is None or plan.value >= self.upper * (1 - 1e-13):
             return False
         self.plan = plan
+        log_step("better design", 0, plan.value, self.bound)
         self.context.report(plan.value, self.bound)
         return True
 

@@ -6,7 +6,8 @@ reach. The sites then decide alone. With g_ij = λ_i − c_ij − ν d_i [j out 
     profit_j = μ_j Q_j + Σ_i max(g_ij − μ_j w_ij, 0)        for any μ_j ≥ 0,
 
 where w_ij is customer i's load in any mix of the scenarios: a capacity that holds in each holds in their mean. The best
-μ_j is the critical ratio of a fractional knapsack. So no design costs less than
+μ_j is the critical ratio of a fractional knapsack, and whole customers take a little off the profit (knapsacks.py).
+So no design costs less than
 
     L = Σ_i λ_i − ν × allowance + the least Σ_j (f_j − profit_j) over the sets of sites that the counts allow.
 
@@ -21,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.arrays import EPS, Array, Index, Mask, summed
+from robustloc.solvers.discrete.knapsacks import Items, pack_fractions, pack_whole
 from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, Model, densify
 
 
@@ -36,12 +38,13 @@ class Multipliers(NamedTuple):
 class Relaxed(NamedTuple):
     """The relaxation's solution: L, its multipliers, each f_j − profit_j, the sites it opens, and a subgradient.
 
-    The subgradient has an entry for each λ_i, and a last one for ν.
+    `losses` are what whole customers take off each profit. The subgradient has an entry for each λ_i, and a last one for ν.
     """
 
     bound: float
     multipliers: Multipliers
     net_costs: Array
+    losses: Array
     chosen: Mask
     subgradient: Array
 
@@ -89,11 +92,23 @@ def price_pairs(model: Model, multipliers: Multipliers, sites: Index) -> Array:
     return costs
 
 
-class Relaxation:
-    """L for the designs that agree with `state`, at any λ ≤ `limits`."""
+def bound_pairs(model: Model, relaxed: Relaxed, penalties: Array, sites: Index) -> Array:
+    """For each of these sites and each customer, a bound on the designs in which that site serves all of it.
 
-    def __init__(self, model: Model, state: Index, limits: Array, mix: Array | None) -> None:
-        self.model, self.state, self.limits, self.mix = model, state, limits, mix
+    The site must be open. Its profit falls by c_ij − λ_i at least, and lies at least the priced cost less λ_i below the
+    profit from split customers.
+    """
+    prices = relaxed.multipliers
+    costs = np.maximum(price_pairs(model, prices, sites) - relaxed.losses[sites, None], model.by_site[sites])
+    return relaxed.bound + np.where(relaxed.chosen, 0, penalties)[sites, None] + np.maximum(costs - prices.customers, 0)
+
+
+class Relaxation:
+    """L for the designs that agree with `state`, at any λ ≤ `limits`. `core` is the knapsacks' core size."""
+
+    def __init__(self, model: Model, state: Index, limits: Array, mix: Array | None, core: int) -> None:
+        self.model, self.state, self.limits, self.mix, self.core = model, state, limits, mix, core
+        self.margin = 0.0 if any(least < most for _, least, most in model.groups) else -np.inf
         live = np.flatnonzero(state != CLOSED)
         near = model.by_site[live] < limits if 4 * len(live) < len(state) else (model.by_site < limits)[live]
         rows, self.customers = np.divmod(np.flatnonzero(near), len(limits))
@@ -111,13 +126,13 @@ class Relaxation:
         model, prices = self.model, np.minimum(prices, self.limits)
         gains = self._measure_gains(prices, charge)
         if self.mix is None:
-            ratios, profits = np.zeros(len(self.state)), np.zeros(len(self.state))
+            ratios, profits, losses = np.zeros((3, len(self.state)))
             profits[self.listed] = np.add.reduceat(np.maximum(gains, 0, out=gains), self.starts[self.listed])
             chosen = choose_sites(model, model.fixed - profits, self.state)
             pairs = self._list_pairs(np.flatnonzero(chosen))
             shares = (gains[pairs] > 0).astype(float)
         else:
-            profits, ratios, pairs, shares = self._pack_knapsacks(gains, self.loads)
+            profits, ratios, losses, pairs, shares = self._pack_knapsacks(gains, self.loads)
             chosen = choose_sites(model, model.fixed - profits, self.state)
             shares *= chosen[self.sites[pairs]]
         subgradient = 1 - summed(self.customers[pairs], shares, len(prices) + 1)
@@ -126,14 +141,14 @@ class Relaxation:
         net_costs = model.fixed - profits
         rounding = 64 * EPS * (np.abs(prices).sum() + profits[chosen].sum() + charge * abs(allowance))
         bound = float(prices.sum() - charge * allowance + net_costs[chosen].sum() - rounding)
-        return Relaxed(bound, Multipliers(prices, charge, ratios, self.mix), net_costs, chosen, subgradient)
+        return Relaxed(bound, Multipliers(prices, charge, ratios, self.mix), net_costs, losses, chosen, subgradient)
 
     def improve_mix(self, multipliers: Multipliers, step: float) -> None:
         """Moves each site's mix towards the scenario that its knapsack overloads most, if that lowers its profit."""
         if self.mix is None or len(self.mix) == 1:
             return
         gains = self._measure_gains(multipliers.customers, multipliers.cover)
-        profits, _, pairs, shares = self._pack_knapsacks(gains, self.loads)
+        profits, _, _, pairs, shares = self._pack_knapsacks(gains, self.loads)
         taken = np.zeros(self.model.by_site.shape)
         taken[self.sites[pairs], self.customers[pairs]] = shares
         mix = (1 - step) * self.mix
@@ -156,23 +171,19 @@ class Relaxation:
         sizes = self.starts[sites + 1] - self.starts[sites]
         return np.repeat(self.starts[sites + 1] - sizes.cumsum(), sizes) + np.arange(sizes.sum())
 
-    def _pack_knapsacks(self, gains: Array, loads: Array) -> tuple[Array, Array, Index, Array]:
-        """Each site's profit and μ_j, the pairs that gain, and their shares, by Dantzig's greedy rule."""
-        capacities, k = self.model.capacities, len(self.state)
-        assert capacities is not None
-        pairs = np.flatnonzero(gains > 0)
-        sites, gains, loads = self.sites[pairs], gains[pairs], loads[pairs]
-        ratios, shares = np.zeros(k), np.ones(len(pairs))
-        items = np.flatnonzero((summed(sites, loads, k) > capacities)[sites] & (loads > 0))
-        if len(items):
-            # One sort orders the items by site, and within a site by falling gain for each unit of load.
-            gain, load = gains[items], loads[items]
-            items = items[np.argsort(2 * sites[items] + load / (load + gain * (load.sum() / gain.sum())))]
-            site, load = sites[items], loads[items]
-            totals = summed(site, load, k)
-            room = (capacities + totals.cumsum() - totals)[site] - load.cumsum() + load
-            shares[items] = np.clip(room / load, 0, 1)
-            critical = items[(room >= 0) & (room < load)]
-            ratios[sites[critical]] = gains[critical] / loads[critical]
-        profits = ratios * capacities + summed(sites, np.maximum(gains - ratios[sites] * loads, 0), k)
-        return profits, ratios, pairs, shares
+    def _pack_knapsacks(self, gains: Array, loads: Array) -> tuple[Array, Array, Array, Index, Array]:
+        """Each site's profit, its μ_j and its loss from whole customers, and the pairs that gain with their shares."""
+        model, pairs = self.model, np.flatnonzero(gains > 0)
+        assert model.capacities is not None
+        items = Items(self.sites[pairs], gains[pairs], loads[pairs])
+        profits, ratios, shares = pack_fractions(items, model.capacities)
+        losses = np.zeros(len(profits))
+        if self.core and not model.split:
+            # The loss matters only at a site that could still be chosen if the others lost their split customers.
+            at_most = model.fixed - summed(items.sites, items.gains * (shares == 1), len(profits))
+            margin = at_most[choose_sites(model, at_most, self.state) & (self.state == FREE)].max(initial=-np.inf)
+            wanted = (ratios > 0) & ((model.fixed - profits <= max(margin, self.margin)) | (self.state == OPEN))
+            if wanted.any():
+                found = pack_whole(items, model.capacities, ratios, wanted, self.core)
+                losses[wanted], shares[wanted[items.sites]] = found
+        return profits - losses, ratios, losses, pairs, shares

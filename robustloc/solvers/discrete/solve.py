@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from robustloc.arrays import Array, Index
 from robustloc.solvers.context import Context
+from robustloc.solvers.discrete.aggregation import group_customers, merge_customers, spread_prices
 from robustloc.solvers.discrete.heuristics import Heuristics
 from robustloc.solvers.discrete.interchange import open_greedily
 from robustloc.solvers.discrete.model import FREE, SLACK, Model, presolve
@@ -86,13 +87,33 @@ def solve_discrete(
             shares = sp.csr_array((pairs.data, (pairs.row, start[pairs.col])), model.costs.shape)
             record.offer(model.make_plan(start, shares))
         heuristics.try_sites(np.unique(start), prices)
-    opened = open_greedily(model)
-    if not model.coupled or not record.plan:
-        heuristics.try_interchange(opened, opened | (opened.sum() * model.costs.size <= tuning.first_work), prices)
-    prices = prices._replace(customers=_guess_prices(model, record.plan.sites if record.plan else opened.nonzero()[0]))
+    if (merged := _start_from_groups(heuristics, context.share(0.3), seed)) is not None:
+        prices = merged
+    else:
+        opened = open_greedily(model)
+        if not model.coupled or not record.plan:
+            heuristics.try_interchange(opened, opened | (opened.sum() * model.costs.size <= tuning.first_work), prices)
+        sites = record.plan.sites if record.plan else np.flatnonzero(opened)
+        prices = prices._replace(customers=_guess_prices(model, sites))
     tree = Tree(model, record, heuristics, prices, tuning)
     tree.search()
     return _conclude(record, tree.multipliers)
+
+
+def _start_from_groups(heuristics: Heuristics, context: Context, seed: int) -> Multipliers | None:
+    """With capacities and many customers, solves the model with merged ones, tries its sites and returns its prices."""
+    model, tuning = heuristics.model, heuristics.tuning
+    if model.capacities is None or len(model.costs) <= 3 * tuning.groups:
+        return None
+    groups = group_customers(model, tuning.groups)
+    if 2 * groups.max() > len(groups):
+        return None
+    tol, quiet = max(heuristics.record.tol, tuning.groups_tol), context.with_progress(None)
+    found = solve_discrete(merge_customers(model, groups), tol, quiet, seed=seed, tuning=tuning)
+    if not len(found.sites) or found.multipliers.mix is None:
+        return None
+    heuristics.try_sites(found.sites, found.multipliers)
+    return found.multipliers._replace(customers=spread_prices(model, groups, found.multipliers.customers))
 
 
 def _is_plainly_infeasible(model: Model) -> bool:
@@ -109,7 +130,11 @@ def _guess_prices(model: Model, sites: Index) -> Array:
     paid = np.minimum(model.by_site[sites].min(axis=0), model.dearest)
     parts = scale_steps(model)[:-1]
     height = paid - model.cheapest
-    return model.cheapest + height / 2 + (height.sum() / 2 + model.fixed[sites].sum()) * parts / parts.sum()
+    return (
+        model.cheapest
+        + height / 2
+        + (height.sum() / 2 + max(height.sum() / 2, model.fixed[sites].sum())) * parts / parts.sum()
+    )
 
 
 def _conclude(record: Record, multipliers: Multipliers) -> Answer:

@@ -18,7 +18,7 @@ from robustloc.solvers.discrete.heuristics import Heuristics
 from robustloc.solvers.discrete.milp import Program, serve_cheapest
 from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, Model
 from robustloc.solvers.discrete.record import Record
-from robustloc.solvers.discrete.relaxation import Multipliers, Relaxed, counts_allow, measure_penalties, price_pairs
+from robustloc.solvers.discrete.relaxation import Multipliers, Relaxed, bound_pairs, counts_allow, measure_penalties
 from robustloc.solvers.discrete.tuning import Tuning
 from robustloc.solvers.discrete.volume import Ascent, scale_steps
 from robustloc.solvers.iteration import log_step
@@ -84,13 +84,19 @@ class Tree:
             gap = min(record.upper - bounds[-1], 0.05 * abs(bounds[-1]))
             stalled = rounds > 5 and bounds[-1] - bounds[-6] <= tuning.root_progress * gap
             stalled = stalled or context.expired or not np.any(node.state == FREE)
-            if stalled or rounds in (2, 4, 8) or rounds % 16 == 0:
-                self.heuristics.round_relaxation(ascent, node.state)
+            if stalled or rounds % (8 if record.plan else 2) == 0:
+                self.heuristics.round_relaxation(ascent, node.state, at_random=self.model.capacities is not None)
             if stalled:
                 break
+        context = record.context.share(0.3)
+        for _ in range(tuning.restarts if self._suits_branching(ascent) or self.model.coupled else 0):
+            if not record.finished and not context.expired:
+                self.heuristics.round_relaxation(ascent, node.state, at_random=True)
         small = len(self.model.costs) * np.sum(node.state != CLOSED) <= tuning.all_pairs / 2
-        if not (small or record.finished or self._suits_branching(ascent)):
-            self.heuristics.search_neighbourhoods(ascent, node.state, record.context.share(tuning.heuristic_share))
+        branching, far = self._suits_branching(ascent), record.bound < (1 - tuning.far) * record.upper
+        if not (small or record.finished) and (not branching or (self.model.coupled and (far or not self.model.split))):
+            context = record.context.share(tuning.heuristic_share)
+            self.heuristics.search_neighbourhoods(ascent, node.state, context, widen=not branching)
             self._run_round(node, ascent)
         return ascent
 
@@ -118,9 +124,8 @@ class Tree:
     def _suits_branching(self, ascent: Ascent) -> bool:
         """Whether deciding a few sites is likely to close the gap."""
         model = self.model
-        packed = model.capacities is not None and not model.split
         few = ascent.openness.sum() <= self.tuning.few_sites
-        return bool(few and self.record.plan and not packed and not model.cover)
+        return bool(few and self.record.plan and not model.cover)
 
     def _divide(self, node: Node, ascent: Ascent) -> None:
         """Solves a node that its bound did not settle, or splits it on the site that is most in doubt."""
@@ -155,15 +160,13 @@ class Tree:
     def _keep_pairs(self, node: Node, relaxed: Relaxed, penalties: Array) -> tuple[Mask, float]:
         """The (k, m) pairs that a design below the cutoff may use, and a bound on the designs that use another.
 
-        To serve a whole customer, a site must be open, and loses max(priced cost − λ_i, 0) of its profit. A small share
-        of a customer loses as little, so no pair is dropped if customers may be split.
+        A small share of a customer costs as little, so no pair is dropped if customers may be split.
         """
         model, live = self.model, np.flatnonzero(node.state != CLOSED)
         pairs = np.zeros(model.by_site.shape, bool)
         if model.divisible:
             pairs[live] = True
             return pairs, np.inf
-        bounds = np.maximum(price_pairs(model, relaxed.multipliers, live) - relaxed.multipliers.customers, 0)
-        bounds += relaxed.bound + np.where(relaxed.chosen, 0, penalties)[live, None]
+        bounds = bound_pairs(model, relaxed, penalties, live)
         pairs[live] = kept = bounds < self.record.cutoff
         return pairs, float(bounds.min(where=~kept, initial=np.inf))

@@ -34,12 +34,16 @@ class Ascent:
     def __init__(self, model: Model, start: Multipliers, scales: Array, tuning: Tuning) -> None:
         self.model, self.scales, self.tuning = model, scales, tuning
         self.multipliers, self.moved = start, np.zeros(len(start.customers))
-        self.factor, self.averaging, self.rounds = 0.1, tuning.averaging, 0
+        self.factor, self.averaging, self.rounds = tuning.first_factor, tuning.averaging, 0
 
     def run_round(self, state: Index, upper: float, cutoff: float, context: Context) -> None:
         """Takes a round of steps, aimed at the cost `upper`, or fewer if the bound reaches `cutoff`."""
-        start = self.multipliers
-        relaxation = Relaxation(self.model, state, self._limit_prices(state), start.mix)
+        start, crowded = (
+            self.multipliers,
+            len(self.moved) > self.tuning.crowd * (self.openness.sum() if self.rounds else 1),
+        )
+        core = 0 if crowded else self.tuning.knapsack_core
+        relaxation = Relaxation(self.model, state, self._limit_prices(state), start.mix, core)
         relaxation.improve_mix(start, 1 / (1 + self.rounds % 6))
         first = best = relaxation.evaluate(start.customers, start.cover)
         if not self.rounds:
@@ -61,10 +65,10 @@ class Ascent:
                 best, failures = trial, 0
                 if (self.scales * trial.subgradient) @ self.direction >= 0:
                     self.factor = min(1.3 * self.factor, 2.0)
-            elif (failures := failures + 1) % 6 == 0:
+            elif (failures := failures + 1) % self.tuning.patience == 0:
                 self.factor = max(0.66 * self.factor, 1e-4)
         if best.bound - first.bound < 0.02 * (upper - first.bound):
-            self.averaging = max(0.85 * self.averaging, 0.1 * self.tuning.averaging)
+            self.averaging = max(0.85 * self.averaging, self.tuning.averaging / 10)
         self.best, self.multipliers, self.rounds = best, best.multipliers, self.rounds + 1
         self.moved = np.maximum(best.multipliers.customers - start.customers, 0)
 
