@@ -61,7 +61,7 @@ def test_any_multipliers_bound_each_design_each_site_and_each_pair(seed):
         relaxed = relaxation.evaluate(prices, charge)
         inside = np.all((state == FREE) | (opened == (state == OPEN)), axis=1)
         allowed, penalties = costs[inside, None] + 1e-6, measure_penalties(model, relaxed, state)
-        assert np.all(relaxed.bound + penalties * (opened[inside] != relaxed.chosen) <= allowed)
+        assert np.all(relaxed.bound + np.where(opened[inside] != relaxed.chosen, penalties, 0) <= allowed)
         assert np.all(bound_pairs(model, relaxed, penalties, np.arange(5))[choices[inside], np.arange(5)] <= allowed)
 
 

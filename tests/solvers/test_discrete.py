@@ -63,7 +63,7 @@ def test_a_seed_gives_one_answer_and_progress_leads_to_it():
 
 
 def test_no_time_is_not_infeasibility_and_a_start_is_kept():
-    model = make_model(2, ("capacity", "fixed"))
+    model = make_model(2, ("capacity",))
     best, hurried = solve_discrete(model, 1e-6, Context()), solve_discrete(model, 1e-6, Context(0))
     assert hurried.stop is Stop.TIME_LIMIT and hurried.value == hurried.gap == np.inf and hurried.bound <= best.value
     kept = solve_discrete(model, 1e-6, Context(0), start=best.sites, start_shares=best.shares)

@@ -68,7 +68,7 @@ class Heuristics:
             self.try_interchange(opened, core, ascent.multipliers)
 
     def search_neighbourhoods(self, ascent: Ascent, state: Index, context: Context, widen: bool) -> None:
-        """Solves the problem anew for the customers of a few neighbouring sites, and of more when that gains nothing."""
+        """Solves the problem anew for the customers of a few neighbouring sites, and of more if that gains little."""
         record, size = self.record, self.tuning.neighbourhood
         while record.plan and self.model.coupled and size < len(record.plan.sites):
             before, waiting = record.upper, np.ones(len(self.model.costs), bool)

@@ -46,7 +46,7 @@ def pack_fractions(items: Items, capacities: Array) -> tuple[Array, Array, Array
 
 
 def pack_whole(items: Items, capacities: Array, ratios: Array, wanted: Mask, size: int) -> tuple[Array, Array]:
-    """A lower bound on the loss of each `wanted` knapsack, and the best packing of their items, for a core of `size`."""
+    """A lower bound on the loss of each `wanted` knapsack, and the best packing found, with a core of `size`."""
     sites, gains, loads = (values[wanted[items.sites]] for values in items)
     rows, ratios, capacities = (wanted.cumsum() - 1)[sites], ratios[wanted], capacities[wanted]
     reduced = gains - ratios[rows] * loads

@@ -38,7 +38,8 @@ class Multipliers(NamedTuple):
 class Relaxed(NamedTuple):
     """The relaxation's solution: L, its multipliers, each f_j − profit_j, the sites it opens, and a subgradient.
 
-    `losses` are what whole customers take off each profit. The subgradient has an entry for each λ_i, and a last one for ν.
+    `losses` are what whole customers take off each profit. The subgradient has an entry for each λ_i, and then one
+    for ν.
     """
 
     bound: float

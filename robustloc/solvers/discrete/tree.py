@@ -55,7 +55,7 @@ class Tree:
                 return
             node = heapq.heappop(self.heap)[2]
             ascent = self._ascend_root(node) if step == 0 else self._ascend(node)
-            if node.bound >= record.cutoff or record.context.expired:
+            if node.bound >= record.cutoff or record.finished:
                 record.set_aside(node.bound)
             else:
                 self._divide(node, ascent)
