@@ -89,7 +89,7 @@ class Program:
         if model.capacities is not None:
             self.held = densify(model.loads @ self.settled)
             self.added, self.margins = np.zeros(self.held.shape, bool), np.zeros(k)
-            self.capacity_rows: list[tuple[Any, Index, Array]] = []
+            self.capacity_rows: list[tuple[Any, Index, Any]] = []
             wanted = self._find_overloads(self._gather_shares(np.ones(len(costs))))
             if len(wanted) * len(costs) > tuning.eager_entries:
                 wanted[np.arange(len(wanted)) != model.totals.argmax()] = False

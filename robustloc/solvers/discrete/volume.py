@@ -87,7 +87,7 @@ class Ascent:
         if trial.multipliers.cover == 0 and max(trial.subgradient[-1], self.direction[-1]) <= 0:
             change[-1] = self.direction[-1] = 0
         scaled = self.scales * change
-        weight = -(scaled @ self.direction) / max(scaled @ change, 1e-300)
+        weight = -float(scaled @ self.direction) / max(float(scaled @ change), 1e-300)
         weight = min(max(weight, self.averaging / 10), self.averaging)
         self.direction = self.direction + weight * change
         self.openness += weight * (trial.chosen - self.openness)
