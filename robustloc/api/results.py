@@ -11,7 +11,7 @@ from robustloc.display.presenters import find_presenter
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Overlay, mark
 from robustloc.errors import InputError
-from robustloc.model.problem import Problem
+from robustloc.model.problem import Problem, matrix_of
 from robustloc.solvers.context import Context
 from robustloc.studies import landmarks
 from robustloc.studies.findings import Findings, measure_result
@@ -38,12 +38,13 @@ def build_scene(problem: Problem, overlay: Overlay, context: Context) -> Scene:
         sets = overlay.sets or landmarks.trace_sets(problem, context)
         paths = overlay.paths or ([] if sets else landmarks.trace_paths(problem, context))
         overlay = replace(overlay, marks=marks, sets=sets, paths=paths)
-    return Scene(problem, overlay, find_zones(problem, overlay, context))
+    drawn = problem.replace(distances=None) if matrix_of(problem) else problem
+    return Scene(drawn, overlay, find_zones(problem, overlay, context))
 
 
 def find_zones(problem: Problem, overlay: Overlay, context: Context) -> ZoneMap | None:
     """The zones that an overlay asks for. If it names no site for them, they lie around the minimax site."""
-    if overlay.zones is None or problem.points.shape[1] != 2:
+    if overlay.zones is None or problem.points.shape[1] != 2 or matrix_of(problem):
         return None
     from robustloc.studies.zones import trace_zones
 

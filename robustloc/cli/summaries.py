@@ -8,14 +8,18 @@ from rich.table import Table as Grid
 
 from robustloc.cli.terminal import plain
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.restriction import describe_restriction
+from robustloc.display.presenters.restriction import describe_restriction, describe_roads
 from robustloc.display.presenters.summary import Facts, Table, about, caveats
 
 
 def lay_out_summary(presenter: Presenter) -> Group:
     summary = presenter.summary()
     restriction = describe_restriction(presenter.problem, presenter.findings.restriction)
-    parts = [part for part in (*summary.parts, *restriction, caveats(presenter.result)) if part]
+    parts = [
+        part
+        for part in (*summary.parts, *restriction, describe_roads(presenter.findings.roads), caveats(presenter.result))
+        if part
+    ]
     width = max((len(label) for part in parts if isinstance(part, list) for label, _ in part), default=0)
     lines: list[RenderableType] = [plain(summary.heading, "bold"), plain(about(presenter.problem), "dim")]
     for part in parts:

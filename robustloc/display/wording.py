@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from robustloc.arrays import Array
-from robustloc.model.problem import Problem, space_of
+from robustloc.model.problem import Problem, has_coordinates, matrix_of, space_of
 from robustloc.studies.service import name_candidate
 
 
@@ -55,19 +55,30 @@ def place(problem: Problem, x: Array) -> str:
     """Labelled degrees on the globe. Otherwise coordinates, to about a millionth of the data's extent."""
     if problem.geographic:
         return f"lat {round(x[1], 5) + 0.0:.5f}, lon {round(x[0], 5) + 0.0:.5f}"
-    decimals = 6 - math.floor(math.log10(space_of(problem).flat(x).instance.extent))
+    if not has_coordinates(problem):
+        return name_candidate(problem, x) or f"site {x[0]:.0f}"
+    extent = max(np.ptp(problem.points, axis=0).max(), problem.radius.max()) or np.abs(x).max() or 1.0
+    decimals = 6 - math.floor(math.log10(extent))
     texts = [np.format_float_positional(round(float(value), decimals) + 0.0, trim="-") for value in x]
     return texts[0] if len(texts) == 1 else f"({', '.join(texts)})"
 
 
 def nearest(problem: Problem, x: Array, *, candidates: bool = True) -> str:
     """Such as "at Kassel" or "12.5 km from Kassel"; empty if no demand point has a name, and no candidate at x."""
+    if not has_coordinates(problem):
+        return ""
     if candidates and (name := name_candidate(problem, x)):
         return f"at {name}"
     if not problem.names or not any(problem.names):
         return ""
-    distances = space_of(problem).distances(x)
+    distances = space_of(problem.replace(distances=None) if matrix_of(problem) else problem).distances(x)
     row = next(int(row) for row in np.argsort(distances) if problem.names[row])
     if distances[row] == 0:
         return f"at {problem.names[row]}"
     return f"{amount(distances[row], 3)}{f' {problem.unit}' if problem.geographic else ''} from {problem.names[row]}"
+
+
+def distance_unit(problem: Problem) -> str:
+    """What distances are measured in, such as "km" or "min", or "" if that is not known."""
+    travel = matrix_of(problem)
+    return (travel and travel.unit) or problem.unit or ""

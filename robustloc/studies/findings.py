@@ -17,11 +17,12 @@ from robustloc.analyses.regret.comparison import in_proportion
 from robustloc.analyses.regret.result import Comparison, Regret
 from robustloc.analyses.regret.stakes import measure_stakes
 from robustloc.analyses.results import Interval, Result
-from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion
-from robustloc.model.problem import Problem, confined, space_of
+from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz
+from robustloc.model.problem import Problem, confined, matrix_of, space_of
 from robustloc.solvers.context import Context
 from robustloc.studies.landmarks import SPARE_SECONDS, solve_aside
 from robustloc.studies.restriction import Restriction, price_region, price_region_for_regret
+from robustloc.studies.roads import RoadEffect, measure_road_effect
 from robustloc.studies.service import Service, measure_service
 
 _MOST_DRIVERS, _ENOUGH = 5, 0.8
@@ -54,6 +55,7 @@ class Findings:
     forbidden: bool = False
     """Whether the user's own site lies outside the region."""
     restriction: Restriction | None = None
+    roads: RoadEffect | None = None
 
 
 def measure_result(problem: Problem, result: Result, asked: Findings, names: Sequence[str] = ()) -> Findings:
@@ -78,6 +80,8 @@ def explain_result(
         found = replace(found, drivers=find_drivers(problem, result))
     if summary and problem.region and not context.expired:
         found = replace(found, restriction=price_restriction(problem, result, found.criterion, context))
+    if summary and matrix_of(problem) and not context.expired:
+        found = replace(found, roads=compare_with_straight_lines(problem, result, found.criterion, context))
     return replace(found, in_proportion=in_proportion(problem))
 
 
@@ -87,10 +91,22 @@ def price_restriction(problem: Problem, result: Result, criterion: Criterion | N
         return price_region_for_regret(problem, result, context)
     if isinstance(result, Network):
         old, criterion = result.x[: result.existing], criterion or MINIMAX
+        if matrix_of(problem):
+            return Restriction(criterion, result, None)
         (free,) = solve_networks(confined(problem, ()), [len(result.x) - len(old)], criterion, context, old)
         return Restriction(criterion, result, free)
     best = result if criterion and isinstance(result, Solution) else None
     return price_region(problem, criterion or MINIMAX, context, best)
+
+
+def compare_with_straight_lines(
+    problem: Problem, result: Result, criterion: Criterion | None, context: Context
+) -> RoadEffect | None:
+    """By the result's own criterion if that is a plain sum over customers, and otherwise by the nominal cost."""
+    if isinstance(result, Network):
+        return measure_road_effect(problem, criterion or MINIMAX, result.x, result.existing, context)
+    criterion = criterion if isinstance(criterion, Hurwicz) else NOMINAL
+    return measure_road_effect(problem, criterion, solve_aside(problem, criterion, context).x[None], 0, context)
 
 
 def find_drivers(problem: Problem, found: Regret) -> Drivers:

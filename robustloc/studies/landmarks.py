@@ -15,7 +15,7 @@ from robustloc.analyses.frontier.solve import solve_frontier
 from robustloc.arrays import Array, Index
 from robustloc.errors import InputError
 from robustloc.model.criteria import BEST_CASE, MINIMAX, NOMINAL, Criterion
-from robustloc.model.problem import Problem, space_of
+from robustloc.model.problem import Problem, has_coordinates, space_of
 from robustloc.solvers.context import Context
 
 SPARE_SECONDS = 8.0
@@ -28,11 +28,12 @@ _SET_TOL = {1: 1e-4, 2: 1e-4, 3: 4e-3}  # a round surface needs about 1/tol vert
 
 
 def has_map(problem: Problem) -> bool:
-    return problem.points.shape[1] <= MOST_DIMENSIONS
+    return has_coordinates(problem) and problem.points.shape[1] <= MOST_DIMENSIONS
 
 
 def require_map(problem: Problem) -> None:
-    space_of(problem)
+    if not has_coordinates(problem):
+        raise InputError("a map needs coordinates, and this problem has only a table of distances")
     if not has_map(problem):
         raise InputError(
             f"a map shows at most {MOST_DIMENSIONS} dimensions, and the points have {problem.points.shape[1]}; "

@@ -12,10 +12,12 @@ from robustloc.analyses.criteria.solve import solve_criterion
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.regret.solve import solve_regret
+from robustloc.analyses.results import Scenario
 from robustloc.arrays import Array
 from robustloc.geometry.regions import Sites
 from robustloc.model.criteria import MINIMAX, Criterion
-from robustloc.model.problem import Problem, confined, price_weights, space_of
+from robustloc.model.problem import Problem, confined, matrix_of, price_weights, space_of
+from robustloc.model.spaces import Matrix
 from robustloc.solvers.context import Context
 
 RANKED = 5
@@ -34,12 +36,14 @@ class Ranking(NamedTuple):
 class Restriction:
     """The best answer for a `criterion` within the region (`allowed`) and without it (`free`).
 
+    A matrix has no sites but its candidates, so then `free` is None.
+
     `borrowed` says that the answer asked for was another criterion's, whose price cannot be told.
     """
 
     criterion: Criterion
     allowed: Solution | Network
-    free: Solution | Network
+    free: Solution | Network | None
     ranking: Ranking | None = None
     borrowed: bool = False
 
@@ -47,14 +51,15 @@ class Restriction:
 def price_region(problem: Problem, criterion: Criterion, context: Context, best: Solution | None = None) -> Restriction:
     """The price of the region for one site. `best` is the best allowed site, if it is known."""
     best = best or solve_criterion(problem, criterion, context)
-    free = solve_criterion(confined(problem, ()), criterion, context)
-    return Restriction(criterion, best, free, _rank_by_cost(problem, criterion, best, context))
+    return Restriction(
+        criterion, best, _solve_free(problem, criterion, context), _rank_by_cost(problem, criterion, best, context)
+    )
 
 
 def price_region_for_regret(problem: Problem, least: Regret, context: Context) -> Restriction:
     """A region confines hindsight too, so its price is told in the worst case and not in regret."""
     space = space_of(problem)
-    best, free = (solve_criterion(each, MINIMAX, context) for each in (problem, confined(problem, ())))
+    best, free = solve_criterion(problem, MINIMAX, context), _solve_free(problem, MINIMAX, context)
     if space.region.finite and len(space.region.listed) * len(space.places) <= _MOST_PAIRS:
         ranking: Ranking | None = _rank_by_regret(problem, least, context)
     else:
@@ -62,12 +67,17 @@ def price_region_for_regret(problem: Problem, least: Regret, context: Context) -
     return Restriction(MINIMAX, best, free, ranking, borrowed=True)
 
 
+def _solve_free(problem: Problem, criterion: Criterion, context: Context) -> Solution | None:
+    return None if matrix_of(problem) else solve_criterion(confined(problem, ()), criterion, context)
+
+
 def _rank_by_cost(problem: Problem, criterion: Criterion, best: Solution, context: Context) -> Ranking | None:
     """Each next candidate is the best one once those before it are gone."""
     if not (sites := space_of(problem).region.candidates):
         return None
-    ranked = [(_find_row(problem, best.x), best.value)]
-    while len(ranked) < min(RANKED, len(sites.points)) and best.status == "optimal" and not context.expired:
+    ranked, space = [(_find_row(problem, best.x), best.value)], space_of(problem)
+    count = min(RANKED, len(space.connected if isinstance(space, Matrix) else sites.points))
+    while len(ranked) < count and best.status == "optimal" and not context.expired:
         left = np.delete(np.arange(len(sites.points)), [row for row, _ in ranked])
         best = solve_criterion(rest := confined(problem, (Sites(sites.points[left]),)), criterion, context)
         if best.status == "optimal":
@@ -78,16 +88,11 @@ def _rank_by_cost(problem: Problem, criterion: Criterion, best: Solution, contex
 def _rank_by_regret(problem: Problem, least: Regret, context: Context) -> Ranking:
     """Each scenario found bounds every candidate's regret from below. The one with the lowest bound is solved next."""
     space, found = space_of(problem), least
-    surface, listed = space.surface.rough, space.region.listed
+    listed = space.region.listed
     bounds, known = np.zeros(len(listed)), {_find_row(problem, least.x): least.value}
     while found.status == "optimal" and not context.expired:
-        places, weights = (
-            surface.embed(space.inward(found.scenario.points)),
-            price_weights(problem, found.scenario.weights),
-        )
-        sites = surface.embed(np.vstack([listed, space.inward(found.hindsight)]))
-        costs = np.array([weights @ surface.distances(site[:, None], places) for site in sites.T])
-        bounds = np.maximum(bounds, costs[:-1] - costs[-1])
+        costs = _cost_candidates(problem, found.scenario)
+        bounds = np.maximum(bounds, costs - costs.min())
         bounds[list(known)] = np.inf
         if np.isinf(bounds.min()) or sum(value <= bounds.min() for value in known.values()) >= RANKED:
             break
@@ -97,6 +102,16 @@ def _rank_by_regret(problem: Problem, least: Regret, context: Context) -> Rankin
     first, *others = known.items()
     sure = sorted((pair for pair in others if pair[1] <= bounds.min()), key=lambda pair: pair[1])
     return Ranking("worst regret", [first, *sure][:RANKED])
+
+
+def _cost_candidates(problem: Problem, scenario: Scenario) -> Array:
+    space, weights = space_of(problem), price_weights(problem, scenario.weights)
+    if isinstance(space, Matrix):
+        table = space.tabulate(space.outward(space.region.listed))
+        return np.where(np.isfinite(table).all(axis=1), np.nan_to_num(table, posinf=0.0) @ weights, np.inf)
+    surface = space.surface.rough
+    places, sites = surface.embed(space.inward(scenario.points)), surface.embed(space.region.listed)
+    return np.array([weights @ surface.distances(site[:, None], places) for site in sites.T])
 
 
 def _find_row(problem: Problem, x: Array) -> int:

@@ -37,22 +37,21 @@ class Service:
     within: list[tuple[float, float]]
     """A few round distances, each with the share of the demand that is no farther from its facility."""
     before: float
-    """The cost with the existing facilities alone, which is infinite if there are none."""
+    """The cost with the existing facilities alone, which is infinite if there are none or they lack a route."""
 
 
 def measure_service(problem: Problem, network: Network, criterion: Criterion, given: Sequence[str] = ()) -> Service:
     """`given` are the names of the existing facilities."""
     space, served, count = space_of(problem), network.assignment, len(network.x)
-    distance, weight = (
-        service.measure_distances(space, network),
-        problem.weight if problem.weight.any() else problem.weight_high,
-    )
+    distance = problem.detour * service.measure_distances(space, network)
+    weight = problem.weight if problem.weight.any() else problem.weight_high
     demand, greatest = np.bincount(served, weight, count), np.full(count, np.nan)
     np.fmax.at(greatest, served, distance)
     before = np.inf
     if network.existing:
         costed, mix = criterion.build_objective(problem)
-        before = float(mix @ costed.demand.costs(assign_customers(space, network.x[: network.existing])[1]))
+        if np.isfinite(today := assign_customers(space, network.x[: network.existing])[1]).all():
+            before = float(mix @ costed.demand.costs(today))
     return Service(
         names=_name_facilities(problem, network, given),
         customers=np.asarray(np.bincount(served, minlength=count)),

@@ -1,11 +1,14 @@
 """Travel as a matrix, and the factors that turn distance into money."""
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 
 import robustloc as rl
+from robustloc.model.criteria import NOMINAL
+from robustloc.solvers.context import Context
+from robustloc.studies.roads import measure_road_effect
 from tests import support
 
 
@@ -80,3 +83,27 @@ def test_rate_and_detour_scale_costs_and_not_demand():
         assert call(priced).value == pytest.approx(0.3 * call(problem).value, rel=3e-4)
     assert rl.locate(priced, 2).load == pytest.approx(rl.locate(problem, 2).load)
     assert rl.regret(priced, [0, 0]).scenario.weights.tolist() == rl.regret(problem, [0, 0]).scenario.weights.tolist()
+
+
+@pytest.mark.parametrize("existing", [[], [0]])
+def test_locate_against_enumeration(existing):
+    problem = made_up(3, 2.0)
+    d, low, high = problem.distances, problem.weight_low, problem.weight_high
+    nearest = np.array([d[:, [*existing, *sites]].min(axis=1) for sites in combinations(range(9), 3)])
+    nearest = nearest[np.isfinite(nearest).all(axis=1)]
+    least = (0.3 * np.maximum(nearest - 2, 0) @ low + 0.7 * (nearest + 2) @ high).min()
+    found = rl.locate(problem, 3, optimism=0.3, existing=existing, tol=1e-9)
+    assert found.status == "optimal" and found.value == pytest.approx(least)
+
+
+def test_too_few_sites_to_reach_everyone():
+    with pytest.raises(rl.InputError, match="no choice of 1 new site"):
+        rl.locate(rl.Problem.from_distances([[1, np.inf], [np.inf, 1]]), 1)
+
+
+def test_the_effect_of_roads():
+    """The bridge to the middle site is out, which makes its trips three times as long."""
+    plots = rl.Sites([[0, 0], [10, 0], [20, 0]])
+    problem = rl.Problem(plots.points, region=plots).replace(distances=[[0, 30, 24], [12, 0, 12], [24, 30, 0]])
+    effect = measure_road_effect(problem, NOMINAL, rl.nominal(problem).x[None], 0, Context())
+    assert effect == pytest.approx((1.2, 60 / 36 - 1))

@@ -12,7 +12,7 @@ from robustloc.analyses.network.costs import CHUNK, ServiceCosts
 from robustloc.arrays import Array, Index
 from robustloc.geometry.geodesy import METRES, POLAR_RADIUS
 from robustloc.geometry.surfaces import Surface
-from robustloc.model.spaces import Space
+from robustloc.model.spaces import Matrix, Space
 
 
 def find_two_nearest(surface: Surface, sites: Array, places: Array) -> tuple[Index, Array, Array]:
@@ -55,6 +55,9 @@ def _compare_sites(
 
 def assign_customers(space: Space, sites: Array) -> tuple[Index, Array]:
     """For sites in the user's coordinates: the row of each customer's nearest, and its true distance."""
+    if isinstance(space, Matrix):
+        table = space.tabulate(sites)
+        return table.argmin(axis=0), table.min(axis=0)
     distinct = np.sort(np.unique(sites, axis=0, return_index=True)[1])
     surface, sites = space.surface, space.inward(sites[distinct])
     nearest, first, second = find_two_nearest(surface.rough, sites, space.roughly_embedded)

@@ -10,7 +10,7 @@ from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret import gains
 from robustloc.arrays import Array, Index, Mask
 from robustloc.errors import InputError
-from robustloc.model.spaces import Space
+from robustloc.model.spaces import Matrix, Space
 
 _MARGIN = 1e-9
 """A rival must be nearer by this share of the distances involved, so that a tie is no change."""
@@ -18,6 +18,8 @@ _MARGIN = 1e-9
 
 def measure_distances(space: Space, network: Network) -> Array:
     """From each customer's stated place to its facility."""
+    if isinstance(space, Matrix):
+        return space.tabulate(network.x).min(axis=0)
     sites = space.surface.embed(space.inward(network.x))
     return space.surface.distances(sites[:, network.assignment], space.embedded)
 
@@ -27,8 +29,10 @@ def find_borderline(space: Space, network: Network) -> Mask:
 
     max over b of  ‖x − b‖ − ‖y − b‖  >  0.
 
-    That takes ‖y − a‖ < ‖x − a‖ + 2r, which leaves few pairs to look at.
+    That takes ‖y − a‖ < ‖x − a‖ + 2r, which leaves few pairs to look at. With a matrix, that test is all there is.
     """
+    if isinstance(space, Matrix):
+        return (space.tabulate(network.x) < measure_distances(space, network) + 2 * space.demand.radius).sum(axis=0) > 1
     flagged, sites = np.zeros(len(space.places), dtype=bool), space.inward(network.x)
     rows, rivals = _find_rivals(space, sites, network.assignment)
     pairs = network.assignment[rows] * len(sites) + rivals

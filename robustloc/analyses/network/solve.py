@@ -10,6 +10,7 @@ import numpy as np
 
 from robustloc.analyses.controls import decide_status
 from robustloc.analyses.network.assignment import assign_customers
+from robustloc.analyses.network.candidates import CandidateTable, fits_table
 from robustloc.analyses.network.costs import ServiceCosts
 from robustloc.analyses.network.local_search import alternate_exactly
 from robustloc.analyses.network.result import Network, Step
@@ -19,7 +20,7 @@ from robustloc.analyses.results import interval
 from robustloc.arrays import Array, summed
 from robustloc.model.criteria import Criterion, Objective
 from robustloc.model.problem import Problem, space_of
-from robustloc.model.spaces import Space
+from robustloc.model.spaces import Matrix, Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.gap import gap_scale, measure_gap, trim_bound
@@ -92,7 +93,7 @@ def count_useful_sites(objective: Objective) -> tuple[int, str]:
     (space, mix), region = objective, objective.space.region
     places = space.places[mix[0] * space.demand.low + mix[1] * space.demand.high > 0]
     distinct = 1 + int(np.diff(places[np.lexsort(places.T)], axis=0).any(axis=1).sum())
-    if region.finite and len(region.listed) < distinct:
+    if region.finite and (len(region.listed) < distinct or isinstance(space, Matrix)):
         return len(region.listed), "candidate sites"
     return distinct, "distinct places with demand"
 
@@ -124,6 +125,10 @@ class _Job:
         return ServiceCosts.build(*self.objective, served)
 
     @cached_property
+    def table(self) -> CandidateTable | None:
+        return CandidateTable(self.objective, self.existing) if fits_table(self.space) else None
+
+    @cached_property
     def useful(self) -> int:
         return count_useful_sites(self.objective)[0]
 
@@ -135,6 +140,9 @@ class _Job:
     def solve(self, count: int, start: Array, context: Context) -> Network:
         """The network of up to `count` new facilities, with its raw bound. `start` holds some sites to begin with."""
         count, limited, quiet = min(count, self.useful), context.share(TUNING.search_time), context.with_progress(None)
+        if self.table:
+            sites, bound = self.table.solve(count, self.tol, self.seed, limited)
+            return self._measure_network(sites, bound, limited)
         if not len(self.costs):
             sites, bound = self.costs.move_into_region(self.space.places[:1]), 0.0
         elif count == 1 and not len(self.existing):

@@ -10,6 +10,10 @@ class Tuning:
     """A pair (a, b) stands for a × the number of facilities + b. A column is a trial site for one facility."""
 
     # The search as a whole
+    largest_table: int = 5_000_000
+    """Up to so many distances from candidates to customers are tabulated for the discrete engine."""
+    geodesic_work: int = 10
+    """An exact geodesic counts as so many distances."""
     search_time: float = 0.94  # The search's share of the time. The rest is for placing each facility exactly.
     most_enumerated: int = 12  # Up to so many customers are solved by subsets, with a table of 3ᵐ entries.
     merged_customers: int = 3000  # Customers are first merged into so many, if that at least halves them,

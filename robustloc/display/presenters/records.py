@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from robustloc.analyses.results import Scenario
 from robustloc.arrays import Array
-from robustloc.model.problem import Problem
+from robustloc.model.problem import Problem, has_coordinates
 
 
 class Record(NamedTuple):
@@ -35,6 +35,8 @@ def coordinate_names(problem: Problem) -> list[str]:
     n = problem.points.shape[1]
     if problem.geographic:
         return ["lon", "lat"]
+    if not has_coordinates(problem):
+        return ["site"]
     return list("xyz"[:n]) if n <= 3 else [f"x{j}" for j in range(1, n + 1)]
 
 

@@ -1,11 +1,14 @@
-"""The price of a region and the ranking of its candidates, in words."""
+"""The price of a region, the ranking of its candidates and the effect of roads, in words."""
 
 from __future__ import annotations
+
+import math
 
 from robustloc.display.presenters.summary import Facts, Part, Table
 from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place
 from robustloc.model.problem import Problem, confined, space_of
 from robustloc.studies.restriction import Ranking, Restriction
+from robustloc.studies.roads import RoadEffect
 
 _SAME = 1e-7
 """Two solves that are each proven to 1e-8 have not been shown to differ by less than this share."""
@@ -18,8 +21,21 @@ def describe_restriction(problem: Problem, restriction: Restriction | None) -> l
     return [price, _tabulate_ranking(problem, ranking)] if ranking and len(ranking.rows) > 1 else [price]
 
 
+def describe_roads(effect: RoadEffect | None) -> Facts:
+    detour, excess = effect or (None, None)
+    lines = [] if detour is None else [f"a typical trip is {amount(detour, 3)} times the straight line"]
+    if excess == math.inf:
+        lines.append("the choice by straight lines has no route to some customers")
+    elif excess is not None:
+        dearer = f"costs {percent(excess)} more" if excess > _SAME else "costs no more"
+        lines.append(f"the choice by straight lines {dearer}")
+    return [("" if row else "By road", line) for row, line in enumerate(lines)]
+
+
 def _describe_price(problem: Problem, restriction: Restriction) -> Facts:
     allowed, free, cost = restriction.allowed, restriction.free, restriction.criterion.words
+    if free is None:
+        return []
     doubt = "" if free.status == allowed.status == "optimal" else " (not proven)"
     if allowed.value <= free.value * (1 + _SAME):
         return [("Restriction", f"costs nothing: the lowest {cost} is as low as without it{doubt}")]

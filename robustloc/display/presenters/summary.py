@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from robustloc.analyses.results import Interval, Result
 from robustloc.arrays import Array
-from robustloc.display.wording import amount, nearest, place
-from robustloc.model.problem import Problem
+from robustloc.display.wording import amount, distance_unit, nearest, place
+from robustloc.model.problem import Problem, matrix_of
 
 Facts = list[tuple[str, str]]
 """Labels and their texts. An empty label continues the fact above, and an empty pair is a blank line."""
@@ -44,7 +44,11 @@ def about(problem: Problem) -> str:
     where = f"{n}-D, {norm}"
     if problem.geographic:
         where = f"{'geodesic distances' if problem.norm == 'l2' else norm} in {problem.unit}"
-    return f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * bool(problem.region)}"
+    if matrix_of(problem):
+        where = f"a table of distances{f' in {unit}' if (unit := distance_unit(problem)) else ''}"
+    where += f", times {amount(problem.detour)}" * (problem.detour != 1)
+    confined = bool(problem.region) and not matrix_of(problem)
+    return f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * confined}"
 
 
 def caveats(result: Result) -> Facts:
