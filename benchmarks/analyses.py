@@ -12,7 +12,7 @@ from common import describe, duration, table, timed
 import robustloc as rl
 from robustloc.api.reports import report_site
 from robustloc.api.results import build_scene, present_result
-from robustloc.bench.families import made_up, towns
+from robustloc.bench.families import draw_arguments
 from robustloc.display.plots.render import draw_picture
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
@@ -34,7 +34,7 @@ def with_dominant(problem: rl.Problem) -> rl.Problem:
 def analysis_rows() -> Iterator[list[str]]:
     for n in (2, 3):
         for norm in ("l2", "l1", "linf", "block"):
-            problem = made_up(200, n, norm, 0)
+            problem = rl.random_problem(200, n, norm=norm)
             calls = {rl.frontier: problem, rl.efficient_set: problem, rl.maximin: with_dominant(problem)}
             seconds, results = zip(*(timed(partial(call, given)) for call, given in calls.items()), strict=True)
             assert all(result.status == "optimal" for result in results) and not results[2].theorem_applies
@@ -42,7 +42,7 @@ def analysis_rows() -> Iterator[list[str]]:
 
 
 def other_rows() -> Iterator[list[str]]:
-    data = towns(1_000_000, 2, 0)
+    data = draw_arguments(1_000_000, 2, 0)
     x, y = data.pop("points").T
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "towns.csv")
@@ -51,7 +51,7 @@ def other_rows() -> Iterator[list[str]]:
         seconds, plain = timed(partial(rl.read, path), budget=5)[0], timed(partial(pl.read_csv, path))[0]
         yield ["Reading a CSV of 1,000,000 named rows", duration(seconds), f"{seconds / plain:.1f}× Polars alone"]
 
-    data = towns(100_000, 2, 0)
+    data = draw_arguments(100_000, 2, 0)
     flat = rl.Problem(**data, norm="l2")
     lon, lat = (data.pop("points") / 50 + [0, 35]).T
     for label, problem in (("in the plane", flat), ("on the globe", rl.Problem.from_lonlat(lon, lat, **data))):

@@ -6,8 +6,7 @@ from typing import Any
 
 import robustloc as rl
 from robustloc.arrays import Array
-from robustloc.bench.families import made_up
-from robustloc.bench.machine import machine
+from robustloc.bench.machine import describe_machine
 
 Data = dict[str, Array]
 
@@ -36,5 +35,5 @@ def duration(seconds: float) -> str:
 def describe() -> None:
     """Prints the hardware and the versions, and loads the solvers so that no timing pays for that."""
     for solver in ("auto", "CLARABEL", "HIGHS"):
-        rl.minimax(made_up(10, 2, "l1", 0), solver=solver)
-    print(", ".join(f"{name} {value}" for name, value in machine().items()))
+        rl.minimax(rl.random_problem(10, 2, norm="l1"), solver=solver)
+    print(", ".join(f"{name} {value}" for name, value in describe_machine().items()))

@@ -9,7 +9,6 @@ from unittest.mock import patch
 from common import describe, table, timed
 
 import robustloc as rl
-from robustloc.bench.families import made_up
 from robustloc.model.problem import space_of
 from robustloc.solvers.convex import dispatch
 
@@ -28,7 +27,7 @@ def rows() -> Iterator[list[str]]:
         for n in DIMENSIONS:
             cells = []
             for m in SIZES:
-                problem = made_up(m, n, norm, 0)
+                problem = rl.random_problem(m, n, norm=norm)
                 ratio = f"{seconds(problem, False) / seconds(problem, True):.2f}"
                 cells.append(f"**{ratio}**" if dispatch.own_method_first(space_of(problem).instance) else ratio)
             yield [norm, str(n), *cells]

@@ -10,7 +10,7 @@ import shapely
 from common import describe, duration, table, timed
 
 import robustloc as rl
-from robustloc.bench.families import made_up, towns
+from robustloc.bench.families import draw_arguments
 
 CITIES = Path(__file__).parent.parent / "models" / "united_states.toml"
 
@@ -32,7 +32,7 @@ def time_or_gap(call: partial) -> str:
 
 
 def on_the_globe(m: int) -> rl.Problem:
-    data = towns(m, 2, 0)
+    data = draw_arguments(m, 2, 0)
     return rl.Problem.from_lonlat(*(data.pop("points") / [20, 45] + [-122, 27]).T, **data)
 
 
@@ -43,9 +43,9 @@ def regret_rows() -> Iterator[list[str]]:
         "the same without radii": cities.replace(radius=0),
         "the same under ℓ1": cities.replace(norm="l1"),
         "the same under ℓ1.5": cities.replace(norm="l1.5"),
-        **{f"{m:,} in the plane": made_up(m, 2, "l2", 0) for m in (100, 1000, 10_000, 100_000)},
+        **{f"{m:,} in the plane": rl.random_problem(m, 2, norm="l2") for m in (100, 1000, 10_000, 100_000)},
         "10,000 on the globe": on_the_globe(10_000),
-        "1,000 in 3-D": made_up(1000, 3, "l2", 0),
+        "1,000 in 3-D": rl.random_problem(1000, 3, norm="l2"),
     }
     for label, problem in problems.items():
         yield [label, *(time_or_gap(partial(call, problem)) for call in (rl.minimax_regret, rl.compare))]
@@ -53,7 +53,7 @@ def regret_rows() -> Iterator[list[str]]:
 
 def budget_rows() -> Iterator[list[str]]:
     for norm in ("l2", "l1"):
-        problem = made_up(100_000, 2, norm, 0)
+        problem = rl.random_problem(100_000, 2, norm=norm)
         plain = proven(partial(rl.scalarize, problem, 0.5))
         budgets = (proven(partial(rl.minimax, problem, budget=budget)) for budget in (3, 300, 30_000))
         yield [norm, duration(plain), *(f"{seconds / plain:.1f}×" for seconds in budgets)]
@@ -69,7 +69,10 @@ def coast(centre: np.ndarray, size: float, vertices: int) -> rl.Area:
 
 
 def coast_rows() -> Iterator[list[str]]:
-    for label, free, size in (("in the plane", made_up(1000, 2, "l2", 0), 100), ("US cities", rl.read(CITIES), 5)):
+    for label, free, size in (
+        ("in the plane", rl.random_problem(1000, 2, norm="l2"), 100),
+        ("US cities", rl.read(CITIES), 5),
+    ):
         lake = rl.Outside(coast(rl.minimax(free).x, size, 100_000))
         loading, ashore = timed(partial(free.replace, region=lake), repeats=1)
         plain, restricted = (proven(partial(rl.minimax, problem)) for problem in (free, ashore))

@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 
 import robustloc as rl
 from robustloc.arrays import Array
-from robustloc.bench.families import towns
+from robustloc.bench.families import draw_arguments
 
 Peer = Callable[[Data, int, float], Array]
 
@@ -90,16 +90,16 @@ def row(label: str, data: Data, p: int, t: float, peers: list[str]) -> list[str]
 
 def minimax_rows() -> Iterator[list[str]]:
     for m in (20, 1000, 10_000, 100_000, 1_000_000):
-        yield row(f"{m:,}", towns(m, 2, 0), 2, 0.0, list(PEERS))
-    data = towns(1000, 2, 0)
+        yield row(f"{m:,}", draw_arguments(m, 2, 0), 2, 0.0, list(PEERS))
+    data = draw_arguments(1000, 2, 0)
     data["weight_high"][0] = data["weight_high"].sum()
     yield row("1,000, one dominant", data, 2, 0.0, list(PEERS))
 
 
 def mixed_rows() -> Iterator[list[str]]:
     for p, n in ((2, 2), (2, 3), (1, 2)):
-        yield row(f"ℓ{p}, {n}-D", towns(100_000, n, 0), p, 0.5, ["CVXPY", "SciPy"])
-    data = towns(100_000, 2, 0)
+        yield row(f"ℓ{p}, {n}-D", draw_arguments(100_000, n, 0), p, 0.5, ["CVXPY", "SciPy"])
+    data = draw_arguments(100_000, 2, 0)
     ours, front = timed(lambda: rl.frontier(rl.Problem(**data, norm="l2")))
     solves = min(len(front.x), 50)
     theirs = [solves * timed(partial(peer, data, 2, 0.5))[0] / ours for peer in (with_cvxpy, with_scipy)]

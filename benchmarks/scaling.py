@@ -8,7 +8,7 @@ import numpy as np
 from common import Data, describe, duration, table, timed
 
 import robustloc as rl
-from robustloc.bench.families import towns
+from robustloc.bench.families import draw_arguments
 
 OCTAGONAL = rl.BlockNorm.from_angles([0, 45, 90, 135])
 _SIDES = np.radians([22.5, 67.5, 112.5, 157.5])
@@ -37,7 +37,7 @@ def solve_seconds(data: Data, norm: str, t: float) -> float:
 def evaluation_rows() -> Iterator[list[str]]:
     for norm, n in (("l2", 2), ("l2", 3), ("l1", 2), ("linf", 3), ("block", 2)):
         cells = []
-        for data in (towns(m, n, 0) for m in SIZES):
+        for data in (draw_arguments(m, n, 0) for m in SIZES):
             for t in (0.0, 0.5):
                 seconds = solve_seconds(data, norm, t)
                 cells.append(f"{seconds / timed(partial(evaluate, data, norm, t), 9)[0]:.1f} ({duration(seconds)})")
@@ -45,7 +45,7 @@ def evaluation_rows() -> Iterator[list[str]]:
 
 
 def growth_rows() -> Iterator[list[str]]:
-    small, large = towns(1_000_000, 2, 0), towns(10_000_000, 2, 0)
+    small, large = draw_arguments(1_000_000, 2, 0), draw_arguments(10_000_000, 2, 0)
     for norm, t in (("l2", 0.0), ("l2", 0.5), ("l1", 0.5)):
 
         def whole(data: Data, norm: str = norm, t: float = t) -> None:

@@ -27,6 +27,8 @@ from robustloc.analyses.replay.result import Replay
 from robustloc.analyses.results import Recommendation, Scenario
 from robustloc.api.advice import compare, recommend
 from robustloc.api.plots import plot_frontier, plot_map
+from robustloc.bench.calls import benchmark, plot_profile
+from robustloc.bench.families import random_problem
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
 from robustloc.files import read
 from robustloc.geometry.norms import BlockNorm
@@ -65,6 +67,7 @@ __all__ = [
     "SolverError",
     "assess",
     "backtest",
+    "benchmark",
     "best_case",
     "best_scenario",
     "compare",
@@ -78,6 +81,8 @@ __all__ = [
     "nominal",
     "plot_frontier",
     "plot_map",
+    "plot_profile",
+    "random_problem",
     "read",
     "recommend",
     "regret",

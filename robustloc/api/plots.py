@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.results import Result
@@ -43,6 +43,7 @@ def plot_map(problem: Problem, result: Result | None = None, *, ax: Axes | None 
     True
     """
     from robustloc.display.plots.maps import draw_map
+    from robustloc.display.plots.style import prepare_axes
 
     require_map(problem)
     overlay = Overlay()
@@ -50,7 +51,7 @@ def plot_map(problem: Problem, result: Result | None = None, *, ax: Axes | None 
         presenter = present_result(problem, result)
         findings = explain_result(problem, result, presenter.findings, Context(), summary=False)
         overlay = replace(presenter, findings=findings).overlay()
-    ax = _prepare_axes(ax, solid=problem.points.shape[1] == 3)
+    ax = prepare_axes(ax, solid=problem.points.shape[1] == 3)
     draw_map(ax, build_scene(problem, overlay, Context()))
     return ax
 
@@ -72,20 +73,10 @@ def plot_frontier(frontier: Frontier, *, ax: Axes | None = None) -> Axes:
     [[10.0, 30.0], [20.0, 20.0]]
     """
     from robustloc.display.plots.panels.curves import draw_curve
+    from robustloc.display.plots.style import prepare_axes
 
     if not isinstance(frontier, Frontier):
         raise InputError(f"expected the result of robustloc.frontier, not {type(frontier).__name__}")
-    ax = _prepare_axes(ax, solid=False)
+    ax = prepare_axes(ax)
     draw_curve(ax, frontier_curve(frontier))
-    return ax
-
-
-def _prepare_axes(ax: Any, *, solid: bool) -> Axes:
-    if ax is None:
-        from matplotlib import pyplot
-
-        return pyplot.figure(figsize=(7.5, 6.8), layout="compressed").add_subplot(projection="3d" if solid else None)
-    if getattr(ax, "name", None) != ("3d" if solid else "rectilinear"):
-        wanted = "Axes made with projection='3d'" if solid else "ordinary 2-D Axes"
-        raise InputError(f"ax must be {wanted} for this picture, not {type(ax).__name__}")
     return ax

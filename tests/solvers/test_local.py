@@ -7,7 +7,7 @@ import pytest
 
 import robustloc as rl
 from robustloc.analyses.efficient_sets.intervals import least_cost
-from robustloc.bench.families import towns
+from robustloc.bench.families import draw_arguments
 from robustloc.model.criteria import mix_of
 from robustloc.model.problem import space_of
 from robustloc.solvers.convex import conic, passes
@@ -36,7 +36,7 @@ def test_it_agrees_with_the_oracle_through_two_levels_of_samples(shape, t):
 
 
 def test_l1_splits_into_one_line_for_each_coordinate():
-    data = towns(200_000, 3, 0)
+    data = draw_arguments(200_000, 3, 0)
     lines = [rl.Problem(column, data["weight_high"]) for column in data["points"].T]
     least = sum(least_cost(space_of(line).instance, mix_of(0)) for line in lines)
     found = rl.nominal(rl.Problem(data["points"], data["weight_high"], norm="l1"))
@@ -60,7 +60,7 @@ def test_screened_tangents_equal_plain_ones(norm):
 
 @pytest.mark.parametrize("norm", ["l1", "l2"])
 def test_a_solve_needs_less_memory_than_its_input(norm):
-    data = towns(500_000, 2, 0)
+    data = draw_arguments(500_000, 2, 0)
     problem = rl.Problem(**data, norm=norm)
     rl.minimax(support.made_up(0, 200, norm=norm))  # imports
     tracemalloc.start()

@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from robustloc.arrays import Array
 from robustloc.display.wording import amount
+from robustloc.errors import InputError
 from robustloc.model.problem import Problem
 
 INK, GREY, FAINT, BARRED = "#1b2530", "#66717c", "#e6e9ec", "#5a606622"
@@ -81,6 +82,18 @@ QUIVER: dict[str, Any] = {
     "zorder": 7,
     "gid": "scenario",
 }
+
+
+def prepare_axes(ax: Any, *, solid: bool = False) -> Axes:
+    """The user's axes if they are of the right kind, or those of a new figure. `solid` asks for three dimensions."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=(7.5, 6.8), layout="compressed").add_subplot(projection="3d" if solid else None)
+    if getattr(ax, "name", None) != ("3d" if solid else "rectilinear"):
+        wanted = "Axes made with projection='3d'" if solid else "ordinary 2-D Axes"
+        raise InputError(f"ax must be {wanted} for this picture, not {type(ax).__name__}")
+    return ax
 
 
 def symbol(ax: Axes, kind: str, at: Array, label: str, scale: float = 1.0, **changes: Any) -> None:
