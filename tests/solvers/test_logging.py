@@ -19,7 +19,7 @@ from tests import brute, shapes, support
         ("search", lambda: rl.minimax(shapes.restricted("a hole"))),
         ("frontier", lambda: rl.frontier(support.made_up(11), 1e-2)),
         ("least regret", lambda: rl.minimax_regret(support.made_up(0, 5))),
-        ("prices", lambda: rl.locate(support.made_up(0, 20), 2)),
+        ("branch and price", lambda: rl.locate(support.made_up(0, 20), 2)),
     ],
 )
 def test_iterations_and_the_reason(loop, call, caplog):
