@@ -20,12 +20,16 @@ class DistanceMatrix(ReadOnly):
 
     It may hold more sites than the candidates, such as facilities that exist. If it is not `located`, the sites are
     just the numbers of columns. `unit` names what it measures, such as "km" or "min", if that is known.
+
+    If it knows the ways from some `suppliers`, `supply[j, s]` is the way from `suppliers[s]` to `sites[j]`.
     """
 
     sites: Array
     table: Array
     located: bool = True
     unit: str | None = None
+    suppliers: Array | None = None
+    supply: Array | None = None
 
     @cached_property
     def _rows(self) -> dict[tuple[float, ...], int]:
@@ -40,6 +44,16 @@ class DistanceMatrix(ReadOnly):
     def measure(self, sites: Array) -> Array:
         """The (k, m) distances from k of its sites."""
         return self.table[self.find_rows(sites)]
+
+    def measure_supply(self, sites: Array, suppliers: Array) -> Array:
+        """The (k, s) distances to k of its sites from s of its suppliers."""
+        known = [] if self.suppliers is None else self.suppliers.tolist()
+        if self.supply is None or any(place not in known for place in suppliers.tolist()):
+            raise InputError(
+                "the table of distances lacks the ways from the suppliers to the sites; read it from roads together "
+                "with the suppliers, or add each site's inbound distance to its distances and leave out suppliers"
+            )
+        return self.supply[np.ix_(self.find_rows(sites), [known.index(place) for place in suppliers.tolist()])]
 
     def check(self, candidates: Sites | None, counted: Mask, names: Sequence[str] | None) -> None:
         """Raises `InputError` unless it holds the candidates, and a route to each customer who is `counted`."""
