@@ -12,6 +12,8 @@ from robustloc.analyses.criteria.calls import best_case, minimax, nominal, scala
 from robustloc.analyses.criteria.formulation import Formulation, formulate
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.scenarios import best_scenario, worst_scenario
+from robustloc.analyses.design.calls import design
+from robustloc.analyses.design.result import Design
 from robustloc.analyses.efficient_sets.calls import efficient_set
 from robustloc.analyses.efficient_sets.result import EfficientSet
 from robustloc.analyses.frontier.calls import frontier
@@ -48,6 +50,7 @@ __all__ = [
     "CVaR",
     "Choice",
     "Comparison",
+    "Design",
     "EfficientSet",
     "Formulation",
     "Frontier",
@@ -71,6 +74,7 @@ __all__ = [
     "best_case",
     "best_scenario",
     "compare",
+    "design",
     "efficient_set",
     "formulate",
     "frontier",

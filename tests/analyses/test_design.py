@@ -86,7 +86,9 @@ def test_the_fewest_facilities_are_the_cheapest_of_their_number():
     random = np.random.default_rng(0)
     d, weight = random.uniform(0, 10, (6, 5)), random.uniform(1, 2, 6)
     covered, none = weight[:, None] * (d <= 4), np.zeros(5)
-    least = enumerate_designs(weight[:, None] * d, none, weight[None], 99, covered, 0.8 * weight.sum(), 0, range(6), [0])
+    least = enumerate_designs(
+        weight[:, None] * d, none, weight[None], 99, covered, 0.8 * weight.sum(), 0, range(6), [0]
+    )
     found = rl.design(rl.Problem.from_distances(d, weight), within=4, cover=0.8)
     assert len(found.x) == found.fewest == min(least) > 1
     assert found.value == pytest.approx(least[min(least)])
@@ -99,7 +101,7 @@ def test_figures_for_each_candidate_follow_it_when_the_region_drops_others():
 
 def test_existing_columns_keep_their_names_and_a_customer_without_demand_goes_to_the_nearest():
     d = [[1, np.inf, 4], [np.inf, 2, 9], [5, 1, 7]]
-    found = rl.design(rl.Problem.from_distances(d, [1, 1, 0], site_names="A B C".split()), 1, existing=[0])
+    found = rl.design(rl.Problem.from_distances(d, [1, 1, 0], site_names=["A", "B", "C"]), 1, existing=[0])
     assert (found.names, found.shares.indices.tolist(), found.baseline) == (("A", "B"), [0, 1, 1], None)
     assert "no site has a route to customer 1" in found.today_shortfall
 

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from robustloc.analyses.controls import decide_status
+from robustloc.analyses.design.result import Design
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.network.service import measure_distances
 from robustloc.analyses.regret.hindsight import Hindsight, cost_scenarios
 from robustloc.analyses.replay.result import Replay
-from robustloc.arrays import Array, Index
+from robustloc.arrays import Array, Index, summed
 from robustloc.model.problem import Problem, price_weights, require_scenarios, space_of
 from robustloc.model.scenarios import as_dense
 from robustloc.model.spaces import Space
@@ -31,6 +32,14 @@ def replay_sites(problem: Problem, sites: Array | Network) -> Replay:
         x, (nearest, distance) = sites, _find_nearest(space, sites)
     m = len(nearest)
     return replay_service(problem, x, csr_array((np.ones(m), (np.arange(m), nearest)), shape=(m, len(x))), distance)
+
+
+def replay_design(problem: Problem, design: Design) -> Replay:
+    """A design keeps its shares. Its costs include the legs from the suppliers and the fixed costs."""
+    pairs, legs = design.shares.tocoo(), design.limits.inbound * design.supply_distance / problem.detour
+    ways = space_of(problem).tabulate(design.x)[pairs.col, pairs.row] + legs[pairs.col]
+    found = replay_service(problem, design.x, design.shares, summed(pairs.row, pairs.data * ways))
+    return replace(found, costs=found.costs + design.costs["fixed"])
 
 
 def replay_service(problem: Problem, sites: Array, shares: Any, distance: Array) -> Replay:
