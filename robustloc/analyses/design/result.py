@@ -56,7 +56,7 @@ class Design(Result):
         limits: The `count`, `close`, `split`, `within`, `cover`, `inbound` and `criterion` that were asked for.
 
     >>> plots = rl.Sites([0, 10, 20], names=["West", "Middle", "East"], fixed_cost=4)
-    >>> found = rl.design(rl.Problem([0, 2, 19], region=plots), existing=[9], close=None)
+    >>> found = rl.design(rl.Problem([0, 2, 19], region=plots), existing=[9], close=1)
     >>> found.names, found.costs["fixed"], found.value, found.baseline
     (('West', 'East'), 8.0, 11.0, 26.0)
     """
