@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from robustloc.arrays import Array, ReadOnly
 from robustloc.geometry.geodesy import Projection
+from robustloc.model.overview import format_fields, public_fields, tabulate_fields
 
 Status = Literal["optimal", "inaccurate", "time_limit"]
 Interval = tuple[float, float]
@@ -34,12 +35,30 @@ class Result(ReadOnly):
 
     `status` is "optimal" when the package has proven the answer to the tolerance asked for, "time_limit" when time
     ran out first, and "inaccurate" otherwise. `projection` is set when geographic data were treated on one map and
-    not by true geodesics.
+    not by true geodesics. `asked` is the question, such as its criterion, norm and tolerance, in JSON's types.
     """
 
     status: Status
     seconds: float
     projection: Projection | None = None
+    asked: dict[str, Any] = field(default_factory=dict)
+
+    def __init_subclass__(cls) -> None:
+        """Gives each subclass the short `repr`, since `dataclass` writes a long one for a class without its own."""
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {format_fields(self._list_fields() | {'asked': None, 'seconds': None})}>"
+
+    def _repr_html_(self) -> str:
+        return tabulate_fields(type(self).__name__, self._list_fields())
+
+    def _list_fields(self) -> dict[str, Any]:
+        """The answer first, and then what all results share."""
+        fields = public_fields(self)
+        shared = {name: fields.pop(name) for name in ("status", "seconds", "projection", "asked")}
+        return fields | shared
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import combine_statuses, validate_controls, warn_unless_proven
+from robustloc.analyses.question import record_question
 from robustloc.analyses.regret.calls import Progress
 from robustloc.analyses.regret.comparison import solve_comparison
 from robustloc.analyses.regret.result import Comparison
@@ -41,7 +42,7 @@ def recommend(
     backends.require_fit(solver, space_of(problem).cone)
     advice = solve_recommendation(problem, context, solver, tol)
     warn_unless_proven(advice.status, f"the advice is the {advice.criterion} site that was found so far")
-    return advice
+    return record_question(advice, problem, solver=solver, tol=tol)
 
 
 def compare(
@@ -84,4 +85,4 @@ def compare(
         if row.status != "optimal"
     )
     warn_unless_proven(found.status, "; ".join(shortfalls) or "the recommended site may not be the best")
-    return found
+    return record_question(found, problem, at=at, solver=solver, tol=tol)

@@ -24,6 +24,13 @@ class Reading:
     unit: Annotated[
         str | None, flag("Model", "NAME", "For latitude and longitude: km (the default), mi or m.", "--unit")
     ] = None
+    rate: Annotated[
+        float | None, flag("Model", "PRICE", "The cost of one unit of demand over one unit of distance.", "--rate")
+    ] = None
+    currency: Annotated[str | None, flag("Model", "NAME", "The money of --rate, as in EUR.", "--currency")] = None
+    detour: Annotated[
+        float | None, flag("Model", "FACTOR", "Roads are so many times the straight line, as in 1.3.", "--detour")
+    ] = None
     inside: Annotated[
         list[str] | None, flag("Where", "FILE", "The site lies in this file's polygons. Repeatable.", "--inside")
     ] = None

@@ -53,6 +53,7 @@ def build_problem(demand: DemandPoints, settings: Settings, journal: Journal, re
             if "weight_low" in values or "weight_high" in values:
                 journal.warn("The weight spread that was given overrides the ranges that the file has")
             values.update(weight=weight, weight_low=weight * (1 - spread), weight_high=weight * (1 + spread))
+        values |= {key: v for key in ("rate", "currency", "detour") if (v := getattr(settings, key)) is not None}
         return problem(
             **values, norm="l2" if settings.norm is None else settings.norm, region=region, names=demand.names
         )

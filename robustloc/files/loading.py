@@ -55,6 +55,9 @@ def read(
     radius: float | None = None,
     weight_spread: float | None = None,
     unit: str | None = None,
+    rate: float | None = None,
+    currency: str | None = None,
+    detour: float | None = None,
     layer: str | int | None = None,
     history: str | None = None,
     per: str | None = None,
@@ -100,6 +103,7 @@ def read(
 
     - `norm` is "l2" (the default), "l1", "linf", another p such as "l1.5", or a `BlockNorm`.
     - `unit` is "km" (the default), "mi" or "m", for latitude and longitude.
+    - `rate` is the cost of a unit of demand over a unit of distance, in `currency`. `detour` multiplies distances.
     - `inside` and `outside` are sources of polygons, or lists of them. The site lies inside, or outside, every one.
     - `candidates` is a source of the only sites that are allowed. In these three, "FILE#NAME" chooses a layer or sheet.
     - `on_land` keeps the site out of seas and large lakes.

@@ -40,9 +40,9 @@ _WITH_TABLE: dict[str, tuple[Any, str]] = {
 }
 """The keys that say how a table is read, each with its type and that type in words."""
 _GENERAL: dict[str, tuple[Any, str]] = {
-    **dict.fromkeys(("title", "description", "unit", "candidates"), _TEXT),
+    **dict.fromkeys(("title", "description", "unit", "currency", "candidates"), _TEXT),
     **dict.fromkeys(("inside", "outside"), _PATHS),
-    "weight_spread": (int | float, "a number"),
+    **dict.fromkeys(("weight_spread", "rate", "detour"), (int | float, "a number")),
     "region": (list | dict, "one or more [[region]] tables"),
     "on_land": _SWITCH,
 }

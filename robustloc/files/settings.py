@@ -58,6 +58,9 @@ class Settings:
     radius: float | None = None
     weight_spread: float | None = None
     unit: str | None = None
+    rate: float | None = None
+    currency: str | None = None
+    detour: float | None = None
     layer: str | int | None = None
     history: str | None = None
     per: str | None = None

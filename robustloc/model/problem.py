@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Allowed, Region, Sites
 from robustloc.geometry.surfaces import Flat, Spheroid
 from robustloc.model.demand import Demand
+from robustloc.model.overview import tabulate_fields
 from robustloc.model.scenarios import Scenarios, validate_scenarios
 from robustloc.model.spaces import Globe, Matrix, Plane, Space
 from robustloc.model.travel import DistanceMatrix, find_sites, match_matrix, validate_distances
@@ -94,6 +96,8 @@ class Problem(ReadOnly):
     _space: Space
     _scenarios: Scenarios | None
     _unspread: dict[str, float | None]
+    _inputs: tuple[Path, ...] = ()
+    """The files that it was read from, which `save` never replaces."""
 
     def __init__(
         self,
@@ -234,7 +238,7 @@ class Problem(ReadOnly):
         other = Problem.from_lonlat(**given) if self.geographic else Problem(**{"points": self.points} | given)
         if distances is not None:
             other._use_matrix(match_matrix(distances, other.region, located))
-        return other
+        return mark_inputs(other, self._inputs)
 
     def _use_matrix(self, travel: DistanceMatrix) -> None:
         space, counted = self._space, self.weight_high + (self._scenarios.summarise()[2] if self._scenarios else 0) > 0
@@ -306,17 +310,51 @@ class Problem(ReadOnly):
         return float(best), float(worst)
 
     def __repr__(self) -> str:
-        m, n = self.points.shape
-        if not has_coordinates(self):
-            return f"<Problem: {m} customers, with distances from {len(find_sites(self.region).points)} sites>"
-        where = f"on the globe, in {self.unit}" if self.geographic else f"in {n}-D"
-        return f"<Problem: {m} points {where}, norm {self.norm!r}, {len(self.region)} region parts>"
+        facts = self._list_facts()
+        shown = (name for name in ("customers", "travel", "scenarios", "region") if facts[name])
+        return f"<Problem: {'; '.join(facts[name][:120] for name in shown)}>"
+
+    def _repr_html_(self) -> str:
+        return tabulate_fields("Problem", {name: text for name, text in self._list_facts().items() if text})
+
+    def _list_facts(self) -> dict[str, str]:
+        """What it holds, in words. A fact that does not apply is empty."""
+        (m, n), scenarios = self.points.shape, self._scenarios
+        where = f" on the globe, in {self.unit}" if self.geographic else f" in {n}-D" * has_coordinates(self)
+        low, stated, high = (f"{getattr(self, name).sum():,.7g}" for name in WEIGHTS)
+        norm = f"norm {self.norm}" if isinstance(self.norm, str) else "a block norm"
+        facts = {
+            "customers": f"{m:,} customer{'s' * (m > 1)}{where}",
+            "demand": stated if low == high else f"{stated}, from {low} to {high}",
+            "radius": f"up to {self.radius.max():,.7g}" if self.radius.any() else "",
+            "travel": "a matrix of distances" if matrix_of(self) else norm,
+            "detour": f"{self.detour:g}" if self.detour != 1 else "",
+            "rate": f"{self.rate:g} {self.currency or ''}" if self.rate != 1 or self.currency else "",
+            "scenarios": "",
+            "region": "a site " + " and ".join(part.describe(self.unit) for part in self.region) if self.region else "",
+        }
+        if scenarios:
+            noun = (scenarios.period or "period") if scenarios.history else "future"
+            span = f"{scenarios.names[0]} to {scenarios.names[-1]}" if scenarios.history else ", ".join(scenarios.names)
+            facts["scenarios"] = f"{len(scenarios):,} {noun}{'s' * (len(scenarios) > 1)}, {span}"
+        return facts
 
 
 def space_of(problem: Problem) -> Space:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}; robustloc.read makes one from a table")
     return problem._space
+
+
+def inputs_of(problem: Problem) -> tuple[Path, ...]:
+    space_of(problem)
+    return problem._inputs
+
+
+def mark_inputs(problem: Problem, inputs: Iterable[Path]) -> Problem:
+    """Notes the files that a new problem was read from."""
+    vars(problem).update(_inputs=tuple(inputs))
+    return problem
 
 
 def matrix_of(problem: Problem) -> DistanceMatrix | None:

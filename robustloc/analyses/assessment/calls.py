@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from robustloc.analyses.assessment.result import Assessment
 from robustloc.analyses.assessment.solve import is_outside, judge_site
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
+from robustloc.analyses.question import record_question
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem, as_site, space_of
 
@@ -44,4 +45,4 @@ def assess(
     saving = min(costs - found.better_cost_interval) if found.better_cost_interval else 0.0
     shortfall = f"both costs may fall by as much as {ceiling:.6g}, and a saving of {max(saving, 0):.6g} was found"
     warn_unless_proven(found.status, shortfall)
-    return found
+    return record_question(found, problem, x=site, solver=solver, tol=tol)

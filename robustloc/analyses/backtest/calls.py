@@ -8,6 +8,7 @@ from numbers import Integral
 from robustloc.analyses.backtest.result import Backtest
 from robustloc.analyses.backtest.solve import choose_holdout, solve_backtest
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
+from robustloc.analyses.question import record_question
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem, scenarios_of, space_of
 from robustloc.solvers.convex import backends
@@ -60,4 +61,4 @@ def backtest(
     result = solve_backtest(problem, history, int(holdout), context, solver, tol)
     unproven = ", ".join(row.criterion for row in result.rows if row.status != "optimal")
     warn_unless_proven(result.status, f"the fitted site may not be the best one for {unproven}")
-    return result
+    return record_question(result, problem, holdout=holdout, solver=solver, tol=tol)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.solve import solve_criterion
+from robustloc.analyses.question import record_question
 from robustloc.model.criteria import (
     BEST_CASE,
     NOMINAL,
@@ -97,4 +98,4 @@ def _solve(problem: Problem, criterion: Criterion, solver: str, tol: float, time
     solver, tol, context = validate_controls(solver, tol, time_limit)
     solution = solve_criterion(problem, criterion, context, solver, tol)
     warn_unless_proven(solution.status, f"the gap is {solution.gap:.2g} and tol is {tol:.2g}")
-    return solution
+    return record_question(solution, problem, criterion, solver=solver, tol=tol)

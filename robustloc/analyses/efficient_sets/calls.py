@@ -7,6 +7,7 @@ from collections.abc import Callable
 from robustloc.analyses.controls import NOT_CONVEX, require_convex, validate_controls, warn_unless_proven
 from robustloc.analyses.efficient_sets.result import EfficientSet
 from robustloc.analyses.efficient_sets.solve import MOST_DIMENSIONS, SET_TOL, solve_and_check_convexity
+from robustloc.analyses.question import record_question
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem, space_of
 
@@ -47,4 +48,4 @@ def efficient_set(
     sets, convex = solve_and_check_convexity(problem, context, solver, tol)
     shortfall = f"the sets' error is {sets.error:.2g} and tol is {tol:.2g}"
     warn_unless_proven(sets.status, shortfall, *([] if convex else [NOT_CONVEX]))
-    return sets
+    return record_question(sets, problem, solver=solver, tol=tol)

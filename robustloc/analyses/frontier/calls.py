@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.frontier.solve import FRONTIER_TOL, solve_frontier
+from robustloc.analyses.question import record_question
 from robustloc.arrays import floats
 from robustloc.errors import InputError
 from robustloc.model.criteria import validate_optimism
@@ -55,7 +56,7 @@ def frontier(
     front = solve_frontier(problem, context, solver, tol if adaptive else None, weights)
     against = "" if not adaptive else f" and tol is {tol:.2g}" if front.error > tol else ", but its ends are not proven"
     warn_unless_proven(front.status, f"the frontier's error is {front.error:.2g}{against}")
-    return front
+    return record_question(front, problem, optimism=weights or None, solver=solver, tol=tol if adaptive else None)
 
 
 def require_vertices(space: Space) -> None:

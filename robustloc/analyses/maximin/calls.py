@@ -5,6 +5,7 @@ from __future__ import annotations
 from robustloc.analyses.controls import NOT_CONVEX, require_convex, validate_controls, warn_unless_proven
 from robustloc.analyses.maximin.result import Maximin
 from robustloc.analyses.maximin.solve import solve_maximin
+from robustloc.analyses.question import record_question
 from robustloc.model.problem import Problem, space_of
 
 
@@ -32,4 +33,4 @@ def maximin(problem: Problem, *, solver: str = "auto", tol: float = 1e-6, time_l
     game, convex = solve_maximin(problem, context, solver, tol)
     shortfall = f"maximin lies between {game.value:.9g} and {game.bound:.9g}, a gap of {game.gap:.2g}"
     warn_unless_proven(game.status, f"{shortfall}, and tol is {tol:.2g}", *([] if convex else [NOT_CONVEX]))
-    return game
+    return record_question(game, problem, "maximin", solver=solver, tol=tol)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.network.solve import NETWORK_TOL, count_useful_sites, pick_network, solve_networks
+from robustloc.analyses.question import record_question
 from robustloc.arrays import Array, finite, number
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry.regions import Sites
@@ -102,7 +103,8 @@ def locate_each_count(
     shortfall = f"the gap is {worst.gap:.2g}, and tol is {tol:.2g}"
     warn_unless_proven(worst.status, f"with {len(worst.x) - worst.existing:,} new facilities {shortfall}")
     chosen = pick_network(networks, fixed_cost) if isinstance(count, range) else worst
-    return replace(chosen, seconds=context.elapsed), networks
+    asked = {"count": count, "existing": existing, "fixed_cost": fixed_cost, "seed": seed, "solver": solver, "tol": tol}
+    return record_question(replace(chosen, seconds=context.elapsed), problem, criterion, **asked), networks
 
 
 def _parse_counts(count: Any) -> list[int]:

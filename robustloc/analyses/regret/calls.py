@@ -7,6 +7,7 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
+from robustloc.analyses.question import record_question
 from robustloc.analyses.regret.over_scenarios import solve_scenario_regret
 from robustloc.analyses.regret.result import Regret
 from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
@@ -56,7 +57,7 @@ def regret(
     else:
         found = solve_regret(problem, site, context, tol)
     warn_unless_proven(found.status, _describe_gap(found, tol))
-    return found
+    return record_question(found, problem, "regret", x=site, over=over, solver=solver, tol=tol)
 
 
 def minimax_regret(
@@ -86,7 +87,7 @@ def minimax_regret(
     else:
         found = solve_least_regret(problem, context, solver, tol)
     warn_unless_proven(found.status, _describe_gap(found, tol))
-    return found
+    return record_question(found, problem, "regret", over=over, solver=solver, tol=tol)
 
 
 def _choose_scenarios(problem: Problem, over: object) -> Scenarios | None:

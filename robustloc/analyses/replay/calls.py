@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.network.result import Network
+from robustloc.analyses.question import record_question
 from robustloc.analyses.regret.hindsight import solve_hindsight
 from robustloc.analyses.replay.result import Replay
 from robustloc.analyses.replay.solve import add_regrets, replay_sites
@@ -51,4 +52,4 @@ def replay(
         hindsight = solve_hindsight(space, price_weights(problem, scenarios.weights), solver, tol, context)
         found = add_regrets(found, hindsight, tol, context)
     warn_unless_proven(found.status, "the costs are exact, but the regrets may be too low")
-    return replace(found, seconds=context.elapsed)
+    return record_question(replace(found, seconds=context.elapsed), problem, x=found.x, solver=solver, tol=tol)

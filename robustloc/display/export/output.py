@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.records import Record, coordinate_names, public_fields
+from robustloc.display.presenters.records import Record, coordinate_names
 from robustloc.files.destinations import PathLike, check_destination, write_atomically
 from robustloc.files.escaping import escaped
+from robustloc.model.overview import public_fields
 from robustloc.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -78,6 +79,9 @@ def _make_plain(value: Any) -> Any:
         return float(value) if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist() if value.dtype.kind != "f" or np.isfinite(value).all() else _make_plain(value.tolist())
+    if hasattr(value, "tocoo"):  # a sparse matrix
+        cells = value.tocoo()
+        return _make_plain({"shape": cells.shape, "rows": cells.row, "columns": cells.col, "values": cells.data})
     if isinstance(value, list | tuple):
         return [_make_plain(item) for item in value]
     if isinstance(value, dict):

@@ -12,8 +12,9 @@ import numpy as np
 from robustloc.analyses.results import Result
 from robustloc.arrays import Array
 from robustloc.display.presenters.drawing import Overlay, Panel
-from robustloc.display.presenters.records import Record, Rows, public_fields, tabulate_records
+from robustloc.display.presenters.records import Record, Rows, tabulate_records
 from robustloc.display.presenters.summary import Summary
+from robustloc.model.overview import public_fields
 from robustloc.model.problem import Problem
 from robustloc.studies.findings import Findings
 

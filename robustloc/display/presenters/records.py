@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -43,11 +42,6 @@ def coordinate_names(problem: Problem) -> list[str]:
 def customer_names(problem: Problem) -> Sequence[str]:
     """The customers' names or, if they have none, their row numbers from 1."""
     return problem.names or [str(row) for row in range(1, len(problem.points) + 1)]
-
-
-def public_fields(item: Any) -> dict[str, Any]:
-    """The fields that a file holds, which are those that the item's `repr` shows."""
-    return {f.name: getattr(item, f.name) for f in dataclasses.fields(item) if f.repr and not f.name.startswith("_")}
 
 
 def fields(result: Any, *names: str) -> dict[str, Any]:
