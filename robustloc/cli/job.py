@@ -17,12 +17,13 @@ from robustloc.cli.reading import Reading
 from robustloc.display.export import output
 from robustloc.display.plots import render
 from robustloc.display.presenters.base import Presenter
+from robustloc.display.presenters.past import describe_overstatement
 from robustloc.display.presenters.water import describe_open_water
 from robustloc.errors import InputError
 from robustloc.files import destinations
 from robustloc.model.problem import Problem
 from robustloc.solvers.context import Context
-from robustloc.studies.findings import explain_result
+from robustloc.studies.findings import check_ranges, explain_result
 from robustloc.studies.landmarks import has_map
 
 
@@ -57,8 +58,11 @@ class Job:
     def check_destinations(self) -> None:
         check_destinations(self._writing, self.inputs, output.result_suffixes(self.problem))
 
-    def deliver(self, presenter: Presenter) -> None:
-        """Each output runs the studies that it needs, in what is left of the time limit."""
+    def deliver(self, presenter: Presenter, remedy: str = "") -> None:
+        """Each output runs the studies that it needs, in what is left of the time limit.
+
+        `remedy` says what to ask for instead, if the ranges turn out to mislead.
+        """
         problem, writing, context = self.problem, self._writing, self._context
         if writing.output:
             zones = find_zones(problem, presenter.overlay(), context) if self._zones else None
@@ -71,6 +75,8 @@ class Job:
             print(json.dumps(output.as_json(presenter), allow_nan=False))
         else:
             terminal.show(summaries.lay_out_summary(presenter))
+        if remedy and (overstated := check_ranges(problem, presenter.result, presenter.findings.criterion)):
+            terminal.tell("warning", describe_overstatement(problem, overstated, remedy), "yellow")
         warn_of_water(problem, presenter.sites())
         if writing.plot:
             mapped = has_map(problem) or not presenter.panels()

@@ -379,6 +379,12 @@ def scenarios_of(problem: Problem) -> Scenarios | None:
     return problem._scenarios
 
 
+def has_history(problem: Problem) -> bool:
+    """Whether the problem has scenarios, and they are periods in order of time."""
+    scenarios = scenarios_of(problem)
+    return bool(scenarios and scenarios.history)
+
+
 def require_scenarios(problem: Problem, purpose: str) -> Scenarios:
     if not (scenarios := scenarios_of(problem)):
         raise InputError(

@@ -5,6 +5,7 @@
 | `findings.py` | All that a summary says beyond the result itself |
 | `recommendation.py` | The site to advise |
 | `decision.py`, `networks.py` | All that the report shows, for one facility and for several |
+| `past.py` | What the real periods cost, their trend and drift, and whether the ranges mislead |
 | `restriction.py` | The price of a region, and the ranking of candidates |
 | `service.py` | How a network serves its customers |
 | `landmarks.py` | The sites and sets that every map shows |

@@ -22,7 +22,7 @@ from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz, Worst
 from robustloc.model.problem import Problem, scenarios_of
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
-from robustloc.studies.findings import Drivers, Findings, find_drivers, is_forbidden, price_restriction
+from robustloc.studies.findings import Drivers, Findings, find_drivers, find_forbidden, price_restriction
 from robustloc.studies.landmarks import SPARE_SECONDS, trace_sets
 from robustloc.studies.recommendation import (
     CERTAIN,
@@ -127,7 +127,7 @@ def study_site(
     findings = Findings(
         restriction=price and replace(price, borrowed=by_regret),
         drivers=find_drivers(problem, comparison.least_regret) if comparison and not advice.unsettled else Drivers(),
-        forbidden=comparison is not None and is_forbidden(problem, comparison),
+        forbidden=find_forbidden(problem, comparison) if comparison else (),
     )
     sets = trace_sets(problem, context) if len(problem.points) <= _CROWD else None
     statuses = [each.status for each in (solved, nominal, frontier)]

@@ -8,19 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustloc.analyses.assessment.result import Assessment
 from robustloc.analyses.assessment.solve import is_outside
+from robustloc.analyses.backtest.result import Backtest
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.network.result import Network
-from robustloc.analyses.network.solve import measure_knee, solve_networks
+from robustloc.analyses.network.solve import count_useful_sites, measure_knee, solve_networks
 from robustloc.analyses.regret.comparison import in_proportion
 from robustloc.analyses.regret.result import Comparison, Regret
 from robustloc.analyses.regret.stakes import measure_stakes
-from robustloc.analyses.results import Interval, Result
-from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz
-from robustloc.model.problem import Problem, confined, matrix_of, space_of
+from robustloc.analyses.results import Interval, Recommendation, Result
+from robustloc.arrays import Array
+from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz, WorstScenario
+from robustloc.model.problem import Problem, confined, matrix_of, scenarios_of, space_of
 from robustloc.solvers.context import Context
 from robustloc.studies.landmarks import SPARE_SECONDS, solve_aside
+from robustloc.studies.past import Overstatement, Past, add_hindsight, find_overstatement, study_past
 from robustloc.studies.restriction import Restriction, price_region, price_region_for_regret
 from robustloc.studies.roads import RoadEffect, measure_road_effect
 from robustloc.studies.service import Service, measure_service
@@ -46,14 +50,17 @@ class Findings:
     fixed_cost: float | None = None
     service: Service | None = None
     count_rule: str = ""
-    """How a network's count was picked from a range: "knee", "straight", "fixed" or "loss"."""
+    """How a network's count was picked from a range: "knee" or "straight" without a fixed cost. With one it is "fixed",
+    or "loss" if no count pays, or "falling" or "rising" if the cheapest is the last or the first of the range."""
     nominal: Solution | None = None
     """The nominal site, to compare with."""
     in_proportion: bool = False
     """Whether all ranges are in proportion, so that the minimax site is the nominal one."""
     drivers: Drivers = Drivers()  # noqa: RUF009
-    forbidden: bool = False
-    """Whether the user's own site lies outside the region."""
+    forbidden: Sequence[int] = ()
+    """The rows of a comparison whose site is the user's own, and lies outside the region."""
+    past: Past | None = None
+    """With scenarios, the replays of the sites that `_list_shown` names, and then that of the `nominal` site."""
     restriction: Restriction | None = None
     roads: RoadEffect | None = None
 
@@ -63,7 +70,10 @@ def measure_result(problem: Problem, result: Result, asked: Findings, names: Seq
     if not isinstance(result, Network):
         return asked
     service = measure_service(problem, result, asked.criterion or MINIMAX, names)
-    return replace(asked, service=service, count_rule=_name_count_rule(result, asked.fixed_cost, service.before))
+    past = study_past(problem, [result]) if scenarios_of(problem) else None
+    return replace(
+        asked, service=service, past=past, count_rule=_name_count_rule(problem, result, asked, service.before)
+    )
 
 
 def explain_result(
@@ -74,19 +84,44 @@ def explain_result(
     compared = isinstance(result, Solution) and found.criterion != NOMINAL and not context.expired
     if isinstance(result, Frontier) or (summary and (compared or isinstance(result, Regret))):
         found = replace(found, nominal=solve_aside(problem, NOMINAL, context))
+    if scenarios_of(problem) and not found.past and (shown := _list_shown(result)):
+        past = study_past(problem, shown + ([found.nominal.x[None]] if found.nominal else []))
+        found = replace(
+            found, past=past if isinstance(result, Backtest) else add_hindsight(problem, past, context.share(0.5))
+        )
     if isinstance(result, Comparison):
-        found, result = replace(found, forbidden=is_forbidden(problem, result)), result.least_regret
+        found, result = replace(found, forbidden=find_forbidden(problem, result)), result.least_regret
     if isinstance(result, Regret) and (result.status == "optimal" or not context.expired):
         found = replace(found, drivers=find_drivers(problem, result))
-    if summary and problem.region and not context.expired:
+    if summary and problem.region and not context.expired and not isinstance(result, Backtest):
         found = replace(found, restriction=price_restriction(problem, result, found.criterion, context))
     if summary and matrix_of(problem) and not context.expired:
         found = replace(found, roads=compare_with_straight_lines(problem, result, found.criterion, context))
     return replace(found, in_proportion=in_proportion(problem))
 
 
+def check_ranges(problem: Problem, result: Result, criterion: Criterion | None) -> Overstatement | None:
+    """How far the ranges overstate the scenarios, if they do and if the result was chosen by their worst case."""
+    by_ranges = isinstance(result, Comparison) or (isinstance(result, Regret) and result.over == "ranges")
+    by_ranges = by_ranges or (isinstance(criterion, Hurwicz) and isinstance(result, Solution | Network))
+    return find_overstatement(problem, _list_shown(result)[0]) if by_ranges and scenarios_of(problem) else None
+
+
+def _list_shown(result: Result) -> list[Array | Network]:
+    """What a summary replays in the scenarios. A comparison has its recommended site first, and then its rows."""
+    if isinstance(result, Comparison):
+        return [each.x[None] for each in (result.recommended or result.least_regret, *result.rows)]
+    if isinstance(result, Backtest):
+        return [result.rows[0].x[None]]
+    if isinstance(result, Solution | Regret | Assessment | Recommendation):
+        return [result.x[None]]
+    return [result] if isinstance(result, Network) else []
+
+
 def price_restriction(problem: Problem, result: Result, criterion: Criterion | None, context: Context) -> Restriction:
     """What the region costs by the `criterion` that the result minimises, or else in the worst case."""
+    if isinstance(result, Regret) and result.over == "scenarios":
+        return replace(price_region(problem, WorstScenario(), context), borrowed=True)
     if isinstance(result, Regret) and result.criterion == "regret":
         return price_region_for_regret(problem, result, context)
     if isinstance(result, Network):
@@ -124,18 +159,24 @@ def clean_regret(value: float, cost_interval: Interval) -> float:
     return value if value > 1e-6 * cost_interval[1] else 0.0
 
 
-def is_forbidden(problem: Problem, comparison: Comparison) -> bool:
-    """Whether the comparison has a site of the user's, and it lies outside the region."""
-    last = comparison.rows[-1]
-    return last.criterion == "given" and is_outside(space_of(problem), last.x, last.cost_interval[1])
+def find_forbidden(problem: Problem, comparison: Comparison) -> list[int]:
+    """The rows whose site is the user's own, and lies outside the region."""
+    given = [(k, row) for k, row in enumerate(comparison.rows) if row.criterion == "given"]
+    return [k for k, row in given if is_outside(space_of(problem), row.x, row.cost_interval[1])]
 
 
-def _name_count_rule(network: Network, fixed_cost: float | None, before: float) -> str:
-    count = len(network.x) - network.existing
+def _name_count_rule(problem: Problem, network: Network, asked: Findings, before: float) -> str:
+    count, fixed_cost = len(network.x) - network.existing, asked.fixed_cost
     if not network.curve:
         return ""
     if fixed_cost is not None:
-        return "loss" if network.value + fixed_cost * count > before else "fixed"
+        if network.value + fixed_cost * count > before:
+            return "loss"
+        # One more facility can pay only if there is a site for it, and more cost is left than it would add.
+        last = count == network.curve[-1].count and network.value > fixed_cost
+        if last and count < count_useful_sites((asked.criterion or MINIMAX).build_objective(problem))[0]:
+            return "falling"
+        return "rising" if count == network.curve[0].count > 1 else "fixed"
     counts, values = [step.count for step in network.curve], [step.value for step in network.curve]
     depth = measure_knee(counts, values)[counts.index(count)]
     return "knee" if depth > _CLEAR_KNEE * (values[0] - values[-1]) else "straight"

@@ -42,11 +42,6 @@ def is_certain(problem: Problem) -> bool:
     return bool(not problem.radius.any() and (problem.weight_low == problem.weight_high).all())
 
 
-def has_history(problem: Problem) -> bool:
-    scenarios = scenarios_of(problem)
-    return bool(scenarios and scenarios.history)
-
-
 def solve_recommendation(
     problem: Problem, context: Context, solver: str = AUTO, tol: float = REGRET_TOL
 ) -> Recommendation:
@@ -96,13 +91,14 @@ def _advise_by_history(problem: Problem, history: Scenarios, context: Context, s
         test = solve_backtest(problem, history, holdout, for_test, solver, SITE_TOL, ("nominal", "recent"))
         recent, status = test.rows[1], test.status
         side = "less" if recent.excess < 0 else "more"
-        figure = f"{_round(100 * abs(recent.excess), 2)}% {side} (±{_round(100 * recent.margin, 2)}%)"
+        excess, margin = (_round(100 * abs(share), 2) for share in (recent.excess, recent.margin))
+        figure = f"{excess}% (±{margin}%) {side} than one fitted to the mean"
         tested = f"in the last {holdout:,} {period}s, which were held out,"
         evidence = f"{tested} a site fitted to recent demand cost {figure}"
         if status != "optimal":
             evidence = f"no site was shown to do better in later {period}s{_explain_stop(status)}"
         elif recent.verdict == "cheaper" and recent.excess <= -_WORTH_A_MOVE:
-            criterion, evidence = RECENT, f"{tested} a site fitted that way cost {figure} than the nominal one"
+            criterion, evidence = RECENT, f"{tested} a site fitted that way cost {figure}"
         elif abs(recent.excess) < 1e-6:
             evidence = f"{tested} a site fitted to recent demand cost the same"
         elif recent.verdict != "dearer":

@@ -15,13 +15,13 @@ from robustloc.analyses.regret.hindsight import Hindsight, cost_scenarios
 from robustloc.analyses.replay.result import Replay
 from robustloc.arrays import Array, Index, summed
 from robustloc.model.problem import Problem, price_weights, require_scenarios, space_of
-from robustloc.model.scenarios import as_dense
+from robustloc.model.scenarios import Scenarios, as_dense
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.gap import measure_gap
 
 
-def replay_sites(problem: Problem, sites: Array | Network) -> Replay:
+def replay_sites(problem: Problem, sites: Array | Network, scenarios: Scenarios | None = None) -> Replay:
     """A network keeps its assignment. Among (k, n) sites each customer goes to the nearest, and a tie to the first."""
     from scipy.sparse import csr_array
 
@@ -31,7 +31,8 @@ def replay_sites(problem: Problem, sites: Array | Network) -> Replay:
     else:
         x, (nearest, distance) = sites, _find_nearest(space, sites)
     m = len(nearest)
-    return replay_service(problem, x, csr_array((np.ones(m), (np.arange(m), nearest)), shape=(m, len(x))), distance)
+    shares = csr_array((np.ones(m), (np.arange(m), nearest)), shape=(m, len(x)))
+    return replay_service(problem, x, shares, distance, scenarios)
 
 
 def replay_design(problem: Problem, design: Design) -> Replay:
@@ -42,9 +43,14 @@ def replay_design(problem: Problem, design: Design) -> Replay:
     return replace(found, costs=found.costs + design.costs["fixed"])
 
 
-def replay_service(problem: Problem, sites: Array, shares: Any, distance: Array) -> Replay:
-    """Site k serves the share `shares[i, k]` of customer i, whose goods travel `distance[i]` on average."""
-    scenarios = require_scenarios(problem, "replay")
+def replay_service(
+    problem: Problem, sites: Array, shares: Any, distance: Array, scenarios: Scenarios | None = None
+) -> Replay:
+    """Site k serves the share `shares[i, k]` of customer i, whose goods travel `distance[i]` on average.
+
+    The `scenarios` are the problem's own unless others are given.
+    """
+    scenarios = scenarios or require_scenarios(problem, "replay")
     return Replay(
         x=sites,
         names=scenarios.names,

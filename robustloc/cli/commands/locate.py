@@ -37,4 +37,4 @@ def locate(
     job.check_destinations()
     with terminal.progress("Placing") as advance:
         presenter, _ = facilities.place(job.problem, existing, criterion, optimism, solving, advance)
-    job.deliver(presenter)
+    job.deliver(presenter, "Use --criterion nominal, which goes by the mean demand.")

@@ -17,10 +17,12 @@ from robustloc.cli.job import save, warn_of_water
 from robustloc.cli.reading import Reading
 from robustloc.display import report as reports
 from robustloc.files import destinations
+from robustloc.model.problem import has_history
 from robustloc.solvers.context import Context
 from robustloc.studies.networks import study_networks
 
 ORDER = 35
+_CRITERION_HELP = "By default the recommended site. For several facilities minimax, or nominal with a history."
 
 
 def report(
@@ -29,9 +31,7 @@ def report(
     reading: Reading,
     solving: Solving,
     page: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The page to write.")] = Path("report.html"),
-    criterion: Annotated[
-        CriterionName | None, Option(help="By default regret, or minimax for several facilities.", show_default=False)
-    ] = None,
+    criterion: Annotated[CriterionName | None, Option(help=_CRITERION_HELP, show_default=False)] = None,
     optimism: Optimism = None,
     at: At = None,
 ) -> None:
@@ -51,6 +51,8 @@ def report(
             made = report_site(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
         else:
             context = Context(solving.time_limit)
+            if has_history(problem) and criterion is optimism is None:
+                criterion = CriterionName.NOMINAL
             chosen, each = facilities.place(problem, existing, criterion, optimism, solving, advance)
             made = reports.render_networks(
                 study_networks(problem, chosen.result, each, chosen.findings, context), about

@@ -93,12 +93,15 @@ class Bars:
     """Written at the end of each bar."""
 
 
+Look = Literal["main", "unproven", "bound", "jump", "other"]
+
+
 class Line(NamedTuple):
     """Rows of (x, y). A "jump" joins what no site lies between, and a "bound" is a limit on the "main" line."""
 
     points: Array
     label: str
-    look: Literal["main", "unproven", "bound", "jump", "other"] = "main"
+    look: Look = "main"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -111,6 +114,8 @@ class Curve:
     marks: Sequence[Mark] = ()
     counts: bool = False
     """Whether x takes whole numbers only."""
+    x_names: Sequence[str] = ()
+    """Written in place of the counts 0, 1, 2 and so on, such as the periods of a history."""
 
 
 Panel = Bars | Curve

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from robustloc.analyses.results import Interval, Result
 from robustloc.arrays import Array
 from robustloc.display.wording import amount, distance_unit, nearest, place
-from robustloc.model.problem import Problem, matrix_of
+from robustloc.model.problem import Problem, matrix_of, scenarios_of
 
 Facts = list[tuple[str, str]]
 """Labels and their texts. An empty label continues the fact above, and an empty pair is a blank line."""
@@ -48,7 +48,18 @@ def about(problem: Problem) -> str:
         where = f"a table of distances{f' in {unit}' if (unit := distance_unit(problem)) else ''}"
     where += f", times {amount(problem.detour)}" * (problem.detour != 1)
     confined = bool(problem.region) and not matrix_of(problem)
-    return f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * confined}"
+    text = f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * confined}"
+    if scenarios := scenarios_of(problem):
+        period = name_period(problem)
+        text += f"; {len(scenarios):,} {period}{'s' * (len(scenarios) > 1)}"
+        text += f", costs per {period}" * scenarios.history
+    return text
+
+
+def name_period(problem: Problem) -> str:
+    """What one scenario is called: "month" or the like in a history, and "scenario" among named futures."""
+    scenarios = scenarios_of(problem)
+    return (scenarios.period or "period") if scenarios and scenarios.history else "scenario"
 
 
 def caveats(result: Result) -> Facts:
@@ -69,9 +80,22 @@ def cost_range(costs: Interval, digits: int) -> str:
 
 
 def customers(problem: Problem, rows: Sequence[int], most: int = _MOST_NAMES) -> str:
-    """Such as "Kassel, Bonn and 3 more". A customer without a name is called by its row, counted from 1."""
-    names = [(problem.names and problem.names[row]) or f"customer {row + 1}" for row in rows[:most]]
-    if len(rows) > most:
-        names.append(f"{len(rows) - most:,} more")
-    mark = "; " if any("," in name for name in names[:most]) else ", "
-    return " and ".join(filter(None, [mark.join(names[:-1]), *names[-1:]]))
+    """Such as "Kassel, Bonn and 3 more"."""
+    names = [name_customer(problem, row) for row in rows[:most]]
+    return join_words(names + [f"{len(rows) - most:,} more"] * (len(rows) > most))
+
+
+def name_customer(problem: Problem, row: int) -> str:
+    """Its name, with its place if another customer has that name too. Failing those, its row counted from 1."""
+    if not problem.names or not (name := problem.names[row]):
+        return f"customer {row + 1}"
+    if problem.names.count(name) == 1:
+        return name
+    twins = problem.points[[other == name for other in problem.names]]
+    apart = (twins == problem.points[row]).all(axis=1).sum() == 1
+    return f"{name} ({place(problem, problem.points[row]).strip('()') if apart else f'customer {row + 1}'})"
+
+
+def join_words(words: Sequence[str]) -> str:
+    mark = "; " if any("," in word for word in words if not word.endswith(" more")) else ", "
+    return " and ".join(filter(None, [mark.join(words[:-1]), *words[-1:]]))

@@ -7,10 +7,13 @@ from collections.abc import Sequence
 from robustloc.analyses.network.result import Network
 from robustloc.display.presenters.kinds.network import NetworkPresenter
 from robustloc.display.presenters.restriction import describe_restriction
+from robustloc.display.presenters.summary import name_period
 from robustloc.display.report import inputs, sections
 from robustloc.display.report.page import Section
 from robustloc.display.report.proofs import OUTCOMES
 from robustloc.display.wording import amount, change, percent
+from robustloc.model.criteria import NOMINAL
+from robustloc.model.problem import has_history
 from robustloc.studies.findings import Findings
 from robustloc.studies.recommendation import is_certain
 
@@ -28,6 +31,7 @@ def list_network_sections(
         "certain": certain,
         "unit": problem.unit,
         "cost": chosen.cost,
+        "period": name_period(problem) if has_history(problem) and findings.criterion == NOMINAL else "",
         "gap": percent(result.gap) if result.gap > 1e-8 else "",
         "rule": findings.count_rule,
         "fixed": amount(findings.fixed_cost or 0.0),

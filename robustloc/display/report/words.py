@@ -11,7 +11,7 @@ import numpy as np
 from robustloc.analyses.frontier.result import Choice
 from robustloc.arrays import Array
 from robustloc.display.presenters.kinds.comparison import ComparisonPresenter
-from robustloc.display.presenters.summary import Table
+from robustloc.display.presenters.summary import Table, name_customer
 from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place, rough, span
 from robustloc.model.problem import nominal_cost, space_of
 from robustloc.studies.decision import SiteStudy
@@ -103,7 +103,7 @@ class Words:
         total = parts.sum()
         rows = [
             {
-                "name": (problem.names and problem.names[row])
+                "name": (problem.names and problem.names[row] and name_customer(problem, row))
                 or f"No. {row + 1}, at {place(problem, problem.points[row])}",
                 "demand": span(problem.weight_low[row], problem.weight_high[row]),
                 "radius": self._length(problem.radius[row], 3),

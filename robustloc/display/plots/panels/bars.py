@@ -30,7 +30,7 @@ def draw_bars(ax: Axes, bars: Bars) -> None:
     for row, end, text in zip(rows, high, bars.texts, strict=False):
         ax.annotate(text, (end, row), (4, 0), textcoords="offset points", **words)
 
-    size = float(high.max()) or 1.0
+    size = float(max(high.max(), -low.min())) or 1.0
     span = float(high.max() - low.min()) or 0.1 * size
     left = 0.0 if bars.low is None else low.min() - 0.05 * span
     width = ax.bbox.width * 72 / ax.figure.dpi

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -38,10 +40,21 @@ def draw_curve(ax: Axes, curve: Curve) -> None:
         ax.xaxis.set_major_locator(MaxNLocator(style.ticks_that_fit(ax) + 3, integer=True, min_n_ticks=1))
     else:
         style.dress_amounts(ax.xaxis, curve.x_axis, size)
+    if curve.x_names:
+        _name_ticks(ax, curve.x_names)
     style.dress_amounts(ax.yaxis, curve.y_axis, size)
     ax.grid(color=style.FAINT, lw=0.6)
     ax.set_axisbelow(True)
     style.legend(ax, 2 if len(shown) > len(curve.marks) + 1 else 1)
+
+
+def _name_ticks(ax: Axes, names: Sequence[str]) -> None:
+    """Writes as many of the names as fit along the x axis, at even steps."""
+    labels = [style.lettering(name, 14) for name in names]
+    fitting = ax.bbox.width * 72 / ax.figure.dpi / (0.62 * style.FONT * (max(map(len, labels)) + 3))
+    rows = range(0, len(names), math.ceil(len(names) / max(fitting, 1)))
+    ax.set_xticks(rows, [labels[row] for row in rows], **style.LITERAL)
+    ax.set_xlim(-0.5, len(names) - 0.5)
 
 
 def _dots(line: Line) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from robustloc.analyses.assessment.result import Assessment
 from robustloc.arrays import Array
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.drawing import Overlay, mark
+from robustloc.display.presenters.drawing import Overlay, Panel, mark
+from robustloc.display.presenters.past import chart_replays, describe_costs
 from robustloc.display.presenters.records import Record, costs, fields
 from robustloc.display.presenters.summary import PROOF, Summary, cost_range, site
 from robustloc.display.wording import change, digits_to_tell
@@ -29,7 +30,7 @@ class AssessmentPresenter(Presenter[Assessment]):
         doubt = "" if result.status == "optimal" else f" ({PROOF[result.status]})"
         facts = [
             ("Site", site(problem, result.x)),
-            ("Cost", cost_range(result.cost_interval, digits)),
+            *describe_costs(problem, self.findings.past, result.cost_interval, digits),
             ("Verdict", _MEANING[result.verdict] + doubt),
         ]
         if result.better is not None:
@@ -40,6 +41,10 @@ class AssessmentPresenter(Presenter[Assessment]):
                 ("", f"worst case {change(rival[1], result.cost_interval[1])}"),
             ]
         return Summary("Assessment", [facts])
+
+    def panels(self) -> list[Panel]:
+        past = self.findings.past
+        return [chart_replays(self.problem, {"Your site": past.replays[0]})] if past else []
 
     def records(self) -> Iterator[Record]:
         result = self.result

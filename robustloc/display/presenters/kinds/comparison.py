@@ -4,15 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from robustloc.analyses.regret.result import Comparison, Row
+from robustloc.analyses.results import Recommendation
 from robustloc.arrays import Array
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.drawing import Bars, Basis, Overlay, Panel, mark
+from robustloc.display.presenters.drawing import LABELS, Bars, Basis, Mark, Overlay, Panel, mark
+from robustloc.display.presenters.kinds.recommendation import RECOMMENDED, describe_advice, mark_advice, record_advice
 from robustloc.display.presenters.kinds.regret import DRIVERS, describe_drivers
+from robustloc.display.presenters.past import chart_replays, describe_changes
 from robustloc.display.presenters.records import Record, costs, fields
-from robustloc.display.presenters.summary import NO_UNCERTAINTY, PROOF, Facts, Summary, Table
+from robustloc.display.presenters.summary import NO_UNCERTAINTY, PROOF, Facts, Part, Summary, Table, name_period
 from robustloc.display.wording import amount, digits_to_tell, nearest, percent, place
+from robustloc.model.criteria import NOMINAL
 from robustloc.studies.findings import clean_regret
+from robustloc.studies.past import Past
 from robustloc.studies.recommendation import is_certain
 
 NAMES = {
@@ -22,6 +29,7 @@ NAMES = {
     "regret": "Least regret",
     "given": "Yours",
 }
+_RANGES = "Within the ranges, where every customer may be at its lowest or highest at once:"
 _MEANING = (
     "A site's regret is how much more it costs than the site that hindsight would pick. The share is of the lowest "
     "nominal cost."
@@ -31,6 +39,19 @@ _MEANING = (
 class ComparisonPresenter(Presenter[Comparison]):
     presents, kind = Comparison, "comparison"
 
+    @property
+    def names(self) -> list[str]:
+        """The name of each row. Several sites of the user's are numbered in the order given."""
+        names = [NAMES[row.criterion] for row in self.result.rows if row.criterion != "given"]
+        given = len(self.result.rows) - len(names)
+        return names + [NAMES["given"] + f" {k + 1}" * (given > 1) for k in range(given)]
+
+    @property
+    def separate_advice(self) -> Recommendation | None:
+        """The advice if it rests on scenarios. Then it is shown beside the rows, which rest on the ranges."""
+        advice = self.result.recommended
+        return advice if advice and advice.over == "scenarios" else None
+
     def summary(self) -> Summary:
         problem, result = self.problem, self.result
         facts: Facts = []
@@ -38,15 +59,32 @@ class ComparisonPresenter(Presenter[Comparison]):
             facts.append(NO_UNCERTAINTY)
         elif self.findings.in_proportion:
             facts.append(("Same site", "minimax is the nominal site, because all ranges are in proportion"))
-        if self.findings.forbidden:
-            facts.append(("Yours", "is not an allowed site, so it may beat the best of those"))
+        for row in self.findings.forbidden:
+            facts.append((self.names[row], "is not an allowed site, so it may beat the best of those"))
         if named := describe_drivers(problem, self.findings.drivers):
             facts.append(("Drivers", named))
         facts.append(("Optimality", f"{PROOF[result.status]} ({result.seconds:.2f} s)"))
-        return Summary("Comparison of sites", [self.places(), self.figures(), _MEANING, facts])
+        parts: list[Part] = [describe_advice(problem, result.recommended) if result.recommended else []]
+        if past := self.findings.past:
+            parts += [self._tabulate_past(past), describe_changes(problem, past), self.places(), _RANGES]
+        else:
+            parts.append(self.places())
+        return Summary("Comparison of sites", [*parts, self.figures(), _MEANING, facts])
+
+    def _tabulate_past(self, past: Past) -> Table:
+        """What each site would have cost in the real scenarios."""
+        period, base, rows = name_period(self.problem), past.replays[0].costs.mean(), []
+        for name, replay in zip(["Recommended", *self.names], past.replays, strict=True):
+            mean, regrets = replay.costs.mean(), replay.regrets
+            excess = f"{round(100 * (mean / base - 1), 1) + 0.0:+,.1f}%" if rows and base else ""
+            figures = [amount(cost, 4) for cost in (replay.costs.min(), replay.costs.max())]
+            figures += [] if regrets is None else [amount(clean_regret(regrets.max(), (0, replay.costs.max())), 4)]
+            rows.append([name, amount(mean, 5), excess, *figures])
+        return Table(["", f"Mean {period}", "", "Cheapest", "Costliest", "Worst regret"][: len(rows[0])], rows)
 
     def places(self) -> Table:
-        rows = [[NAMES[r.criterion], place(self.problem, r.x), nearest(self.problem, r.x)] for r in self.result.rows]
+        named = zip(self.names, self.result.rows, strict=True)
+        rows = [[name, place(self.problem, row.x), nearest(self.problem, row.x)] for name, row in named]
         width = 3 if any(row[2] for row in rows) else 2
         return Table(["", "Site", ""][:width], [row[:width] for row in rows], width)
 
@@ -55,8 +93,8 @@ class ComparisonPresenter(Presenter[Comparison]):
         columns = [[row.nominal_cost for row in rows], *([row.cost_interval[k] for row in rows] for k in (0, 1))]
         digits, noise = min(max(digits_to_tell(*column) for column in columns), 7), 1e-11 * max(columns[2])
         cells = [
-            [NAMES[row.criterion], *(amount(cost * (cost > noise), digits) for cost in own), *self.regret(row)]
-            for row, *own in zip(rows, *columns, strict=True)
+            [name, *(amount(cost * (cost > noise), digits) for cost in own), *self.regret(row)]
+            for name, row, *own in zip(self.names, rows, *columns, strict=True)
         ]
         return Table(["", "Nominal cost", "Best case", "Worst case", "Worst regret", "Share"], cells)
 
@@ -74,18 +112,30 @@ class ComparisonPresenter(Presenter[Comparison]):
         for row in self.result.rows:
             figures = {"criterion": row.criterion, "nominal_cost": row.nominal_cost} | costs(row.cost_interval)
             yield Record("site", row.x[None], figures | fields(row, "regret", "regret_bound", "regret_percent"))
+        if advice := self.separate_advice:
+            yield record_advice("recommended", advice)
 
     def overlay(self) -> Overlay:
+        rows, advice = self.result.rows, self.separate_advice
+        marks = [mark(self._choose_symbol(row), row.x, label=LABELS[_kind(row)]) for row in rows[:4]]
+        if len(rows) > 5:
+            marks.append(Mark("given", np.array([row.x for row in rows[4:]]), "Your sites", self.names[4:]))
+        elif rows[4:]:
+            marks.append(mark("given", rows[4].x))
+        zones = Basis(x=self.result.least_regret.x, relative=True)
         return Overlay(
-            marks=[mark(_kind(row), row.x) for row in self.result.rows],
-            zones=Basis(x=self.result.least_regret.x, relative=True),
+            marks=marks + ([mark_advice(advice)] if advice else []),
+            zones=Basis(NOMINAL, advice.x, relative=advice.criterion != NOMINAL.name) if advice else zones,
             ringed=self.findings.drivers.rows,
             ringed_label=DRIVERS,
         )
 
     def panels(self) -> list[Panel]:
         rows = self.result.rows
-        labels, kinds = [NAMES[row.criterion] for row in rows], list(map(_kind, rows))
+        if past := self.findings.past:
+            given = dict(zip(self.names[4:], past.replays[5:], strict=True))
+            return [chart_replays(self.problem, {RECOMMENDED: past.replays[0]} | given)]
+        labels, kinds = self.names, list(map(self._choose_symbol, rows))
         low, high = ([row.cost_interval[side] for row in rows] for side in (0, 1))
         ranges = Bars(
             axis="Cost, from best case to worst case",
@@ -103,7 +153,12 @@ class ComparisonPresenter(Presenter[Comparison]):
     def sites(self) -> list[tuple[str, Array]]:
         words = {"regret": "The least-regret site", "given": "Your site"}
         rows = sorted(self.result.rows, key=lambda row: row.criterion != "regret")
-        return [(words.get(row.criterion, f"The {row.criterion} site"), row.x) for row in rows]
+        first = [("The recommended site", advice.x)] if (advice := self.separate_advice) else []
+        return first + [(words.get(row.criterion, f"The {row.criterion} site"), row.x) for row in rows]
+
+    def _choose_symbol(self, row: Row) -> str:
+        """The star of the least-regret site goes to the recommended one, if that is another."""
+        return "knee" if row.criterion == "regret" and self.separate_advice else _kind(row)
 
     def fits(self) -> bool:
         return super().fits() and self.result.least_regret.scenario.points.shape == self.problem.points.shape

@@ -12,8 +12,9 @@ from robustloc.analyses.network.result import Network
 from robustloc.arrays import Array
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import LABELS, Curve, Line, Mark, Overlay, Panel, mark
+from robustloc.display.presenters.past import chart_replays, describe_costs, describe_loads
 from robustloc.display.presenters.records import Record, costs, customer_names, fields
-from robustloc.display.presenters.summary import PROOF, Facts, Part, Summary, Table, cost_range, customers
+from robustloc.display.presenters.summary import PROOF, Facts, Part, Summary, Table, customers, name_period
 from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place, span
 from robustloc.model.criteria import MINIMAX
 from robustloc.studies.service import Service
@@ -23,6 +24,8 @@ _RULES = {
     "knee": "the knee of the curve; --fixed-cost F weighs each facility's own cost",
     "straight": "a guess, since the curve has no clear knee; --fixed-cost F weighs each facility's own cost",
     "fixed": "the cheapest with the fixed cost",
+    "falling": "the last of the range, and the total is still falling; widen --count to find the cheapest",
+    "rising": "the first of the range, so fewer may be cheaper still; start --count lower",
     "loss": "the cheapest of these with the fixed cost, but none of them pays: it is cheaper to build nothing",
 }
 
@@ -81,18 +84,21 @@ class NetworkPresenter(Presenter[Network]):
 
     def _catchments(self) -> Table:
         service, unit = self.service, f" ({self.problem.unit})" if self.problem.unit else ""
-        columns = service.names[:_MOST_ROWS], service.customers, self.result.load, service.mean, service.greatest
+        demand, loads = "Demand", [span(*load) for load in self.result.load[:_MOST_ROWS]]
+        if past := self.findings.past:
+            demand, loads = f"Demand by {name_period(self.problem)}", describe_loads(past.replays[0])
+        columns = service.names[:_MOST_ROWS], service.customers, loads, service.mean, service.greatest
         rows = [
-            [name, f"{count:,}", span(*load), *("" if np.isnan(d) else amount(d, 3) for d in lengths)]
+            [name, f"{count:,}", load, *("" if np.isnan(d) else amount(d, 3) for d in lengths)]
             for name, count, load, *lengths in zip(*columns, strict=False)
         ]
-        return Table(["Facility", "Customers", "Demand", f"Mean distance{unit}", "Greatest"], rows)
+        return Table(["Facility", "Customers", demand, f"Mean distance{unit}", "Greatest"], rows)
 
     def _facts(self) -> Facts:
         problem, result, service = self.problem, self.result, self.service
         bound = f"no {self.count:,} new sites are" if self.count > 1 else "no new site is"
         facts = [
-            ("Cost", cost_range(result.cost_interval, 6)),
+            *describe_costs(problem, self.findings.past, result.cost_interval, 6),
             ("Objective", f"{self.cost} {amount(result.value, 8)}; {bound} below {amount(result.bound, 8)}"),
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
         ]
@@ -170,6 +176,10 @@ class NetworkPresenter(Presenter[Network]):
         )
 
     def panels(self) -> list[Panel]:
+        past = self.findings.past
+        return self._chart_counts() + ([chart_replays(self.problem, {self.heading: past.replays[0]})] if past else [])
+
+    def _chart_counts(self) -> list[Panel]:
         if not (curve := self.result.curve):
             return []
         counts, values, bounds = np.array([[step.count, step.value, step.bound] for step in curve]).T

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 from robustloc.analyses.regret.result import Regret
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.drawing import Basis, Overlay, mark
+from robustloc.display.presenters.drawing import Basis, Overlay, Panel, mark
+from robustloc.display.presenters.past import chart_replays, describe_costs
 from robustloc.display.presenters.records import Record, costs, fields, scenario_records
-from robustloc.display.presenters.summary import PROOF, Facts, Summary, cost_range, customers, site
+from robustloc.display.presenters.summary import PROOF, Facts, Summary, customers, name_period, site
 from robustloc.display.wording import amount, digits_to_tell, percent
 from robustloc.model.problem import Problem
 from robustloc.studies.findings import Drivers, clean_regret
@@ -31,14 +32,16 @@ class RegretPresenter(Presenter[Regret]):
         floor = "no site's is below" if self.least else "it can reach"
         facts: Facts = [
             ("Site", site(problem, result.x)),
-            ("Cost", cost_range(result.cost_interval, digits_to_tell(*result.cost_interval))),
+            *describe_costs(problem, self.findings.past, result.cost_interval, digits_to_tell(*result.cost_interval)),
             ("Worst regret", f"at most {amount(clean_regret(result.value, result.cost_interval))}{share}"),
             ("", f"{floor} {amount(clean_regret(result.bound, result.cost_interval))}"),
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
         ]
         if named := describe_drivers(problem, self.findings.drivers):
-            facts += [("", ""), ("Hindsight", f"would then pick {site(problem, result.hindsight)}"), ("Drivers", named)]
-        return Summary("Least-regret site" if self.least else "Regret", [facts])
+            when = f"in {result.scenario_name} would pick" if result.scenario_name else "would then pick"
+            facts += [("", ""), ("Hindsight", f"{when} {site(problem, result.hindsight)}"), ("Drivers", named)]
+        over = f" over the {name_period(problem)}s" if result.over == "scenarios" else ""
+        return Summary(("Least-regret site" if self.least else "Regret") + over, [facts])
 
     def records(self) -> Iterator[Record]:
         result = self.result
@@ -56,6 +59,14 @@ class RegretPresenter(Presenter[Regret]):
             scenario_label="Scenario that hurts most",
             ringed=self.findings.drivers.rows,
             ringed_label=DRIVERS,
+        )
+
+    def panels(self) -> list[Panel]:
+        past = self.findings.past
+        return (
+            [chart_replays(self.problem, {"Least-regret site" if self.least else "Your site": past.replays[0]})]
+            if past
+            else []
         )
 
     def fits(self) -> bool:

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 
 from robustloc.analyses.criteria.result import Solution
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.drawing import Basis, Overlay, mark
+from robustloc.display.presenters.drawing import Basis, Overlay, Panel, mark
+from robustloc.display.presenters.past import chart_replays, describe_costs
 from robustloc.display.presenters.records import Record, costs, fields
 from robustloc.display.presenters.summary import (
     NO_UNCERTAINTY,
     PROOF,
     Facts,
     Summary,
-    cost_range,
     customers,
+    name_period,
     site,
 )
 from robustloc.display.wording import amount, change, digits_to_tell
-from robustloc.model.criteria import MINIMAX, Budgeted, Hurwicz
+from robustloc.model.criteria import MINIMAX, Budgeted, Hurwicz, WorstCase
 from robustloc.model.problem import nominal_cost
 from robustloc.studies.recommendation import is_certain
 
@@ -41,7 +42,7 @@ class SolutionPresenter(Presenter[Solution]):
         digits = max(map(digits_to_tell, result.cost_interval, (nominal or result).cost_interval))
         facts: Facts = [
             ("Site", site(problem, result.x)),
-            ("Cost", cost_range(result.cost_interval, digits)),
+            *describe_costs(problem, self.findings.past, result.cost_interval, digits),
             ("Objective", f"{amount(result.value, 10)}; no site is below {amount(result.bound, 10)}"),
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.solver}, {result.seconds:.2f} s)"),
         ]
@@ -50,8 +51,10 @@ class SolutionPresenter(Presenter[Solution]):
             heading = f"Optimism {criterion.optimism:g} site"
         if isinstance(criterion, Budgeted):
             heading += f", with a budget of {criterion.budget:g}"
+        if isinstance(criterion, WorstCase):
+            heading += f", for the lowest {criterion.words}"
         if result.departures is not None:
-            facts.insert(3, ("Departing", customers(problem, result.departures.tolist()) or "no one"))
+            facts.insert(-1, ("Departing", customers(problem, result.departures.tolist()) or "no one"))
         if is_certain(problem):
             return Summary(heading, [[*facts, NO_UNCERTAINTY]])
         if criterion == MINIMAX and self.findings.in_proportion:
@@ -60,11 +63,25 @@ class SolutionPresenter(Presenter[Solution]):
             facts += [
                 ("", ""),
                 ("Nominal site", site(problem, nominal.x) + ("" if nominal.status == "optimal" else " (not proven)")),
-                ("Against it", f"worst case {change(result.cost_interval[1], nominal.cost_interval[1])}"),
-                ("", f"best case {change(result.cost_interval[0], nominal.cost_interval[0])}"),
-                ("", f"nominal cost {change(nominal_cost(problem, result.x), nominal.value)}"),
+                *zip(("Against it", "", ""), self._list_changes(nominal), strict=True),
             ]
         return Summary(heading, [facts])
+
+    def _list_changes(self, nominal: Solution) -> list[str]:
+        """Three costs against those of the nominal site. Real ones lead, if there are any."""
+        own, other = self.result.cost_interval, nominal.cost_interval
+        worst = f"worst case {change(own[1], other[1])}"
+        if past := self.findings.past:
+            period, (real, plain) = name_period(self.problem), (replay.costs for replay in past.replays)
+            mean, most = change(real.mean(), plain.mean()), change(real.max(), plain.max())
+            return [f"mean {period} {mean}", f"costliest {period} {most}", worst]
+        stated = change(nominal_cost(self.problem, self.result.x), nominal.value)
+        return [worst, f"best case {change(own[0], other[0])}", f"nominal cost {stated}"]
+
+    def panels(self) -> list[Panel]:
+        if not (past := self.findings.past):
+            return []
+        return [chart_replays(self.problem, dict(zip(("Chosen site", "Nominal site"), past.replays, strict=False)))]
 
     def records(self) -> Iterator[Record]:
         result = self.result
