@@ -9,7 +9,7 @@ from robustloc.analyses.assessment.result import Assessment
 from robustloc.analyses.backtest.calls import backtest
 from robustloc.analyses.backtest.result import Backtest
 from robustloc.analyses.criteria.calls import best_case, minimax, nominal, scalarize
-from robustloc.analyses.criteria.formulation import Formulation, formulate
+from robustloc.analyses.formulation.calls import Formulation, formulate
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.scenarios import best_scenario, worst_scenario
 from robustloc.analyses.design.calls import design

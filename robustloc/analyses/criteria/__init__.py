@@ -1,1 +1,1 @@
-"""One site by one criterion, the scenarios behind its costs, and its model in CVXPY."""
+"""One site by one criterion, and the scenarios behind its costs."""

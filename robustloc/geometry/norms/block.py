@@ -89,13 +89,16 @@ class BlockNorm(ReadOnly, Norm):
         import cvxpy as cp
 
         # max ±Fz, with the product spelt out over one copy of z for each form.
-        forms, k = np.vstack([self._forms, -self._forms]), z[0].size
+        forms, k = self.list_facets(len(z)), z[0].size
         copies = np.tile(np.arange(k), len(forms))
         terms = [cp.multiply(np.repeat(column, k), row[copies]) for column, row in zip(forms.T, z, strict=True)]
         return cp.max(cp.reshape(sum(terms[1:], terms[0]), (len(forms), k), order="C"), axis=0)
 
     def cells(self, n: int) -> Iterator[Array]:
         return (corner[None] for corner in self._corners)
+
+    def list_facets(self, n: int) -> Array:
+        return np.vstack([self._forms, -self._forms])
 
     def stretch(self, n: int) -> float:
         return self._stretch

@@ -58,6 +58,9 @@ class Chebyshev(Norm):
     def cells(self, n: int) -> Iterator[Array]:
         return (np.array([signs]) for signs in product((1.0, -1.0), repeat=n))
 
+    def list_facets(self, n: int) -> Array:
+        return np.vstack([np.eye(n), -np.eye(n)])
+
     def circumradius(self, n: int) -> float:
         return float(n**0.5)
 

@@ -53,10 +53,7 @@ class Lp(Norm):
         return v.dot(c), (self.p - 1) * hessian
 
     def expression(self, z: Sequence[Expression]) -> Expression:
-        import cvxpy as cp
-
-        columns = cp.vstack(z)  # CVXPY's pnorm takes an axis only for p = 2
-        return cp.hstack([cp.pnorm(columns[:, i], self.p, approx=False) for i in range(z[0].size)])
+        return self.build_atom(z)  # CVXPY's pnorm takes many vectors at once only for p = 2
 
     def epigraph(self, z: Sequence[Expression]) -> tuple[Expression, list[Constraint]]:
         import cvxpy as cp

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -44,6 +45,9 @@ class Manhattan(Norm):
 
     def cells(self, n: int) -> Iterator[Array]:
         return (sign * axis[None] for axis in np.eye(n) for sign in (1, -1))
+
+    def list_facets(self, n: int) -> Array:
+        return np.array(list(product((1.0, -1.0), repeat=n)))
 
 
 L1 = Manhattan()

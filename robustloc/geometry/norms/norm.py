@@ -68,6 +68,12 @@ class Norm(ABC):
         """An expression that the constraints keep at or above ‖z‖. It serves a model that pushes it down."""
         return self.expression(z), []
 
+    def build_atom(self, z: Sequence[Expression]) -> Expression:
+        """‖z‖ as one atom that compiles to the `epigraph`. It is safe on HiGHS whatever products z holds."""
+        from robustloc.geometry.atoms import Definition, build_atom
+
+        return build_atom(z, Definition(self.name, self.value, self.epigraph, self.cone, self.subgradient))
+
     def kinked(self, z: Array, d: Array, delta: float) -> Mask:
         """Whether the norm may have a kink within `delta` of z in every coordinate."""
         return self.clearance(z, d) <= delta
@@ -86,6 +92,10 @@ class Norm(ABC):
     def cells(self, n: int) -> Iterator[Array]:
         """Rows of unit vectors whose cones, together, hold every extreme point of the unit ball."""
         return (np.diag(signs) for signs in product((1.0, -1.0), repeat=n))
+
+    def list_facets(self, n: int) -> Array:
+        """For a polyhedral norm, the rows f_k with ‖z‖ = max f_k·z."""
+        raise NotImplementedError(f"the unit ball of {self.name} has no facets")
 
     def circumradius(self, n: int) -> float:
         """max ‖s‖₂ over ‖s‖ ≤ 1."""
