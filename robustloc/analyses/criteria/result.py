@@ -20,6 +20,8 @@ class Solution(Result):
         cost_interval: Its best and worst case, (f^L(x), f^R(x)).
         solver: What found it: a CVXPY solver, "cuts" for the package's own method, or "search".
         departures: With a budget, the rows of the customers who depart in its worst case, the dearest first.
+        extended: Whether it solves a `Formulation` with the user's terms. Its costs then include them, and the package
+            has no bound: `bound` is −∞ and `gap` is ∞.
 
     >>> found = rl.minimax(rl.Problem([0, 4, 10], radius=1))
     >>> found.x.tolist(), found.cost_interval, found.status
@@ -33,3 +35,4 @@ class Solution(Result):
     cost_interval: Interval
     solver: str
     departures: Index | None = None
+    extended: bool = False

@@ -65,6 +65,8 @@ class Frontier(Result):
         error: No allowed site is farther than this below the points and joined chords, with each cost scaled by its
             range.
         exact: Whether the points and joined chords are the frontier itself.
+        extended: Whether it is that of a `Formulation` with the user's terms. Its costs then include them, and `error`
+            rests on the solver's word. Between points that are not joined, it may have missed efficient sites.
 
     >>> problem = rl.Problem([0, 10], weight_low=[2, 1], weight_high=[2, 3])
     >>> front = rl.frontier(problem)
@@ -78,8 +80,11 @@ class Frontier(Result):
     joined: Mask = field(default_factory=lambda: np.ones(0, dtype=bool))
     error: float
     exact: bool
+    extended: bool = False
     _space: Space = field(repr=False)
     _path: Path | None = field(default=None, repr=False)
+    _blend: Callable[[int, float], tuple[Array, Array]] | None = field(default=None, repr=False)
+    """For an extended model, the site and its costs at a share of the way from one row to the next."""
 
     def __post_init__(self) -> None:
         if not len(self.joined):
@@ -124,7 +129,7 @@ class Frontier(Result):
         if percent < 0:
             raise InputError(f"percent must not be negative, not {percent}")
         worst = self.costs[:, 1]
-        cap = float(worst[-1]) * (1 + percent / 100) if worst[-1] else 0.0
+        cap = float(worst[-1]) * (1 + np.sign(worst[-1]) * percent / 100) if worst[-1] else 0.0
         first = int((worst <= cap).argmax())
         if first == 0 or worst[first] == cap or not self.joined[first - 1]:
             return self._pick_point(first)
@@ -132,7 +137,7 @@ class Frontier(Result):
         # Round an obstacle the costs can bulge above the chord. The pick then moves on towards the next point.
         for step in (0.0, *2.0 ** np.arange(-24, 0)):
             pick = self._pick_between(first - 1, share + step * (1 - share))
-            if pick.cost_interval[1] <= cap * (1 + ROUNDING):
+            if pick.cost_interval[1] <= cap + abs(cap) * ROUNDING:
                 return pick
         return self._pick_point(first)
 
@@ -155,6 +160,10 @@ class Frontier(Result):
         return Choice(x=self.x[row], cost_interval=interval(self.costs[row]), optimism=t)
 
     def _pick_between(self, row: int, share: float) -> Choice:
-        x = (self._path or self._space.between)(self.x[row], self.x[row + 1], share)
+        if self._blend:
+            x, costs = self._blend(row, share)
+        else:
+            x = (self._path or self._space.between)(self.x[row], self.x[row + 1], share)
+            costs = self._space.costs(x)
         rise, fall = np.abs(self.costs[row + 1] - self.costs[row])
-        return Choice(x=x, cost_interval=interval(self._space.costs(x)), optimism=float(fall / (rise + fall)))
+        return Choice(x=x, cost_interval=interval(costs), optimism=float(fall / (rise + fall)))

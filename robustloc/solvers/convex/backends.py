@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import cvxpy as cp
 
 AUTO = "auto"
+WITH_POINT = ("optimal", "optimal_inaccurate", "user_limit")
+"""CVXPY's statuses that come with a point."""
 _SCS_INTERRUPTED = -5
 _LONGEST_LIMIT = 2e6
 """A limit of more seconds is not passed on, since its milliseconds would overflow a 32-bit integer."""
@@ -57,6 +59,7 @@ class Backend:
 
 
 _HIGHS = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
+_HIGHS_GAPS = ("mip_rel_gap", "mip_abs_gap")
 _ECOS = Backend("ecos", ("abstol", "reltol", "feastol"))
 _EPS = ("eps_abs", "eps_rel")
 _MOSEK = tuple(
@@ -72,7 +75,7 @@ BACKENDS = {
         "clarabel", ("tol_gap_abs", "tol_gap_rel", "tol_feas"), "time_limit", powers=(0.0, 0.0, 0.5, 1.0)
     ),
     "SCS": Backend("scs", _EPS, "time_limit_secs", defaults={"max_iters": 50_000}, powers=(1.0, 1.0, 0.5, 0.0)),
-    "HIGHS": Backend("highspy", _HIGHS, "time_limit", finest=1e-10, powers=(0.0, 0.0, 0.5)),
+    "HIGHS": Backend("highspy", (*_HIGHS, *_HIGHS_GAPS), "time_limit", finest=1e-10, powers=(0.0, 0.0, 0.5)),
     "SCIPY": Backend("scipy", _HIGHS, "time_limit", "scipy_options", finest=1e-10),
     "OSQP": Backend("osqp", _EPS, "time_limit", defaults={"max_iter": 50_000}, powers=(1.0, 1.0, 0.5, 0.0)),
     "ECOS": _ECOS,
@@ -139,12 +142,20 @@ def require_fit(name: str, cone: str) -> None:
 
 
 def run(program: cp.Problem, name: str, eps: float, context: Context) -> None:
-    """Solves, or raises `SolverError`. Any status with a point will do: the certificate judges the point.
+    """Solves, or raises `SolverError`. Any status with a point will do: the certificate judges the point."""
+    if (status := attempt(program, name, eps, context)) not in WITH_POINT:
+        raise SolverError(f"{name} failed: it ended with the status {status!r} on a model that has an optimum")
+
+
+def attempt(program: cp.Problem, name: str, eps: float, context: Context) -> str:
+    """Solves, and returns CVXPY's status. If that is one `WITH_POINT`, the program's variables hold the point.
 
     It takes CVXPY's steps one by one, since `program.solve` warns of an inaccurate answer, and no thread can silence
     that warning without silencing the others.
     """
     import cvxpy as cp
+
+    statuses = []
 
     def solve() -> None:
         build, own = backend(name).build_options, context.solver_options.get(name, {})
@@ -158,11 +169,12 @@ def run(program: cp.Problem, name: str, eps: float, context: Context) -> None:
         solution = chain.invert(raw, inverse)
         if (iterations := solution.attr.get("num_iters")) is not None:
             context.count_iterations(int(iterations))
-        if solution.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE, cp.USER_LIMIT):
-            raise cp.SolverError(f"it ended with the status {solution.status!r} on a model that has an optimum")
-        program.unpack(solution)
+        statuses.append(str(solution.status))
+        if solution.status in WITH_POINT:
+            program.unpack(solution)
 
     try:
         interruptibly(np.errstate(all="ignore")(solve))
     except (cp.SolverError, ValueError) as error:  # CVXPY raises ValueError for a HiGHS status that it lacks
         raise SolverError(f"{name} failed: {error}") from error
+    return statuses[0]
