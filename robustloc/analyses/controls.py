@@ -51,14 +51,14 @@ def decide_status(proven: bool, context: Context) -> Status:
 
 def combine_statuses(statuses: Iterable[Status]) -> Status:
     """The status of a result that rests on several others."""
-    return max(statuses, key=["optimal", "inaccurate", "time_limit"].index)
+    return max(statuses, key=["optimal", "unverified", "inaccurate", "time_limit"].index)
 
 
 def warn_unless_proven(
     status: Status, shortfall: str, cause: str = "The answer is not proven to the tolerance"
 ) -> None:
     """Only a public call may warn; inner code returns the status. `shortfall` says what was reached instead."""
-    if status != "optimal":
+    if status not in ("optimal", "unverified"):
         cause = "The time limit was reached" if status == "time_limit" else cause
         warnings.warn(f"{cause}: {shortfall}.", AccuracyWarning, stacklevel=_callers_level())
 

@@ -9,7 +9,7 @@ from robustloc.arrays import Array, ReadOnly
 from robustloc.geometry.geodesy import Projection
 from robustloc.model.overview import format_fields, public_fields, tabulate_fields
 
-Status = Literal["optimal", "inaccurate", "time_limit"]
+Status = Literal["optimal", "unverified", "inaccurate", "time_limit"]
 Interval = tuple[float, float]
 
 
@@ -34,8 +34,9 @@ class Result(ReadOnly):
     """What every solving call reports.
 
     `status` is "optimal" when the package has proven the answer to the tolerance asked for, "time_limit" when time
-    ran out first, and "inaccurate" otherwise. `projection` is set when geographic data were treated on one map and
-    not by true geodesics. `asked` is the question, such as its criterion, norm and tolerance, in JSON's types.
+    ran out first, and "inaccurate" otherwise. A model of the user's own is "unverified" when its solver calls it
+    solved. `projection` is set when geographic data were treated on one map and not by true geodesics. `asked` is the
+    question, such as its criterion, norm and tolerance, in JSON's types.
     """
 
     status: Status

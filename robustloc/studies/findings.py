@@ -80,6 +80,8 @@ def explain_result(
     problem: Problem, result: Result, found: Findings, context: Context, *, summary: bool = True
 ) -> Findings:
     """Adds what a picture of the result shows, and with `summary` also what only its summary says."""
+    if isinstance(result, Solution | Frontier) and result.extended:
+        return found  # its costs hold the user's terms, so they cannot be compared with those of other sites
     context = context.at_most(SPARE_SECONDS)
     compared = isinstance(result, Solution) and found.criterion != NOMINAL and not context.expired
     if isinstance(result, Frontier) or (summary and (compared or isinstance(result, Regret))):

@@ -13,7 +13,12 @@ from robustloc.model.problem import Problem, matrix_of, scenarios_of
 
 Facts = list[tuple[str, str]]
 """Labels and their texts. An empty label continues the fact above, and an empty pair is a blank line."""
-PROOF = {"optimal": "proven", "inaccurate": "NOT proven", "time_limit": "NOT proven, out of time"}
+PROOF = {
+    "optimal": "proven",
+    "unverified": "by the solver's word, not verified",
+    "inaccurate": "NOT proven",
+    "time_limit": "NOT proven, out of time",
+}
 NO_UNCERTAINTY = ("Uncertainty", "none is given; add some with --history, --radius or --weight-spread")
 _MOST_NAMES = 8
 

@@ -13,6 +13,7 @@ from robustloc.studies.findings import clean_regret
 
 OUTCOMES: dict[Status, str] = {
     "optimal": "Proven",
+    "unverified": "Not verified",
     "time_limit": "Not proven: time ran out",
     "inaccurate": "Not proven",
 }

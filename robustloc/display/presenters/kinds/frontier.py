@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,7 +40,8 @@ class FrontierPresenter(Presenter[Frontier]):
             ("Points", f"{count}; -o FILE lists them all" if count > 1 else "1: the same site is best in both cases")
         ]
         if jumps := len(split_at_jumps(result)) - 1:
-            facts.append(("Jumps", f"{jumps}, with no efficient site between the two sides"))
+            between = "where efficient sites may be missing" if result.extended else "with no efficient site"
+            facts.append(("Jumps", f"{jumps}, {between} between the two sides"))
         facts.append(("Accuracy", f"{PROOF[result.status]}, {accuracy} ({result.seconds:.2f} s)"))
         return Summary(
             "Efficient frontier", [Table(["", "Site", "Optimism", "Best case", "Worst case"], rows, 2), facts]
@@ -60,7 +61,9 @@ class FrontierPresenter(Presenter[Frontier]):
     def overlay(self) -> Overlay:
         result = self.result
         marks = frontier_marks(self.problem, result, self.findings.nominal)
-        return Overlay(marks=marks, paths=[result.x[rows] for rows in split_at_jumps(result)])
+        overlay = Overlay(marks=marks, paths=[result.x[rows] for rows in split_at_jumps(result)])
+        # The problem's own zones and efficient sets say nothing of a model with further terms.
+        return replace(overlay, zones=None, landmarks=False) if result.extended else overlay
 
     def panels(self) -> list[Panel]:
         return [frontier_curve(self.result, self.findings.nominal)]
@@ -96,7 +99,9 @@ def frontier_curve(frontier: Frontier, nominal: Solution | None = None) -> Curve
     # Across a jump the best that can be had is a step: the worst case falls only when the next site is affordable.
     ends = [(costs[rows[0] - 1], costs[rows[0]]) for rows in split_at_jumps(frontier)[1:]]
     if steps := [np.vstack([a, [b[0], a[1]], b, gap]) for a, b in ends]:
-        lines.append(Line(np.vstack(steps), "Jump: no site between", "jump"))
+        lines.append(
+            Line(np.vstack(steps), "Not searched between" if frontier.extended else "Jump: no site between", "jump")
+        )
     marks = [mark("minimax", costs[-1]), mark("best_case", costs[0])]
     if len(costs) > 1:
         marks.append(mark("knee", np.array(frontier.knee().cost_interval)))

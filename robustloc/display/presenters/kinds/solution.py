@@ -46,6 +46,10 @@ class SolutionPresenter(Presenter[Solution]):
             ("Objective", f"{amount(result.value, 10)}; no site is below {amount(result.bound, 10)}"),
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.solver}, {result.seconds:.2f} s)"),
         ]
+        if result.extended:
+            proof = f"{PROOF[result.status]} ({result.solver}, {result.seconds:.2f} s)"
+            facts[2:] = [("Objective", amount(result.value, 10)), ("Optimality", proof)]
+            return Summary("Site of your own model", [facts])
         heading = f"{criterion.name.capitalize() if criterion else 'Chosen'} site"
         if isinstance(criterion, Hurwicz) and self.by_optimism:
             heading = f"Optimism {criterion.optimism:g} site"
@@ -89,7 +93,7 @@ class SolutionPresenter(Presenter[Solution]):
 
     def overlay(self) -> Overlay:
         result = self.result
-        marks = [mark("chosen", result.x, result.status)]
+        marks = [mark("chosen", result.x, result.status, "Site of your model" if result.extended else "")]
         if result.departures is None:
             criterion = self.findings.criterion
             return Overlay(marks=marks, zones=Basis(criterion, result.x) if criterion else Basis())
