@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,6 @@ from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.solve import SITE_TOL, solve_criterion
 from robustloc.analyses.formulation.extension import Extension, build_extension, parse_constraints, parse_cost
 from robustloc.analyses.formulation.places import parse_places
-from robustloc.analyses.formulation.program import rescale_duals
 from robustloc.analyses.formulation.solve import solve_extension, trace_extension
 from robustloc.analyses.frontier.calls import frontier
 from robustloc.analyses.frontier.result import Frontier
@@ -63,7 +62,7 @@ class Formulation:
     """A typical distance. Solvers see distances in this unit."""
     _criterion: Criterion | None
     """The worst case as the package's own methods know it, or None if they do not know this model."""
-    _region: tuple[Constraint, ...] = field(default=())
+    _region: tuple[Constraint, ...]
 
     def __repr__(self) -> str:
         return f"<Formulation of {self.distances.size:,} customers in {self.x.size}-D>"
@@ -124,9 +123,7 @@ class Formulation:
             self.x.value = np.array(found.x)
             warn_unless_proven(found.status, f"the gap is {found.gap:.2g} and tol is {tol:.2g}")
             return found
-        extension = self._extend(cost, given)
-        found = solve_extension(extension, t, context, solver, tol)
-        rescale_duals(given, extension)
+        found = solve_extension(self._extend(cost, given), t, context, solver, tol)
         warn_unless_proven(found.status, f"the site is feasible, but {found.solver} does not call it optimal", _SHORT)
         return found
 
@@ -163,8 +160,6 @@ class Formulation:
         weights = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
         extension, space = self._extend(cost, given), space_of(self._problem)
         front = trace_extension(extension, space, context, solver, tol if adaptive else None, weights)
-        for dual in (dual for constraint in given for dual in constraint.dual_variables):
-            dual.save_value(None)  # they belong to whichever sum was solved last
         warn_unless_proven(front.status, f"the frontier's error is about {front.error:.2g}", _SHORT)
         return front
 

@@ -21,13 +21,15 @@ _DCP = "by CVXPY's rules (DCP), so no solver can be trusted to find its minimum;
 class Extension:
     """Minimise the two `costs`, the best and the worst case, subject to the `constraints`. `x` is the site.
 
-    `size` is a typical cost of one customer. Solvers see the costs in that unit.
+    `size` is a typical cost of one customer. Solvers see the costs in that unit. `given` are the constraints as
+    the user wrote them, with their parameters.
     """
 
     x: Expression
     costs: tuple[Expression, Expression]
     constraints: list[Constraint]
     size: float
+    given: list[Constraint]
 
     def list_variables(self) -> list[Variable]:
         parts = (self.x, *self.costs, *self.constraints)
@@ -87,4 +89,4 @@ def build_extension(
         if not constraint.is_dcp():
             words = str(constraint)
             raise InputError(f"the constraint {words if len(words) < 80 else words[:80] + '…'} is not convex {_DCP}")
-    return Extension(x, (best, worst), fixed, size)
+    return Extension(x, (best, worst), fixed, size, constraints)

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -22,11 +22,9 @@ from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
 from robustloc.solvers.outcome import Outcome
 
-if TYPE_CHECKING:
-    from cvxpy import Constraint
-
-_MARGINS = (100, 10, 1)
-"""A solver is asked for so many times the accuracy wanted, and then for less if it cannot reach that."""
+_ATTEMPTS = ((100, 1.0), (100, 0.03), (10, 30.0), (1, 0.3), (1, 5.0))
+"""How many times the accuracy wanted a solver is asked for, and a factor on the objective. They are tried in turn. A
+solver that stalls, as on power cones, often gets through when the factor changes its path."""
 _LOOSEST, _TIGHTEST = 1e-4, 1e-13
 _FEASIBLE = 1e-6
 """A solver that stops early may leave any point. It counts if it breaks no constraint by more than this share."""
@@ -50,6 +48,7 @@ class Program:
         self.context, self.scales = context, np.ones(2)
         self.shortfall: Status | None = None
         self._extension, self._accuracy = extension, accuracy
+        self._unit = extension.size  # the cost that the solver last saw as 1
         self._variables = extension.list_variables()
         self._values: dict[Outcome, list[Array]] = {}
         self._weights = cp.Parameter(nonneg=True), cp.Parameter(nonneg=True)
@@ -94,6 +93,14 @@ class Program:
         """The value of each of the extension's variables at an outcome, or at a copy of it with another mix."""
         return next(values for known, values in self._values.items() if known.x is outcome.x)
 
+    def publish_duals(self, *, known: bool) -> None:
+        """Gives the user's constraints the last solve's multipliers in units of cost, or else takes them away."""
+        extension = self._extension
+        scaled = [[dual.value for dual in constraint.dual_variables] for constraint in extension.constraints]
+        for constraint, values in zip(extension.given, scaled, strict=True):
+            for dual, value in zip(constraint.dual_variables, values, strict=True):
+                dual.save_value(self._unit * value if known and value is not None else None)
+
     def _choose_solver(self, solver: str) -> str:
         """The named solver, or else Clarabel, or for integer variables the first solver that takes the program."""
         if solver == backends.AUTO:
@@ -126,10 +133,11 @@ class Program:
 
     def _solve(self, mix: Array) -> bool:
         """Leaves a feasible point in the variables, and says whether the solver calls it optimal."""
-        for weight, value in zip(self._weights, mix, strict=True):
-            weight.value = value
         failure, rough = SolverError(f"{self.solver} found no feasible point"), None
-        for eps in dict.fromkeys(max(min(self._accuracy, _LOOSEST) / margin, _TIGHTEST) for margin in _MARGINS):
+        for margin, factor in _ATTEMPTS:
+            self._weights[0].value, self._weights[1].value = factor * mix
+            self._unit = self._extension.size / factor
+            eps = max(min(self._accuracy, _LOOSEST) / margin, _TIGHTEST)
             try:
                 status = backends.attempt(self._program, self.solver, eps, self.context)
             except SolverError as error:
@@ -139,10 +147,11 @@ class Program:
             if status == "optimal":
                 return True
             if rough is None and status in backends.WITH_POINT and self._is_feasible():
-                rough = self._program.solution
+                rough = self._program.solution, self._unit
         if rough is None:
             raise failure
-        self._program.unpack(rough)
+        solution, self._unit = rough
+        self._program.unpack(solution)
         return False
 
     def _is_feasible(self) -> bool:
@@ -153,16 +162,8 @@ class Program:
         ) and all(_is_small(constraint.residual, *constraint.args) for constraint in self._extension.constraints)
 
 
-def rescale_duals(given: list[Constraint], extension: Extension) -> None:
-    """Gives the user's constraints their multipliers in the units of the cost. The solver saw it divided by `size`."""
-    scaled = [[dual.value for dual in constraint.dual_variables] for constraint in extension.constraints]
-    for constraint, values in zip(given, scaled, strict=True):
-        for dual, value in zip(constraint.dual_variables, values, strict=True):
-            dual.save_value(None if value is None else extension.size * value)
-
-
-def _is_small(error: Array, *sides: object) -> bool:
-    size = max(1.0, *(np.abs(getattr(side, "value", 0.0)).max() for side in sides))
+def _is_small(error: Array, *sides: Any) -> bool:
+    size = max(1.0, *(np.abs(side.value).max() for side in sides))
     return bool(np.abs(error).max() <= _FEASIBLE * size)
 
 

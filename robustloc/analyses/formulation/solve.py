@@ -30,6 +30,7 @@ def solve_extension(extension: Extension, optimism: float, context: Context, sol
     mix = mix_of(optimism)
     program = Program(extension, solver, tol, context, mix)
     found = program.minimise(mix, tol)
+    program.publish_duals(known=not program.integer)
     return Solution(
         x=found.x,
         value=found.value,
@@ -64,6 +65,7 @@ def trace_extension(
         error += float(Staircase(costs, joined, np.ptp(costs, axis=0)).measure_depths(chords).max())
     values = [program.get_values(point) for point in sandwich.points]
     _assign(extension, values[-1])
+    program.publish_duals(known=False)
     return Frontier(
         x=sandwich.sites,
         costs=costs,
