@@ -9,13 +9,13 @@ from robustloc.analyses.assessment.result import Assessment
 from robustloc.analyses.backtest.calls import backtest
 from robustloc.analyses.backtest.result import Backtest
 from robustloc.analyses.criteria.calls import best_case, minimax, nominal, scalarize
-from robustloc.analyses.formulation.calls import Formulation, formulate
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.scenarios import best_scenario, worst_scenario
 from robustloc.analyses.design.calls import design
 from robustloc.analyses.design.result import Design
 from robustloc.analyses.efficient_sets.calls import efficient_set
 from robustloc.analyses.efficient_sets.result import EfficientSet
+from robustloc.analyses.formulation.calls import Formulation, formulate
 from robustloc.analyses.frontier.calls import frontier
 from robustloc.analyses.frontier.result import Choice, Frontier
 from robustloc.analyses.maximin.calls import maximin

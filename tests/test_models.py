@@ -1,5 +1,6 @@
 import runpy
 
+import cvxpy as cp
 import numpy as np
 import pytest
 
@@ -34,3 +35,17 @@ def test_the_extended_model_moves_east_up_to_its_cap():
     problem, x = names["problem"], names["model"].x.value
     assert problem.cost_interval(x)[1] <= names["cap"] * (1 + 1e-7)
     assert x[0] > rl.minimax(problem).x[0]
+
+
+def test_facilities_with_flows_match_a_model_written_out():
+    names, x = runpy.run_path(str(MODELS / "flows.py")), cp.Variable((3, 2))
+    worst = sum(high * cp.norm(x[j] - x[k]) for (j, k), (_, high) in names["FLOWS"].items())
+    for site, lows, highs in zip(x, names["LOW"], names["HIGH"], strict=True):
+        assert (lows <= highs).all()
+        worst += sum(w * (cp.norm(site - a) + 2) for w, a in zip(highs, names["CUSTOMERS"], strict=True))
+    assert names["cautious"].value == pytest.approx(cp.Problem(cp.Minimize(worst)).solve(solver="CLARABEL"), rel=1e-7)
+
+
+def test_error_ellipsoids_move_the_minimax_site():
+    names = runpy.run_path(str(MODELS / "error_ellipsoids.py"))
+    assert np.linalg.norm(names["shaped"].x - names["round_"].x) > 1 and names["shaped"].value < names["round_"].value

@@ -58,7 +58,9 @@ def test_a_model_with_further_terms_matches_one_written_out(norm):
     expected = least(0.3 * (low + y[1]) + 0.7 * (high + cp.sum_squares(y)), [same_rule := y[0] >= 9])
     assert found.value == pytest.approx(expected, rel=1e-6)
     assert (found.status, found.bound, found.extended) == ("unverified", -np.inf, True)
-    assert found.cost_interval == pytest.approx(support.costs(problem, found.x) + [found.x[1], found.x @ found.x])
+    assert found.cost_interval == pytest.approx(
+        support.costs(problem, found.x) + np.array([found.x[1], found.x @ found.x])
+    )
     assert model.x.value.tolist() == found.x.tolist()
     assert rule.dual_value == pytest.approx(same_rule.dual_value, rel=1e-3)
 
