@@ -18,6 +18,7 @@ from robustloc.analyses.formulation.solve import solve_extension, trace_extensio
 from robustloc.analyses.frontier.calls import frontier
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.frontier.solve import FRONTIER_TOL
+from robustloc.analyses.question import record_question
 from robustloc.arrays import floats
 from robustloc.errors import InputError
 from robustloc.geometry.norms import BlockNorm
@@ -63,6 +64,8 @@ class Formulation:
     _criterion: Criterion | None
     """The worst case as the package's own methods know it, or None if they do not know this model."""
     _region: tuple[Constraint, ...]
+    _keywords: dict[str, Any]
+    """Those of `budget`, `over` and `places` that were given, which a result records as part of its question."""
 
     def __repr__(self) -> str:
         return f"<Formulation of {self.distances.size:,} customers in {self.x.size}-D>"
@@ -122,10 +125,10 @@ class Formulation:
             found = solve_criterion(self._problem, known, context, solver, tol)
             self.x.value = np.array(found.x)
             warn_unless_proven(found.status, f"the gap is {found.gap:.2g} and tol is {tol:.2g}")
-            return found
-        found = solve_extension(self._extend(cost, given), t, context, solver, tol)
-        warn_unless_proven(found.status, f"the site is feasible, but {found.solver} does not call it optimal", _SHORT)
-        return found
+        else:
+            found = solve_extension(self._extend(cost, given), t, context, solver, tol)
+            warn_unless_proven(found.status, "the site is feasible, but may not be optimal", _SHORT)
+        return record_question(found, self._problem, Hurwicz(t), solver=solver, tol=tol, **self._keywords)
 
     def frontier(
         self,
@@ -159,9 +162,10 @@ class Formulation:
         solver, tol, context = validate_controls(solver, FRONTIER_TOL if tol is None else tol, time_limit, progress)
         weights = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
         extension, space = self._extend(cost, given), space_of(self._problem)
-        front = trace_extension(extension, space, context, solver, tol if adaptive else None, weights)
+        tol = tol if adaptive else None
+        front = trace_extension(extension, space, context, solver, tol, weights)
         warn_unless_proven(front.status, f"the frontier's error is about {front.error:.2g}", _SHORT)
-        return front
+        return record_question(front, self._problem, optimism=weights or None, solver=solver, tol=tol, **self._keywords)
 
     def _list_constraints(self, constraints: Any) -> list[Constraint]:
         return [*parse_constraints(self.constraints), *parse_constraints(constraints)]
@@ -228,6 +232,8 @@ def formulate(
     else:
         best = expressions.best_case(instance.low, distances, instance.radius / unit)
     worst = expressions.worst_case(demand, sets.express_farthest(offsets) if sets else distances, lengths, size)
+    shape = {"vertices": places.vertices} if isinstance(places, BlockNorm) else places
+    keywords = {"budget": budget, "over": None if over == "ranges" else over, "places": shape}
     flat, round_ = expressions.within(instance.feasible, site)
     return Formulation(
         x=site,
@@ -240,6 +246,7 @@ def formulate(
         _unit=unit,
         _criterion=criterion if free and not sets else None,
         _region=(*flat, *round_),
+        _keywords={name: value for name, value in keywords.items() if value is not None},
     )
 
 
