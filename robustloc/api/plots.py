@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.results import Result
@@ -56,14 +56,16 @@ def plot_map(problem: Problem, result: Result | None = None, *, ax: Axes | None 
     return ax
 
 
-def plot_frontier(frontier: Frontier, *, ax: Axes | None = None) -> Axes:
+def plot_frontier(frontier: Frontier, *, ax: Axes | None = None, label: str | None = None, color: Any = None) -> Axes:
     """Draws worst-case against best-case cost, with the two ends and the knee marked.
 
     Where the frontier jumps, a dotted step stands in place of the line.
 
     Args:
         frontier: What `frontier` returned, in any dimension.
-        ax: The Matplotlib Axes to draw on. By default, those of a new figure.
+        ax: The Matplotlib Axes to draw on. By default, those of a new figure. What they already show stays in view.
+        label: The frontier's name in the legend.
+        color: Any Matplotlib colour. By default, each frontier on the same Axes gets another.
 
     Returns:
         The Axes.
@@ -72,11 +74,19 @@ def plot_frontier(frontier: Frontier, *, ax: Axes | None = None) -> Axes:
     >>> ax.lines[0].get_xydata().tolist()
     [[10.0, 30.0], [20.0, 20.0]]
     """
+    from matplotlib.colors import is_color_like
+
     from robustloc.display.plots.panels.curves import draw_curve
     from robustloc.display.plots.style import prepare_axes
 
     if not isinstance(frontier, Frontier):
         raise InputError(f"expected the result of robustloc.frontier, not {type(frontier).__name__}")
+    if color is not None and not is_color_like(color):
+        raise InputError(f"color must be a Matplotlib colour, such as 'teal' or '#007950', not {color!r}")
+    curve = frontier_curve(frontier)
+    if label is not None:
+        name = f"{label}{'' if frontier.status == 'optimal' else ' (not proven)'}"
+        curve = replace(curve, lines=[curve.lines[0]._replace(label=name), *curve.lines[1:]])
     ax = prepare_axes(ax)
-    draw_curve(ax, frontier_curve(frontier))
+    draw_curve(ax, curve, color)
     return ax

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from robustloc.arrays import Array
 from robustloc.display.plots import style
@@ -115,6 +116,10 @@ def draw_sizes(ax: Axes, scores: Scores, columns: Sequence[int]) -> None:
         ax.text(0.01, 1.01, "Shaded: no proof", transform=ax.transAxes, fontsize=style.FONT - 1, color=style.GREY)
     ax.set(ylim=(low, low * (high / low) ** (1 / shelf)), xlim=(counts[0] / 1.5, counts[-1] * 1.5))
     ax.set(xscale="log", yscale="log", xlabel="Customers", ylabel="Seconds")
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.xaxis.set_minor_locator(NullLocator())
+    if len(counts) <= 5:
+        ax.set_xticks(counts)
     ax.grid(color=style.FAINT, lw=0.6)
 
 

@@ -115,7 +115,7 @@ def _list_not_given(solver: str) -> str:
 
 def _run_once(run: Run, problem: Problem, plan: Plan, worker: Worker) -> tuple[Run, Solution | None]:
     try:
-        worker.call(_START_SECONDS, _warm_up, run.solver)
+        worker.call(_START_SECONDS, _warm_up, run.solver, space_of(problem).cone)
         found, compiling, counts = worker.call(plan.time_limit + _GRACE, _solve, problem, run.solver, plan)
     except TimeoutError:
         return replace(run, status="time_limit", message="stopped at the time limit with no answer"), None
@@ -138,9 +138,10 @@ def _run_once(run: Run, problem: Problem, plan: Plan, worker: Worker) -> tuple[R
 
 
 @cache
-def _warm_up(solver: str) -> None:
-    """Runs in the worker, once for each solver, and loads all that a later run may import."""
-    for m, n, norm in [(10, 2, "l1"), (10, 2, "l2"), *[(1000, 2, "l1"), (10, 8, "l1")] * (solver == AUTO)]:
+def _warm_up(solver: str, cone: str) -> None:
+    """Runs in the worker, once for each solver and kind of model, and loads all that a later run may import."""
+    small = [(10, 2, "l1" if cone == "linear" else "l2")]
+    for m, n, norm in [*small, (1000, 2, "l1"), (10, 8, "l1")] if solver == AUTO else small:
         with contextlib.suppress(Exception):  # the real run will report it
             solve_and_time(random_problem(m, n, norm=norm), Hurwicz(0.0), Context(), solver, 1e-6)
 

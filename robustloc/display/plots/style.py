@@ -111,8 +111,9 @@ def colour(kind: str) -> str:
 
 
 def key(ax: Axes, label: str, **style: Any) -> None:
-    """Adds an entry to the legend and nothing to the picture."""
-    ax.add_artist(Line2D([], [], label=label, **style)).set_in_layout(False)
+    """Adds an entry to the legend and nothing to the picture. An entry that is already there is not repeated."""
+    if all(line.get_label() != label for line in ax.lines):
+        ax.add_artist(Line2D([], [], label=label, **style)).set_in_layout(False)
 
 
 def legend(ax: Axes, columns: int, below: float = 4.2) -> None:

@@ -39,7 +39,7 @@ class Backend:
     group: str = ""
     """The keyword under which CVXPY wants this solver's options, if they are not keywords themselves."""
     finest: float = 0.0
-    """The least tolerance that the solver accepts."""
+    """The least tolerance that the solver accepts, or below which it breaks down."""
     milliseconds: bool = False
     """Whether the time limit is a whole number of milliseconds, and not seconds."""
     defaults: Options = field(default_factory=dict)
@@ -80,7 +80,7 @@ BACKENDS = {
     "OSQP": Backend("osqp", _EPS, "time_limit", defaults={"max_iter": 50_000}, powers=(1.0, 1.0, 0.5, 0.0)),
     "ECOS": _ECOS,
     "ECOS_BB": _ECOS,
-    "CVXOPT": Backend("cvxopt", ("abstol", "reltol", "feastol")),
+    "CVXOPT": Backend("cvxopt", ("abstol", "reltol", "feastol"), finest=1e-8),
     "GLPK": Backend("cvxopt", ("tol_bnd", "tol_dj"), "tm_lim", "glpk", milliseconds=True),
     "GLPK_MI": Backend("cvxopt", (), "tm_lim", milliseconds=True),
     "PIQP": Backend("piqp", (*_EPS, "eps_duality_gap_abs", "eps_duality_gap_rel")),

@@ -14,6 +14,8 @@ from robustloc.display.plots import style, windows
 from robustloc.display.presenters.drawing import Curve, Line
 
 _MOST_DOTS = 20
+_MAIN = ("main", "unproven")
+_COLOURS = (style.RED, style.GROUPS[0], *style.GROUPS[2:])
 _LOOKS: dict[str, dict[str, Any]] = {
     "main": style.STROKES["efficient"],
     "unproven": style.STROKES["efficient"] | {"linestyle": "--"},
@@ -23,13 +25,19 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def draw_curve(ax: Axes, curve: Curve) -> None:
+def draw_curve(ax: Axes, curve: Curve, colour: Any = None) -> None:
+    """Adds a curve to what the axes show. Unless a `colour` is given, each main line gets the next of a series."""
+    earlier = [ax.dataLim.get_points()] if ax.has_data() else []
+    if colour is None:
+        colour = _COLOURS[sum(line.get_gid() in _MAIN for line in ax.lines) % len(_COLOURS)]
     for line in curve.lines:
-        ax.plot(*line.points.T, label=line.label, gid=line.look, **_LOOKS[line.look], **_dots(line))
+        look = _LOOKS[line.look] | ({"color": colour} if line.look in _MAIN else {}) | _choose_dots(line)
+        known = line.look not in _MAIN and any(line.label == other.get_label() for other in ax.lines)
+        ax.plot(*line.points.T, label=None if known else line.label, gid=line.look, **look)
     for mark in curve.marks:
         style.symbol(ax, mark.kind, mark.x, mark.label)
 
-    shown = np.vstack([*(line.points for line in curve.lines), *(mark.x for mark in curve.marks)])
+    shown = np.vstack([*earlier, *(line.points for line in curve.lines), *(mark.x for mark in curve.marks)])
     shown = shown[np.isfinite(shown).all(axis=1)]
     window, size = windows.box(shown, 0.1), float(np.abs(shown[:, 1]).max()) or 1.0
     sizes = np.array([20.0 if curve.counts else size, size])
@@ -57,7 +65,7 @@ def _name_ticks(ax: Axes, names: Sequence[str]) -> None:
     ax.set_xlim(-0.5, len(names) - 0.5)
 
 
-def _dots(line: Line) -> dict[str, Any]:
+def _choose_dots(line: Line) -> dict[str, Any]:
     """Every point of a short or unproven line gets a dot, and so does any point that nothing joins."""
     if line.look in ("bound", "jump"):
         return {}
