@@ -6,6 +6,7 @@ import pytest
 
 import robustloc as rl
 from robustloc.api.results import present_result
+from robustloc.solvers.convex import backends
 from tests import support
 
 
@@ -200,3 +201,20 @@ def test_time_that_runs_out_claims_nothing(ticking):
 def test_what_cannot_be_solved_says_why(call, words):
     with pytest.raises(rl.InputError, match=words):
         call(rl.formulate(support.made_up(0)))
+
+
+@pytest.mark.parametrize(("point", "counts"), [([2, 3], True), ([0, 3], False), ([2.5, 3], False)])
+def test_a_solver_that_stops_early_must_leave_a_feasible_point(point, counts, monkeypatch):
+    x, attempt = cp.Variable(2, integer=True), backends.attempt
+
+    def stop_early(program, *arguments):
+        attempt(program, *arguments)
+        program.solution.primal_vars[x.id] = np.array(point, dtype=float)
+        program.unpack(program.solution)
+        return "user_limit"
+
+    monkeypatch.setattr(backends, "attempt", stop_early)
+    model = rl.formulate(support.made_up(0, norm="l1"), x=x)
+    with pytest.warns(rl.AccuracyWarning) if counts else pytest.raises(rl.SolverError, match="no feasible point"):
+        found = model.solve(constraints=[x[0] >= 1])
+        assert (found.status, found.x.tolist()) == ("inaccurate", point)
