@@ -75,6 +75,8 @@ def _format_cell(value: Any) -> Any:
 
 
 def _make_plain(value: Any) -> Any:
+    if value is None or type(value) in (str, int, bool):  # the commonest, of which a table has millions
+        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
@@ -96,15 +98,11 @@ def _as_geojson(presenter: Presenter, zones: ZoneMap | None) -> dict[str, Any]:
     if projection := presenter.result.projection:
         shared.update(projection=projection.name, distortion=projection.distortion)
 
-    def feature(record: Record) -> dict[str, Any]:
-        draw = geometry.line if record.path else geometry.piece
-        shape = None if record.vertices is None else draw(record.vertices)
-        if record.shape is not None:
-            shape = geometry.of_shape(record.shape)
-        properties = {"role": record.role, **record.properties, **shared}
-        return {"type": "Feature", "geometry": shape, "properties": _make_plain(properties)}
-
-    features = [*map(feature, _list_zones(zones) if zones else ()), *map(feature, presenter.features())]
+    records = [*(_list_zones(zones) if zones else ()), *presenter.features()]
+    features = [
+        {"type": "Feature", "geometry": shape, "properties": _make_plain({"role": r.role, **r.properties, **shared})}
+        for r, shape in zip(records, geometry.encode_records(records), strict=True)
+    ]
     return {"type": "FeatureCollection", "format": FORMAT, "kind": presenter.kind, "features": features}
 
 

@@ -60,17 +60,22 @@ def unroll_path(path: Array) -> Array:
 def follow_geodesics(vertices: Array, step: float, stray: float = np.inf) -> Array:
     """A path whose edges are halved along their geodesics, until straight lines in degrees can stand for them.
 
-    No edge then spans more than `step` degrees, or strays from its geodesic by more than `stray` degrees.
+    No edge then spans more than `step` degrees, or strays from its geodesic by more than `stray` degrees. A row of
+    NaN breaks the path, so that many paths can be followed at once.
     """
     path = wrapped(vertices)
     for _ in range(_HALVINGS):
-        azimuth, km = inverse(path[:-1], path[1:], "km")
-        middles = forward(path[:-1], np.column_stack([np.sin(azimuth), np.cos(azimuth)]) * km[:, None] / 2, "km")
-        whole, half = wrapped(path[1:] - path[:-1]), wrapped(middles - path[:-1])
+        whole = wrapped(path[1:] - path[:-1])
+        long = np.maximum(*np.abs(whole.T)) > step
+        rows = np.flatnonzero(long if stray == np.inf else ~np.isnan(whole[:, 0]))
+        starts, whole = path[rows], whole[rows]
+        azimuth, km = inverse(starts, path[rows + 1], "km")
+        middles = forward(starts, np.column_stack([np.sin(azimuth), np.cos(azimuth)]) * km[:, None] / 2, "km")
+        half = wrapped(middles - starts)
         bent = np.abs(whole[:, 0] * half[:, 1] - whole[:, 1] * half[:, 0]) / stray > np.hypot(*whole.T)
-        if not len(rows := np.flatnonzero((bent | (np.abs(whole).max(axis=1) > step)) & (km > 0))):
+        if not (halved := (bent | long[rows]) & (km > 0)).any():
             break
-        path = np.insert(path, rows + 1, middles[rows], axis=0)
+        path = np.insert(path, rows[halved] + 1, middles[halved], axis=0)
     return path
 
 
