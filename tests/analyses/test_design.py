@@ -173,3 +173,15 @@ def test_running_out_of_time_is_not_called_infeasible(monkeypatch):
     monkeypatch.setattr(candidates, "solve_discrete", lambda *_, **__: nothing)
     with pytest.raises(rl.SolverError, match="may well exist"):
         rl.design(PAIR, 2, capacity=3)
+
+
+def test_a_replay_keeps_the_shares_and_counts_every_cost():
+    history = np.array([[3, 1], [1, 2.0]])
+    problem = rl.Problem([0, 10], scenarios=history, region=rl.Sites([1, 9]), rate=2, detour=1.5)
+    found = rl.design(problem, fixed_cost=5, capacity=2.4, split=True, suppliers=[-3], inbound=0.5)
+    past, shares = rl.replay(problem, found), found.shares.toarray()
+    way = (shares * (np.array([[1, 9], [9, 1]]) + 0.5 * np.array([4, 12]))).sum(axis=1)
+    assert past.costs == pytest.approx(3 * history @ way + 10)
+    assert past.costs.mean() == pytest.approx(found.value)
+    assert past.loads.max(axis=0) == pytest.approx(found.peak)
+    assert 0 < shares[0, 1] < 1

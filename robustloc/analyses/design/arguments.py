@@ -56,7 +56,8 @@ def parse_brief(
     if sources is None and limits.inbound != 1:
         raise InputError("inbound is the rate from the suppliers, so it needs suppliers")
     limits = replace(limits, close=(least, min(most, old)))
-    brief = Brief(problem, limits, standing, offered, not region.finite, sources, int(seed))
+    anywhere = not region.finite and limits.count != (0, 0)
+    brief = Brief(problem, limits, standing, offered, anywhere, sources, int(seed))
     if brief.seeks_fewest and limits.within is None and np.isinf(standing.extend(offered).capacity).all():
         today = " (0 for today's network)" if old else ""
         raise InputError(

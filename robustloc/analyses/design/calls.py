@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.design.result import Design
+from robustloc.analyses.question import record_question
 from robustloc.errors import InputError
 from robustloc.geometry.regions import Sites
 from robustloc.model.problem import Problem
@@ -73,14 +74,15 @@ def design(
     """
     # These import SciPy and HiGHS, which the package loads on first use.
     from robustloc.analyses.design.arguments import parse_brief, parse_limits
-    from robustloc.analyses.design.solve import solve_design
+    from robustloc.analyses.design.solve import ANYWHERE_TOL, CANDIDATES_TOL, solve_design
 
     solver, checked_tol, context = validate_controls(solver, 1.0 if tol is None else tol, time_limit, progress)
     if solver not in (AUTO, "HIGHS"):
         raise InputError(f"design has whole-number choices, so its solver is 'auto' or 'HIGHS', not {solver!r}")
     limits = parse_limits(count, close, split, within, cover, inbound, criterion)
     brief = parse_brief(problem, limits, existing, fixed_cost, capacity, suppliers, seed)
-    found = solve_design(brief, context, None if tol is None else checked_tol)
+    tol = checked_tol if tol is not None else ANYWHERE_TOL if brief.anywhere else CANDIDATES_TOL
+    found = solve_design(brief, tol, context)
     new = len(found.x) - found.existing
     fewer = (
         f", and as few as {found.fewest:,} new facilities may do in place of {new:,}"
@@ -88,4 +90,7 @@ def design(
         else ""
     )
     warn_unless_proven(found.status, f"the gap is {found.gap:.2g}{fewer}")
-    return found
+    counts = {"count": limits.count and list(limits.count), "close": list(limits.close)}
+    asked = counts | {"existing": existing, "fixed_cost": fixed_cost, "capacity": capacity}
+    asked |= {"split": split, "within": within, "cover": cover, "suppliers": suppliers, "inbound": inbound}
+    return record_question(found, problem, limits.criterion, **asked, seed=seed, solver=solver, tol=tol)

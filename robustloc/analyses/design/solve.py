@@ -24,13 +24,12 @@ _BASELINE_TIME, _SEARCH_TIME = 0.15, 0.97
 """The shares of the time that today's network may take, and of the rest that the search may."""
 
 
-def solve_design(brief: Brief, context: Context, tol: float | None = None) -> Design:
+def solve_design(brief: Brief, tol: float, context: Context) -> Design:
     """The context is told the value and the bound so far.
 
     Raises `InputError` if no design meets the limits, and `SolverError` if the search ends without one.
     """
     context, limits = context.with_default_limit(), brief.limits
-    tol = tol or (ANYWHERE_TOL if brief.anywhere else CANDIDATES_TOL)
     if limits.count == (0, 0):  # Then the existing facilities are all the sites there are.
         brief = _keep_to_existing(brief, limits.close)
     if limits.count == limits.close == (0, 0):

@@ -7,11 +7,12 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.controls import validate_controls, warn_unless_proven
+from robustloc.analyses.design.result import Design
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.question import record_question
 from robustloc.analyses.regret.hindsight import solve_hindsight
 from robustloc.analyses.replay.result import Replay
-from robustloc.analyses.replay.solve import add_regrets, replay_sites
+from robustloc.analyses.replay.solve import add_regrets, replay_design, replay_sites
 from robustloc.errors import InputError
 from robustloc.model.problem import Problem, as_sites, price_weights, require_scenarios, space_of
 from robustloc.solvers.convex import backends
@@ -19,7 +20,7 @@ from robustloc.solvers.convex import backends
 
 def replay(
     problem: Problem,
-    x: ArrayLike | Network,
+    x: ArrayLike | Network | Design,
     *,
     solver: str = "auto",
     tol: float = 1e-8,
@@ -29,7 +30,8 @@ def replay(
 
     Args:
         problem: It must have scenarios, such as the periods of a history.
-        x: A site, (k, n) sites of which each customer uses the nearest, or a `Network`.
+        x: A site, (k, n) sites of which each customer uses the nearest, a `Network`, or a `Design`. A design keeps
+            its shares, and its costs include the inbound and the fixed ones.
         solver: "auto", or the name of a CVXPY solver. For one site, it finds each scenario's best site.
         tol: The relative gap to which the costs of those are proven.
         time_limit: Seconds for the whole call; 60 if missing.
@@ -46,8 +48,13 @@ def replay(
     backends.require_fit(solver, space.cone)
     if isinstance(x, Network) and (len(x.assignment), x.x.shape[1]) != problem.points.shape:
         raise InputError("the network was found for other customers; pass its x to serve these from the nearest site")
-    found = replay_sites(problem, x if isinstance(x, Network) else as_sites(problem, x))
-    if len(found.x) == 1:
+    if isinstance(x, Design) and (x.shares.shape[0], x.x.shape[1]) != problem.points.shape:
+        raise InputError("the design was found for other customers; pass its x to serve these from the nearest site")
+    if isinstance(x, Design):
+        found = replay_design(problem, x)
+    else:
+        found = replay_sites(problem, x if isinstance(x, Network) else as_sites(problem, x))
+    if len(found.x) == 1 and not isinstance(x, Design):
         context = context.with_default_limit()
         hindsight = solve_hindsight(space, price_weights(problem, scenarios.weights), solver, tol, context)
         found = add_regrets(found, hindsight, tol, context)

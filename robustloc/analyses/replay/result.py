@@ -15,9 +15,10 @@ class Replay(Result):
     Attributes:
         x: The sites, (k, n).
         names: The names of the scenarios, such as "2025-03".
-        costs: The cost of transport in each scenario, (S,).
+        costs: The cost of transport in each scenario, (S,). For a `Design` it includes the fixed costs.
         loads: The demand that each site serves in each scenario, (S, k).
-        regrets: For one site, what the best allowed site for each scenario would have saved, (S,). Otherwise None.
+        regrets: For one site, what the best allowed site for each scenario would have saved, (S,). For several, and
+            for a `Design`, None.
         hindsight: For one site, those best sites, (S, n). Otherwise None.
 
     >>> past = rl.replay(rl.Problem([0, 10], scenarios=[[3, 1], [1, 4]]), [[0], [9]])
