@@ -1,4 +1,4 @@
-"""How long regret, a budget and a coastline take. Apart from the US cities, the data are made up."""
+"""How long regret, other worst cases and a coastline take. Apart from the US cities, the data are made up."""
 
 import warnings
 from collections.abc import Iterator
@@ -59,6 +59,24 @@ def budget_rows() -> Iterator[list[str]]:
         yield [norm, duration(plain), *(f"{seconds / plain:.1f}×" for seconds in budgets)]
 
 
+def set_rows() -> Iterator[list[str]]:
+    m = 100_000
+    problems = [rl.random_problem(m, 2, norm=norm) for norm in ("l2", "l1")]
+    plain = [proven(partial(rl.scalarize, problem, 0.5)) for problem in problems]
+    weight, factors = problems[0].weight, np.random.default_rng(0).normal(size=(m, 4))
+    sets = {
+        "Ellipsoid, 4 factors": rl.Ellipsoid(factors * (0.9 * weight / np.linalg.norm(factors, axis=1))[:, None]),
+        "Ellipsoid, diagonal": rl.Ellipsoid(0.9 * weight),
+        "The centre": rl.Ordered([1]),
+        "The 30,000 costliest": rl.Ordered(np.ones(30_000)),
+        "All ranks differ, evenly": rl.Ordered(np.linspace(1, 0, m)),
+        "All ranks differ, as 1/k": rl.Ordered(1 / np.arange(1, m + 1)),
+    }
+    for label, over in sets.items():
+        seconds = [proven(partial(rl.minimax, problem, over=over)) for problem in problems]
+        yield [label, *(f"{ratio:.1f}×" for ratio in np.divide(seconds, plain))]
+
+
 def coast(centre: np.ndarray, size: float, vertices: int) -> rl.Area:
     """A lake with bays of every size."""
     random, angles = np.random.default_rng(0), np.linspace(0, 2 * np.pi, vertices, endpoint=False)
@@ -84,5 +102,6 @@ if __name__ == "__main__":
     table("Regret", ["Customers", "minimax_regret", "compare"], regret_rows())
     header = ["Norm", "Optimism 0.5", "Budget 3", "300", "30,000"]
     table("A budget among 100,000 customers, against a weighted sum", header, budget_rows())
+    table("Other worst cases among 100,000 customers, against a weighted sum", ["over", "l2", "l1"], set_rows())
     header = ["1,000 customers", "Free", "Outside the lake", "Loading it"]
     table("Minimax beside a shore of 100,000 vertices", header, coast_rows())

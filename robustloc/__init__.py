@@ -35,7 +35,7 @@ from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverEr
 from robustloc.files import read
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Area, Ball, Box, Outside, Polytope, Sites
-from robustloc.model.criteria import CVaR
+from robustloc.model.criteria import CVaR, Ellipsoid, Ordered
 from robustloc.model.problem import Problem
 
 __version__ = "0.1.0"
@@ -52,12 +52,14 @@ __all__ = [
     "Comparison",
     "Design",
     "EfficientSet",
+    "Ellipsoid",
     "Formulation",
     "Frontier",
     "InputError",
     "InputWarning",
     "Maximin",
     "Network",
+    "Ordered",
     "Outside",
     "Polytope",
     "Problem",

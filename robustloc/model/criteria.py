@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.arrays import Array, frozen, number
+from robustloc.arrays import EPS, LARGEST, Array, ReadOnly, floats, frozen, number
 from robustloc.errors import InputError
-from robustloc.model.couplings import Budget, Coupling, WorstScenarios
+from robustloc.model.couplings import Budget, Coupling, OrderedMedian, WeightEllipsoid, WorstScenarios
 from robustloc.model.demand import Demand
 from robustloc.model.problem import Problem, price_weights, require_scenarios, space_of
+from robustloc.model.scenarios import as_dense
 from robustloc.model.spaces import Space
 
 
@@ -159,6 +160,94 @@ class CVaR(WorstCase):
         return WorstScenarios(weights, weights @ problem.radius, max(count, 1.0))
 
 
+@dataclass(frozen=True, eq=False)
+class Ellipsoid(ReadOnly, WorstCase):
+    """The worst case over the weights `weight` + P u with ‖u‖₂ ≤ 1. With D_i = d_i + r_i, it is weight·D + ‖PᵀD‖₂.
+
+    Pass it as `over` to `minimax`. `P` has a row for each customer and a column for each factor that moves them
+    together, and may be a SciPy sparse matrix. A flat list is a diagonal: each customer has a factor of its own. If
+    PPᵀ is κ² times the weights' covariance, the cost is its mean plus κ standard deviations. An ellipsoid that holds a
+    negative weight is refused.
+
+    >>> problem = rl.Problem([0, 10], [3, 2])
+    >>> one_gains_what_the_other_loses = rl.Ellipsoid([[1], [-1]])
+    >>> found = rl.minimax(problem, over=one_gains_what_the_other_loses)
+    >>> found.x.round(6).tolist(), round(found.value, 6)
+    ([5.0], 25.0)
+    """
+
+    P: Any
+
+    words = "worst case over the ellipsoid of weights"
+
+    def __post_init__(self) -> None:
+        from scipy.sparse import csr_array, diags_array, issparse
+
+        axes = csr_array(self.P, dtype=float, copy=True) if issparse(self.P) else floats("P", self.P)
+        if axes.ndim not in (1, 2) or not all(axes.shape):
+            raise InputError(
+                f"P must have a row for each customer and a column for each factor, not shape {axes.shape}"
+            )
+        if not abs(axes).max() <= LARGEST:
+            raise InputError(f"P must hold finite numbers, of at most {LARGEST:g}")
+        vars(self).update(P=diags_array(as_dense(axes), format="csr") if axes.ndim == 1 else axes)
+
+    def build_coupling(self, problem: Problem) -> WeightEllipsoid:
+        weight = problem.weight
+        if self.P.shape[0] != len(weight):
+            raise InputError(f"P has {self.P.shape[0]} rows, but there are {len(weight)} customers")
+        swings = np.sqrt((self.P * self.P).sum(axis=1))
+        if len(rows := np.flatnonzero(swings > weight * (1 + 8 * EPS))):
+            raise InputError(
+                f"the ellipsoid holds a negative weight: row {rows[0]} of P has the length {swings[rows[0]]:g}, and "
+                f"that customer's weight is only {weight[rows[0]]:g}; shorten the rows that are too long "
+                f"({len(rows):,} of {len(weight):,})"
+            )
+        return WeightEllipsoid(price_weights(problem, weight), price_weights(problem, self.P), problem.radius)
+
+    def build_objective(self, problem: Problem) -> Objective:
+        objective = super().build_objective(problem)
+        return objective if problem.weight.any() else NOMINAL.build_objective(problem)
+
+
+@dataclass(frozen=True, eq=False)
+class Ordered(ReadOnly, WorstCase):
+    """The ordered median of the customers' worst cases: Σ ranks_k × the kth largest hi_i (d_i + r_i).
+
+    Pass it as `over` to `minimax`. The `ranks` must not rise, and missing ones are 0. So [1] is the centre, which
+    serves the worst-off customer best, [1] * k is the sum of the k largest costs, and all ones is plain minimax.
+
+    >>> problem = rl.Problem([0, 1, 2, 10])
+    >>> found = rl.minimax(problem, over=rl.Ordered([1]))
+    >>> found.x.round(6).tolist(), round(found.value, 6)
+    ([5.0], 5.0)
+    """
+
+    ranks: Any
+
+    def __post_init__(self) -> None:
+        ranks = floats("ranks", self.ranks)
+        if ranks.ndim != 1 or not len(ranks):
+            raise InputError(f"ranks must be a list of numbers, such as [1] for the centre, not {self.ranks!r}")
+        if not (ranks.min() >= 0 and 0 < ranks.max() <= LARGEST):
+            raise InputError(f"ranks must be from 0 to {LARGEST:g}, and not all 0")
+        if len(rises := np.flatnonzero(ranks[1:] > ranks[:-1])):
+            before, after = ranks[rises[0] : rises[0] + 2].tolist()
+            raise InputError(f"ranks must not rise, or the cost would not be convex; {after} follows {before}")
+        vars(self).update(ranks=ranks)
+
+    @property
+    def words(self) -> str:
+        centre = self.ranks[0] == 1 and not self.ranks[1:].any()
+        return "worst case of the costliest customer" if centre else "ordered median of the worst cases"
+
+    def build_coupling(self, problem: Problem) -> OrderedMedian:
+        high, ranks = space_of(problem).demand.high, self.ranks[self.ranks > 0]
+        if len(ranks) > len(high):
+            raise InputError(f"there are {len(ranks):,} ranks above 0, but only {len(high):,} customers")
+        return OrderedMedian(high, problem.radius, np.pad(ranks, (0, len(high) - len(ranks))))
+
+
 NOMINAL, MINIMAX, BEST_CASE = Nominal(), Hurwicz(0.0), Hurwicz(1.0)
 
 
@@ -186,11 +275,14 @@ def parse_over(over: Any) -> Criterion:
     if isinstance(over, WorstCase):
         return over
     name, _, level = over.strip().lower().partition(":") if isinstance(over, str) else ("", "", "")
-    named = {"ranges": MINIMAX, "scenarios": WorstScenario()}
+    named = {"ranges": MINIMAX, "scenarios": WorstScenario(), "centre": Ordered([1]), "center": Ordered([1])}
     if name == "cvar" and level:
         return CVaR(number("the level of CVaR", level))
     if name not in named or level:
-        raise InputError(f"over must be 'ranges', 'scenarios' or a CVaR, as in 'cvar:0.8', not {over!r}")
+        raise InputError(
+            "over must be 'ranges', 'scenarios', 'centre', a CVaR as in 'cvar:0.8', or in Python an Ellipsoid or an "
+            f"Ordered, not {over!r}"
+        )
     return named[name]
 
 

@@ -56,6 +56,10 @@ class Demand:
         parts = [slice(start, start + BLOCK) for start in range(0, len(self.radius), BLOCK)]
         return np.array([sum((side[p].dot(self.radius[p]) for p in parts), 0.0) for side in (self.low, self.high)])
 
+    def measure_steepness(self, mix: Array) -> float:
+        """The most that a mix's cost can grow while no distance grows by more than 1."""
+        return float(mix[1] * self.coupling.steepness if self.coupling else mix.dot(self.weights))
+
     def subset(self, index: Any, share: float = 1.0) -> Demand:
         """Some customers, who stand for this `share` of those that count."""
         if self.coupling:

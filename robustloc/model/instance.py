@@ -55,7 +55,8 @@ class Instance:
     @property
     def polyhedral(self) -> bool:
         """Whether every weighted sum is a linear program."""
-        return self.norm.polyhedral and not len(self.feasible.radii)
+        coupling = self.demand.coupling
+        return self.norm.polyhedral and not len(self.feasible.radii) and (not coupling or coupling.polyhedral)
 
     @property
     def cone(self) -> str:
@@ -104,5 +105,5 @@ class Instance:
 
     def noise(self, mix: Array, cost: float, x: Array) -> float:
         """The change in a mix's cost near x that rounding alone can cause, in the sum or in x."""
-        slope = mix.dot(self.weights) * self.norm.stretch(self.n)
+        slope = self.demand.measure_steepness(mix) * self.norm.stretch(self.n)
         return float(EPS * (16 * (cost + mix[0] * self.allowances[0]) + 2 * slope * max(map(abs, x.tolist()))))

@@ -149,6 +149,6 @@ class Minimiser:
         space, surface = self.space, self.space.surface
         costs = space.demand.costs(surface.distances(surface.embed(x[None]), space.embedded))
         value, allowances = float(mix @ costs), space.demand.allowances
-        slope = float(mix @ space.weights) * surface.norm.stretch(surface.n)
+        slope = space.demand.measure_steepness(mix) * surface.norm.stretch(surface.n)
         noise = 16 * EPS * (value + mix[0] * allowances[0]) + slope * float(surface.resolution(x))
         return Outcome(mix, x, costs, 0.0, noise, SEARCH).with_bound(mix[1] * allowances[1])

@@ -102,7 +102,7 @@ class GlobeDescent:
             return None
 
         here = certificate.evaluate_site(instance, mix, _CENTRE, state.solver, planar.costs if not step else None)
-        here = replace(here, x=centre, noise=(planar.noise + blur * float(mix @ instance.weights) / 8) / kappa)
+        here = replace(here, x=centre, noise=(planar.noise + blur * instance.demand.measure_steepness(mix) / 8) / kappa)
         if convex := self._is_convex(farthest, instance.reach(mix, here.value)):
             here = here.with_bound(here.value - max(here.value - planar.bound, 0.0) / kappa)
         self._record(state, here)

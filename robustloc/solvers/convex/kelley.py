@@ -63,7 +63,7 @@ class Kelley:
     def _cut(self, accuracy: Accuracy) -> bool:
         """Minimises the cuts and adds one there. Returns whether that was still worth doing."""
         at, values, slopes, radius = self._at, self._values, self._slopes, self._radius
-        step = master.solve(values, slopes, self._model.curvature, self._region, radius)
+        step = master.solve(values, slopes, self._model.hessian, self._region, radius)
         if step is None:
             return False
         self._proof = certificate.add_region_cuts(values + at.value, slopes, self._region, step.multipliers)
@@ -96,7 +96,7 @@ class Kelley:
         return change + self._bend(s), change - float((slope + gradient) @ s), slope + gradient
 
     def _bend(self, s: Array) -> float:
-        return 0.0 if self._model.curvature is None else float(s @ self._model.curvature @ s / 2)
+        return 0.0 if self._model.hessian is None else float(s @ self._model.hessian @ s / 2)
 
     def _try_nearest_point(self) -> None:
         """Cuts only close in on a demand point that is optimal. Step onto it."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -25,19 +26,29 @@ class LocalModel:
     `near` holds the points that have a kink within δ. All others are smooth there, and are summed into the
     gradient and curvature. Under a polyhedral norm the model is exact within δ. Without its curvature it is
     below the cost everywhere.
+
+    With *smoothing*, a coupling may replace the change in its slopes by an `estimated_curvature`. The model is then
+    no longer exact. Steps use that estimate, and bounds never do.
     """
 
     costs: Array
     gradient: Array
     curvature: Array | None
     near: Instance
+    estimated_curvature: Array | None = None
+
+    @cached_property
+    def hessian(self) -> Array | None:
+        """Both curvatures together, or None if the model has neither."""
+        parts = [part for part in (self.curvature, self.estimated_curvature) if part is not None]
+        return sum(parts[1:], parts[0]) if parts else None
 
 
-def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel:
+def expand(instance: Instance, mix: Array, x: Array, delta: float, *, smoothing: bool = False) -> LocalModel:
     norm, (alpha, beta) = instance.norm, mix
     rim = delta * norm.stretch(instance.n)
     if instance.demand.coupling:
-        return _expand_coupled(instance, instance.demand.coupling, beta, x, delta)
+        return _expand_coupled(instance, instance.demand.coupling, beta, x, delta, smoothing)
     best = worst = 0.0
     gradient, curvatures, near, start = np.zeros(instance.n), [], [], 0
     for coords, low, high, radius in instance.blocks():
@@ -67,15 +78,21 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float) -> LocalModel
     )
 
 
-def _expand_coupled(instance: Instance, coupling: Coupling, beta: float, x: Array, delta: float) -> LocalModel:
+def _expand_coupled(
+    instance: Instance, coupling: Coupling, beta: float, x: Array, delta: float, smoothing: bool
+) -> LocalModel:
     """Here a customer's slope depends on all the distances, so the pass cannot go block by block."""
     norm, z = instance.norm, x[:, None] - instance.coords
     d = norm.value(z)
-    value, slopes = coupling.linearised(d)
-    index, rest = coupling.screened(d, slopes, delta * norm.stretch(instance.n), norm.kinked(z, d, delta))
-    slopes[index] = 0.0
-    near = replace(instance, coords=instance.coords.take(index, axis=1), demand=Demand.coupled(rest))
-    return LocalModel(np.array([0.0, value]), *norm.derivatives(z, d, beta * slopes), near)
+    units = norm.subgradient(z, d) if smoothing and coupling.smooth else None
+    value, slopes, rows, among, bend = coupling.screened(
+        d, delta * norm.stretch(instance.n), norm.kinked(z, d, delta), units
+    )
+    demand = Demand.coupled(among) if among else Demand.certain(slopes[rows])
+    slopes[rows] = 0.0
+    near = replace(instance, coords=instance.coords.take(rows, axis=1), demand=demand)
+    gradient, curvature = norm.derivatives(z, d, beta * slopes)
+    return LocalModel(np.array([0.0, value]), gradient, curvature, near, None if bend is None else beta * bend)
 
 
 class Smooth(NamedTuple):

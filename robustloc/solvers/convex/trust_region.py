@@ -28,6 +28,8 @@ class _State:
     incumbent: Outcome | None = None
     growth: float = TUNING.shrink
     idle_rounds: int = 0
+    misled_rounds: int = 0
+    """The rounds that did not narrow the gap. After a few, a coupling's kinks are no longer smoothed."""
 
 
 def minimise(task: Task, start: Start, max_cuts: float = np.inf) -> Outcome:
@@ -49,25 +51,33 @@ def _round(task: Task, state: _State) -> Stop | None:
     state.trust_radius = max(state.trust_radius, 64 * EPS * np.abs(state.x).max(), 1e-150)
     if before:
         state.trust_radius = max(state.trust_radius, TUNING.least_radius * before.gap * task.length(before))
-    model = passes.expand(instance, task.mix, state.x, state.trust_radius)
+    smoothing = state.misled_rounds < TUNING.misled_rounds
+    model = passes.expand(instance, task.mix, state.x, state.trust_radius, smoothing=smoothing)
     here = certificate.evaluate_site(instance, task.mix, state.x, NAME, model.costs)
     if before and here.value > before.value + before.noise:  # the quadratic was trusted too far
         state.x, state.trust_radius = before.x, np.abs(state.x - before.x).max() / TUNING.setback_shrink
+        state.misled_rounds += 1
         return None
     state.incumbent = here = before.merged(here) if before else here
     if stop := _stop_before_descent(task, state, here):
         return stop
 
-    accuracy = _choose_accuracy(task, state, here)
+    accuracy = _choose_accuracy(task, state, here, model)
     descent = Kelley(task, model, here, state.trust_radius).descend(accuracy)
     state.incumbent = here = here.with_bound(descent.bound)
     state.cuts_left -= descent.cuts
     narrowed = not before or here.value - here.bound < TUNING.narrowing * (before.value - before.bound)
     state.idle_rounds = 0 if narrowed or descent.gain > 4 * here.noise else state.idle_rounds + 1
+    state.misled_rounds += not narrowed
     stop = _stop_after_descent(task, state, here, model, descent)
-    if not stop:
+    if stop:
+        return stop
+    if state.idle_rounds and model.hessian is None:
+        # Rounding hides the gains, and the box may miss the optimum. An exact model loses nothing in a wider one.
+        state.x, state.trust_radius = descent.target, TUNING.max_growth * state.trust_radius
+    else:
         _move(task, state, here, descent, crowded=descent.cuts == accuracy.max_cuts)
-    return stop
+    return None
 
 
 def _stop_before_descent(task: Task, state: _State, here: Outcome) -> Stop | None:
@@ -79,9 +89,11 @@ def _stop_before_descent(task: Task, state: _State, here: Outcome) -> Stop | Non
     return Stop.STEP_LIMIT if state.cuts_left < 1 else None
 
 
-def _choose_accuracy(task: Task, state: _State, here: Outcome) -> Accuracy:
-    absolute = here.noise / 4 if task.aim is Aim.SITE else TUNING.model_share * here.allowance(task.tol)
-    exact = task.instance.norm.polyhedral
+def _choose_accuracy(task: Task, state: _State, here: Outcome, model: passes.LocalModel) -> Accuracy:
+    exact = model.hessian is None
+    # If a cost curves but no curvature is proven, the bound is only as good as the site.
+    settling = task.aim is Aim.SITE or (task.aim is Aim.PROOF and not exact and model.curvature is None)
+    absolute = here.noise / 4 if settling else TUNING.model_share * here.allowance(task.tol)
     relative = TUNING.exact_model if exact else min(state.trust_radius / task.length(here), TUNING.roughest_model) ** 2
     cuts = TUNING.cuts + TUNING.cuts_per_dimension * (task.instance.n if exact else 1)
     return Accuracy(absolute, relative, int(min(cuts, state.cuts_left)))
@@ -93,7 +105,7 @@ def _stop_after_descent(
     """Why not to go on to the descent's target. If the target itself ends the task, it becomes the incumbent."""
     instance, step = task.instance, float(np.abs(descent.target - here.x).max())
     free = step < TUNING.edge * state.trust_radius
-    if task.aim is Aim.START and free and (descent.gain <= here.allowance(task.tol) or instance.norm.polyhedral):
+    if task.aim is Aim.START and free and (descent.gain <= here.allowance(task.tol) or model.hessian is None):
         state.incumbent = certificate.evaluate_site(instance, task.mix, descent.target, NAME, here.costs)
         return Stop.GOOD_START
     settled = task.aim is not Aim.SITE or (

@@ -35,6 +35,8 @@ class Tuning:
     max_rounds: int = 200
     idle_rounds: int = 8
     """It gives up after so many rounds in a row that neither gain nor narrow the gap."""
+    misled_rounds: int = 3
+    """After so many rounds that do not narrow the gap, a coupling's estimated curvature gives way to its kinks."""
     narrowing: float = 0.7
     """A gap that falls to this share counts as narrowed."""
     shrink: float = 0.5

@@ -102,7 +102,8 @@ class LeastCost(Goal):
             else d[:, 0]
         )
         # Quick geodesics may have put a tangent a little too high, and turned it a little.
-        error = sum(surface.rough.error) * self._space.demand.weights[1] * surface.quarter if distances.rough else 0.0
+        steepness = self._space.demand.measure_steepness(self._mix)
+        error = sum(surface.rough.error) * steepness * surface.quarter if distances.rough else 0.0
         fresh = cells.centres[rows], values[rows] - error, gradients[rows], room
         kept = self._sites, self._values, self._gradients, self._room
         self._sites, self._values, self._gradients, self._room = (

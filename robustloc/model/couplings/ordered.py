@@ -1,0 +1,163 @@
+"""The convex ordered median: each customer's cost counts by its rank. The centre and the k-centrum are cases of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from robustloc.arrays import Array, Index, Mask
+from robustloc.errors import SolverError
+from robustloc.model.couplings.coupling import Coupling, Screened
+from robustloc.model.couplings.largest import select_ranked
+
+if TYPE_CHECKING:
+    from cvxpy import Expression
+
+_FEW_DROPS = 8
+"""The ranks of a smooth ordered median drop more often than this."""
+_CROWD = 4000
+"""A model that need not be exact keeps about so many customers. A curvature stands for the others."""
+_WINDOW = 64
+"""That curvature is averaged over so many places in the order."""
+_LARGEST_MODEL = 5_000_000
+"""More variables than this would exhaust the memory in CVXPY."""
+
+
+@dataclass(frozen=True, eq=False)
+class OrderedMedian(Coupling):
+    """Σ ranks_k × the kth largest of the terms e_i = weights_i (d_i + radius_i).
+
+    There is a rank for each customer, and they do not rise. So by the rearrangement inequality, this is the largest
+    sum over all ways to give the ranks to the customers.
+    """
+
+    weights: Array
+    radius: Array
+    ranks: Array
+
+    @cached_property
+    def _falls(self) -> Array:
+        return self.ranks[:-1] - self.ranks[1:]
+
+    @cached_property
+    def _drops(self) -> Index:
+        """Each k for which the kth rank, counted from 1, is above the next."""
+        return np.flatnonzero(self._falls) + 1
+
+    @cached_property
+    def _largest_drops(self) -> Index:
+        """Among drops that are equal but for rounding, the first are taken. The largest terms lie farthest apart."""
+        sizes = self._falls[self._drops - 1]
+        return self._drops[sizes >= 0.99 * select_ranked(sizes, min(len(sizes), _CROWD // 8))][: _CROWD // 4]
+
+    @property
+    def _leading(self) -> int:
+        """After so many ranks, all are equal."""
+        return int(self._drops[-1]) if len(self._drops) else 0
+
+    @property
+    def smooth(self) -> bool:
+        return len(self._drops) > _FEW_DROPS and self._leading > _CROWD
+
+    @cached_property
+    def average(self) -> tuple[Array, float]:
+        # Customers without weight come last at every site. The others share the first ranks equally.
+        counted = np.count_nonzero(self.weights)
+        slopes = self.weights * (self.ranks[:counted].sum() / max(counted, 1))
+        return slopes, float(slopes @ self.radius)
+
+    @cached_property
+    def steepness(self) -> float:
+        return float(self.ranks @ np.sort(self.weights)[::-1])
+
+    def _sort_leaders(self, terms: Array) -> Index:
+        """Along the last axis, where the `_leading` largest terms are, the largest first."""
+        m, count = terms.shape[-1], self._leading
+        if count == 1:
+            return terms.argmax(axis=-1)[..., None]
+        if not count or count > m // 2 or m < _CROWD:
+            return np.argsort(-terms, axis=-1)[..., :count]
+        leaders = np.argpartition(terms, m - count, axis=-1)[..., m - count :]
+        return np.take_along_axis(leaders, np.argsort(-np.take_along_axis(terms, leaders, -1), axis=-1), -1)
+
+    def _assign_ranks(self, terms: Array, leaders: Index) -> Array:
+        assigned = np.full(terms.shape, self.ranks[-1] if len(self.ranks) else 0.0)
+        np.put_along_axis(assigned, leaders, self.ranks[: self._leading], axis=-1)
+        return assigned
+
+    def linearised(self, d: Array) -> tuple[Array, Array]:
+        terms = self.weights * (d + self.radius)
+        assigned = self._assign_ranks(terms, self._sort_leaders(terms))
+        return np.einsum("...i,...i->...", assigned, terms), assigned * self.weights
+
+    def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
+        import cvxpy as cp
+
+        if (variables := len(self._drops) * len(self.ranks)) > _LARGEST_MODEL:
+            raise SolverError(
+                f"in CVXPY, an ordered median has a variable for each customer and each distinct rank, and "
+                f"{variables:,} are too many; minimax needs none with solver='auto'"
+            )
+        scale = self.weights * (self.ranks[0] / size)
+        terms = cp.multiply(scale * lengths, distances) + scale * self.radius
+        ranks = np.append(self.ranks / self.ranks[0], 0.0)
+        sums = [(ranks[k - 1] - ranks[k]) * (cp.sum_largest(terms, k) if k > 1 else cp.max(terms)) for k in self._drops]
+        return cp.sum(cp.hstack([ranks[-2] * cp.sum(terms), *sums]))
+
+    def subset(self, index: Any, share: float = 1.0) -> OrderedMedian:
+        weights = self.weights[index]
+        places = np.minimum(np.arange(len(weights)) / share, len(self.ranks) - 1).astype(np.intp)
+        return OrderedMedian(weights, self.radius[index], self.ranks[places])
+
+    def screened(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> Screened:
+        terms, play = self.weights * (d + self.radius), self.weights * rim
+        leaders = self._sort_leaders(terms)
+        assigned = self._assign_ranks(terms, leaders)
+        near, curvature = kinked & (assigned > 0), None
+        if len(drops := self._drops):
+            # The kth largest term stays above lows[-k] and below highs[-k].
+            least, greatest = terms - play, np.add(terms, play, out=play)
+            lows, highs = _sort_largest(least, self._leading), _sort_largest(greatest, self._leading + 1)
+            if units is not None:
+                drops = self._choose_sharp_drops(lows, highs)
+                curvature = self._estimate_curvature(drops, terms, units, leaders)
+            # A customer's rank can change only if it can pass the drop just above it, or the one just below.
+            group = np.full(len(d), len(drops))
+            group[leaders] = np.repeat(np.arange(len(drops) + 1), np.diff(drops, prepend=0, append=self._leading))
+            near |= greatest >= np.append(np.inf, lows[-drops])[group]
+            near |= least <= np.append(highs[-drops - 1], -np.inf)[group]
+        rows = near.nonzero()[0]
+        among = OrderedMedian(self.weights[rows], self.radius[rows], -np.sort(-assigned[rows]))
+        return Screened(float(assigned @ terms), assigned * self.weights, rows, among, curvature)
+
+    def _choose_sharp_drops(self, lows: Array, highs: Array) -> Index:
+        """The drops that the model keeps as kinks: large ones that few customers can pass, until those make a crowd."""
+        drops = self._largest_drops
+        may_be_above = len(highs) - np.searchsorted(highs, lows[-drops])
+        surely_above = len(lows) - np.searchsorted(lows, highs[-drops - 1], "right")
+        crowds = np.maximum(may_be_above - surely_above, 1)
+        order = np.argsort(-self._falls[drops - 1] / np.sqrt(crowds))
+        return np.sort(drops[order[np.cumsum(crowds[order]) <= _CROWD]])
+
+    def _estimate_curvature(self, sharp: Index, terms: Array, units: Array, leaders: Index) -> Array:
+        """The Hessian that the drops which are not `sharp` add on average.
+
+        Where ranks fall at the rate ρ against the terms, each customer adds ρ times the covariance of the gradients of
+        terms of its size. Half the outer product of the difference between two neighbours estimates that covariance.
+        """
+        falls = self._falls[: len(leaders)].copy()
+        falls[sharp - 1] = 0.0
+        edges = np.linspace(0, len(leaders) - 1, len(leaders) // _WINDOW + 2).astype(np.intp)
+        fall, width = np.add.reduceat(falls, edges[:-1]), -np.diff(terms[leaders[edges]])
+        rates = np.divide(fall, width, out=np.zeros(len(fall)), where=width > 0)
+        differences = np.diff((units * self.weights).take(leaders, axis=1))
+        differences *= np.repeat(np.sqrt(rates / 2), np.diff(edges))
+        return np.einsum("ik,jk->ij", differences, differences)
+
+
+def _sort_largest(values: Array, count: int) -> Array:
+    """At least the `count` largest values, in rising order."""
+    return np.sort(values[values >= select_ranked(values, count)] if 2 * count < len(values) else values)
