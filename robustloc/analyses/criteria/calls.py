@@ -47,7 +47,8 @@ def minimax(
     Args:
         problem: The demand, the norm and the region.
         budget: Γ, from 0 (the nominal problem) up. A fraction counts in part. Without it, all may depart.
-        over: What the worst case is taken over: the "ranges", the problem's "scenarios", or a `CVaR` of those.
+        over: What the worst case is taken over: the "ranges", the problem's "scenarios", a `CVaR` of those, an
+            `Ellipsoid` of weights, or an `Ordered` median, of which the "centre" is a case.
         solver: "auto", or the name of a CVXPY solver such as "CLARABEL", "SCS" or "HIGHS".
         tol: The relative gap to prove.
         time_limit: Seconds for the whole call. Without it, a search of a region that is not convex or of the whole

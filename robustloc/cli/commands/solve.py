@@ -17,7 +17,10 @@ from robustloc.model.criteria import MINIMAX, Hurwicz, parse_criterion, parse_ov
 from robustloc.studies.findings import Findings
 
 ORDER = 20
-_OVER_HELP = "What the worst case or regret is taken over: ranges (the default), scenarios, or cvar:LEVEL."
+_OVER_HELP = (
+    "What the worst case or regret is taken over: ranges (the default), scenarios, or cvar:LEVEL. "
+    "With centre, only the costliest customer counts."
+)
 _REMEDY = "Use --criterion nominal for the mean demand, or --over scenarios for demands that occur together."
 
 

@@ -136,7 +136,7 @@ def require_fit(name: str, cone: str) -> None:
         why = (
             ""
             if cone == "linear"
-            else ": with a curved norm such as 'l2', or a Ball region, it is not a linear program"
+            else ": with a curved norm such as 'l2', a Ball region or an Ellipsoid, it is not a linear program"
         )
         raise InputError(f"solver {name} cannot take this model{why}; use 'auto' or one of {others}")
 
