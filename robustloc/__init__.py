@@ -29,6 +29,7 @@ from robustloc.analyses.replay.result import Replay
 from robustloc.analyses.results import Recommendation, Scenario
 from robustloc.api.advice import compare, recommend
 from robustloc.api.plots import plot_frontier, plot_map
+from robustloc.api.storage import load, records, save
 from robustloc.bench.calls import benchmark, plot_profile
 from robustloc.bench.families import random_problem
 from robustloc.errors import AccuracyWarning, InputError, InputWarning, SolverError
@@ -80,6 +81,7 @@ __all__ = [
     "efficient_set",
     "formulate",
     "frontier",
+    "load",
     "locate",
     "maximin",
     "minimax",
@@ -91,8 +93,10 @@ __all__ = [
     "random_problem",
     "read",
     "recommend",
+    "records",
     "regret",
     "replay",
+    "save",
     "scalarize",
     "worst_scenario",
 ]

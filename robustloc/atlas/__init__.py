@@ -12,7 +12,7 @@ NARROWEST = 120.0
 """On a map of fewer km across, the outlines are too coarse to help."""
 
 
-class _Land(Area):
+class Land(Area):
     def describe(self, unit: str | None) -> str:
         return "on land"
 
@@ -22,4 +22,4 @@ def land() -> Area:
     """All land without its large lakes, as a part of a region on the globe."""
     from robustloc.atlas.outlines import outline
 
-    return _Land(outline("land"))
+    return Land(outline("land"))

@@ -17,7 +17,7 @@ from robustloc.files.messages import Journal, prefix_errors
 from robustloc.files.settings import RESTRICTIONS, CustomerExtent, Settings
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Region, Sites
-from robustloc.model.problem import Problem
+from robustloc.model.problem import Problem, mark_inputs
 
 
 class DataFrame(Protocol):
@@ -160,13 +160,14 @@ def _load(source: Source, options: Mapping[str, Any]) -> Loaded:
     journal, name = Journal(), sources.name_of(source)
     title, description = Path(name).name, ""
     region: Sequence[Region] = ()
+    matrix = None
     with prefix_errors(name):
         # An encoding is meant for the table, so it is not applied to a model file.
         content = sources.fetch(source, None if name.lower().endswith(".toml") else settings.encoding, journal)
         if content.is_model():
             model = model_file.parse(content.text, content.path.parent if content.path else Path())
             demand, settings, region = _from_model(model, settings, journal)
-            title, description = model.title or title, model.description
+            title, description, matrix = model.title or title, model.description, model.matrix
         else:
             demand = _from_table(content, settings, journal)
         if any(getattr(settings, key) is not None for key in RESTRICTIONS):
@@ -176,6 +177,9 @@ def _load(source: Source, options: Mapping[str, Any]) -> Loaded:
             customers = CustomerExtent.at(demand.points, demand.geographic, demand.metres)
             region = [*region, *restrictions.read_regions(customers, settings, journal)]
         problem = build_problem(demand, settings, journal, region)
+        if matrix:
+            problem = problem.replace(distances=matrix)
+    mark_inputs(problem, (path.absolute() for path in journal.inputs if isinstance(path, Path)))
     said = tuple(journal.notes), tuple(journal.warnings)
     return Loaded(problem, *said, title, description, tuple(journal.inputs), settings, demand.metres)
 
@@ -215,10 +219,14 @@ def _from_model(
     if demand.geographic and own is None:
         raise InputError(f"unit must be 'km', 'mi' or 'm', not {model.settings.unit!r}")
     if demand.geographic and own and wanted and own != wanted:
+        if model.matrix:
+            raise InputError("the model has a matrix of distances, so its unit cannot be changed (--unit, unit=)")
         # Asking for miles changes how the model's lengths are expressed, not how long they are.
         region = [part.rescaled(own / wanted) for part in region]
         demand = replace(demand, radius_metres=demand.radius_metres or own)
         if given.radius is None and settings.radius is not None:
             settings = replace(settings, radius=settings.radius * own / wanted)
+        if given.rate is None and settings.rate is not None:
+            settings = replace(settings, rate=settings.rate * wanted / own)
         journal.note(f"Converted the model's lengths from {model.settings.unit or 'km'} to {settings.unit}")
     return demand, settings, region

@@ -346,6 +346,12 @@ def space_of(problem: Problem) -> Space:
     return problem._space
 
 
+def given_ranges(problem: Problem) -> dict[str, Any]:
+    """The weights and the radius as they were given: an array, one number for all, or None if left out."""
+    ranges = {name: getattr(problem, name) for name in (*WEIGHTS, "radius")}
+    return ranges | {name: None if value is None else float(value) for name, value in problem._unspread.items()}
+
+
 def inputs_of(problem: Problem) -> tuple[Path, ...]:
     space_of(problem)
     return problem._inputs

@@ -54,6 +54,12 @@ def as_json(presenter: Presenter) -> dict[str, Any]:
     }
 
 
+def as_records(presenter: Presenter) -> list[dict[str, Any]]:
+    """The rows of the CSV file, in JSON's types."""
+    header, cells = presenter.rows()
+    return [dict(zip(header, map(_make_plain, row), strict=True)) for row in cells]
+
+
 def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
     """A CSV file in which text cannot act as a formula, and numbers keep every digit.
 

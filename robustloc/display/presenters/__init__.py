@@ -21,6 +21,11 @@ def _presenters() -> dict[type, type[Presenter]]:
     return {presenter.presents: presenter for presenter in Presenter.__subclasses__()}
 
 
+def list_kinds() -> dict[str, type]:
+    """The class of the result for each `kind` in JSON."""
+    return {presenter.kind: result for result, presenter in _presenters().items()}
+
+
 def find_presenter(result: object) -> type[Presenter]:
     if type(result) not in _presenters():
         names = ", ".join(sorted(kind.__name__ for kind in _presenters()))

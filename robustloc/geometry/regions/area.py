@@ -71,7 +71,7 @@ class Area(Region):
     def landmarks(self) -> Array:
         return np.reshape(self.polygons.bounds, (2, 2))
 
-    def _convert_to_degrees(self) -> Area:
+    def convert_to_degrees(self) -> Area:
         """Itself, unless it came with another CRS."""
         import shapely
 
@@ -89,7 +89,7 @@ class Area(Region):
 
     def _outline(self, wrap: bool) -> Outline:
         if wrap not in self._outlines:
-            area = self._convert_to_degrees() if wrap else self
+            area = self.convert_to_degrees() if wrap else self
             if wrap:
                 Region.check(area, 2, "km")
                 _warn_of_leaps(area.polygons)
