@@ -70,6 +70,8 @@ def load(path: PathLike) -> Any:
                 f"this release cannot load a result of format {quoted(version)} and kind {quoted(kind)}; "
                 "if a later one wrote it, upgrade robustloc"
             )
+        if kind == "regret":  # Before this field existed, only a site of least regret could be written.
+            document.setdefault("criterion", "regret")
         return restore_dataclass(kinds[kind], document)
 
 

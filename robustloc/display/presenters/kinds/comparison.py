@@ -122,7 +122,7 @@ class ComparisonPresenter(Presenter[Comparison]):
             marks.append(Mark("given", np.array([row.x for row in rows[4:]]), "Your sites", self.names[4:]))
         elif rows[4:]:
             marks.append(mark("given", rows[4].x))
-        zones = Basis(x=self.result.least_regret.x, relative=True)
+        zones = Basis(x=rows[3].x, relative=True)
         return Overlay(
             marks=marks + ([mark_advice(advice)] if advice else []),
             zones=Basis(NOMINAL, advice.x, relative=advice.criterion != NOMINAL.name) if advice else zones,
@@ -161,7 +161,8 @@ class ComparisonPresenter(Presenter[Comparison]):
         return "knee" if row.criterion == "regret" and self.separate_advice else _kind(row)
 
     def fits(self) -> bool:
-        return super().fits() and self.result.least_regret.scenario.points.shape == self.problem.points.shape
+        least = self.result.least_regret  # a loaded comparison has none
+        return super().fits() and (not least or least.scenario.points.shape == self.problem.points.shape)
 
 
 def _kind(row: Row) -> str:

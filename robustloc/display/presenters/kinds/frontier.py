@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from robustloc.display.presenters.drawing import Curve, Line, Mark, Overlay, Pan
 from robustloc.display.presenters.records import Record, costs, fields
 from robustloc.display.presenters.summary import PROOF, Summary, Table
 from robustloc.display.wording import amount, digits_to_tell, place
+from robustloc.errors import InputError
 from robustloc.model.problem import Problem
 from robustloc.studies.landmarks import split_at_jumps
 
@@ -71,6 +73,9 @@ class FrontierPresenter(Presenter[Frontier]):
     def sites(self) -> list[tuple[str, Array]]:
         return [(f"The site “{label}”", pick.x) for label, pick in self._picks()]
 
+    def fits(self) -> bool:
+        return self.result.x.shape[1:] == self.problem.points.shape[1:]
+
     def _picks(self) -> list[tuple[str, Choice]]:
         result = self.result
         picks = [("Minimax", result.at(0))]
@@ -86,7 +91,8 @@ def frontier_marks(problem: Problem, frontier: Frontier, nominal: Solution | Non
     if problem.weight_low.any():
         marks.append(mark("best_case", frontier.x[0], frontier.status))
     if len(frontier.x) > 1:
-        marks.append(mark("knee", frontier.knee().x, frontier.status))
+        with suppress(InputError):  # a loaded frontier cannot place a knee between two of its points
+            marks.append(mark("knee", frontier.knee().x, frontier.status))
     return [*marks, mark("nominal", nominal.x, nominal.status)] if nominal else marks
 
 
@@ -104,7 +110,8 @@ def frontier_curve(frontier: Frontier, nominal: Solution | None = None) -> Curve
         )
     marks = [mark("minimax", costs[-1]), mark("best_case", costs[0])]
     if len(costs) > 1:
-        marks.append(mark("knee", np.array(frontier.knee().cost_interval)))
+        with suppress(InputError):  # a loaded frontier cannot price a knee between two of its points
+            marks.append(mark("knee", np.array(frontier.knee().cost_interval)))
     if nominal:
         marks.append(mark("nominal", np.array(nominal.cost_interval)))
     return Curve(x_axis="Best-case cost", y_axis="Worst-case cost", lines=lines, marks=marks)
