@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from robustloc.analyses.network.result import Network
 from robustloc.analyses.results import Result
 from robustloc.display.plots.scene import Scene
 from robustloc.display.presenters import find_presenter
@@ -26,7 +28,15 @@ def present_result(problem: Problem, result: Result) -> Presenter:
     if not presenter.fits():
         m, n = problem.points.shape
         raise InputError(f"the result belongs to another problem than this one, which has {m} points in {n}-D")
-    return replace(presenter, findings=measure_result(problem, result, Findings()))
+    return replace(presenter, findings=measure_result(problem, result, Findings(), _name_existing(result)))
+
+
+def _name_existing(result: Result) -> Sequence[str]:
+    """The names of a network's existing facilities: those in the file that it was loaded from, or else as given."""
+    if not isinstance(result, Network):
+        return ()
+    given = result.asked.get("existing")
+    return (vars(result).get("names") or (isinstance(given, dict) and given.get("names")) or ())[: result.existing]
 
 
 def build_scene(problem: Problem, overlay: Overlay, context: Context) -> Scene:

@@ -14,7 +14,7 @@ from robustloc.errors import InputError
 from robustloc.files.messages import quoted, suggest_nearest
 
 _MOST_SPELT_OUT = 20_000
-"""A larger array is packed as base64, which is read about a hundred times faster than its digits."""
+"""A larger array is packed as base64, which is read much faster than its digits."""
 
 
 def require_known(

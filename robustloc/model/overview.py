@@ -16,7 +16,7 @@ def abbreviate(value: Any) -> str:
     """A value in a few words. Of a long array or list, it gives only the size."""
     if hasattr(value, "shape") and not isinstance(value, np.generic):
         if np.prod(value.shape) > _MOST_ITEMS or not isinstance(value, np.ndarray):
-            return f"<{' × '.join(f'{length:,}' for length in value.shape)} array>"
+            return f"<{' × '.join(f'{length:,}' for length in value.shape)} values>"
         value = value.tolist()
     if isinstance(value, float):
         return f"{value:.7g}"
@@ -24,7 +24,7 @@ def abbreviate(value: Any) -> str:
         text = ", ".join(map(abbreviate, value[:_MOST_ITEMS]))
         if len(value) > _MOST_ITEMS or len(text) > _MOST_LETTERS:
             return f"<{len(value):,} items>"
-        return f"[{text}]" if isinstance(value, list) else f"({text})"
+        return f"[{text}]" if isinstance(value, list) or len(value) == 1 else f"({text})"
     if isinstance(value, Mapping):
         text = f"{{{format_fields(value)}}}"
     elif dataclasses.is_dataclass(value):
@@ -54,7 +54,12 @@ def tabulate_fields(title: str, fields: Mapping[str, Any]) -> str:
 
 def _format_cell(value: Any) -> str:
     if isinstance(value, Mapping):
-        content = tabulate_fields("", value)
+        content = _escape(format_fields(value))
+    elif isinstance(value, np.ndarray) and value.size > _MOST_ITEMS:
+        shown = list(map(abbreviate, value[:_MOST_ITEMS]))
+        if len(value) > _MOST_ITEMS:
+            shown[-2:] = ["…", abbreviate(value[-1])]
+        content = ("<br>" if value.ndim > 1 else ", ").join(map(_escape, shown)) + f" {_escape(abbreviate(value))}"
     elif isinstance(value, tuple | list) and value and dataclasses.is_dataclass(value[0]):
         content = _tabulate_rows([public_fields(row) for row in value[:_MOST_ROWS]], len(value))
     else:
