@@ -28,6 +28,7 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 
 # `make bench TSPLIB=FOLDER` places several facilities on that folder's .tsp files, and not on the shipped cities.
+# `make bench HISTORIES=FOLDER` also backtests that folder's histories.
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/scaling.py
@@ -35,6 +36,7 @@ bench: .venv/has-bench
 	$(BIN)/python benchmarks/decisions.py
 	$(BIN)/python benchmarks/networks.py $(TSPLIB)
 	$(BIN)/python benchmarks/crossover.py
+	$(if $(HISTORIES),$(BIN)/python benchmarks/histories.py $(HISTORIES))
 
 pictures: .venv/has-base
 	$(BIN)/python docs/images/draw.py

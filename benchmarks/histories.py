@@ -5,7 +5,8 @@
 By default each file is a CSV table, gzipped or not, with the columns lon and lat and then one for each period in order
 of time. With --history the files are order exports in any format that robustloc reads.
 
-Each history is cut at a third, a half and two thirds. Every rule is fitted before the cut, and costed on the next third.
+Each history is cut at a third, a half and two thirds. Every rule is fitted before the cut, and costed on the next
+third.
 """
 
 import argparse

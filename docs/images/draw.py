@@ -10,7 +10,7 @@ from PIL import Image
 HERE = Path(__file__).parent
 COMMANDS = {
     "united_states": "compare models/united_states.toml",
-    "orders": "compare models/orders.csv --history 'Order date' --per week --radius 10 --at lat=52.5,lon=-0.2",
+    "orders": "compare models/orders.csv --history 'Order date' --per week --at lat=52.5,lon=-0.2",
     "baltic": "solve models/baltic.toml",
     "germany": "locate models/germany.toml --count 1-8 --fixed-cost 700000",
     "section_7": "frontier models/section_7.toml",

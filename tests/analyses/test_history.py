@@ -90,7 +90,11 @@ def test_a_backtest_fits_each_criterion_on_the_earlier_periods_alone():
     points, weights, radius = made_up(count=15)
     early = rl.Problem(points, scenarios=weights[:10], radius=radius)
     recent = rl.Problem(points, 0.5 ** (np.arange(10)[::-1] / 1.25) @ weights[:10])
-    fits = [rl.nominal(early), rl.nominal(recent), *(rl.minimax(early, over=s) for s in ("ranges", "scenarios", "cvar:0.8"))]
+    fits = [
+        rl.nominal(early),
+        rl.nominal(recent),
+        *(rl.minimax(early, over=s) for s in ("ranges", "scenarios", "cvar:0.8")),
+    ]
     test = rl.backtest(early.replace(scenarios=weights))
     for row, fit in zip(test.rows, [*fits, rl.minimax_regret(early, over="scenarios")], strict=True):
         assert row.x == pytest.approx(fit.x, abs=1e-3)

@@ -52,7 +52,11 @@ def test_the_report_follows_the_advice_and_costs_networks_by_the_mean(run):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [("1-2 --fixed-cost 1", "still falling"), ("1-4 --fixed-cost 1", "the cheapest with"), ("2-3 --fixed-cost 999", "fewer")],
+    [
+        ("1-2 --fixed-cost 1", "still falling"),
+        ("1-4 --fixed-cost 1", "the cheapest with"),
+        ("2-3 --fixed-cost 999", "fewer"),
+    ],
 )
 def test_a_count_at_the_end_of_its_range(run, options, words):
     Path("t.csv").write_text("x\n0\n100\n200\n300\n")

@@ -29,7 +29,9 @@ def make_history(drift, count=36):
     return points, random.lognormal(0, 0.3, (count, 40)) * np.exp(drift * np.outer(np.arange(count), 50 - points[:, 0]))
 
 
-@pytest.mark.parametrize(("drift", "count", "criterion"), [(0, 36, "nominal"), (1e-3, 36, "recent"), (0.01, 8, "nominal")])
+@pytest.mark.parametrize(
+    ("drift", "count", "criterion"), [(0, 36, "nominal"), (1e-3, 36, "recent"), (0.01, 8, "nominal")]
+)
 def test_a_history_leaves_the_nominal_site_only_on_evidence(drift, count, criterion):
     points, weights = make_history(drift, count)
     problem = rl.Problem(points, scenarios=weights)
