@@ -67,9 +67,9 @@ def test_a_matrix_with_missing_routes():
     table, weights = np.array([[1, 4, 9], [5, 2, np.inf], [8, 6, 1]]), np.array([[1.0, 0, 5], [4, 1, 0], [1, 3, 1]])
     problem = rl.Problem.from_distances(table, scenarios=weights)
     assert cost_scenarios(weights, table[:, 2]).tolist() == [14, np.inf, np.inf]
-    assert rl.replay(problem, [0]).regrets.tolist() == [27, 0, 8]
+    assert rl.replay(problem, [0]).regrets.tolist() == [7, 0, 8]  # the last site cannot be the only one
     assert rl.replay(problem, [[0], [2]]).loads.tolist() == [[1, 5], [5, 0], [4, 1]]
-    assert rl.minimax_regret(problem, over="scenarios").value == pytest.approx(20)
+    assert rl.minimax_regret(problem, over="scenarios").value == pytest.approx(8)
     assert rl.backtest(problem).rows[0].costs.tolist() == [16]
 
 

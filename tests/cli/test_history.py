@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 import robustloc as rl
-from robustloc.api.results import present_result
 from robustloc.display.export.output import write_result
 from robustloc.display.plots.render import draw_picture
+from robustloc.display.presenters import find_presenter
+from robustloc.solvers.context import Context
+from robustloc.studies.findings import Findings, explain_result
 
 HISTORY = "t.csv --history date"
 
@@ -66,8 +68,10 @@ def test_a_count_at_the_end_of_its_range(run, options, words):
 @pytest.mark.parametrize("call", [rl.backtest, rl.recommend, lambda problem: rl.replay(problem, [6, 50])])
 def test_each_result_has_a_summary_files_and_a_picture(run, call):
     write_orders(lambda month, shop: 10 + month * shop)
-    problem = rl.read("t.csv", history="date")
-    presenter = present_result(problem, call(problem))
+    with pytest.warns(rl.InputWarning, match="several places"):
+        problem = rl.read("t.csv", history="date")
+    result = call(problem)
+    presenter = find_presenter(result)(problem, result, explain_result(problem, result, Findings(), Context()))
     for suffix in ("json", "csv", "geojson"):
         write_result(f"out.{suffix}", presenter)
     features = json.loads(Path("out.geojson").read_text())["features"]
