@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated
 
 import robustloc as rl
-from robustloc import files
 from robustloc.analyses.network.calls import locate_each_count
 from robustloc.cli.flags import CriterionName, Solving, flag
 from robustloc.display.presenters.kinds.network import NetworkPresenter
@@ -39,14 +37,6 @@ class Facilities:
         if self.fixed_cost is not None and not found[2]:
             raise rl.InputError(f"--fixed-cost picks from a range of counts, as in --count 1-{max(last, 2)}")
         return range(first, last + 1) if found[2] else first
-
-    def read_existing(self, loaded: files.Loaded, inputs: list[Path | int]) -> rl.Sites | None:
-        if self.existing is None:
-            return None
-        try:
-            return files.read_sites(self.existing, loaded, inputs)
-        except rl.InputError as error:
-            raise rl.InputError(f"existing: {error}") from None
 
     def place(
         self,

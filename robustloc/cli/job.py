@@ -44,19 +44,24 @@ def warn_of_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> None:
 
 
 class Job:
-    """`inputs` are the files that have been read, which no output may replace."""
+    """`existing` and `suppliers` are files of further sites. No output may replace a file that was read."""
 
-    def __init__(self, file: str, reading: Reading, solving: Solving, writing: Saving) -> None:
-        self.loaded, self._writing = reading.load(file), writing
-        self.problem, self.inputs = self.loaded.problem, list(self.loaded.inputs)
+    def __init__(
+        self,
+        file: str,
+        reading: Reading,
+        solving: Solving,
+        writing: Saving,
+        existing: str | None = None,
+        suppliers: str | None = None,
+    ) -> None:
+        self.loaded, self._writing = reading.load(file, existing, suppliers), writing
+        self.problem = self.loaded.problem
         self._zones = isinstance(writing, Writing) and writing.zones
         if self._zones and not (writing.output and writing.output.suffix.lower() == ".geojson"):
             raise InputError("--zones needs -o FILE.geojson; plots and the report show the zones without it")
-        self.check_destinations()
+        check_destinations(writing, self.loaded.inputs, output.result_suffixes(self.problem))
         self._context = Context(solving.time_limit)
-
-    def check_destinations(self) -> None:
-        check_destinations(self._writing, self.inputs, output.result_suffixes(self.problem))
 
     def deliver(self, presenter: Presenter, remedy: str = "") -> None:
         """Each output runs the studies that it needs, in what is left of the time limit.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from robustloc import files
+from robustloc.cli import terminal
 from robustloc.cli.flags import flag
 from robustloc.errors import InputError
 
@@ -39,6 +40,19 @@ class Reading:
     ] = None
     candidates: Annotated[str | None, flag("Where", "FILE", "The site is one of these places.", "--candidates")] = None
     on_land: Annotated[bool, flag("Where", None, "The site is not in a sea or a large lake.", "--on-land")] = False
+    distances: Annotated[
+        str | None, flag("Travel", "FILE", "A table of distances or times in --unit, matched by name.", "--distances")
+    ] = None
+    roads: Annotated[
+        str | None, flag("Travel", "FILE", "Go by road, on an OpenStreetMap extract or a layer of lines.", "--roads")
+    ] = None
+    osrm: Annotated[str | None, flag("Travel", "URL", "Go by road, as this routing server says.", "--osrm")] = None
+    travel: Annotated[
+        str | None, flag("Travel", "COST", "What a route costs: distance (the default) or time.", "--travel")
+    ] = None
+    save_distances: Annotated[
+        str | None, flag("Travel", "FILE", "Write the distances as .csv, to use again with --distances.")
+    ] = None
     history: Annotated[
         str | None,
         flag("History", "COLUMN", "Sum the demand by period, from this column of dates or the columns FIRST:LAST."),
@@ -69,7 +83,7 @@ class Reading:
     decimal: Annotated[str | None, flag("Reading", "MARK", "The decimal mark: . or ,", "--decimal")] = None
     encoding: Annotated[str | None, flag("Reading", "NAME", "The text encoding, as in cp1250.", "--encoding")] = None
 
-    def load(self, file: str) -> files.Loaded:
+    def load(self, file: str, existing: str | None = None, suppliers: str | None = None) -> files.Loaded:
         columns: dict[str, str] = {}
         for pair in self.column or ():
             role, equals, header = pair.partition("=")
@@ -86,4 +100,8 @@ class Reading:
         options = {name: value for name, value in vars(self).items() if value is not False and value != []}
         options.pop("column", None)
         options.update(columns=columns, where=where or None, skip_periods=options.pop("skip_period", None))
-        return files.load(file, **options)
+        options.update(existing=existing, suppliers=suppliers)
+        if self.roads is None and self.osrm is None and not file.lower().endswith(".toml"):
+            return files.load(file, **options)
+        with terminal.progress("Reading") as advance:
+            return files.load(file, lambda remark: advance(0, remark), **options)

@@ -1,5 +1,5 @@
 """Reads problems from tables and model files. `robustloc.display.export.output` writes results."""
 
-from robustloc.files.loading import Loaded, load, read, read_sites
+from robustloc.files.loading import Loaded, load, read
 
-__all__ = ["Loaded", "load", "read", "read_sites"]
+__all__ = ["Loaded", "load", "read"]

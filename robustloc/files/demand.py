@@ -20,6 +20,7 @@ class DemandPoints:
     """Unchecked values by role. `describe` words the first of some number of faults in the terms of the file.
 
     `metres` is the length of the coordinates' unit, and `radius_metres` that of the radii's, where the file says.
+    Points that are not `located` have only names, and their coordinates are placeholders.
     """
 
     points: Array
@@ -29,6 +30,7 @@ class DemandPoints:
     describe: Callable[[Sequence[Fault], int], str]
     metres: float | None = None
     radius_metres: float | None = None
+    located: bool = True
 
 
 def build_problem(demand: DemandPoints, settings: Settings, journal: Journal, region: Sequence[Region] = ()) -> Problem:

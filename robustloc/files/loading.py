@@ -1,11 +1,11 @@
-"""`read` and `load`, from any source to a `Problem`, and `read_sites` for further places beside it."""
+"""`read` and `load`, from any source to a `Problem`."""
 
 from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import IO, Any, Protocol
@@ -14,10 +14,10 @@ from robustloc.errors import InputError, InputWarning
 from robustloc.files import model_file, roles, sources
 from robustloc.files.demand import DemandPoints, build_problem
 from robustloc.files.messages import Journal, prefix_errors
-from robustloc.files.settings import RESTRICTIONS, CustomerExtent, Settings
+from robustloc.files.settings import RESTRICTIONS, TRAVEL_SOURCES, CustomerExtent, Settings
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Region, Sites
-from robustloc.model.problem import Problem, mark_inputs
+from robustloc.model.problem import Problem, mark_inputs, matrix_of
 
 
 class DataFrame(Protocol):
@@ -32,7 +32,10 @@ Source = str | os.PathLike[str] | IO[bytes] | IO[str] | DataFrame
 
 @dataclass(frozen=True)
 class Loaded:
-    """A problem with what is known of its origin. `inputs` are the paths or descriptors that were read."""
+    """A problem with what is known of its origin. `inputs` are the paths or descriptors that were read.
+
+    `existing` and `suppliers` are the sites in those two sources, as the problem knows them.
+    """
 
     problem: Problem
     notes: tuple[str, ...]
@@ -40,8 +43,8 @@ class Loaded:
     title: str
     description: str
     inputs: tuple[Path | int, ...]
-    _settings: Settings = field(repr=False)
-    _metres: float | None = field(repr=False)
+    existing: Sites | None = None
+    suppliers: Sites | None = None
 
 
 def read(
@@ -72,6 +75,13 @@ def read(
     outside: Any = None,
     candidates: Any = None,
     on_land: bool | None = None,
+    distances: Any = None,
+    roads: Any = None,
+    osrm: str | None = None,
+    travel: str | None = None,
+    save_distances: str | os.PathLike[str] | None = None,
+    existing: Any = None,
+    suppliers: Any = None,
 ) -> Problem:
     """The problem in a table, a GIS file or a TOML model file.
 
@@ -108,6 +118,14 @@ def read(
     - `candidates` is a source of the only sites that are allowed. In these three, "FILE#NAME" chooses a layer or sheet.
     - `on_land` keeps the site out of seas and large lakes.
 
+    Travel other than in straight lines, from one of three sources:
+
+    - `distances` is a long or wide table of distances or times in `unit`, matched by name. It needs no coordinates.
+    - `roads` is an OpenStreetMap extract or a layer of lines.
+    - `osrm` is the address of a routing server, and `travel` is "distance" (the default) or "time" in minutes.
+    - `save_distances` is a CSV file to write, for use as `distances`.
+    - `existing` and `suppliers` are sources or `Sites` whose ways are needed too, for `locate` and `design`.
+
     The columns used and the rows skipped are logged to "robustloc" at level INFO. A doubtful reading gives an
     `InputWarning`, and a faulty or ambiguous file an `InputError`.
 
@@ -120,33 +138,17 @@ def read(
     ('2026-01', '2026-02')
     """
     loaded = _load(source, {name: value for name, value in locals().items() if name != "source"})
+    if (loaded.existing or loaded.suppliers) and not matrix_of(loaded.problem):
+        raise InputError("existing and suppliers go with distances, roads or osrm; otherwise just give them to design")
     _warn(loaded.warnings)
     return loaded.problem
 
 
-def load(source: Source, **options: Any) -> Loaded:
-    """Like `read`, but also returns the notes, the title and description, and the files that were read."""
-    loaded = _load(source, options)
+def load(source: Source, progress: Callable[[str], None] | None = None, **options: Any) -> Loaded:
+    """Like `read`, but returns all that is known of the reading. `progress` gets a remark now and then."""
+    loaded = _load(source, options, progress)
     _warn(loaded.warnings)
     return loaded
-
-
-def read_sites(source: Any, like: Loaded | Problem, inputs: list[Path | int] | None = None, **options: Any) -> Sites:
-    """The named places in any source that `read` takes, in the coordinates of a problem. Weights are not looked for.
-
-    A file that cannot be read by itself is tried with the `columns`, `decimal` and `encoding` of the `options`, or of
-    a `Loaded`. "FILE#NAME" chooses a layer or sheet. The files that are read are added to `inputs`.
-    """
-    from robustloc.files import restrictions
-
-    settings, journal = Settings(**options), Journal(inputs=[] if inputs is None else inputs)
-    metres = None
-    if isinstance(like, Loaded):
-        settings, metres = settings.over(like._settings), like._metres
-        like = like.problem
-    sites = restrictions.read_sites(source, CustomerExtent.at(like.points, like.geographic, metres), settings, journal)
-    _warn(journal.warnings)
-    return sites
 
 
 def _warn(messages: Sequence[str]) -> None:
@@ -155,9 +157,9 @@ def _warn(messages: Sequence[str]) -> None:
         warnings.warn(message, InputWarning, stacklevel=3)
 
 
-def _load(source: Source, options: Mapping[str, Any]) -> Loaded:
+def _load(source: Source, options: Mapping[str, Any], progress: Callable[[str], None] | None = None) -> Loaded:
     settings = Settings(**{name: value for name, value in options.items() if value is not None})
-    journal, name = Journal(), sources.name_of(source)
+    journal, name = Journal(progress=progress) if progress else Journal(), sources.name_of(source)
     title, description = Path(name).name, ""
     region: Sequence[Region] = ()
     matrix = None
@@ -169,19 +171,43 @@ def _load(source: Source, options: Mapping[str, Any]) -> Loaded:
             demand, settings, region = _from_model(model, settings, journal)
             title, description, matrix = model.title or title, model.description, model.matrix
         else:
+            settings = _open_distances(settings, settings.unit, journal)
             demand = _from_table(content, settings, journal)
-        if any(getattr(settings, key) is not None for key in RESTRICTIONS):
-            from robustloc.files import restrictions
-
-            build_problem(demand, settings, Journal(draft=True))  # the customers' own faults come first
-            customers = CustomerExtent.at(demand.points, demand.geographic, demand.metres)
-            region = [*region, *restrictions.read_regions(customers, settings, journal)]
-        problem = build_problem(demand, settings, journal, region)
+        problem, *facilities = _build(demand, settings, region, journal)
         if matrix:
             problem = problem.replace(distances=matrix)
     mark_inputs(problem, (path.absolute() for path in journal.inputs if isinstance(path, Path)))
     said = tuple(journal.notes), tuple(journal.warnings)
-    return Loaded(problem, *said, title, description, tuple(journal.inputs), settings, demand.metres)
+    return Loaded(problem, *said, title, description, tuple(journal.inputs), *facilities)
+
+
+def _build(
+    demand: DemandPoints, settings: Settings, region: Sequence[Region], journal: Journal
+) -> tuple[Problem, Sites | None, Sites | None]:
+    """The problem, the existing facilities and the suppliers. What reads further files is imported on first use."""
+    if all(getattr(settings, key) is None for key in (*RESTRICTIONS, *TRAVEL_SOURCES, "existing", "suppliers")):
+        return build_problem(demand, settings, journal, region), None, None
+    from robustloc.files import restrictions
+
+    build_problem(demand, settings, Journal(draft=True))  # the customers' own faults come first
+    customers = CustomerExtent.at(demand.points, demand.geographic, demand.metres, demand.located)
+    region = [*region, *restrictions.read_regions(customers, settings, journal)]
+    facilities = restrictions.read_facilities(customers, settings, journal)
+    if not settings.has_travel:
+        return build_problem(demand, settings, journal, region), *facilities
+    from robustloc.files.travel.attach import build_with_travel
+
+    problem, facilities = build_with_travel(demand, settings, region, facilities, journal)
+    return problem, *facilities
+
+
+def _open_distances(settings: Settings, unit: str | None, journal: Journal) -> Settings:
+    settings.require_consistent_travel()
+    if settings.distances is None:
+        return settings
+    from robustloc.files.travel.table import open_table
+
+    return open_table(settings, unit, journal)
 
 
 def _from_table(content: sources.Content, settings: Settings, journal: Journal) -> DemandPoints:
@@ -196,9 +222,13 @@ def _from_model(
     model: model_file.ModelFile, given: Settings, journal: Journal
 ) -> tuple[DemandPoints, Settings, list[Region]]:
     settings = given.over(model.settings)
-    for key in RESTRICTIONS:
+    for key in (*RESTRICTIONS, *TRAVEL_SOURCES):
         if getattr(given, key) is not None and getattr(model.settings, key) not in (None, getattr(given, key)):
             journal.note(f"The setting {key} that was given replaces the model's")
+    if model.matrix and settings.has_travel:
+        raise InputError("the model has its own [matrix] of distances, so it takes no --distances, --roads or --osrm")
+    # The model's table is in the model's unit, whatever unit is asked for.
+    settings = _open_distances(settings, (given.distances is None and model.settings.unit) or settings.unit, journal)
     if model.inline:
         if given.columns or given.part is not None or given.has_scenarios or given.where:
             raise InputError(
@@ -214,9 +244,11 @@ def _from_model(
             demand = _from_table(sources.fetch(table, settings.encoding, journal), settings, journal)
         describe = demand.describe
         demand = replace(demand, describe=lambda faults, count: f"{table}, {describe(faults, count)}")
+    if model.regions and not demand.located:
+        raise InputError("a [[region]] needs coordinates, and the customers have only names")
     region = model.region(demand.geographic)
     own, wanted = roles.metres(model.settings.unit or "km"), roles.metres(str(settings.unit or "km"))
-    if demand.geographic and own is None:
+    if demand.geographic and own is None and model.settings.distances is None:
         raise InputError(f"unit must be 'km', 'mi' or 'm', not {model.settings.unit!r}")
     if demand.geographic and own and wanted and own != wanted:
         if model.matrix:

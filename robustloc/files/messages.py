@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -21,13 +21,14 @@ class Journal:
     """The record of one reading. `inputs` are the paths or descriptors that were read.
 
     Notes are logged at once, since they help to explain an error. Warnings wait until the reading succeeds. A `draft`
-    logs nothing: it records an attempt, which another journal may `adopt`.
+    logs nothing: it records an attempt, which another journal may `adopt`. A slow step tells `progress` how far it is.
     """
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     inputs: list[Path | int] = field(default_factory=list)
     draft: bool = False
+    progress: Callable[[str], None] = lambda remark: None
 
     def note(self, text: str) -> None:
         self.notes.append(text)

@@ -52,6 +52,7 @@ _GENERAL: dict[str, tuple[Any, str]] = {
     **dict.fromkeys(("weight_spread", "rate", "detour"), (int | float, "a number")),
     "region": (list | dict, "one or more [[region]] tables"),
     "on_land": _SWITCH,
+    **dict.fromkeys(("distances", "roads", "osrm", "travel", "save_distances"), _TEXT),
 }
 _INLINE = ("points", "lat", "lon", "names", *WEIGHTS)
 _KEYS = ("format", "norm", "radius", "matrix", *_GENERAL, *_WITH_TABLE, *_INLINE)
@@ -117,10 +118,12 @@ def parse(text: str, folder: Path) -> ModelFile:
         if not isinstance(entry, dict):
             raise InputError(f"region must be one or more [[region]] tables, not {quoted(entry)}")
         require_known(entry, REGION_KEYS, " in [[region]]", above=_KEYS)
-    for key in given.keys() & {"table", "candidates", "inside", "outside"}:
+    for key in given.keys() & {"table", "candidates", "inside", "outside", "distances", "roads", "save_distances"}:
         texts = given[key] if isinstance(given[key], list) else [given[key]]
         paths = [folder / get_typed({key: text}, key, str, _PATHS[1]).replace("\\", "/") for text in texts]
         given[key] = paths if key in ("inside", "outside") else paths[0]
+    if "save_distances" in given and not given["save_distances"].resolve().is_relative_to(folder.resolve()):
+        raise InputError("save_distances must lie in the model's own folder, since a model may come from someone else")
     radius = get_typed(model, "radius", int | float, "one number when the points are in a table") if tabled else None
     title, description, table = given.pop("title", None), given.pop("description", ""), given.pop("table", None)
     settings = Settings(norm=_read_norm(model), radius=radius, **given)

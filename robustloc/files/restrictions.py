@@ -6,7 +6,9 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from robustloc import atlas
 from robustloc.errors import InputError
@@ -23,8 +25,28 @@ from robustloc.geometry.regions import Area, Outside, Region, Sites
 Part = TypeVar("Part")
 
 
+class UnplacedSites(Sites):
+    """Sites that have only names, by which a table of distances knows them. Their points are placeholders."""
+
+
+class Facilities(NamedTuple):
+    existing: Sites | None = None
+    suppliers: Sites | None = None
+
+
+def read_facilities(customers: CustomerExtent, settings: Settings, journal: Journal) -> Facilities:
+    found = {}
+    for name in Facilities._fields:
+        if (source := getattr(settings, name)) is not None:
+            with prefix_errors(name):
+                found[name] = read_sites(source, customers, settings, journal)
+    return Facilities(**found)
+
+
 def read_regions(customers: CustomerExtent, settings: Settings, journal: Journal) -> list[Region]:
     """The regions that the settings `inside`, `outside`, `candidates` and `on_land` stand for."""
+    if not customers.located and (settings.on_land or _as_list(settings.inside) or _as_list(settings.outside)):
+        raise InputError("--inside, --outside and --on-land need coordinates, and the customers have only names")
     parts = [_read_area(source, "inside", customers, settings, journal) for source in _as_list(settings.inside)]
     parts += [
         Outside(_read_area(source, "outside", customers, settings, journal)) for source in _as_list(settings.outside)
@@ -59,9 +81,7 @@ def _read_area(source: Any, side: str, customers: CustomerExtent, settings: Sett
     if isinstance(source, Region):
         return source
     with prefix_errors(side):
-        return _read_first_success(
-            source, read, [Settings(beside=customers, outlines=True)], settings.encoding, journal
-        )
+        return read_side_file(source, read, [Settings(beside=customers, outlines=True)], settings.encoding, journal)
 
 
 def read_sites(source: Any, customers: CustomerExtent, settings: Settings, journal: Journal) -> Sites:
@@ -69,13 +89,16 @@ def read_sites(source: Any, customers: CustomerExtent, settings: Settings, journ
 
     def read(grid: Grid, own: Settings, draft: Journal) -> Sites:
         demand = table.read_points(grid, own, draft)
-        if demand.geographic != customers.geographic:
+        if not (placed := demand.located and customers.located):
+            build_problem(demand, own, draft)  # this names the faulty rows
+            demand = replace(demand, points=np.zeros((len(demand.points), 1)), geographic=False, metres=None)
+        if placed and demand.geographic != customers.geographic:
             kinds = ["x and y on a plane", "latitude and longitude"]
             raise InputError(
                 f"its places are {kinds[demand.geographic]}, but the customers' are {kinds[customers.geographic]}; "
                 "head the coordinates of both alike, or convert one of them"
             )
-        if demand.points.shape[1] != customers.low.size:
+        if placed and demand.points.shape[1] != customers.low.size:
             raise InputError(
                 f"its places have {counted(demand.points.shape[1], 'coordinate')}, but the customers' have "
                 f"{customers.low.size}"
@@ -84,30 +107,32 @@ def read_sites(source: Any, customers: CustomerExtent, settings: Settings, journ
         if demand.metres and customers.metres and demand.metres != customers.metres:
             points = points * (factor := demand.metres / customers.metres)
             draft.note(f"Multiplied the coordinates by {factor:.7g} to give them the unit of the customers'")
-        if count := int(customers.swapped(points).sum()):
+        if placed and (count := int(customers.swapped(points).sum())):
             far = counted(count, "far site")
             draft.warn(f"With latitude and longitude swapped, {far} would be among the customers. Check which is which")
         draft.note(f"Read {counted(len(points), 'site')}")
-        return Sites(points, demand.names)
+        return (Sites if placed else UnplacedSites)(points, demand.names)
 
     if isinstance(source, Sites):
         return source
     unweighted = dict.fromkeys((*roles.WEIGHTS, "radius"), "")
-    plain = Settings(columns=unweighted, skip_incomplete=settings.skip_incomplete, beside=customers)
+    plain = Settings(
+        columns=unweighted, skip_incomplete=settings.skip_incomplete, beside=customers, known_names=settings.known_names
+    )
     axes = {role: header for role, header in settings.columns.items() if roles.family(role)}
     marked = replace(plain, decimal=settings.decimal)
     attempts = [plain, *[marked] * bool(settings.decimal), *[replace(marked, columns=unweighted | axes)] * bool(axes)]
-    return _read_first_success(source, read, attempts, settings.encoding, journal)
+    return read_side_file(source, read, attempts, settings.encoding, journal)
 
 
-def _read_first_success(
+def read_side_file(
     source: Any,
     read: Callable[[Grid, Settings, Journal], Part],
     attempts: Sequence[Settings],
     encoding: str | None,
     journal: Journal,
 ) -> Part:
-    """The first reading that succeeds, or else the error of the first."""
+    """A file beside the customers', by the first of the `attempts` that succeeds, or else the error of the first."""
     source, part = _split_part(source)
     name, errors = sources.name_of(source), []
     with prefix_errors(name):

@@ -16,6 +16,8 @@ PACKED = ("geometry", "lat_lon", "lon_lat", "x_y")
 ROLES = ("name", "x", "y", "z", "lat", "lon", *PACKED, *WEIGHTS, "radius")
 PERIOD = "period "
 """With a number, the role of a column that holds the weights of one period."""
+PLACEHOLDER = "(number of the name)"
+"""The header of the column that stands in for coordinates where a table has only names."""
 
 PLAIN, TRANSLATED, DECORATED = range(3)
 """How directly a header names its role: in English, in another language, or as "POP2000" does. The lowest wins."""

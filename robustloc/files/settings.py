@@ -17,6 +17,7 @@ from robustloc.geometry.norms import BlockNorm
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 RESTRICTIONS = ("inside", "outside", "candidates", "on_land")
+TRAVEL_SOURCES = ("distances", "roads", "osrm")
 PERIODS = ("week", "month", "quarter", "year")
 DATE_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 
@@ -29,10 +30,11 @@ class CustomerExtent:
     low: Array
     high: Array
     metres: float | None = None
+    located: bool = True
 
     @classmethod
-    def at(cls, points: Array, geographic: bool, metres: float | None = None) -> CustomerExtent:
-        return cls(geographic, points.min(axis=0), points.max(axis=0), metres)
+    def at(cls, points: Array, geographic: bool, metres: float | None = None, located: bool = True) -> CustomerExtent:
+        return cls(geographic, points.min(axis=0), points.max(axis=0), metres, located)
 
     def swapped(self, sites: Array) -> Mask:
         """The sites that are far from the customers, and would be among them with latitude and longitude swapped."""
@@ -47,7 +49,9 @@ class CustomerExtent:
 class Settings:
     """The options of `read`. None means not given. In `columns`, an empty header means that no column has the role.
 
-    A file of areas or sites is read `beside` some customers. With `outlines`, its polygons are what is wanted.
+    A file of areas or sites is read `beside` some customers. With `outlines`, its polygons are what is wanted, and
+    with `lines` its lines. A `placeless` table has no columns of coordinates. One whose rows may be among the
+    `known_names` of a table of distances needs none.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -75,8 +79,18 @@ class Settings:
     outside: Any = None
     candidates: Any = None
     on_land: bool | None = None
+    distances: Any = None
+    roads: Any = None
+    osrm: str | None = None
+    travel: str | None = None
+    save_distances: Any = None
+    existing: Any = None
+    suppliers: Any = None
     beside: CustomerExtent | None = None
     outlines: bool = False
+    lines: bool = False
+    placeless: bool = False
+    known_names: frozenset[str] | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(columns=_validate_columns(self.columns))
@@ -84,7 +98,7 @@ class Settings:
             if str(self.decimal).lower() not in _MARKS:
                 raise InputError(f"decimal must be '.' or ',', not {quoted(self.decimal)}")
             vars(self).update(decimal=_MARKS[self.decimal.lower()])
-        for name, known in (("per", PERIODS), ("dates", DATE_ORDERS)):
+        for name, known in (("per", PERIODS), ("dates", DATE_ORDERS), ("travel", ("distance", "time"))):
             if (given := getattr(self, name)) is not None:
                 vars(self)[name] = word = str(given).strip().lower().replace("_", "-")
                 if word not in known:
@@ -115,6 +129,23 @@ class Settings:
     def has_scenarios(self) -> bool:
         return self.history is not None or self.scenarios is not None
 
+    @property
+    def has_travel(self) -> bool:
+        return any(getattr(self, name) is not None for name in TRAVEL_SOURCES)
+
+    @property
+    def needs_coordinates(self) -> bool:
+        return not self.placeless and self.known_names is None
+
+    def require_consistent_travel(self) -> None:
+        if len(given := [f"--{name}" for name in TRAVEL_SOURCES if getattr(self, name) is not None]) > 1:
+            raise InputError(f"give one source of distances, not {' and '.join(given)}")
+        for name in ("travel", "save_distances") if not given else ():
+            if getattr(self, name) is not None:
+                raise InputError(f"--{name.replace('_', '-')} ({name}=) goes with --distances, --roads or --osrm")
+        if self.travel == "time" and self.roads is not None:
+            raise InputError("--roads gives lengths; for drive times, use --osrm URL or a table of --distances")
+
     def require_consistent_history(self) -> None:
         """Called once the model file's settings have joined the caller's, since either may name the history."""
         if self.history is not None and self.scenarios is not None:
@@ -131,7 +162,7 @@ class Settings:
 
     def part_option(self, name: str, part: str) -> str:
         """How to ask for a sheet or a layer of this file."""
-        return repr(f"FILE#{part}") if self.beside else option(name, part)
+        return repr(f"FILE#{part}") if self.beside or self.placeless else option(name, part)
 
     def column_option(self, **headers: str) -> str:
         """How to give roles to some columns of this file. In a file of areas or sites, only their headers can."""
@@ -153,6 +184,8 @@ class Settings:
         given = {name: value for name, value in vars(self).items() if value is not None}
         if self.part is not None:
             given.update(sheet=self.sheet, layer=self.layer)
+        if self.has_travel:
+            given.update({name: getattr(self, name) for name in TRAVEL_SOURCES})
         if self.where and base.where:
             given.update(where={**base.where, **self.where})
         return replace(base, **{**given, "columns": {**kept, **self.columns}})

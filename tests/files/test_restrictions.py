@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import robustloc as rl
 from robustloc.cli import app
-from robustloc.files import load, read_sites
+from robustloc.files import load
 
 pytestmark = pytest.mark.filterwarnings("error::robustloc.InputWarning")
 
@@ -115,8 +115,8 @@ def test_planar_customers(folder):
 def test_sites_follow_the_customers_settings_only_where_they_must(folder):
     (folder / "own.csv").write_text("Up,Across\n48,9\n")
     (folder / "metres.csv").write_text("name,x (m),y (m)\nYard,510000,5410000\n")
-    like, inputs = load("own.csv", columns={"lat": "Up", "lon": "Across"}), []
-    assert read_sites("own.csv", like, inputs).points.tolist() == [[9, 48]]
-    assert read_sites("c.csv", like.problem, inputs).names == ("Shore", "Hill", "Far")
-    assert [path.name for path in inputs] == ["own.csv", "c.csv"]
-    assert read_sites("metres.csv", load("flat.csv")).points.tolist() == [[510, 5410]]
+    loaded = load("own.csv", columns={"lat": "Up", "lon": "Across"}, existing="own.csv", suppliers="c.csv")
+    assert loaded.existing.points.tolist() == [[9, 48]]
+    assert loaded.suppliers.names == ("Shore", "Hill", "Far")
+    assert [path.name for path in loaded.inputs] == ["own.csv", "own.csv", "c.csv"]
+    assert load("flat.csv", existing="metres.csv").existing.points.tolist() == [[510, 5410]]

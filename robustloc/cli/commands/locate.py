@@ -32,9 +32,7 @@ def locate(
         raise rl.InputError("say how many new facilities: --count 3, or --count 1-10 for the cost of each count")
     flags.require_one(criterion, optimism)
     facilities.counts()
-    job = Job(file, reading, solving, writing)
-    existing = facilities.read_existing(job.loaded, job.inputs)
-    job.check_destinations()
+    job = Job(file, reading, solving, writing, facilities.existing)
     with terminal.progress("Placing") as advance:
-        presenter, _ = facilities.place(job.problem, existing, criterion, optimism, solving, advance)
+        presenter, _ = facilities.place(job.problem, job.loaded.existing, criterion, optimism, solving, advance)
     job.deliver(presenter, "Use --criterion nominal, which goes by the mean demand.")

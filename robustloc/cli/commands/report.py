@@ -41,10 +41,10 @@ def report(
         raise rl.InputError("--existing, --fixed-cost and --seed go with --count; for one site of your own, use --at")
     if facilities.count is not None and facilities.counts() and at is not None:
         raise rl.InputError("--at compares one site; with --count, give the sites that stay as --existing FILE")
-    loaded = reading.load(file)
-    problem, inputs = loaded.problem, list(loaded.inputs)
-    existing, x = facilities.read_existing(loaded, inputs), None if at is None else flags.site(at, problem)
-    destinations.check_destination(page, inputs, (".html", ".htm"))
+    loaded = reading.load(file, facilities.existing)
+    problem, existing = loaded.problem, loaded.existing
+    x = None if at is None else flags.site(at, problem)
+    destinations.check_destination(page, loaded.inputs, (".html", ".htm"))
     about = reports.About(loaded.title, loaded.description, loaded.notes, loaded.warnings)
     with terminal.progress("Reporting") as advance:
         if facilities.count is None:

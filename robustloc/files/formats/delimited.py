@@ -45,7 +45,7 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
         cells = re.split(r"(?<=[)Y])\s*\n\s*(?=[A-Za-z])", content.text.strip())
         return typed.from_columns(["geometry"], [pl.Series(cells)], "geometry", 1)
     with _allow_long_cells():
-        grid = _parse_grid(content.text, settings.columns, journal)
+        grid = _parse_grid(content.text, settings, journal)
     return header.apply_header(grid, settings, journal)
 
 
@@ -66,12 +66,16 @@ def _allow_long_cells() -> Iterator[None]:
         csv.field_size_limit(usual)
 
 
-def _parse_grid(text: str, columns: Mapping[str, str], journal: Journal) -> Grid:
+def _parse_grid(text: str, settings: Settings, journal: Journal) -> Grid:
+    columns = settings.columns
     declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]  # leaves an empty line, so that the others keep their numbers
     top = text[:_TOP_CHARACTERS].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
-    dialect = _detect_dialect(top, declared[1] if declared else _SEPARATORS, columns)
+    separators = declared[1] if declared else _SEPARATORS
+    dialect = None if settings.placeless else _detect_dialect(top, separators, columns)
+    if dialect is None or (dialect.header_line == _NO_HEADER and not settings.needs_coordinates):
+        dialect = _detect_plain_dialect(top, separators)
     if dialect.header_line == _NO_HEADER and len(top) == HEADER_WITHIN:
         lines = pl.DataFrame({"0": text[:_LATE_CHARACTERS].split("\n")})
         if line := header.find_late_header(Grid(lines, np.arange(1, lines.height + 1), "line"), columns):
@@ -159,6 +163,20 @@ def _detect_dialect(top: list[str], separators: str, columns: Mapping[str, str])
             headed.append(((score, separator != " ", width), dialect))
     by_number = [found for found in bare if found[0][0]]
     return max(by_number or headed or bare, key=lambda found: found[0])[1]
+
+
+def _detect_plain_dialect(top: list[str], separators: str) -> _Dialect:
+    """For a table without coordinates, the separator that gives the most even rows. A list of names has none."""
+    found = []
+    for separator in separators:
+        rows, ends = _split_top(top, separator)
+        at = header.find_plain_header(rows)
+        rank, usual = _rank_separator(rows, separator)
+        # Names have spaces too, so spaces part the columns only if nearly all of them hold numbers.
+        numeric = all(header.is_number(cell) for row in rows[at + 1 :] for cell in row[1:]) and usual > 2
+        if rows and rank[0] and len(rows[at]) >= usual and (separator != " " or numeric):
+            found.append((rank, _Dialect(separator, ends[at], len(rows[at]))))
+    return max(found, default=((), _Dialect(_NO_SEPARATOR, 1, 1)))[1]
 
 
 def _rank_separator(rows: list[list[str]], separator: str) -> tuple[tuple[int, ...], int]:

@@ -35,6 +35,8 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
     document = geojson.from_esri(document) or document
     if geojson.is_geojson(document):
         return geojson.build_grid(document)
+    if not settings.needs_coordinates and (records := _turn_columns(document)):
+        return _from_records(records)
     match _find_records(document):
         case [dict(), *_] as records if all(isinstance(record, dict) for record in records):
             return _from_records(records)
@@ -111,6 +113,24 @@ def _find_records(document: Any, depth: int = 0) -> list[Any]:
     if len(placed := {name: found for name, found in placed.items() if len(found) > 1} or placed) > 1:
         raise InputError(f"the points could be any of the lists {listed(list(map(quoted, placed)))}; keep only one")
     return next(iter(placed.values()), [])
+
+
+def _turn_columns(document: Any) -> list[dict[str, Any]]:
+    """The records of a table that pandas wrote by column, or of a matrix such as {"Depot": {"Mill": 12}}."""
+    if not isinstance(document, dict) or not all(isinstance(v, list | dict) for v in document.values()):
+        return []
+    columns = {
+        k: {str(at): cell for at, cell in enumerate(v)} if isinstance(v, list) else v for k, v in document.items()
+    }
+    if any(isinstance(cell, list | dict) for column in columns.values() for cell in column.values()):
+        return []
+    labels = list(dict.fromkeys(label for column in columns.values() for label in column))
+    if any(roles.family(roles.role_of(label)) for label in labels[:20]):
+        return []  # each key is a place with its coordinates
+    require_shape(len(labels), len(columns))
+    if labels != list(map(str, range(len(labels)))):
+        columns = {"label": {label: label for label in labels}, **columns}
+    return [{name: column.get(label) for name, column in columns.items()} for label in labels]
 
 
 def _is_pair(value: Any) -> bool:

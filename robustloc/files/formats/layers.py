@@ -27,10 +27,17 @@ def choose_layers(
         return [0]
     samples = {at: sample(at) for at in range(len(names))}
     dimensions = {at: set(shapely.get_dimensions(g).tolist()) for at, g in samples.items() if g is not None and len(g)}
-    kinds = (2,) if settings.outlines else (0, 2)
+    kinds: Sequence[int]
+    kinds, wanted = ((2,), "polygons") if settings.outlines else ((0, 2), "points or polygons")
+    if settings.lines:
+        kinds, wanted = (1,), "lines"
     fitting = next(filter(None, ([at for at in dimensions if kind in dimensions[at]] for kind in kinds)), [])
+    if not fitting and not settings.needs_coordinates and not settings.lines:
+        fitting = list(range(len(names)))
     if not fitting:
-        raise InputError(f"there is no layer with {'polygons' if settings.outlines else 'points or polygons'}")
+        raise InputError(f"there is no layer with {wanted}")
+    if settings.placeless and not settings.lines:
+        fitting = [at for at in range(len(names)) if at not in dimensions] or list(range(len(names)))
     if len(fitting) > 1 and settings.part is None:
         question = ask_for_layer([names[at] for at in fitting], settings)
         raise InputError(f"{question}, or all with {settings.part_option('layer', EVERY)}")

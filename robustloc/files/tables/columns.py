@@ -203,6 +203,7 @@ def _choose_column(grid: Grid, role: str, candidates: list[int], settings: Setti
 
 def report_columns(grid: Grid, used: Mapping[str, int], journal: Journal) -> None:
     own = {role: j for role, j in used.items() if not role.startswith(roles.PERIOD)}
+    own = {role: j for role, j in own.items() if grid.headers[j] != roles.PLACEHOLDER}
     journal.note(
         "Columns used: "
         + listed([role if grid.headers[j] == role else f"{role} = {grid.label(j)}" for role, j in own.items()])

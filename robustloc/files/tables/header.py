@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -61,6 +62,13 @@ def find_header(rows: Sequence[RowTexts], columns: Mapping[str, str]) -> tuple[i
     return 0, 0
 
 
+def find_plain_header(rows: Sequence[RowTexts]) -> int:
+    """The header of a table without coordinates: the first row that is as full as most. Its corner may be empty."""
+    widths = [1 + sum(map(bool, cells[1:])) if any(cells) else 0 for cells in rows]
+    usual = max(Counter(filter(None, widths)).items(), key=lambda pair: pair[::-1], default=(0, 0))[0]
+    return next((at for at, width in enumerate(widths) if width >= usual), 0)
+
+
 def _limit_rows(rows: Sequence[RowTexts]) -> Sequence[RowTexts]:
     count = 0
     for at, cells in enumerate(rows):
@@ -109,7 +117,12 @@ def apply_header(grid: Grid, settings: Settings, journal: Journal) -> Grid:
     columns, positions = settings.columns, [grid.position(j) for j in range(grid.text.width)]
     if (wanted := find_numbered_columns(columns, max(positions, default=0) + 1)) and set(wanted) <= set(positions):
         return _take_numbered_columns(grid, [positions.index(at) for at in wanted], journal)
-    at, found = find_header(grid.top, columns)
+    at, found = (0, 0) if settings.placeless else find_header(grid.top, columns)
+    if not found and not settings.needs_coordinates and grid.top:
+        at = find_plain_header(grid.top)
+        if above := [row for row in range(at) if any(grid.top[row])]:
+            journal.note(f"Skipped {grid.where_all(above)} above the header")
+        return replace(grid.after(at + 1), headers=grid.top[at])
     if not found:
         raise explain_no_header(grid, settings)
     return take_header(grid, at, columns, journal)

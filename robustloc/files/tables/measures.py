@@ -42,7 +42,7 @@ def read_units(grid: Grid, axes: Sequence[str], used: Mapping[str, int], journal
         label = grid.label(used["radius"])
         if not radius and roles.stated_unit(grid.headers[used["radius"]]):
             journal.warn(f"The unit of {label} is not a known length, so the radii are taken in that of the distances")
-        elif radius and not own and "lat" not in axes:
+        elif radius and not own and "lat" not in axes and roles.PLACEHOLDER not in grid.headers:
             journal.warn(
                 f"The radii in {label} are taken in the unit of the coordinates. If that is another, "
                 f"name it in the header {grid.label(used[axes[0]])} too, and they are converted"

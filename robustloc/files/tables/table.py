@@ -26,6 +26,7 @@ from robustloc.files.tables import (
     history,
     join,
     measures,
+    named,
     numbers,
     places,
     rows,
@@ -46,6 +47,8 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
         grid = customers.fill_merged_cells(grid, [j for j in range(grid.text.width) if j not in amounts], journal)
     own, elsewhere = conditions.split_conditions(grid, settings.where)
     grid = places.add_coordinate_columns(grid, settings, journal)
+    if settings.known_names is not None:
+        grid, settings = named.identify_rows(grid, settings)
     axes, entries = _read_rows(grid, periods, replace(settings, where=own), journal)
     points = measures.convert_coordinates(entries, axes, journal)
     metres, radius_metres = measures.read_units(entries.grid, axes, entries.used, journal)
@@ -72,6 +75,7 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
         entries.describe,
         metres,
         radius_metres,
+        located=settings.columns.get("x") != roles.PLACEHOLDER,
     )
 
 

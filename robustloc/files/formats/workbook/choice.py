@@ -41,8 +41,9 @@ def parse(content: Content, settings: Settings, journal: Journal) -> Grid:
         raise InputError("the sheet is empty")
     others = [other for other in sheets if other is not sheet]
     if others:
+        what = "table" if settings.placeless else "points"
         journal.note(
-            f"Read the points from the sheet {quoted(sheet.name)}, not {listed([quoted(o.name) for o in others])}"
+            f"Read the {what} from the sheet {quoted(sheet.name)}, not {listed([quoted(o.name) for o in others])}"
         )
     grid = header.apply_header(sheet.grid, settings, journal)
     return replace(grid, neighbours=lambda: (other.grid for other in _find_readable(others)[0]))
@@ -64,13 +65,16 @@ def _choose_sheet(sheets: Sequence[Sheet], settings: Settings, journal: Journal)
     """The only visible sheet with coordinates."""
     readable, errors = _find_readable(sheets)
     fitting = [sheet for sheet in readable if header.find_header(sheet.preview.top, settings.columns)[1]]
+    if settings.placeless:
+        fitting = [sheet for sheet in readable if not any(sheet is other for other in fitting)]
     for name, error in errors.items():
         if not fitting:
             raise InputError(f"the sheet {name}: {error}")
         journal.warn(f"The sheet {name} is left out: {error}")
     if not readable:
         raise InputError("the sheets are empty")
-    if not fitting and len(readable) > 1 and not header.find_numbered_columns(settings.columns, 16_384):
+    lacking = not fitting and settings.needs_coordinates
+    if lacking and len(readable) > 1 and not header.find_numbered_columns(settings.columns, 16_384):
 
         def rank_sheet(sheet: Sheet) -> tuple[bool, bool, int]:
             grid = sheet.preview
@@ -83,8 +87,9 @@ def _choose_sheet(sheets: Sequence[Sheet], settings: Settings, journal: Journal)
             f"On {quoted(likeliest.name)}: {header.explain_no_header(likeliest.preview, settings)}"
         )
     if len(fitting := fitting or readable) > 1:
+        what = "table" if settings.placeless else "points"
         raise InputError(
-            f"the points could be on any of the sheets {listed([quoted(sheet.name) for sheet in fitting])}; "
+            f"the {what} could be on any of the sheets {listed([quoted(sheet.name) for sheet in fitting])}; "
             f"choose one, as in {settings.part_option('sheet', fitting[0].name)}"
         )
     return fitting[0]

@@ -1,0 +1,81 @@
+"""Reads a table whose rows a table of distances knows by name, so that it needs no coordinates."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import replace
+
+import polars as pl
+
+from robustloc.errors import InputError
+from robustloc.files import roles
+from robustloc.files.messages import quoted
+from robustloc.files.settings import Settings
+from robustloc.files.tables import columns, header, numbers, rows
+from robustloc.files.tables.grid import Grid
+
+_TRIED = 30
+"""Names are looked for in so many columns."""
+
+
+def fold_name(name: str) -> str:
+    """What is left of a name whatever its case and spacing, and after a spreadsheet has taken it for a number."""
+    if number := re.fullmatch(r"0*([0-9]+)(?:\.([0-9]*?)0*)?", name):
+        return f"{number[1]}.{number[2] or ''}"
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def identify_rows(grid: Grid, settings: Settings) -> tuple[Grid, Settings]:
+    """Settles the column of names. A table without coordinates gains one that merely numbers the names.
+
+    All that tells customers apart by their places, such as the summing of a history, then works as it is.
+    """
+    column = _choose_name_column(grid, settings)
+    given = {**settings.columns, **({} if column is None else {"name": grid.option_name(column)})}
+    axes = {role: text for role, text in settings.columns.items() if roles.family(role)}
+    if any(axes.values()) or (not axes and header.count_roles(grid.headers, {})):
+        return grid, replace(settings, columns=given)
+    if column is None:
+        raise InputError(
+            "there are no coordinates, and no names by which to find the rows in the table of distances; choose "
+            f"their column with {settings.column_option(name='HEADER')}"
+        )
+    first = grid.headers[column]
+    if not roles.role_of(first) and fold_name(first) in (settings.known_names or ()) and _share(grid, column, settings):
+        raise InputError(f"there is no header row above {quoted(first)}; add one, such as 'name'")
+    names = grid.column(column)
+    nameless = (names == "") | names.str.contains(rows.LABEL)
+    distinct = names.unique()
+    keys = names.replace_strict(distinct, [fold_name(name) for name in distinct], return_dtype=pl.String)
+    number = keys.rank("dense").cast(pl.Float64).set(nameless, None)
+    grid = grid.add_column(roles.PLACEHOLDER, number.cast(pl.String), number)
+    reasons = {(int(grid.lines[row]), grid.positions[-1]): "has no name" for row in nameless.arg_true()}
+    grid = replace(
+        grid, failures={**grid.failures, **{key: why for key, why in reasons.items() if _is_filled(grid, key)}}
+    )
+    return grid, replace(settings, columns={**given, "x": roles.PLACEHOLDER, "y": "", "z": ""})
+
+
+def _is_filled(grid: Grid, key: tuple[int, int]) -> bool:
+    """Whether the row on a line has any text. A blank row is skipped, and is no fault."""
+    return any(grid.cells(int(grid.lines.searchsorted(key[0]))))
+
+
+def _choose_name_column(grid: Grid, settings: Settings) -> int | None:
+    """The one that was asked for, or else the one with most of the known names, and among equals the best header."""
+    if (wanted := settings.columns.get("name")) is not None:
+        return columns.require_column(grid, "name", wanted) if wanted else None
+    tried = [j for j in range(min(grid.text.width, _TRIED)) if grid.is_filled(j) and grid.position(j) >= 0]
+    headed = [j for j in tried if roles.role_of(grid.headers[j]) == "name"]
+    # Amounts may agree with numbered names by chance, so a column of numbers must come first or be headed as names.
+    others = [j for j in tried if not roles.role_of(grid.headers[j]) and not (j and numbers.is_numeric(grid, j))]
+    shares = {j: _share(grid, j, settings) for j in headed + others}
+    fitting = headed + [j for j in others if shares[j] > 0.5 or not header.count_roles(grid.headers, {})]
+    return max(fitting, key=lambda j: (shares[j], -roles.name_rank(grid.headers[j])), default=None)
+
+
+def _share(grid: Grid, column: int, settings: Settings) -> float:
+    """The share of a column's first cells that are known names."""
+    cells = grid.sample(column)
+    return sum(fold_name(cell) in (settings.known_names or ()) for cell in cells) / max(len(cells), 1)
