@@ -97,7 +97,7 @@ def test_every_public_name_has_an_example_that_runs(name):
 @pytest.mark.parametrize("name", [name for name in rl.__all__ if dataclasses.is_dataclass(getattr(rl, name))])
 def test_every_field_of_a_result_is_in_its_docstring(name):
     item = getattr(rl, name)
-    own = {field.name for field in dataclasses.fields(item)} - {"status", "seconds", "projection"}
+    own = {field.name for field in dataclasses.fields(item)} - {"status", "seconds", "projection", "asked"}
     assert not [field for field in own if field[0] != "_" and not re.search(rf"\b{field}\b", item.__doc__)]
 
 

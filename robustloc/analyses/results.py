@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from textwrap import shorten
 from typing import Any, Literal
 
 from robustloc.arrays import Array, ReadOnly
@@ -11,6 +12,7 @@ from robustloc.model.overview import format_fields, public_fields, tabulate_fiel
 
 Status = Literal["optimal", "unverified", "inaccurate", "time_limit"]
 Interval = tuple[float, float]
+_LONGEST_REPR = 500
 
 
 def interval(costs: Array) -> Interval:
@@ -50,7 +52,8 @@ class Result(ReadOnly):
             cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {format_fields(self._list_fields() | {'asked': None, 'seconds': None})}>"
+        fields = {"status": self.status} | self._list_fields() | {"asked": None, "seconds": None}
+        return f"<{type(self).__name__}: {shorten(format_fields(fields), _LONGEST_REPR, placeholder=' …')}>"
 
     def _repr_html_(self) -> str:
         return tabulate_fields(type(self).__name__, self._list_fields())

@@ -147,7 +147,7 @@ def test_a_result_comes_back_exactly(kind, tmp_path):
     again = pickle.loads(pickle.dumps(rl.load(tmp_path / "r.json")))
     assert_same(result, again)
     assert again.asked["norm"] == "l1" and again.asked["tol"] > 0
-    assert len(repr(again)) < 700 and "<b>" not in again._repr_html_()
+    assert len(repr(again)) < 550 and "<b>" not in again._repr_html_()
     rl.save(tmp_path / "r.csv", PROBLEM, again)
     with open(tmp_path / "r.csv", encoding="utf-8-sig", newline="") as file:
         written = list(csv.DictReader(file))

@@ -65,8 +65,8 @@ class Design(Result):
     names: tuple[str, ...]
     existing: int
     closed: Index
-    shares: Any = field(repr=False)
-    distances: Array = field(repr=False)
+    shares: Any
+    distances: Array
     value: float
     costs: dict[str, float]
     bound: float
@@ -83,6 +83,6 @@ class Design(Result):
     baseline: float | None = None
     today: Design | None = field(default=None, repr=False)
     today_shortfall: str | None = None
-    standing: Sites | None = field(repr=False)
-    suppliers: Sites | None = field(repr=False)
+    standing: Sites | None
+    suppliers: Sites | None
     limits: Limits

@@ -79,7 +79,8 @@ def choose_periods(timeline: Timeline, settings: Settings, journal: Journal) -> 
     """The periods that the settings ask for. As in a table without the others, the first and last have a row."""
     if not (asked := [flag for key, flag in _OPTIONS.items() if getattr(settings, key) not in (None, ())]):
         return timeline
-    first, last, skipped = 0, len(timeline.names) - 1, set()
+    first, last = 0, len(timeline.names) - 1
+    skipped: set[int] = set()
     if settings.since is not None:
         first = _find_periods(timeline, settings.since, "since", settings.dates).start
     if settings.until is not None:
