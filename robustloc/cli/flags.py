@@ -93,7 +93,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     for group in groups.values():
         flat += inspect.signature(group.__init__, eval_str=True).parameters.values()
     flat = [p.replace(kind=p.KEYWORD_ONLY) for p in flat if p.name != "self"]
-    once = [p.name for p in flat if p.name in _NOT_REPEATABLE and p.default is None]
+    once = [p.name for p in flat if p.name in _NOT_REPEATABLE and p.default in (None, p.empty)]
     flat = [p.replace(annotation=_repeatable(p.annotation)) if p.name in once else p for p in flat]
     flat.append(inspect.Parameter("verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=_VERBOSE))
 

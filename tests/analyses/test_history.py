@@ -70,7 +70,7 @@ def test_a_matrix_with_missing_routes():
     assert rl.replay(problem, [0]).regrets.tolist() == [7, 0, 8]  # the last site cannot be the only one
     assert rl.replay(problem, [[0], [2]]).loads.tolist() == [[1, 5], [5, 0], [4, 1]]
     assert rl.minimax_regret(problem, over="scenarios").value == pytest.approx(8)
-    assert rl.backtest(problem).rows[0].costs.tolist() == [16]
+    assert rl.backtest(problem).rows[0].costs.tolist() == [24]  # the first site was cheaper before, 50 to 52
 
 
 def test_a_network_and_a_design_are_replayed_as_they_serve():

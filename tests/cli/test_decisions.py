@@ -136,7 +136,7 @@ def test_reports(run):
         ("solve shops.csv --budget 1 --criterion regret", "goes with minimax"),
         ("report shops.csv --existing have.csv", "go with --count"),
         ("solve shops.csv --candidates have.csv --candidates pairs.csv", "only once"),
-        ("report shops.csv --at 1,1 --at 2,2", "only once"),
+        ("assess shops.csv --at 1,1 --at 2,2", "only once"),
         ("report shops.csv --count 2 --at 1,1", "--existing"),
     ],
 )
