@@ -72,15 +72,19 @@ class ComparisonPresenter(Presenter[Comparison]):
         return Summary("Comparison of sites", [*parts, self.figures(), _MEANING, facts])
 
     def _tabulate_past(self, past: Past) -> Table:
-        """What each site would have cost in the real scenarios."""
-        period, base, rows = name_period(self.problem), past.replays[0].costs.mean(), []
+        """What each site would have cost in the real scenarios. Advice for recent demand shows in the last third."""
+        period, first, rows = name_period(self.problem), past.replays[0], []
+        last = len(first.names) // 3 if self.separate_advice and self.separate_advice.criterion == "recent" else 0
+        base = first.costs[-last:].mean()  # with no last third, this slice is all the periods
         for name, replay in zip(["Recommended", *self.names], past.replays, strict=True):
-            mean, regrets = replay.costs.mean(), replay.regrets
-            excess = f"{round(100 * (mean / base - 1), 1) + 0.0:+,.1f}%" if rows and base else ""
-            figures = [amount(cost, 4) for cost in (replay.costs.min(), replay.costs.max())]
-            figures += [] if regrets is None else [amount(clean_regret(regrets.max(), (0, replay.costs.max())), 4)]
-            rows.append([name, amount(mean, 5), excess, *figures])
-        return Table(["", f"Mean {period}", "", "Cheapest", "Costliest", "Worst regret"][: len(rows[0])], rows)
+            costs, regrets = replay.costs, replay.regrets
+            means = [amount(costs.mean(), 5), *[amount(costs[-last:].mean(), 5)] * bool(last)]
+            excess = f"{round(100 * (costs[-last:].mean() / base - 1), 1) + 0.0:+,.1f}%" if rows and base else ""
+            figures = [amount(costs.min(), 4), amount(costs.max(), 4)]
+            figures += [] if regrets is None else [amount(clean_regret(regrets.max(), (0, costs.max())), 4)]
+            rows.append([name, *means, excess, *figures])
+        header = ["", f"Mean {period}", *[f"Last {last:,}"] * bool(last), "", "Cheapest", "Costliest", "Worst regret"]
+        return Table(header[: len(rows[0])], rows)
 
     def places(self) -> Table:
         named = zip(self.names, self.result.rows, strict=True)

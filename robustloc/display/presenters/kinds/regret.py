@@ -38,8 +38,10 @@ class RegretPresenter(Presenter[Regret]):
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
         ]
         if named := describe_drivers(problem, self.findings.drivers):
-            when = f"in {result.scenario_name} would pick" if result.scenario_name else "would then pick"
-            facts += [("", ""), ("Hindsight", f"{when} {site(problem, result.hindsight)}"), ("Drivers", named)]
+            pick = ("Hindsight", f"would then pick {site(problem, result.hindsight)}")
+            if result.scenario_name:
+                pick = ("Hurt most in", f"{result.scenario_name}, whose best site is {site(problem, result.hindsight)}")
+            facts += [("", ""), pick, ("Drivers", named)]
         over = f" over the {name_period(problem)}s" if result.over == "scenarios" else ""
         return Summary(("Least-regret site" if self.least else "Regret") + over, [facts])
 
