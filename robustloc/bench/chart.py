@@ -89,7 +89,7 @@ def draw_profile(ax: Axes, scores: Scores) -> None:
     ax.xaxis.set_major_formatter("{x:,g}")
     ax.xaxis.set_minor_formatter("{x:g}" if widest < 10 else "")
     ax.grid(color=style.FAINT, lw=0.6)
-    style.legend(ax, 2)
+    style.draw_legend(ax, 2)
 
 
 def draw_sizes(ax: Axes, scores: Scores, columns: Sequence[int]) -> None:
@@ -105,7 +105,7 @@ def draw_sizes(ax: Axes, scores: Scores, columns: Sequence[int]) -> None:
         ax.plot(counts, np.where(failed, np.nan, means), **_choose_look(k))
         if failed.any():
             shelf -= 0.035
-            look = _choose_look(k) | {"linestyle": "", "markerfacecolor": "white"}
+            look: dict[str, Any] = _choose_look(k) | {"linestyle": "", "markerfacecolor": "white"}
             ax.plot(counts[failed], np.full(failed.sum(), shelf), transform=edge, **look)
     times = scores.values[:, columns]
     times = times[np.isfinite(times)] if np.isfinite(times).any() else np.ones(1)
@@ -136,7 +136,8 @@ def render_chart(runs: Sequence[Record], suffix: str) -> bytes:
     rows = math.ceil(len(groups) / _COLUMNS)
     heights = [3.6 * rows, 4.2 + 0.12 * len(scores.solvers)]
     figure = Figure(figsize=(10, sum(heights)), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=heights)
+    grid = figure.add_gridspec(2, 1, height_ratios=heights)
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     for k, (title, columns) in enumerate(groups.items()):
         draw_sizes(top.add_subplot(rows, min(len(groups), _COLUMNS), k + 1, title=title), scores, columns)
     draw_profile(bottom.add_subplot(title="Performance profile"), scores)

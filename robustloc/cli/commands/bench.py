@@ -61,7 +61,7 @@ def bench(
     else:
         problems, inputs = _list_problems(families, reading.norm or norms, dimensions, sizes, seed), ()
     check_destinations(writing, inputs, (".json", ".csv"))
-    solvers = [name.strip() for name in solver.split(",")] if solver else None
+    solvers = _parse_names(solver) if solver else None
     settings: dict[str, Any] = {"optimism": optimism, "tol": tol, "time_limit": time_limit, "repeats": repeats}
     settings["solver_options"] = _parse_options(solver_options)
     with terminal.progress("Running", len(problems)) as advance:
@@ -88,15 +88,17 @@ def bench(
 
 def _list_problems(families: str, norms: str, dimensions: str, sizes: str, seed: int) -> dict[str, Source]:
     """Every combination. Each is checked now, and built only when its turn comes."""
-    kinds = ([name.strip().lower() for name in names.split(",")] for names in (families, norms))
+    ms, ns = _parse_counts("--sizes", sizes), _parse_counts("--dimensions", dimensions)
     problems: dict[str, Source] = {}
-    for family, norm, n, m in product(
-        *kinds, _parse_counts("--dimensions", dimensions), _parse_counts("--sizes", sizes)
-    ):
+    for family, norm, n, m in product(_parse_names(families), _parse_names(norms), ns, ms):
         validate_recipe(m, n, family, norm, seed)
         name = f"{family} {norm} {n}-D m={m}".removeprefix("towns ")
         problems[name] = partial(random_problem, m, n, family=family, norm=norm, seed=seed)
     return problems
+
+
+def _parse_names(text: str) -> list[str]:
+    return [name.strip().lower() for name in text.split(",")]
 
 
 def _parse_counts(flag: str, text: str) -> list[int]:

@@ -16,21 +16,21 @@ def draw_picture(presenter: Presenter, scene: Scene | None, suffix: str, title: 
     from robustloc.display.plots.maps import draw_map
     from robustloc.display.plots.panels.bars import draw_bars
     from robustloc.display.plots.panels.curves import draw_curve
-    from robustloc.display.plots.sheet import Sheet, own_settings
+    from robustloc.display.plots.sheet import Sheet, use_own_settings
 
     if suffix.lower() not in SUFFIXES:
         raise InputError(f"a plot's file name must end in .png, .svg or .pdf, not {suffix!r}")
     problem, panels = presenter.problem, presenter.panels()
-    with own_settings():
+    with use_own_settings():
         sheet, width = Sheet(_HEIGHT), 6.0
         if scene:
-            draw_map(sheet.panel(6.8, solid=problem.points.shape[1] == 3), scene)
+            draw_map(sheet.add_panel(6.8, solid=problem.points.shape[1] == 3), scene)
             width = 4.2
         bars = [panel for panel in panels if isinstance(panel, Bars)]
-        for ax, panel in zip(sheet.column(width, len(bars)), bars, strict=True):
+        for ax, panel in zip(sheet.add_column(width, len(bars)), bars, strict=True):
             draw_bars(ax, panel)
         for curve in (panel for panel in panels if isinstance(panel, Curve)):
-            draw_curve(sheet.panel(width), curve)
+            draw_curve(sheet.add_panel(width), curve)
         if title:
-            sheet.entitle(title)
+            sheet.add_title(title)
         return sheet.save(suffix[1:].lower())

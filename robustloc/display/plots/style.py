@@ -36,7 +36,7 @@ _SCALES = ((1e12, " (trillions)"), (1e9, " (billions)"), (1e6, " (millions)"), (
 HALO = [patheffects.withStroke(linewidth=3.0, foreground="white")]
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
-# Hollow and of different sizes, so that sites which coincide all stay visible.
+# The symbols are hollow and of different sizes, so that sites which coincide all stay visible.
 SYMBOLS: dict[str, dict[str, Any]] = {
     "minimax": {"marker": "s", "ms": 12, "mec": BLUE, "mfc": "none", "mew": 1.8},
     "best_case": {"marker": "^", "ms": 11, "mec": GREEN, "mfc": "none", "mew": 1.8},
@@ -96,27 +96,27 @@ def prepare_axes(ax: Any, *, solid: bool = False) -> Axes:
     return ax
 
 
-def symbol(ax: Axes, kind: str, at: Array, label: str, scale: float = 1.0, **changes: Any) -> None:
+def draw_symbol(ax: Axes, kind: str, at: Array, label: str, scale: float = 1.0, **changes: Any) -> None:
     """Draws one kind of site at a place, or at rows of places. With a `label`, the legend shows it too."""
     style = SYMBOLS[kind] | {"ms": SYMBOLS[kind]["ms"] * scale, "mew": SYMBOLS[kind]["mew"] * scale} | changes
     halo = [patheffects.withStroke(linewidth=style["mew"] + 1.0, foreground="white")]
     ax.plot(*np.atleast_2d(at).T, ls="", zorder=8, path_effects=halo, gid=kind, **style)
     if label:
-        key(ax, label, ls="", **SYMBOLS[kind])
+        add_key(ax, label, ls="", **SYMBOLS[kind])
 
 
-def colour(kind: str) -> str:
+def choose_colour(kind: str) -> str:
     """The colour by which a kind of site is known."""
     return "#c99700" if SYMBOLS[kind].get("mfc") == GOLD else SYMBOLS[kind]["mec"]
 
 
-def key(ax: Axes, label: str, **style: Any) -> None:
+def add_key(ax: Axes, label: str, **style: Any) -> None:
     """Adds an entry to the legend and nothing to the picture. An entry that is already there is not repeated."""
     if all(line.get_label() != label for line in ax.lines):
         ax.add_artist(Line2D([], [], label=label, **style)).set_in_layout(False)
 
 
-def legend(ax: Axes, columns: int, below: float = 4.2) -> None:
+def draw_legend(ax: Axes, columns: int, below: float = 4.2) -> None:
     """Puts the legend `below` lines of text under the axes, where it hides nothing."""
     box = ax.legend(
         loc="upper center",
@@ -133,11 +133,11 @@ def legend(ax: Axes, columns: int, below: float = 4.2) -> None:
         text.set(**LITERAL)
 
 
-def demand(ax: Axes, at: Array, weight: Array, heaviest: float, count: int, colours: Any = None) -> None:
-    """Dots with areas in proportion to weight. The more there are in all, the smaller and paler they get."""
+def draw_demand(ax: Axes, at: Array, weight: Array, heaviest: float, count: int, colours: Any = None) -> None:
+    """Draws dots with areas in proportion to weight. The more there are in all, the smaller and paler they get."""
     order = np.argsort(-weight)
     style: dict[str, Any] = {
-        "s": dot_areas(weight[order], heaviest, count),
+        "s": size_dots(weight[order], heaviest, count),
         "color": DEMAND if colours is None else colours[order],
         "alpha": 0.9 if count <= 5000 else 0.45,
         "edgecolors": "white",
@@ -146,23 +146,24 @@ def demand(ax: Axes, at: Array, weight: Array, heaviest: float, count: int, colo
     ax.scatter(*at[order].T, zorder=3, rasterized=count > MANY and ax.name != "3d", gid="demand", **style)
 
 
-def dot_areas(weight: Array, heaviest: float, count: int) -> Array:
-    """In square typographic points."""
+def size_dots(weight: Array, heaviest: float, count: int) -> Array:
+    """The area of each dot, in square typographic points."""
     largest = float(np.clip(3000 / math.sqrt(count), 20, 170))
     return np.maximum(largest * weight / heaviest, largest / 32)
 
 
-def dot_weights(problem: Problem) -> Array:
+def choose_dot_weights(problem: Problem) -> Array:
+    """The stated weights, or the high ones if all the stated ones are 0."""
     return problem.weight if problem.weight.any() else problem.weight_high
 
 
-def heaviest(weight: Array, count: int) -> Any:
+def find_heaviest(weight: Array, count: int) -> Any:
     """The rows of the `count` largest weights, the largest first."""
     return np.argsort(-weight, kind="stable")[:count]
 
 
-def dress(axis: Axis, label: str, count: int = 7, text: Callable[[float], str] | None = None) -> None:
-    """Labels an axis, with ticks written out in full: no offset or power of ten waits in a corner."""
+def label_axis(axis: Axis, label: str, count: int = 7, text: Callable[[float], str] | None = None) -> None:
+    """Labels an axis, with ticks written out in full: Matplotlib adds no offset or power of ten."""
 
     def tick(value: float, _: int) -> str:
         low, high = axis.get_view_interval()
@@ -173,22 +174,22 @@ def dress(axis: Axis, label: str, count: int = 7, text: Callable[[float], str] |
     axis.set_major_formatter(FuncFormatter(tick))
     axis.set_tick_params(labelsize=FONT - 0.5, color=GREY, labelcolor=INK)
     axis.set_label_text(label, fontsize=FONT, color=INK)
-    outline(axis.axes)
+    colour_frame(axis.axes)
 
 
-def outline(ax: Axes) -> None:
+def colour_frame(ax: Axes) -> None:
     for spine in ax.spines.values():
         spine.set_color(GREY)
 
 
-def dress_amounts(axis: Axis, label: str, size: float) -> None:
+def label_cost_axis(axis: Axis, label: str, size: float) -> None:
     """Labels an axis of costs up to `size`, in millions or more if that shortens the ticks."""
     divisor, words = next(scale for scale in _SCALES if size >= scale[0] or scale[0] == 1)
-    count = ticks_that_fit(axis.axes, divisor) if axis is axis.axes.xaxis else 7
-    dress(axis, label + words, count, lambda value: amount(value / divisor, 14))
+    count = count_fitting_ticks(axis.axes, divisor) if axis is axis.axes.xaxis else 7
+    label_axis(axis, label + words, count, lambda value: amount(value / divisor, 14))
 
 
-def ticks_that_fit(ax: Axes, divisor: float = 1.0) -> int:
+def count_fitting_ticks(ax: Axes, divisor: float = 1.0) -> int:
     """How many numbers have room side by side under the axes, once they are divided by `divisor`."""
     ends = np.array(ax.get_xlim()) / divisor
     decimals = -math.floor(math.log10(np.ptp(ends) / 5))
@@ -201,7 +202,7 @@ def shorten_label(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def lettering(text: str, most: int) -> str:
+def fit_label(text: str, most: int) -> str:
     """A user's text on one line of at most `most` characters; empty if the fonts in use cannot draw it."""
     text = shorten_label(text, most)
     families = font_manager.FontProperties().get_family()

@@ -21,18 +21,19 @@ _ONE_SITE = 2e-4
 """Answers closer together than this differ in cost by about 1e-8, which the frontier does not resolve."""
 
 
-def box(places: Array, margin: float = 0.0) -> Array:
+def find_box(places: Array, margin: float = 0.0) -> Array:
+    """The smallest box around the places, widened on each side by the share `margin` of its size."""
     low, high = places.min(axis=0), places.max(axis=0)
     return np.array([low - margin * (high - low), high + margin * (high - low)])
 
 
-def outliers(places: Array, weight: Array) -> Mask:
+def find_outliers(places: Array, weight: Array) -> Mask:
     """A few remote places with under 1% of the weight, if leaving them out would enlarge the rest by a third."""
     left_out = np.zeros(len(places), dtype=bool)
     order = np.argsort(-np.hypot(*(places - np.median(places, axis=0)).T))
     size = (np.ptp(places, axis=0) / SHAPE).max()
     most = min(len(places) // 100, _MOST_OUTLIERS)
-    core = box(places[order[most:]])
+    core = find_box(places[order[most:]])
     for count in range(1, most + 1):
         rest = (np.ptp(np.vstack([core, places[order[count:most]]]), axis=0) / SHAPE).max()
         if 0 < rest < 0.75 * size and weight[order[:count]].sum() < 0.01 * weight.sum():
@@ -51,7 +52,7 @@ def choose_zoom(answers: Array, window: Array) -> Array | None:
     size = np.ptp(window, axis=0)
     if not _ONE_SITE < (np.ptp(answers, axis=0) / size).max() < _TINY:
         return None
-    return fit_window(box(answers, 0.3), size * _INSET)
+    return fit_window(find_box(answers, 0.3), size * _INSET)
 
 
 def make_room(content: Array, window: Array, places: Array, answers: Array) -> tuple[Array, Array]:
@@ -69,11 +70,11 @@ def make_room(content: Array, window: Array, places: Array, answers: Array) -> t
         for push in ([0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]):
             shift = np.minimum(spare / 2, size * _INSET / 2) * push * (2 * corner - 1)
             low = content.mean(axis=0) + shift - size / 2
-            hidden = low + box(inset, 0.05) * size
-            if within(places, hidden).sum() <= len(places) // 1500 and not within(answers, hidden).any():
+            hidden = low + find_box(inset, 0.05) * size
+            if find_within(places, hidden).sum() <= len(places) // 1500 and not find_within(answers, hidden).any():
                 return np.array([low, low + size]), inset
     raise AssertionError("a window of twice the size has an empty corner")
 
 
-def within(places: Array, window: Array) -> Mask:
+def find_within(places: Array, window: Array) -> Mask:
     return np.asarray(((places >= window[0]) & (places <= window[1])).all(axis=1))

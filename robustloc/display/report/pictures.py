@@ -14,7 +14,7 @@ from robustloc.arrays import Array
 from robustloc.display.plots.maps import draw_map
 from robustloc.display.plots.panels.bars import draw_bars
 from robustloc.display.plots.panels.curves import draw_curve
-from robustloc.display.plots.sheet import Sheet, own_settings
+from robustloc.display.plots.sheet import Sheet, use_own_settings
 from robustloc.display.presenters.drawing import Bars, Panel
 from robustloc.display.report.webmap import Frame, WebMap
 
@@ -45,9 +45,9 @@ def draw_map_picture(name: str, frames: Sequence[Frame], start: int, stops: Arra
     """The map of `frames[start]`. In two dimensions it is also live, with all frames, in about `room` bytes in all."""
     scene = frames[start].scene
     dimensions = scene.problem.points.shape[1]
-    with own_settings():
+    with use_own_settings():
         sheet = Sheet(_HEIGHT)
-        drawn = draw_map(sheet.panel(_HEIGHT * 4 / 3, solid=dimensions == 3), scene)
+        drawn = draw_map(sheet.add_panel(_HEIGHT * 4 / 3, solid=dimensions == 3), scene)
         dpi = _CROWD_DPI if len(scene.problem.points) > _CROWD else None
         still = _export_sheet(
             name, "A map of the customers and the sites", sheet, [drawn.locate(x) for x in stops], dpi
@@ -61,21 +61,21 @@ def draw_map_picture(name: str, frames: Sequence[Frame], start: int, stops: Arra
 
 def draw_panel_picture(name: str, panel: Panel, width: float, stops: Sequence[Array] = ()) -> Picture:
     """A chart `width` inches wide. The `stops` are places on it."""
-    with own_settings():
+    with use_own_settings():
         if isinstance(panel, Bars):
             sheet, alt = Sheet(_BAR * (len(panel.labels) + 0.5)), f"{panel.axis}, as bars"
-            draw_bars(ax := sheet.panel(width), panel)
+            draw_bars(ax := sheet.add_panel(width), panel)
         else:
             sheet, alt = Sheet(_HEIGHT), f"{panel.y_axis} against {panel.x_axis.lower()}"
-            draw_curve(ax := sheet.panel(width), panel)
+            draw_curve(ax := sheet.add_panel(width), panel)
         return _export_sheet(name, alt, sheet, [[(ax, at)] for at in stops])
 
 
 def _export_sheet(
     name: str, alt: str, sheet: Sheet, stops: list[list[tuple[Axes, Array]]], dpi: int | None = None
 ) -> Picture:
-    bounds = sheet.bounds()
-    pins = [[np.round(100 * sheet.share(ax, at, bounds), 3).tolist() for ax, at in places] for places in stops]
+    bounds = sheet.measure_bounds()
+    pins = [[np.round(100 * sheet.locate_in_file(ax, at, bounds), 3).tolist() for ax, at in places] for places in stops]
     source = "data:image/svg+xml," + quote(
         _OUTLINE.sub(_shorten_path, sheet.save("svg", bounds, dpi)), safe="/+=:;,() "
     )

@@ -65,8 +65,8 @@ _EPS = ("eps_abs", "eps_rel")
 _MOSEK = tuple(
     f"MSK_DPAR_INTPNT_{cone}TOL_{measure}" for cone in ("", "CO_") for measure in ("PFEAS", "DFEAS", "REL_GAP")
 )
-_CPLEX = ("simplex.tolerances.feasibility", "simplex.tolerances.optimality")
-_CPLEX += ("barrier.convergetol", "barrier.qcpconvergetol")
+_SIMPLEX = ("simplex.tolerances.feasibility", "simplex.tolerances.optimality")
+_CPLEX = (*_SIMPLEX, "barrier.convergetol", "barrier.qcpconvergetol")
 _GUROBI = ("FeasibilityTol", "OptimalityTol", "BarConvTol", "BarQCPConvTol")
 _SCIP = ("numerics/feastol", "numerics/dualfeastol")
 

@@ -58,4 +58,4 @@ def test_the_scale_bar_is_as_long_as_it_says(unit, metres, size):
 def test_a_line_across_the_seam_does_not_cross_the_map():
     view = views.World(np.zeros(2), "km")
     (start, end) = view.trace_path(np.array([[179.0, 0], [-179, 0]]))
-    assert end - start == pytest.approx(view.onto(np.array([[2.0, 0]]))[0])
+    assert end - start == pytest.approx(view.to_page(np.array([[2.0, 0]]))[0])

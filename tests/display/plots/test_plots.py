@@ -40,7 +40,7 @@ def test_the_map_marks_the_three_sites_on_the_callers_axes():
 @pytest.mark.parametrize(("norm", "corners"), [("l1", 4), ("linf", 4), ("block", 6), ("l2", 180)])
 def test_balls_have_the_norms_shape(norm, corners):
     problem = support.changed(support.made_up(0), norm=rl.BlockNorm.from_angles([0, 60, 120]) if corners == 6 else norm)
-    (ball,) = shapes.balls(problem, [3])
+    (ball,) = shapes.outline_balls(problem, [3])
     assert len(ball) == corners
     np.testing.assert_allclose(support.length(problem.norm, ball - problem.points[3]), problem.radius[3])
 

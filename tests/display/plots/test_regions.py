@@ -35,10 +35,10 @@ def test_grey_is_forbidden_and_zones_are_allowed(name, geographic):
     problem = rl.Problem.from_lonlat(*POINTS.T, region=region) if geographic else rl.Problem(POINTS, region=region)
     best = rl.minimax(problem).x
     layout = MapLayout(Scene(problem, Overlay(marks=[mark("chosen", best)]), trace_zones(problem, MINIMAX, best)))
-    window = layout.content()
-    barred, zone = layout.region(window).barred, layout.zones(window)[0][1]
+    window = layout.bound_content()
+    barred, zone = layout.place_region(window).barred, layout.place_zones(window)[0][1]
     for page in np.random.default_rng(0).uniform(*window, (6, 2)):
-        site = layout.view.back(page[None])[0]
+        site = layout.view.from_page(page[None])[0]
         free = problem.replace(points=[site])
         assert shapely.Point(page).within(barred) == (rl.nominal(free).value > 1e-6)
     assert (zone & barred).area < 1e-6 * zone.area

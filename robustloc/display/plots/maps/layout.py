@@ -54,62 +54,66 @@ class MapLayout:
         self.scene, problem = scene, scene.problem
         uncertain = np.flatnonzero(problem.radius)
         count = _ALL_BALLS if len(uncertain) <= _ALL_BALLS else _SOME_BALLS
-        self.rows = uncertain[style.heaviest(problem.weight_high[uncertain], count)]
+        self.rows = uncertain[style.find_heaviest(problem.weight_high[uncertain], count)]
         self.which = "" if len(self.rows) == len(uncertain) else f" ({count} heaviest)"
 
-        balls = shapes.balls(problem, self.rows)
+        balls = shapes.outline_balls(problem, self.rows)
         self.view = view = choose(np.vstack([problem.points, scene.answers, *balls]), problem.unit)
-        self.points, self.answers = view.onto(problem.points), view.onto(scene.answers)
+        self.points, self.answers = view.to_page(problem.points), view.to_page(scene.answers)
         self.balls = [view.trace_path(ball) for ball in balls]
-        self.groups = Groups(scene, view.onto)
+        self.groups = Groups(scene, view.to_page)
 
-    def content(self) -> Array:
+    def bound_content(self) -> Array:
         """The box around what must be seen. That takes in the region unless it dwarfs the demand."""
         problem, view = self.scene.problem, self.view
-        kept = ~windows.outliers(self.points * [1.0, view.aspect], problem.weight_high)
-        zones = (view.onto(shapely.get_coordinates(zone.shape)) for zone in self._zones)
+        kept = ~windows.find_outliers(self.points * [1.0, view.aspect], problem.weight_high)
+        zones = (view.to_page(shapely.get_coordinates(zone.shape)) for zone in self._zones)
         balls = compress(self.balls, kept[self.rows])
-        content = windows.box(np.vstack([self.points[kept], self.answers, *balls, *zones]))
+        content = windows.find_box(np.vstack([self.points[kept], self.answers, *balls, *zones]))
         if problem.geographic and not np.ptp(content, axis=0).any():
-            content = windows.box(
+            content = windows.find_box(
                 view.trace_path(np.clip(problem.points[0] + _AROUND_ONE, [-np.inf, -90], [np.inf, 90]))
             )
         if problem.region:
-            around = windows.box(windows.fit_window(content, np.ones(2)), _REGION_GROWTH - 1)
-            region = view.onto(shapely.get_coordinates(outline_region(problem, view.extent(around))))
-            wider = windows.box(np.vstack([content, region]))
+            around = windows.find_box(windows.fit_window(content, np.ones(2)), _REGION_GROWTH - 1)
+            region = view.to_page(shapely.get_coordinates(outline_region(problem, view.find_extent(around))))
+            wider = windows.find_box(np.vstack([content, region]))
             if np.ptp(wider, axis=0).max() < _REGION_GROWTH * np.ptp(content, axis=0).max():
                 content = wider
-        return windows.box(content, 0.06)
+        return windows.find_box(content, 0.06)
 
     def place_shape(self, shape: Shape, window: Array) -> Shape:
         """A shape in longitude and latitude on the page, with no more detail than a picture can show."""
-        return self.view.shape(_thin_shape(lonlat.clip_to_window(shape, self._extent(window)), _MOST_VERTICES), window)
+        return self.view.place_shape(
+            _thin_shape(lonlat.clip_to_window(shape, self._find_extent(window)), _MOST_VERTICES), window
+        )
 
-    def region(self, window: Array, focus: Array | None = None) -> RegionShapes:
-        """Its outline has a picture's detail, and as much again in the window `focus`."""
-        extent = self._extent(window)
+    def place_region(self, window: Array, focus: Array | None = None) -> RegionShapes:
+        """The region on the page. Its outline is thinned to what a picture shows, but less so in the window `focus`."""
+        extent = self._find_extent(window)
         frame, shape = shapely.box(*extent.ravel()), outline_region(self.scene.problem, extent)
-        sites = self.view.onto(shapes.points(shape))
+        sites = self.view.to_page(shapes.list_points(shape))
         if space_of(self.scene.problem).region.candidates:  # to grey all but some points would grey the whole map
             return RegionShapes(shapely.Polygon(), shapely.LineString(), sites)
         area = _thin_shape(whole := shapely.MultiPolygon(lonlat.list_parts(shape, 2)), _MOST_VERTICES)
         if focus is not None and area is not whole:
-            near = shapely.box(*self._extent(focus).ravel())
+            near = shapely.box(*self._find_extent(focus).ravel())
             area = shapely.MultiPolygon(lonlat.list_parts((area - near) | _thin_shape(whole & near, _MOST_VERTICES), 2))
         edge = trace_edge([area, *lonlat.list_parts(shape, 1)], frame)
-        return RegionShapes(self.view.shape(frame - area, window), self.view.shape(edge, window), sites)
+        return RegionShapes(self.view.place_shape(frame - area, window), self.view.place_shape(edge, window), sites)
 
     @property
     def _zones(self) -> list[Zone]:
         return self.scene.zones.zones if self.scene.zones else []
 
-    def zones(self, window: Array) -> list[tuple[int, Shape, Shape]]:
+    def place_zones(self, window: Array) -> list[tuple[int, Shape, Shape]]:
         """Each percentage with its zone and that zone's outline, the widest first."""
         zones = reversed(self._zones)
-        return [(z.percent, self.view.shape(z.shape, window), self.view.shape(z.edge, window)) for z in zones]
+        return [
+            (z.percent, self.view.place_shape(z.shape, window), self.view.place_shape(z.edge, window)) for z in zones
+        ]
 
-    def sets(self) -> list[SetShapes]:
+    def place_sets(self) -> list[SetShapes]:
         problem, found = self.scene.problem, []
         for name, pieces, label in self.scene.layers:
             count = 64 // len(pieces) if pieces and problem.geographic else 0
@@ -120,23 +124,23 @@ class MapLayout:
             found.append(sites)
         return found
 
-    def links(self) -> Array:
-        """The two ends of the line from each customer of `groups.links()` to its hub."""
-        overlay, rows = self.scene.overlay, self.groups.links()
+    def place_links(self) -> Array:
+        """The two ends of the line from each customer of `groups.choose_links()` to its hub."""
+        overlay, rows = self.scene.overlay, self.groups.choose_links()
         if overlay.hubs is None:
             return np.zeros((0, 2, 2))
         return self.view.trace_path(
             np.stack([self.scene.problem.points[rows], overlay.hubs[overlay.groups[rows]]], axis=1)
         )
 
-    def arrows(self) -> Array:
+    def place_arrows(self) -> Array:
         """The two ends of each move of the scenario."""
         if (scenario := self.scene.overlay.scenario) is None:
             return np.zeros((0, 2, 2))
         return self.view.trace_path(np.stack([self.scene.problem.points, scenario.points], axis=1)[self.rows])
 
-    def _extent(self, window: Array) -> Array:
-        return self.view.extent(windows.box(window, 0.2))
+    def _find_extent(self, window: Array) -> Array:
+        return self.view.find_extent(windows.find_box(window, 0.2))
 
 
 def _thin_shape(shape: Shape, most: int) -> Shape:

@@ -28,9 +28,9 @@ class LineMap:
         self._ax, self._scene = ax, scene
         self._instance = instance = space_of(scene.problem).flat(scene.problem.points[0]).instance
         centres, halves = instance.coords[0], half_widths(instance)
-        rows = style.heaviest(instance.high, _BALLS)
+        rows = style.find_heaviest(instance.high, _BALLS)
         ends = np.array([centres - halves, centres + halves])
-        content = windows.box(np.append(ends, scene.answers)[:, None], 0.1)
+        content = windows.find_box(np.append(ends, scene.answers)[:, None], 0.1)
         self._left, self._right = windows.fit_window(content, np.ones(1))[:, 0]
         if scene.overlay.groups is None:
             self._draw_costs(np.concatenate([centres[rows], ends[:, rows].ravel(), scene.answers[:, 0]]))
@@ -40,9 +40,9 @@ class LineMap:
         at = self._draw_demand(ends, rows[halves[rows] > 0])
         self._draw_region()
         self._draw_sets()
-        style.dress(ax.xaxis, "Site, x", style.ticks_that_fit(ax))
-        Labels(ax, np.stack([ends[:, rows].T, at[rows][:, [1, 1]]], axis=-1)).names(scene.problem, at)
-        style.legend(ax, 3)
+        style.label_axis(ax.xaxis, "Site, x", style.count_fitting_ticks(ax))
+        Labels(ax, np.stack([ends[:, rows].T, at[rows][:, [1, 1]]], axis=-1)).write_names(scene.problem, at)
+        style.draw_legend(ax, 3)
 
     def _draw_costs(self, kinks: Array) -> None:
         ax, xs = self._ax, np.union1d(np.linspace(self._left, self._right, 200), kinks)
@@ -55,16 +55,16 @@ class LineMap:
         ax.axhline(0, color=style.GREY, lw=0.6)
         for mark in self._scene.overlay.marks:
             curves = {"best_case": slice(0, 1), "minimax": slice(1, 2)}.get(mark.kind, slice(2))
-            style.symbol(ax, mark.kind, np.array([spot for _, spot in self.locate(mark.x)])[curves], mark.label)
-        style.dress(ax.yaxis, "Cost", 7)
+            style.draw_symbol(ax, mark.kind, np.array([spot for _, spot in self.locate(mark.x)])[curves], mark.label)
+        style.label_axis(ax.yaxis, "Cost", 7)
         ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= ax.get_ylim()[1]])
 
     def _draw_hubs(self, at: Array) -> Any:
-        """The facilities in a row above their customers. Returns the customers' colours."""
+        """Draws the facilities in a row above their customers. Returns the customers' colours."""
         overlay = self._scene.overlay
         groups = Groups(self._scene, lambda x: np.column_stack([x, np.ones(len(x))]))
         if overlay.hubs is not None:
-            rows = groups.links()
+            rows = groups.choose_links()
             hubs = np.column_stack([overlay.hubs[overlay.groups[rows]], np.ones(len(rows))])
             lines = list(np.stack([at[rows], hubs], axis=1))
             self._ax.add_collection(LineCollection(lines, colors=groups.colours[rows], linewidths=0.5, gid="links"))
@@ -78,21 +78,21 @@ class LineMap:
 
     def _draw_demand(self, ends: Array, rows: Any) -> Array:
         ax, height, scenario = self._ax, self._heights["demand"], self._scene.overlay.scenario
-        centres, weight = self._instance.coords[0], style.dot_weights(self._scene.problem)
+        centres, weight = self._instance.coords[0], style.choose_dot_weights(self._scene.problem)
         at = np.column_stack([centres, np.full(len(centres), height)])
         colours = None if self._scene.overlay.groups is None else self._draw_hubs(at)
-        style.demand(ax, at, weight, weight.max(), len(weight), colours)
-        style.key(ax, style.BY_WEIGHT, **style.DOT)
+        style.draw_demand(ax, at, weight, weight.max(), len(weight), colours)
+        style.add_key(ax, style.BY_WEIGHT, **style.DOT)
         if not len(rows):
             return at
         which = f" ({len(rows)} heaviest)" if len(rows) < np.count_nonzero(self._instance.radius) else ""
         look: dict[str, Any] = {"color": style.DEMAND, "lw": 1.0, "marker": "|", "ms": 8}
         ax.plot(ends[:, rows], np.full((2, len(rows)), height), zorder=2, **look)
-        style.key(ax, f"Where it may lie{which}", **look)
+        style.add_key(ax, f"Where it may lie{which}", **look)
         if scenario:
             steps = scenario.points[rows, 0] - centres[rows]
             ax.quiver(*at[rows].T, steps, 0 * steps, **style.QUIVER)
-            style.key(ax, f"{self._scene.overlay.scenario_label}{which}", **style.ARROW)
+            style.add_key(ax, f"{self._scene.overlay.scenario_label}{which}", **style.ARROW)
         return at
 
     @cached_property
@@ -110,12 +110,12 @@ class LineMap:
         if region.candidates:
             xs = region.candidates.points[:, 0]
             self._ax.plot(xs, 0 * xs, zorder=4, gid="candidates", scalex=False, **style.CANDIDATE)
-            style.key(self._ax, style.CANDIDATES, **style.CANDIDATE)
+            style.add_key(self._ax, style.CANDIDATES, **style.CANDIDATE)
             return
         for low, high in np.concatenate([[self._left], self._allowed_spans.ravel(), [self._right]]).reshape(-1, 2):
             if low < high:
                 self._ax.axvspan(low, high, facecolor=style.BARRED, edgecolor=style.INK, lw=0.7, zorder=1, gid="barred")
-        style.key(self._ax, style.NOT_ALLOWED, **style.BARRED_KEY)
+        style.add_key(self._ax, style.NOT_ALLOWED, **style.BARRED_KEY)
 
     def _draw_sets(self) -> None:
         ax = self._ax

@@ -15,19 +15,21 @@ from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Globe, Space
 
 
-def circle(count: int) -> Array:
+def spread_directions(count: int) -> Array:
+    """Unit vectors at equal angles."""
     angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def balls(problem: Problem, rows: Any) -> list[Array]:
+def outline_balls(problem: Problem, rows: Any) -> list[Array]:
+    """The outline of each of these customers' balls, in the problem's coordinates."""
     space = space_of(problem)
-    directions = circle(180 if len(rows) <= 30 else 48)
+    directions = spread_directions(180 if len(rows) <= 30 else 48)
     if isinstance(space, Globe):
         return [Chart(problem.points[row], space.unit).lift(problem.radius[row] * directions) for row in rows]
     plane = space.flat(problem.points[0])
     norm = plane.instance.norm
-    rim = norm.extreme((circle(3600) if norm.polyhedral else directions).T).T
+    rim = norm.extreme((spread_directions(3600) if norm.polyhedral else directions).T).T
     rim = rim[(rim != np.roll(rim, 1, axis=0)).any(axis=1)]
     return [plane.outward(plane.instance.coords[:, row] + problem.radius[row] * rim) for row in rows]
 
@@ -41,17 +43,17 @@ def bend_edges(space: Space, vertices: Array, count: int) -> Array:
     return np.array([space.between(p, q, step / steps) for p, q in edges for step in range(steps)])
 
 
-def rings(shape: Shape) -> list[Array]:
+def list_rings(shape: Shape) -> list[Array]:
     """The closed rings of a Shapely shape's polygons. Holes run the other way round, so that they are not filled."""
     polygons = shapely.orient_polygons(np.array(lonlat.list_parts(shape, 2), dtype=object))
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
 
 
-def lines(shape: Shape) -> list[Array]:
+def list_lines(shape: Shape) -> list[Array]:
     return [shapely.get_coordinates(line) for line in lonlat.list_parts(shape, 1)]
 
 
-def points(shape: Shape) -> Array:
+def list_points(shape: Shape) -> Array:
     return shapely.get_coordinates(np.array(lonlat.list_parts(shape, 0), dtype=object))
 
 

@@ -52,7 +52,7 @@ def intersect_parts(parts: Sequence[Region], window: Array) -> Array:
     """
     vertices, *others = (find_vertices(part, window) for part in (*parts, Box(*window)))
     for other in others:
-        limits = Polytope(other).constraints(Flat(L2, 3))
+        limits = Polytope(other).constraints(Flat(3, L2))
         for normal, offset in zip(limits.normals, limits.offsets, strict=True):
             vertices = _cut_hull(vertices, vertices @ normal - offset, 1e-9 * np.ptp(window, axis=0).max())
     return vertices

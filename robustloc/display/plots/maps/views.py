@@ -37,26 +37,28 @@ class View:
     def aspect(self) -> float:
         return 1.0
 
-    def onto(self, places: Array) -> Array:
+    def to_page(self, places: Array) -> Array:
+        """Places in the problem's coordinates as places on the page."""
         return places
 
     def trace_path(self, lines: Array) -> Array:
-        """As `onto`, for lines of shape (..., k, 2). One that crosses the map's seam runs off its edge."""
+        """As `to_page`, for lines of shape (..., k, 2). One that crosses the map's seam runs off its edge."""
         return lines
 
-    def back(self, page: Array) -> Array:
-        """The inverse of `onto`, with NaN where the page shows no place."""
+    def from_page(self, page: Array) -> Array:
+        """The inverse of `to_page`, with NaN where the page shows no place."""
         return page
 
-    def extent(self, window: Array) -> Array:
+    def find_extent(self, window: Array) -> Array:
         """A window in the problem's coordinates that holds all that this window of the page shows."""
         return window
 
-    def shape(self, shape: Shape, window: Array) -> Shape:
-        """As `onto`, for the part of a Shapely shape in and around a window of the page."""
-        return shape & shapely.box(*windows.box(window, 0.05).ravel())
+    def place_shape(self, shape: Shape, window: Array) -> Shape:
+        """As `to_page`, for the part of a Shapely shape in and around a window of the page."""
+        return shape & shapely.box(*windows.find_box(window, 0.05).ravel())
 
-    def across(self, window: Array) -> str:
+    def describe_width(self, window: Array) -> str:
+        """The window's width in words, for a caption."""
         return rough(np.ptp(window[:, 0]))
 
 
@@ -69,20 +71,20 @@ class Earth(View, ABC):
 
     @abstractmethod
     def project(self, places: Array) -> Array:
-        """As `onto`, with the longitudes taken as they come."""
+        """As `to_page`, with the longitudes taken as they come."""
 
-    def onto(self, places: Array) -> Array:
-        return self.project(_turn(places, self.centre[0]))
+    def to_page(self, places: Array) -> Array:
+        return self.project(_shift_longitudes(places, self.centre[0]))
 
     def trace_path(self, lines: Array) -> Array:
-        starts = _turn(lines[..., :1, :], self.centre[0])[..., 0]
-        return self.project(_turn(lines, starts).reshape(-1, 2)).reshape(lines.shape)
+        starts = _shift_longitudes(lines[..., :1, :], self.centre[0])[..., 0]
+        return self.project(_shift_longitudes(lines, starts).reshape(-1, 2)).reshape(lines.shape)
 
-    def extent(self, window: Array) -> Array:
+    def find_extent(self, window: Array) -> Array:
         return np.array([[self.centre[0] - 180, -90], [self.centre[0] + 180, 90]])
 
-    def shape(self, shape: Shape, window: Array) -> Shape:
-        seen = lonlat.clip_to_window(shape, self.extent(windows.box(window, 0.05)))
+    def place_shape(self, shape: Shape, window: Array) -> Shape:
+        seen = lonlat.clip_to_window(shape, self.find_extent(windows.find_box(window, 0.05)))
         return shapely.transform(shapely.segmentize(seen, _STRAIGHT), self.project)
 
     @property
@@ -90,22 +92,24 @@ class Earth(View, ABC):
         """The window of the page that holds the whole Earth."""
         lon, lat = np.meshgrid(np.linspace(-180, 180, 37), np.linspace(-85, 85, 35))
         page = self.project(np.column_stack([lon.ravel() + self.centre[0], lat.ravel()]))
-        return windows.box(page[np.isfinite(page).all(axis=1)])
+        return windows.find_box(page[np.isfinite(page).all(axis=1)])
 
-    def scale(self, window: Array) -> float:
+    def measure_scale(self, window: Array) -> float:
         """The length in `unit` of one unit across the page, at the middle of the window."""
         step = 1e-3 * np.ptp(window[:, 0])
         middle = window.mean(axis=0)
-        middle = self.onto(self.centre[None])[0] if np.isnan(self.back(middle[None])).any() else middle
-        ends = quick.embed(self.back(middle + np.array([[-step / 2, 0], [step / 2, 0]])))
+        middle = self.to_page(self.centre[None])[0] if np.isnan(self.from_page(middle[None])).any() else middle
+        ends = quick.embed(self.from_page(middle + np.array([[-step / 2, 0], [step / 2, 0]])))
         return float(quick.distances(ends[:, 0], ends[:, 1], self.unit)) / step
 
-    def kilometres(self, window: Array) -> float:
-        """The window's width."""
-        return float(np.ptp(window[:, 0]) * self.scale(window)) * geodesy.METRES[self.unit] / geodesy.METRES["km"]
+    def measure_kilometres(self, window: Array) -> float:
+        """The window's width in kilometres."""
+        return (
+            float(np.ptp(window[:, 0]) * self.measure_scale(window)) * geodesy.METRES[self.unit] / geodesy.METRES["km"]
+        )
 
-    def across(self, window: Array) -> str:
-        return f"{rough(np.ptp(window[:, 0]) * self.scale(window))} {self.unit}"
+    def describe_width(self, window: Array) -> str:
+        return f"{rough(np.ptp(window[:, 0]) * self.measure_scale(window))} {self.unit}"
 
 
 class Degrees(Earth):
@@ -118,11 +122,11 @@ class Degrees(Earth):
     def project(self, places: Array) -> Array:
         return places
 
-    def back(self, page: Array) -> Array:
+    def from_page(self, page: Array) -> Array:
         return np.where(np.abs(page[:, 1:]) <= 90, page, np.nan)
 
-    def extent(self, window: Array) -> Array:
-        return np.clip(window, *super().extent(window))
+    def find_extent(self, window: Array) -> Array:
+        return np.clip(window, *super().find_extent(window))
 
 
 class Projected(Earth):
@@ -136,13 +140,13 @@ class Projected(Earth):
         return Proj(proj=self.code, R=SPHERE, lon_0=self.centre[0], lat_0=self.centre[1], over=True)
 
     def project(self, places: Array) -> Array:
-        return np.column_stack(self._proj(*_columns(places)))
+        return np.column_stack(self._proj(*_split_columns(places)))
 
-    def back(self, page: Array) -> Array:
-        east, north = _columns(page)
+    def from_page(self, page: Array) -> Array:
+        east, north = _split_columns(page)
         places = np.column_stack(self._proj(east, north, inverse=True))
         places[~np.isfinite(places).all(axis=1)] = self.centre
-        true = np.abs(self.onto(places) - page).max(axis=1) < 1e-4 * SPHERE
+        true = np.abs(self.to_page(places) - page).max(axis=1) < 1e-4 * SPHERE
         return np.where(true[:, None], places, np.nan)
 
 
@@ -151,12 +155,12 @@ class Azimuthal(Projected):
 
     name, code = "an azimuthal equidistant map", "aeqd"
 
-    def shape(self, shape: Shape, window: Array) -> Shape:
+    def place_shape(self, shape: Shape, window: Array) -> Shape:
         """Leaves out the far side, since the place opposite the centre would be the map's whole rim."""
         angles = np.linspace(0, 2 * np.pi, 361)
-        rim = self.back(np.radians(150) * SPHERE * np.column_stack([np.cos(angles), np.sin(angles)]))
-        far = lonlat.clip_to_window(lonlat.fill_ring(rim), self.extent(window))
-        return super().shape(lonlat.clip_to_window(shape, self.extent(window)) - far, window)
+        rim = self.from_page(np.radians(150) * SPHERE * np.column_stack([np.cos(angles), np.sin(angles)]))
+        far = lonlat.clip_to_window(lonlat.fill_ring(rim), self.find_extent(window))
+        return super().place_shape(lonlat.clip_to_window(shape, self.find_extent(window)) - far, window)
 
 
 class World(Projected):
@@ -172,11 +176,11 @@ class Mercator(Earth):
         lon, lat = np.radians(places[:, 0]), np.radians(np.clip(places[:, 1], -89, 89))
         return SPHERE * np.column_stack([lon, np.arcsinh(np.tan(lat))])
 
-    def back(self, page: Array) -> Array:
+    def from_page(self, page: Array) -> Array:
         return np.degrees(np.column_stack([page[:, 0] / SPHERE, np.arctan(np.sinh(page[:, 1] / SPHERE))]))
 
-    def extent(self, window: Array) -> Array:
-        return np.clip(self.back(window), *super().extent(window))
+    def find_extent(self, window: Array) -> Array:
+        return np.clip(self.from_page(window), *super().find_extent(window))
 
 
 def choose_view(places: Array, unit: str | None) -> View:
@@ -207,11 +211,11 @@ def _find_middle(places: Array) -> tuple[Array, float]:
     return np.array([opposite % 360 - 180, (places[:, 1].min() + places[:, 1].max()) / 2]), float(360 - gaps.max())
 
 
-def _turn(places: Array, lon: float | Array) -> Array:
+def _shift_longitudes(places: Array, lon: float | Array) -> Array:
     """The same places, within half a turn of a longitude."""
     return np.stack([places[..., 0] - 360 * np.round((places[..., 0] - lon) / 360), places[..., 1]], axis=-1)
 
 
-def _columns(rows: Array) -> list:
+def _split_columns(rows: Array) -> list:
     """pyproj first tries each argument as a scalar, which NumPy deprecates for an array of one."""
     return rows.T.tolist() if len(rows) == 1 else list(rows.T)

@@ -18,7 +18,7 @@ _LETTER = 0.62 * style.FONT
 def draw_bars(ax: Axes, bars: Bars) -> None:
     rows, high = np.arange(len(bars.labels)), np.asarray(bars.high, dtype=float)
     low = np.zeros(len(rows)) if bars.low is None else np.asarray(bars.low, dtype=float)
-    colours = [style.colour(kind) for kind in bars.kinds] or [style.BLUE]
+    colours = [style.choose_colour(kind) for kind in bars.kinds] or [style.BLUE]
     fills = [(colour, 0.45) for colour in colours]
     ax.barh(rows, high - low, _THICKNESS, low, color=fills, edgecolor=colours, linewidth=0.9, zorder=3, gid="bars")
     if len(bars.ticks):
@@ -36,12 +36,12 @@ def draw_bars(ax: Axes, bars: Bars) -> None:
     width = ax.bbox.width * 72 / ax.figure.dpi
     spare = min((_LETTER * max(map(len, bars.texts), default=0) + 8) / width, 0.6)
     ax.set(xlim=(left, left + (max(high.max(), left + span) - left) / (1 - spare)), ylim=(len(rows) - 0.4, -0.6))
-    style.dress_amounts(ax.xaxis, bars.axis, size)
-    ax.set_yticks(rows, [style.lettering(label, 28) for label in bars.labels], **words)
+    style.label_cost_axis(ax.xaxis, bars.axis, size)
+    ax.set_yticks(rows, [style.fit_label(label, 28) for label in bars.labels], **words)
     ax.tick_params(axis="y", length=0, pad=24 if bars.kinds else 5)
     for row, kind in zip(rows, bars.kinds, strict=False):
         at = np.array([-12 / width, row])
-        style.symbol(ax, kind, at, "", 0.8, transform=ax.get_yaxis_transform(), clip_on=False)
+        style.draw_symbol(ax, kind, at, "", 0.8, transform=ax.get_yaxis_transform(), clip_on=False)
     ax.grid(axis="x", color=style.FAINT, lw=0.6)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)

@@ -35,30 +35,30 @@ def draw_curve(ax: Axes, curve: Curve, colour: Any = None) -> None:
         known = line.look not in _MAIN and any(line.label == other.get_label() for other in ax.lines)
         ax.plot(*line.points.T, label=None if known else line.label, gid=line.look, **look)
     for mark in curve.marks:
-        style.symbol(ax, mark.kind, mark.x, mark.label)
+        style.draw_symbol(ax, mark.kind, mark.x, mark.label)
 
     shown = np.vstack([*earlier, *(line.points for line in curve.lines), *(mark.x for mark in curve.marks)])
     shown = shown[np.isfinite(shown).all(axis=1)]
-    window, size = windows.box(shown, 0.1), float(np.abs(shown[:, 1]).max()) or 1.0
+    window, size = windows.find_box(shown, 0.1), float(np.abs(shown[:, 1]).max()) or 1.0
     sizes = np.array([20.0 if curve.counts else size, size])
     window += np.outer([-0.05, 0.05], sizes * (np.ptp(window, axis=0) <= 1e-9 * sizes))
     ax.set(xlim=window[:, 0], ylim=window[:, 1])
     if curve.counts:
-        style.dress(ax.xaxis, curve.x_axis)
-        ax.xaxis.set_major_locator(MaxNLocator(style.ticks_that_fit(ax) + 3, integer=True, min_n_ticks=1))
+        style.label_axis(ax.xaxis, curve.x_axis)
+        ax.xaxis.set_major_locator(MaxNLocator(style.count_fitting_ticks(ax) + 3, integer=True, min_n_ticks=1))
     else:
-        style.dress_amounts(ax.xaxis, curve.x_axis, size)
+        style.label_cost_axis(ax.xaxis, curve.x_axis, size)
     if curve.x_names:
         _name_ticks(ax, curve.x_names)
-    style.dress_amounts(ax.yaxis, curve.y_axis, size)
+    style.label_cost_axis(ax.yaxis, curve.y_axis, size)
     ax.grid(color=style.FAINT, lw=0.6)
     ax.set_axisbelow(True)
-    style.legend(ax, 2 if len(shown) > len(curve.marks) + 1 else 1)
+    style.draw_legend(ax, 2 if len(shown) > len(curve.marks) + 1 else 1)
 
 
 def _name_ticks(ax: Axes, names: Sequence[str]) -> None:
     """Writes as many of the names as fit along the x axis, at even steps."""
-    labels = [style.lettering(name, 14) for name in names]
+    labels = [style.fit_label(name, 14) for name in names]
     fitting = ax.bbox.width * 72 / ax.figure.dpi / (0.62 * style.FONT * (max(map(len, labels)) + 3))
     rows = range(0, len(names), math.ceil(len(names) / max(fitting, 1)))
     ax.set_xticks(rows, [labels[row] for row in rows], **style.LITERAL)

@@ -25,7 +25,7 @@ from robustloc.geometry.geodesy import METRES
 def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebMap:
     """A map that opens with `frames[start]`, in about `room` bytes at most. A ring can mark each of the `stops`."""
     layout = MapLayout(frames[start].scene, choose_street_view)
-    view, content = layout.view, layout.content()
+    view, content = layout.view, layout.bound_content()
     square = windows.fit_window(content, np.ones(2))
     canvas = Canvas(view, square)
     layers.draw_ground(canvas, layout)
@@ -34,16 +34,16 @@ def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebM
     for step, each in enumerate(layouts):
         layers.draw_result(canvas, each, step)
     layers.draw_ring(canvas)
-    zones = [shape.bounds for _, shape, _ in layout.zones(canvas.limits)[-1:] if not shape.is_empty]
+    zones = [shape.bounds for _, shape, _ in layout.place_zones(canvas.limits)[-1:] if not shape.is_empty]
     close = np.vstack([layout.answers, np.reshape(zones, (-1, 2))])
     data = {
         "plot": json_item(canvas.plot),
         "start": start,
         "all": (content if np.ptp(content, axis=0).any() else square).tolist(),
-        "close": windows.fit_window(windows.box(close, 0.25), np.ones(2)).tolist()
+        "close": windows.fit_window(windows.find_box(close, 0.25), np.ones(2)).tolist()
         if np.ptp(close, axis=0).any()
         else None,
-        "stops": view.onto(stops).tolist() if len(stops) else [],
+        "stops": view.to_page(stops).tolist() if len(stops) else [],
         "scale": _scale(view, square) if isinstance(view, Earth) else None,
     }
     fixed, customers = pack_data(data), CustomerData(layouts, frames)
@@ -62,6 +62,6 @@ def webmap(frames: Sequence[Frame], start: int, stops: Array, room: int) -> WebM
 def _scale(view: Earth, window: Array) -> dict[str, Any]:
     """A unit of the page is `length` / cosh(y / `bend`) long on a Mercator map, and otherwise as in the middle."""
     bend = SPHERE if isinstance(view, Mercator) else None
-    length = view.scale(window - window.mean(axis=0) if bend else window)
+    length = view.measure_scale(window - window.mean(axis=0) if bend else window)
     narrowest = atlas.NARROWEST * METRES["km"] / METRES[view.unit]
     return {"unit": view.unit, "length": length, "bend": bend, "narrowest": narrowest}

@@ -45,7 +45,7 @@ class Canvas:
         self._heights: dict[str, int] = {}
         self.home = window
         earth, wheel = isinstance(view, Earth), WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False)
-        self.limits = view.limits if isinstance(view, Earth) else windows.box(window, _REACH)
+        self.limits = view.limits if isinstance(view, Earth) else windows.find_box(window, _REACH)
         self.plot = figure(
             x_range=Range1d(*window[:, 0]),
             y_range=Range1d(*window[:, 1]),

@@ -29,8 +29,8 @@ class CustomerData:
 
     def __init__(self, layouts: Sequence[MapLayout], frames: Sequence[Frame]) -> None:
         self._problem = problem = layouts[0].scene.problem
-        self._points, self._weight = layouts[0].points, style.dot_weights(problem)
-        self._order = style.heaviest(self._weight, len(self._weight))
+        self._points, self._weight = layouts[0].points, style.choose_dot_weights(problem)
+        self._order = style.find_heaviest(self._weight, len(self._weight))
         self._shown = len(self._order)
         self._named = self._shown if problem.names else 0
         self._demand = _Worded(np.array([problem.weight_low, problem.weight_high]), 4)
@@ -63,7 +63,7 @@ class CustomerData:
         spreads = np.ptp(np.quantile(points, [0.25, 0.75], axis=0), axis=0).max(), np.ptp(points, axis=0).max()
         grain = max(_GRAIN * spreads[0], 1e-9 * spreads[1]) if len(rows) > _FEWEST else 1e-12 * spreads[1]
         origin, grain = points.min(axis=0), grain or 1.0
-        sizes = np.maximum(PIXELS * np.sqrt(style.dot_areas(self._weight[rows], self._weight.max(), len(names))), 2.5)
+        sizes = np.maximum(PIXELS * np.sqrt(style.size_dots(self._weight[rows], self._weight.max(), len(names))), 2.5)
         steps = [
             step | {"group": wholes(step["group"][rows]), "distance": step["distance"].of(rows)} for step in self._steps
         ]
@@ -102,7 +102,7 @@ def _served(layout: MapLayout, frame: Frame, ruler: Ruler, places: Array) -> dic
         group, hubs = np.asarray(overlay.groups), overlay.hubs
         given = {k: name for mark in overlay.marks for k, name in zip(mark.groups, mark.names, strict=False)}
         facilities = [given.get(k) or f"No. {k + 1}" for k in range(len(hubs))]
-        colours = [css(layout.groups.colour(k)) for k in range(len(hubs))]
+        colours = [css(layout.groups.choose_colour(k)) for k in range(len(hubs))]
     distance = ruler.measure(places, ruler.embed(hubs)[:, group])
     distance[distance < 1e-12 * distance.max()] = 0  # rounding, for a customer on its facility
     return {"group": group, "distance": _Worded(distance[None], 3), "facilities": facilities, "colours": colours}

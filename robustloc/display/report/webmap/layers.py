@@ -46,9 +46,11 @@ def draw_ground(canvas: Canvas, layout: MapLayout) -> None:
     if isinstance(view, Earth):
         canvas.switch(label := "Land and borders", style.BARRED_KEY | {"mfc": style.WATER, "mec": style.GREY})
         areas = {style.WATER: shapely.box(*WORLD.ravel()), style.LAND: outline("land")}
-        drawn = [canvas.area(shapes.rings(view.shape(shape, window)), colour) for colour, shape in areas.items()]
+        drawn = [
+            canvas.area(shapes.list_rings(view.place_shape(shape, window)), colour) for colour, shape in areas.items()
+        ]
         for layer, look in reversed(style.BORDERS.items()):
-            lines = shapes.lines(view.shape(outline(layer), window))
+            lines = shapes.list_lines(view.place_shape(outline(layer), window))
             drawn.append(canvas.lines(lines, look["color"], look["linewidth"]))
         for renderer in drawn:
             canvas.add(renderer, "land", label).name = "land"
@@ -58,18 +60,18 @@ def draw_ground(canvas: Canvas, layout: MapLayout) -> None:
         source = WMTSTileSource(url=provider.build_url(), attribution=provider.html_attribution, max_zoom=19)
         canvas.add(canvas.plot.add_tile(source, visible=False, name="streets"), "streets", label)
     if layout.scene.problem.region:
-        region = layout.region(window, canvas.home)
+        region = layout.place_region(window, canvas.home)
         if not region.barred.is_empty:
             canvas.switch(style.NOT_ALLOWED, style.BARRED_KEY)
-            canvas.add(canvas.area(shapes.rings(region.barred), style.BARRED), "region", style.NOT_ALLOWED)
-            canvas.add(canvas.lines(shapes.lines(region.edge), style.INK, 0.7), "region", style.NOT_ALLOWED)
+            canvas.add(canvas.area(shapes.list_rings(region.barred), style.BARRED), "region", style.NOT_ALLOWED)
+            canvas.add(canvas.lines(shapes.list_lines(region.edge), style.INK, 0.7), "region", style.NOT_ALLOWED)
         if len(region.sites):
             _draw_candidates(canvas, layout, region.sites)
 
 
 def _draw_candidates(canvas: Canvas, layout: MapLayout, places: Array) -> None:
     listed = space_of(layout.scene.problem).region.candidates
-    places = (layout.view.onto(listed.points) if listed else places)[:_MOST_CANDIDATES]
+    places = (layout.view.to_page(listed.points) if listed else places)[:_MOST_CANDIDATES]
     canvas.switch(style.CANDIDATES, style.CANDIDATE)
     dots = canvas.add(canvas.symbols(places, style.CANDIDATE, name="candidates"), "efficient", style.CANDIDATES)
     if listed and listed.names:
@@ -109,22 +111,22 @@ def draw_result(canvas: Canvas, layout: MapLayout, step: int) -> None:
         canvas.add(renderer, height, label, step)
 
     overlay, groups = layout.scene.overlay, layout.groups
-    for percent, shape, edge in layout.zones(canvas.limits):
-        sites = shapes.points(shape)
+    for percent, shape, edge in layout.place_zones(canvas.limits):
+        sites = shapes.list_points(shape)
         spot = {"marker": "o", "ms": 12 + percent * 1.5, "mew": 0, "color": (style.ZONE, 2 * style.ZONE_ALPHA)}
-        area = canvas.area(shapes.rings(shape), (style.ZONE, style.ZONE_ALPHA), name=f"zone-{percent}")
+        area = canvas.area(shapes.list_rings(shape), (style.ZONE, style.ZONE_ALPHA), name=f"zone-{percent}")
         label, look = layout.scene.zones_label, style.ZONE_KEY
         add(area, "zones", label, look)
-        add(canvas.lines(shapes.lines(edge), style.ZONE, 0.9), "efficient", label, look)  # above a crowd of dots
-        if stretches := shapes.lines(shape):
+        add(canvas.lines(shapes.list_lines(edge), style.ZONE, 0.9), "efficient", label, look)  # above a crowd of dots
+        if stretches := shapes.list_lines(shape):
             add(canvas.lines(stretches, spot["color"], 7), "zones", label, look)
         if len(sites):
             add(canvas.symbols(sites, spot), "zones", label, look)
-    if len(ends := layout.links()):
-        look = {"line_color": list(map(css, groups.colours[groups.links()])), "line_alpha": 0.4}
+    if len(ends := layout.place_links()):
+        look = {"line_color": list(map(css, groups.colours[groups.choose_links()])), "line_alpha": 0.4}
         links = canvas.plot.segment(*np.ascontiguousarray(ends.reshape(-1, 4).T), **look)
         add(links, "links", "Who serves whom", {"color": style.GROUPS[0], "linewidth": 0.7})
-    for name, label, areas, lines, dots in layout.sets():
+    for name, label, areas, lines, dots in layout.place_sets():
         stroke = style.STROKES[name]
         colour, width = stroke["color"], stroke["linewidth"]
         if areas:
@@ -135,15 +137,20 @@ def draw_result(canvas: Canvas, layout: MapLayout, step: int) -> None:
         if dots:
             spot = {"marker": "o", "ms": width + 2, "mew": 0, "color": colour}
             add(canvas.symbols(np.vstack(dots), spot), name, label, stroke)
-    if len(ends := layout.arrows()):
+    if len(ends := layout.place_arrows()):
         label, look = f"{overlay.scenario_label}{layout.which}", {"color": style.INK, "linewidth": 1.0}
         add(canvas.lines(ends, style.INK, 1.0), "efficient", label, look)
         add(canvas.symbols(ends[:, 1], style.DOT | {"color": style.INK, "ms": 3}), "efficient", label, look)
     if len(overlay.ringed):
-        add(canvas.symbols(layout.points[groups.ringed()], style.RING), "efficient", overlay.ringed_label, style.RING)
+        add(
+            canvas.symbols(layout.points[groups.choose_ringed()], style.RING),
+            "efficient",
+            overlay.ringed_label,
+            style.RING,
+        )
     for mark in overlay.marks:
-        at, look = layout.view.onto(np.atleast_2d(mark.x)), style.SYMBOLS[mark.kind]
-        own = {"fill_color": [css(groups.colour(group)) for group in mark.groups]} if len(mark.groups) else {}
+        at, look = layout.view.to_page(np.atleast_2d(mark.x)), style.SYMBOLS[mark.kind]
+        own = {"fill_color": [css(groups.choose_colour(group)) for group in mark.groups]} if len(mark.groups) else {}
         add(canvas.symbols(at, look, name=mark.kind, **own), "sites", mark.label, look)
         if 0 < len(mark.names) <= style.MOST_NAMED:
             words = _LETTERS | {"text_font_style": "bold", "x_offset": 12, "y_offset": -11}
