@@ -3,6 +3,7 @@ import pickle
 import cvxpy as cp
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import robustloc as rl
 from robustloc.api.results import present_result
@@ -218,3 +219,27 @@ def test_a_solver_that_stops_early_must_leave_a_feasible_point(point, counts, mo
     with pytest.warns(rl.AccuracyWarning) if counts else pytest.raises(rl.SolverError, match="no feasible point"):
         found = model.solve(constraints=[x[0] >= 1])
         assert (found.status, found.x.tolist()) == ("inaccurate", point)
+
+
+@pytest.mark.parametrize("kind", ["ellipsoid", "ordered", "cvar"])
+def test_every_worst_case_can_be_extended(kind):
+    problem = support.made_up(1, m=6).replace(scenarios=np.eye(6) + 1)
+    spread = np.random.default_rng(0).uniform(-0.4, 0.4, (6, 3)) * problem.weight[:, None]
+    over = {"ellipsoid": rl.Ellipsoid(spread), "ordered": rl.Ordered([2, 1]), "cvar": rl.CVaR(0.5)}[kind]
+    expected = rl.minimax(problem, over=over).value
+    balls = problem.radius[:, None, None] * np.eye(2)
+    assert rl.formulate(problem, over=over, places=balls).solve().value == pytest.approx(expected, rel=1e-7)
+    front = pickle.loads(pickle.dumps(rl.formulate(problem, over=over).frontier(1e-2)))
+    assert front.costs[-1, 1] == pytest.approx(expected, rel=1e-7)
+    assert front.costs[1, 1] < front.along(0.5).cost_interval[1] < front.costs[0, 1]
+
+
+def test_an_extended_result_is_saved_and_drawn(tmp_path):
+    problem = support.made_up(1)
+    found = rl.formulate(problem, places="linf").solve()
+    rl.save(tmp_path / "site.json", problem, found)
+    again = rl.load(tmp_path / "site.json")
+    assert (again.status, again.bound, again.extended, again.asked["places"]) == ("unverified", -np.inf, True, "linf")
+    assert "not verified" in str(present_result(problem, again).summary())
+    axes = rl.plot_map(problem, again, ax=Figure().add_subplot())
+    assert "Site of your model (not proven)" in [text.get_text() for text in axes.get_legend().get_texts()]
