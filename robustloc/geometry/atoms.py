@@ -35,6 +35,10 @@ class Definition:
     """The hardest kind of constraint in the epigraph: "linear", "second-order" or "power"."""
     subgradient: Callable[[Array, Array], Array] | None = None
     """From z and f(z), an (n, k) array."""
+    increasing: bool = False
+    """Whether f never falls as an entry of z grows. The rows may then be convex, and not only affine."""
+    scalar: bool = False
+    """Whether f is one number for the whole of z, and not one for each column."""
 
 
 class _Defined(Atom):
@@ -44,14 +48,20 @@ class _Defined(Atom):
         *rows, self.definition = arguments
         super().__init__(*rows)
 
-    def get_data(self) -> list[Definition]:
-        return [self.definition]
+    def get_data(self) -> list[int]:
+        """CVXPY compiles an atom that occurs twice only once if its data are plain values, such as this number."""
+        return [id(self.definition)]
+
+    def copy(self, args: Any = None, id_objects: Any = None) -> Any:
+        if id_objects and id(self) in id_objects:
+            return id_objects[id(self)]
+        return type(self)(*(self.args if args is None else args), self.definition)
 
     def name(self) -> str:
         return f"{self.definition.name}({', '.join(row.name() for row in self.args)})"
 
     def shape_from_args(self) -> tuple[int, ...]:
-        return tuple(self.args[0].shape)
+        return () if self.definition.scalar else tuple(self.args[0].shape)
 
     def sign_from_args(self) -> tuple[bool, bool]:
         return True, False
@@ -63,7 +73,7 @@ class _Defined(Atom):
         return False
 
     def is_incr(self, idx: int) -> bool:
-        return False
+        return bool(self.definition.increasing)
 
     def is_decr(self, idx: int) -> bool:
         return False
@@ -110,5 +120,5 @@ atoms.POWCONE_ATOMS.append(_Power)
 
 
 def build_atom(rows: Sequence[Expression], definition: Definition) -> Expression:
-    """The (k,) values of the function, from one affine (k,) expression for each coordinate."""
+    """The values of the function, from one (k,) expression for each coordinate."""
     return _CLASSES[definition.cone](*rows, definition)

@@ -243,3 +243,10 @@ def test_an_extended_result_is_saved_and_drawn(tmp_path):
     assert "not verified" in str(present_result(problem, again).summary())
     axes = rl.plot_map(problem, again, ax=Figure().add_subplot())
     assert "Site of your model (not proven)" in [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_lp_distances_compile_to_one_cone_for_each_coordinate():
+    """They occur in both costs, and must not be compiled twice."""
+    model = rl.formulate(support.made_up(0, m=12, norm="l1.5"))
+    data = cp.Problem(cp.Minimize(model.best_case + model.worst_case)).get_problem_data("CLARABEL")[0]
+    assert len(data["dims"].p3d) == 24

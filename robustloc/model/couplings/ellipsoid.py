@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from robustloc.arrays import Array, Mask
 from robustloc.model.couplings.coupling import Coupling, Screened
 
 if TYPE_CHECKING:
-    from cvxpy import Expression
+    from cvxpy import Constraint, Expression
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +60,23 @@ class WeightEllipsoid(Coupling):
         return self._find_worst(d)[:2]
 
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
+        """CVXPY's rules cannot see that this cost never falls as a distance grows, so it is an atom that says so."""
         import cvxpy as cp
 
-        far = cp.multiply(lengths, distances) + self.radius
-        return _define_known_convex()((self.centre / size) @ far + cp.norm((self._transposed / size) @ far, 2))
+        from robustloc.geometry.atoms import Definition, build_atom
+
+        evaluate, epigraph = partial(self._evaluate, size), partial(self._express, size)
+        definition = Definition("worst_weights", evaluate, epigraph, "second-order", increasing=True, scalar=True)
+        return build_atom([cp.multiply(lengths, distances)], definition)
+
+    def _evaluate(self, size: float, rows: Array) -> Array:
+        return self._find_worst(rows[0])[0] / size
+
+    def _express(self, size: float, rows: Sequence[Expression]) -> tuple[Expression, list[Constraint]]:
+        import cvxpy as cp
+
+        far = rows[0] + self.radius
+        return (self.centre / size) @ far + cp.norm((self._transposed / size) @ far, 2), []
 
     def subset(self, index: Any, share: float = 1.0) -> WeightEllipsoid:
         rows = np.arange(len(self.centre))[index]
@@ -76,20 +90,3 @@ class WeightEllipsoid(Coupling):
         across = self._transposed @ units.T
         across -= np.outer(u, u @ across)
         return Screened(float(value), weights, kinked.nonzero()[0], None, across.T @ across / length)
-
-
-@cache
-def _define_known_convex() -> Any:
-    """A CVXPY atom that declares its argument convex, and changes nothing else.
-
-    CVXPY's rules cannot see that centre·D + ‖PᵀD‖ never falls as D grows, so they refuse it for convex distances.
-    Because it never falls, CVXPY's usual step is right: each distance becomes a variable that is at least as large.
-    Unlike such a variable of our own, the atom keeps the expression's value true at any site.
-    """
-    from cvxpy.atoms.affine.wraps import Wrap
-
-    class KnownConvex(Wrap):
-        def is_convex(self) -> bool:
-            return True
-
-    return KnownConvex
