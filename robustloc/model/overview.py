@@ -14,7 +14,7 @@ _MOST_ITEMS, _MOST_LETTERS, _MOST_ROWS = 6, 100, 12
 
 def abbreviate(value: Any) -> str:
     """A value in a few words. Of a long array or list, it gives only the size."""
-    if hasattr(value, "shape") and not isinstance(value, np.generic):
+    if isinstance(value, np.ndarray) or hasattr(value, "toarray"):
         if np.prod(value.shape) > _MOST_ITEMS or not isinstance(value, np.ndarray):
             return f"<{' × '.join(f'{length:,}' for length in value.shape)} values>"
         value = value.tolist()

@@ -157,6 +157,11 @@ def test_a_result_comes_back_exactly(kind, tmp_path):
         assert all(float(cells[key]) == value for key, value in row.items() if isinstance(value, float))
 
 
+def test_a_design_s_sites_and_shares_are_abbreviated():
+    design = CALLS["design"](PROBLEM)
+    assert "shares=<4 × 2 values>" in repr(design) and "Sites(points=" in design._repr_html_()
+
+
 def test_what_was_asked():
     asked = CALLS["solution"](PROBLEM).asked
     assert (asked["criterion"], asked["over"], asked["tol"]) == ("minimax", {"kind": "CVaR", "level": 0.5}, 1e-8)
