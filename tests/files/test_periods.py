@@ -160,7 +160,7 @@ def test_options_and_model_files_say_the_same(tmp_path):
     options = Reading(
         history="Date", since="2025-02", until="2025-05", skip_period=["2025-04"], where=["Shop=B", "Shop=C"], rate=2
     )
-    for problem in (rl.read(model), options.load(tmp_path / "t.csv").problem):
+    for problem in (rl.read(model), options.load(str(tmp_path / "t.csv")).problem):
         assert (problem.scenarios.tolist(), problem.rate) == ([[20], [30], [50]], 2)
     with pytest.raises(rl.InputError, match="COLUMN=VALUE"):
-        Reading(where=["Shop!=B"]).load(model)
+        Reading(where=["Shop!=B"]).load(str(model))
