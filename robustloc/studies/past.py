@@ -12,7 +12,7 @@ from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret.hindsight import solve_hindsight
 from robustloc.analyses.replay.result import Replay
 from robustloc.analyses.replay.solve import add_regrets, replay_sites
-from robustloc.arrays import Array
+from robustloc.arrays import Array, Index
 from robustloc.model.problem import Problem, price_weights, require_scenarios, space_of
 from robustloc.model.scenarios import Scenarios
 from robustloc.solvers.context import Context
@@ -98,9 +98,9 @@ def _find_drift(problem: Problem, history: Scenarios, near: Array) -> Array | No
     return drift if np.linalg.norm(drift) > _LEAST_DRIFT * spread and np.ptp(places[weight > 0], axis=0).any() else None
 
 
-def _fit_slope(times: Array, values: Array) -> Array:
-    """The least-squares slope of (S, n) values over time, or zeros if noise along its direction could explain it."""
-    times, values = times - times.mean(), values - values.mean(axis=0)
+def _fit_slope(rows: Index, values: Array) -> Array:
+    """The least-squares slope of (S, n) values over their `rows`, or zeros if noise in its direction explains it."""
+    times, values = rows - rows.mean(), values - values.mean(axis=0)
     slope = times @ values / (times @ times)
     residuals = (values - np.outer(times, slope)) @ slope
     error = np.sqrt(residuals @ residuals / (len(times) - 2) / (times @ times))

@@ -73,7 +73,8 @@ class ComparisonPresenter(Presenter[Comparison]):
 
     def _tabulate_past(self, past: Past) -> Table:
         """What each site would have cost in the real scenarios. Advice for recent demand shows in the last third."""
-        period, first, rows = name_period(self.problem), past.replays[0], []
+        period, first = name_period(self.problem), past.replays[0]
+        rows: list[list[str]] = []
         last = len(first.names) // 3 if self.separate_advice and self.separate_advice.criterion == "recent" else 0
         base = first.costs[-last:].mean()  # with no last third, this slice is all the periods
         for name, replay in zip(["Recommended", *self.names], past.replays, strict=True):
