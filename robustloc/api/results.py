@@ -13,7 +13,7 @@ from robustloc.display.presenters import find_presenter
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Overlay, mark
 from robustloc.errors import InputError
-from robustloc.model.problem import Problem, matrix_of
+from robustloc.model.problem import Problem, matrix_of, sketch_problem
 from robustloc.solvers.context import Context
 from robustloc.studies import landmarks
 from robustloc.studies.findings import Findings, measure_result
@@ -43,10 +43,11 @@ def build_scene(problem: Problem, overlay: Overlay, context: Context) -> Scene:
     """Completes an overlay with the sites, sets and zones that it asks for and lacks."""
     landmarks.require_map(problem)
     if overlay.landmarks:
-        sites = landmarks.solve_sites(problem, {each.kind for each in overlay.marks}, context)
+        sketch = sketch_problem(problem)
+        sites = landmarks.solve_sites(sketch, {each.kind for each in overlay.marks}, context)
         marks = [*(mark(kind, site.x, site.status) for kind, site in sites.items()), *overlay.marks]
-        sets = overlay.sets or landmarks.trace_sets(problem, context)
-        paths = overlay.paths or ([] if sets else landmarks.trace_paths(problem, context))
+        sets = overlay.sets or landmarks.trace_sets(sketch, context)
+        paths = overlay.paths or ([] if sets else landmarks.trace_paths(sketch, context))
         overlay = replace(overlay, marks=marks, sets=sets, paths=paths)
     drawn = problem.replace(distances=None) if matrix_of(problem) else problem
     return Scene(drawn, overlay, find_zones(problem, overlay, context))

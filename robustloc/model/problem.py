@@ -352,6 +352,14 @@ def given_ranges(problem: Problem) -> dict[str, Any]:
     return ranges | {name: None if value is None else float(value) for name, value in problem._unspread.items()}
 
 
+def sketch_problem(problem: Problem) -> Problem:
+    """The problem for a picture. On the globe it is solved with the quick geodesics, whose error no picture shows."""
+    if isinstance(space := space_of(problem), Globe):
+        problem = copy(problem)
+        vars(problem).update(_space=replace(space, sketch=True))
+    return problem
+
+
 def inputs_of(problem: Problem) -> tuple[Path, ...]:
     space_of(problem)
     return problem._inputs

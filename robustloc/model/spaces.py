@@ -177,6 +177,9 @@ class Plane(Space):
 class Globe(Space):
     """Places in (lon, lat) on the WGS84 ellipsoid, with geodesic distances."""
 
+    sketch: bool = False
+    """Whether every chart uses the quick geodesics. Bounds then ignore their error, which only a picture may do."""
+
     @property
     def unit(self) -> str:
         assert self.surface.unit
@@ -187,7 +190,7 @@ class Globe(Space):
 
         Only the `whole` problem keeps the region's parts that are not convex.
         """
-        coords = self.offsets(centre[None], rough=rough)[:, 0]
+        coords = self.offsets(centre[None], rough=rough or self.sketch)[:, 0]
         parts = (self.region if whole else self.region.relaxed).parts
         region = Allowed(parts, Flat(2, norm, Chart(centre, self.unit)))
         return Plane(self.points, np.negative(coords, out=coords).T, self.demand, region)

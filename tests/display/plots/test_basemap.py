@@ -12,6 +12,7 @@ from robustloc.display.plots import style
 from robustloc.display.plots.maps import draw_map, views
 from robustloc.display.plots.scene import Scene
 from robustloc.display.presenters.drawing import Overlay, mark
+from robustloc.model.problem import sketch_problem, space_of
 
 # The customers, the view, a place on land and a place in the water.
 MAPS = {
@@ -59,3 +60,15 @@ def test_a_line_across_the_seam_does_not_cross_the_map():
     view = views.World(np.zeros(2), "km")
     (start, end) = view.trace_path(np.array([[179.0, 0], [-179, 0]]))
     assert end - start == pytest.approx(view.to_page(np.array([[2.0, 0]]))[0])
+
+
+@pytest.mark.parametrize("region", [(), rl.Ball([-90, 35], 300)])
+def test_the_quick_geodesics_of_a_map_move_no_site_by_more_than_metres(region):
+    random = np.random.default_rng(0)
+    lon, lat, low = random.uniform([-120, 28, 0], [-75, 48, 1], (200, 3)).T
+    problem = rl.Problem.from_lonlat(lon, lat, weight_low=low, weight_high=1, radius=5, region=region)
+    exact, quick = (rl.efficient_set(each) for each in (problem, sketch_problem(problem)))
+    assert quick.status == "optimal" and not space_of(problem).sketch
+    assert np.vstack(quick.best_case + quick.worst_case) == pytest.approx(
+        np.vstack(exact.best_case + exact.worst_case), abs=1e-5
+    )
