@@ -66,7 +66,9 @@ class Program:
         objective = np.r_[model.fixed * (state != CLOSED), costs[self.leaders]]
         self.unit = 2.0 ** np.round(np.log2(np.median(objective[objective > 0]) / 64)) if objective.any() else 1.0
         self.highs = highspy.Highs()
-        self._set(output_flag=False, mip_abs_gap=0.0)
+        self._set(
+            output_flag=False, mip_abs_gap=0.0, mip_detect_symmetry=False, mip_heuristic_run_feasibility_jump=False
+        )
         self.highs.addVars(self.width, np.r_[self.state == OPEN, np.zeros(n)], np.r_[state != CLOSED, np.ones(n)])
         self.highs.changeColsCost(self.width, np.arange(self.width, dtype=np.int32), objective / self.unit)
         self.highs.changeObjectiveOffset(self.constant / self.unit)
@@ -140,6 +142,10 @@ class Program:
             self._set(objective_bound=cutoff / self.unit, mip_allow_restart=nodes is None)
         if nodes is not None:
             self._set(mip_max_nodes=nodes, mip_pscost_minreliable=0)
+        elif start is not None:
+            self._set(
+                mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_heuristic_run_root_reduced_cost=False
+            )
         guess = None
         if start is not None and len(integers) and len(self.sites):
             guess = summed(self.columns, start.shares[self.customers, self.sites], self.width)

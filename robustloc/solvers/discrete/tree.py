@@ -9,11 +9,13 @@ from __future__ import annotations
 
 import heapq
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from robustloc.arrays import Array, Index, Mask
+from robustloc.solvers.discrete.branching import Branch, PseudoCosts
 from robustloc.solvers.discrete.heuristics import Heuristics
 from robustloc.solvers.discrete.milp import Program, serve_cheapest
 from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, Model
@@ -31,6 +33,7 @@ class Node:
     bound: float
     state: Index
     start: Multipliers
+    branch: Branch | None = None
 
 
 class Tree:
@@ -42,7 +45,8 @@ class Tree:
         self.model, self.record, self.heuristics, self.tuning = model, record, heuristics, tuning
         self.multipliers, self.scales = start, scale_steps(model)
         self.heap: list[tuple[float, int, Node]] = []
-        self.numbers = itertools.count()
+        self.numbers, self.pseudo_costs = itertools.count(), PseudoCosts(len(model.fixed))
+        self.failures = 0
 
     def search(self) -> None:
         """Runs until the gap is closed, no node is left or the time is up."""
@@ -55,6 +59,8 @@ class Tree:
                 return
             node = heapq.heappop(self.heap)[2]
             ascent = self._ascend_root(node) if step == 0 else self._ascend(node)
+            if node.branch:
+                self.pseudo_costs.learn(node.branch, min(node.bound, record.upper))
             if node.bound >= record.cutoff or record.finished:
                 record.set_aside(node.bound)
             else:
@@ -111,7 +117,11 @@ class Tree:
             if bound - before < self.tuning.node_progress * (record.cutoff - bound):
                 break
             before = bound
-        self.heuristics.round_relaxation(ascent, node.state)
+        # The longer that rounding has found nothing, the more rarely it is tried.
+        upper, self.failures = record.upper, self.failures + 1
+        if self.failures % (1 + math.isqrt(self.failures)) == 0 or not record.plan:
+            self.heuristics.round_relaxation(ascent, node.state, at_random=self.heuristics.random.random() < 0.5)
+        self.failures *= record.upper == upper
         return ascent
 
     def _fix_sites(self, node: Node, relaxed: Relaxed) -> None:
@@ -146,12 +156,13 @@ class Tree:
                 record.by_highs |= bound > node.bound
                 record.set_aside(max(node.bound, min(bound, dropped)))
                 return
-        site = int(np.argmax(np.where(free, -np.abs(ascent.openness - 0.6), -np.inf)))
+        site = self.pseudo_costs.pick_site(ascent.openness, free)
         for choice in (OPEN, CLOSED):
             state = node.state.copy()
             state[site] = choice
+            branch = Branch(site, choice == OPEN, abs((choice == OPEN) - ascent.openness[site]), node.bound)
             rise = 0 if ascent.best.chosen[site] == (choice == OPEN) else penalties[site]
-            self._push(Node(max(node.bound, ascent.best.bound + rise), state, ascent.multipliers))
+            self._push(Node(max(node.bound, ascent.best.bound + rise), state, ascent.multipliers, branch))
 
     def _count_columns(self, pairs: Mask) -> int:
         """About how many variables HiGHS would get. Without capacities, pairs of equal cost share one."""
