@@ -5,6 +5,8 @@ Nothing here proves anything. Each design goes to the record, which keeps the be
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import pdist
@@ -26,6 +28,7 @@ class Heuristics:
 
     def __init__(self, model: Model, record: Record, seed: int, tuning: Tuning) -> None:
         self.model, self.record, self.tuning = model, record, tuning
+        self.divided = replace(model, split=True)
         self.random = np.random.default_rng(seed)
         self.tried: set[tuple[str, bytes]] = set()
 
@@ -101,9 +104,12 @@ class Heuristics:
         if plan:
             pairs[plan.shares.nonzero()[::-1]] = True
         if pairs.sum() <= tuning.milp_pairs + len(free):
-            program = Program(model, np.where(core, FREE, CLOSED), pairs, tuning)
+            crowded = len(free) > tuning.crowd * len(opened)
+            program = Program(self.divided if crowded else model, np.where(core, FREE, CLOSED), pairs, tuning)
             gap = max(record.tol / 4, 0.05 * (1 - record.bound / record.upper)) * free.mean()
-            record.offer(program.solve(context, gap, np.inf, plan, tuning.heuristic_nodes).plan)
+            found = program.solve(context, gap, np.inf, plan, tuning.heuristic_nodes)
+            if crowded or not record.offer(found.plan):
+                self.try_sites(found.sites, ascent.multipliers)
 
     def _draw_sites(self, chances: Array) -> Mask:
         """Systematic sampling along an order in which like sites are neighbours, so that each area gets its share."""

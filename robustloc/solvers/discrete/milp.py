@@ -26,10 +26,11 @@ _STATUS = highspy.HighsModelStatus
 
 
 class Solved(NamedTuple):
-    """HiGHS's best design, if it has one, and its bound on the designs that use only the listed pairs."""
+    """HiGHS's best design, its bound on the designs that use only the listed pairs, and the sites that it opened."""
 
     plan: Plan | None
     bound: float
+    sites: Index
 
 
 class Program:
@@ -92,10 +93,8 @@ class Program:
             self.held = densify(model.loads @ self.settled)
             self.added, self.margins = np.zeros(self.held.shape, bool), np.zeros(k)
             self.capacity_rows: list[tuple[Any, Index, Any]] = []
-            wanted = self._find_overloads(self._gather_shares(np.ones(len(costs))))
-            if len(wanted) * len(costs) > tuning.eager_entries:
-                wanted[np.arange(len(wanted)) != model.totals.argmax()] = False
-            self._add_capacities(wanted)
+            worst = None if len(self.held) * len(costs) <= tuning.eager_entries else 2
+            self._add_capacities(self._find_overloads(self._gather_shares(np.ones(len(costs))), worst))
 
     def relax(self, context: Context) -> tuple[Any, float, Array] | None:
         """The shares, the cost and each pair's reduced cost in the linear relaxation. All sites must be fixed."""
@@ -150,7 +149,7 @@ class Program:
         if start is not None and len(integers) and len(self.sites):
             guess = summed(self.columns, start.shares[self.customers, self.sites], self.width)
             guess[start.sites] = 1
-        values = self._run(context, guess)
+        values = self._run(context, guess, once=nodes is not None and not whole)
         status, bound = self.highs.getModelStatus(), -np.inf
         if not self.possible or status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             bound = np.inf
@@ -158,11 +157,12 @@ class Program:
             bound = self.highs.getInfo().mip_dual_bound * self.unit
         elif status == _STATUS.kOptimal:
             bound = self.highs.getObjectiveValue() * self.unit
-        plan = None
+        plan, sites = None, np.zeros(0, np.intp)
         if values is not None:
-            plan = model.make_plan(np.flatnonzero(values[:k] > 0.5), self._read_shares(values, not model.divisible))
+            sites = np.flatnonzero(values[:k] > 0.5)
+            plan = model.make_plan(sites, self._read_shares(values, not model.divisible))
         # HiGHS discards whatever costs more than the cutoff, so it proves nothing beyond that.
-        return Solved(plan, min(bound, cutoff) if len(integers) else bound)
+        return Solved(plan, min(bound, cutoff) if len(integers) else bound, sites)
 
     def _start_from_cheapest(self) -> None:
         """Gives the dual simplex the basis in which each customer takes its cheapest pair, which saves a pivot each."""
@@ -177,8 +177,8 @@ class Program:
         self.highs.setBasis(basis)
         self._set(simplex_dual_edge_weight_strategy=1)
 
-    def _run(self, context: Context, guess: Array | None = None) -> Array | None:
-        """The columns' values, once they violate no capacity."""
+    def _run(self, context: Context, guess: Array | None = None, once: bool = False) -> Array | None:
+        """The columns' values, when they violate no capacity, or after one solve if that is asked for."""
         spent = 0.0
         while self.possible and (left := context.left) > 0:
             if guess is not None:
@@ -191,7 +191,7 @@ class Program:
             if info.primal_solution_status != highspy.kSolutionStatusFeasible:
                 break
             values = np.array(self.highs.getSolution().col_value)
-            if self.model.capacities is None:
+            if once or self.model.capacities is None:
                 return values
             wanted = self._find_overloads(self._gather_shares(values[self.columns]), worst=3)
             if not wanted.any():

@@ -151,7 +151,7 @@ class Tree:
             pairs, dropped = self._keep_pairs(node, ascent.best, penalties)
             if not free.any() or self._count_columns(pairs) <= self.tuning.milp_pairs:
                 program = Program(model, node.state, pairs, self.tuning)
-                plan, bound = program.solve(record.context, 0.99 * record.tol, record.cutoff, record.plan)
+                plan, bound, _ = program.solve(record.context, 0.99 * record.tol, record.cutoff, record.plan)
                 record.offer(plan)
                 record.by_highs |= bound > node.bound
                 record.set_aside(max(node.bound, min(bound, dropped)))

@@ -65,5 +65,5 @@ class Tuning:
     """Branching on sites beats HiGHS when no more than so many are open."""
     milp_pairs: int = 40_000
     """HiGHS is given no part with more pairs than this while there is a site to branch on."""
-    eager_entries: int = 200_000
+    eager_entries: int = 30_000
     """Capacity rows with more entries than this in all are added only once they are violated."""
