@@ -56,7 +56,7 @@ def test_any_multipliers_bound_each_design_each_site_and_each_pair(seed):
         prices, charge, _, mix = answer.multipliers
         prices, charge = prices * random.lognormal(noise, noise, 5), charge + noise * bool(model.cover)
         limits = prices * random.uniform(0.8, 2, 5)
-        relaxation = Relaxation(model, state, limits, mix, core=4)
+        relaxation = Relaxation(model, state, limits, charge * random.uniform(0, 1.3), mix, core=4)
         relaxation.improve_mix(relaxation.evaluate(prices, charge).multipliers, 0.5)
         relaxed = relaxation.evaluate(prices, charge)
         inside = np.all((state == FREE) | (opened == (state == OPEN)), axis=1)

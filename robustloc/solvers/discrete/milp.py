@@ -52,7 +52,7 @@ class Program:
         # The columns are y for each site, and then x. `columns` has that of each pair, and `leaders` a pair for each x.
         costs, missed = model.costs[customers, sites], np.zeros(len(sites))
         if model.cover:
-            missed = model.cover.demand[customers] * ~model.cover.within[customers, sites]
+            missed = model.missed[sites, customers]
         self.constant, already_missed = costs[alone].sum(), missed[alone].sum()
         costs, missed = costs[~alone], missed[~alone]
         self.leaders = self.columns = np.arange(len(costs))

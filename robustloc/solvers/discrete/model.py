@@ -111,6 +111,17 @@ class Model:
         return self.costs.max(axis=1, where=np.isfinite(self.costs), initial=0)
 
     @cached_property
+    def fallback(self) -> Array:
+        """What each customer costs at most, whichever site is open. It is inf if there are capacities."""
+        return self.costs.max(axis=1) if self.capacities is None else np.full(len(self.costs), np.inf)
+
+    @cached_property
+    def missed(self) -> Array:
+        """The demand that each pair would serve from out of reach, as (k, m)."""
+        assert self.cover
+        return np.ascontiguousarray(~self.cover.within.T) * self.cover.demand
+
+    @cached_property
     def ceiling(self) -> float:
         """More than any design costs, so that a bound this high proves that there is none."""
         return 1.01 * float(self.dearest.sum() + self.fixed.sum()) or 1.0

@@ -13,6 +13,10 @@ So no design costs less than
 
 That holds for all multipliers, so a poor search for them gives a weak bound and never a false one. Only pairs with
 c_ij < λ_i earn anything. Those below a limit for each customer are listed, and λ_i is kept below that limit.
+
+Without capacities, a customer may also pay its dearest cost, and the charge, without any site. That only adds designs,
+and puts min(λ_i, that price) for λ_i in L. The pairs that cost just as much are then needless, and in a covering problem
+they are nearly all.
 """
 
 from __future__ import annotations
@@ -89,7 +93,7 @@ def price_pairs(model: Model, multipliers: Multipliers, sites: Index) -> Array:
     if multipliers.mix is not None:
         costs += (multipliers.mix[:, sites] * multipliers.capacity[sites]).T @ model.loads
     if model.cover:
-        costs += multipliers.cover * model.cover.demand * ~model.cover.within.T[sites]
+        costs += multipliers.cover * model.missed[sites]
     return costs
 
 
@@ -105,13 +109,22 @@ def bound_pairs(model: Model, relaxed: Relaxed, penalties: Array, sites: Index) 
 
 
 class Relaxation:
-    """L for the designs that agree with `state`, at any λ ≤ `limits`. `core` is the knapsacks' core size."""
+    """L for the designs that agree with `state`, at λ ≤ `limits` and ν ≥ `least_charge`. `core` is as in knapsacks.py."""
 
-    def __init__(self, model: Model, state: Index, limits: Array, mix: Array | None, core: int) -> None:
+    def __init__(
+        self, model: Model, state: Index, limits: Array, least_charge: float, mix: Array | None, core: int
+    ) -> None:
         self.model, self.state, self.limits, self.mix, self.core = model, state, limits, mix, core
         self.margin = 0.0 if any(least < most for _, least, most in model.groups) else -np.inf
         live = np.flatnonzero(state != CLOSED)
-        near = model.by_site[live] < limits if 4 * len(live) < len(state) else (model.by_site < limits)[live]
+        few, self.least_charge = 4 * len(live) < len(state), least_charge
+        costs, limits = model.by_site[live] if few else model.by_site, np.minimum(limits, model.fallback)
+        if model.cover:
+            missed = model.missed[live] if few else model.missed
+            near = (costs + least_charge * missed < self.limits) & ((costs < model.fallback) | (missed == 0))
+        else:
+            near = costs < limits
+        near = near if few else near[live]
         rows, self.customers = np.divmod(np.flatnonzero(near), len(limits))
         self.sites = live[rows]
         self.costs = model.by_site[self.sites, self.customers]
@@ -120,11 +133,11 @@ class Relaxation:
         if mix is not None:
             self.loads = self._mix_loads(mix)
         if model.cover:
-            self.missed = model.cover.demand[self.customers] * ~model.cover.within[self.customers, self.sites]
+            self.missed = model.missed[self.sites, self.customers]
 
     def evaluate(self, prices: Array, charge: float) -> Relaxed:
-        """The solution at λ = `prices`, cut back to the limits, and ν = `charge`."""
-        model, prices = self.model, np.minimum(prices, self.limits)
+        """The solution at λ = `prices` and ν = `charge`, both brought within their limits."""
+        model, prices, charge = self.model, np.minimum(prices, self.limits), max(charge, self.least_charge)
         gains = self._measure_gains(prices, charge)
         if self.mix is None:
             ratios, profits, losses = np.zeros((3, len(self.state)))
@@ -138,10 +151,14 @@ class Relaxation:
             shares *= chosen[self.sites[pairs]]
         subgradient = 1 - summed(self.customers[pairs], shares, len(prices) + 1)
         allowance = model.cover.allowance if model.cover else 0.0
-        subgradient[-1] = self.missed[pairs] @ shares - allowance if model.cover else 0.0
+        fallback = model.fallback + charge * model.cover.demand if model.cover else model.fallback
+        subgradient[:-1] -= prices > fallback
+        subgradient[-1] = 0.0
+        if model.cover:
+            subgradient[-1] = self.missed[pairs] @ shares + model.cover.demand @ (prices > fallback) - allowance
         net_costs = model.fixed - profits
         rounding = 64 * EPS * (np.abs(prices).sum() + profits[chosen].sum() + charge * abs(allowance))
-        bound = float(prices.sum() - charge * allowance + net_costs[chosen].sum() - rounding)
+        bound = float(np.minimum(prices, fallback).sum() - charge * allowance + net_costs[chosen].sum() - rounding)
         return Relaxed(bound, Multipliers(prices, charge, ratios, self.mix), net_costs, losses, chosen, subgradient)
 
     def improve_mix(self, multipliers: Multipliers, step: float) -> None:

@@ -95,6 +95,10 @@ def solve_discrete(
             heuristics.try_interchange(opened, opened | (opened.sum() * model.costs.size <= tuning.first_work), prices)
         sites = record.plan.sites if record.plan else np.flatnonzero(opened)
         prices = prices._replace(customers=_guess_prices(model, sites))
+        if model.cover:
+            prices = prices._replace(
+                cover=float(np.sum(prices.customers - model.cheapest) / model.cover.demand.sum()) * 1.5
+            )
     tree = Tree(model, record, heuristics, prices, tuning)
     tree.search()
     return _conclude(record, tree.multipliers)

@@ -22,7 +22,7 @@ def scale_steps(model: Model) -> Array:
     if not spread.any() and model.cover:
         spread = model.cover.demand
     scales = 0.02 + spread / spread.mean() if spread.any() else np.ones(len(spread))
-    return np.r_[scales, 1 / np.sum(model.cover.demand**2 / scales) if model.cover else 0]
+    return np.r_[scales, 5 / np.sum(model.cover.demand**2 / scales) if model.cover else 0]
 
 
 class Ascent:
@@ -43,7 +43,13 @@ class Ascent:
             len(self.moved) > self.tuning.crowd * (self.openness.sum() if self.rounds else 1),
         )
         core = 0 if crowded else self.tuning.knapsack_core
-        relaxation = Relaxation(self.model, state, self._limit_prices(state), start.mix, core)
+        limits, cover = self._limit_prices(state), self.model.cover
+        least_charge = 0.0 if np.isinf(limits[0]) else (1 - self.tuning.margin) * start.cover
+        # The λ of a customer who is out of reach must move with ν, or the ascent would zigzag along a ridge.
+        tied = np.zeros(len(limits))
+        if cover:
+            tied = cover.demand * (start.customers - self.model.cheapest >= 0.9 * start.cover * cover.demand)
+        relaxation = Relaxation(self.model, state, limits, least_charge, start.mix, core)
         relaxation.improve_mix(start, 1 / (1 + self.rounds % 6))
         first = best = relaxation.evaluate(start.customers, start.cover)
         if not self.rounds:
@@ -52,14 +58,16 @@ class Ascent:
         for step in range(self.tuning.steps):
             prices, charge = best.multipliers[:2]
             move = self.scales * self.direction
-            if charge == 0:
+            move[-1] += self.scales[-1] * (tied @ self.direction[:-1])
+            if charge <= least_charge:
                 move[-1] = max(move[-1], 0)
+            move[:-1] += move[-1] * tied
             length = move @ self.direction
             if best.bound >= cutoff or length < 1e-18 or (step % 8 == 7 and context.expired):
                 break
             shortfall = min(upper - best.bound, 0.1 * max(abs(best.bound), 1e-3 * upper))
             move *= self.factor * shortfall / length
-            trial = relaxation.evaluate(prices + move[:-1], max(charge + move[-1], 0.0))
+            trial = relaxation.evaluate(prices + move[:-1], charge + move[-1])
             self._average(trial)
             if trial.bound > best.bound:
                 best, failures = trial, 0
