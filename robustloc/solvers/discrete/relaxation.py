@@ -15,8 +15,8 @@ That holds for all multipliers, so a poor search for them gives a weak bound and
 c_ij < λ_i earn anything. Those below a limit for each customer are listed, and λ_i is kept below that limit.
 
 Without capacities, a customer may also pay its dearest cost, and the charge, without any site. That only adds designs,
-and puts min(λ_i, that price) for λ_i in L. The pairs that cost just as much are then needless, and in a covering problem
-they are nearly all.
+and puts min(λ_i, that price) for λ_i in L. The pairs that cost just as much are then needless, and in a covering
+problem they are nearly all.
 """
 
 from __future__ import annotations
@@ -109,7 +109,7 @@ def bound_pairs(model: Model, relaxed: Relaxed, penalties: Array, sites: Index) 
 
 
 class Relaxation:
-    """L for the designs that agree with `state`, at λ ≤ `limits` and ν ≥ `least_charge`. `core` is as in knapsacks.py."""
+    """L for the designs that agree with `state`, at λ ≤ `limits` and ν ≥ `least_charge`."""
 
     def __init__(
         self, model: Model, state: Index, limits: Array, least_charge: float, mix: Array | None, core: int
