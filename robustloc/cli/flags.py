@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
@@ -16,8 +17,9 @@ from typer import Argument, Option
 from robustloc.cli import terminal
 from robustloc.display.presenters.records import coordinate_names
 from robustloc.errors import InputError
+from robustloc.files.messages import suggest_nearest
 from robustloc.files.settings import CustomerExtent
-from robustloc.model.problem import Problem
+from robustloc.model.problem import Problem, has_coordinates, space_of
 
 
 class CriterionName(StrEnum):
@@ -127,7 +129,17 @@ def numbers(option: str, text: str) -> list[float]:
 
 
 def site(text: str, problem: Problem) -> list[float]:
-    """`--at` as coordinates in the problem's order. Degrees must be labelled, so that their order cannot mislead."""
+    """`--at` as coordinates in the problem's order. Degrees must be labelled, so that their order cannot mislead.
+
+    It may also be a candidate's name. Where there are no coordinates, it must be.
+    """
+    listed = space_of(problem).region.candidates
+    names = [name.casefold() for name in (listed and listed.names) or ()]
+    numeric = has_coordinates(problem) and re.fullmatch(r"[-+0-9.,eE ]+", text)
+    if listed and not numeric and names.count(wanted := text.strip().casefold()) == 1:
+        return listed.points[names.index(wanted)].tolist()
+    if listed and listed.names and not has_coordinates(problem):
+        raise InputError(f"--at takes a candidate's name, not {text!r}; {suggest_nearest(text, listed.names)}")
     axes = coordinate_names(problem)
     form = "lat=…,lon=…" if problem.geographic else ",".join(axes).upper()
     if "=" not in text and not problem.geographic:

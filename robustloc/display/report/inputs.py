@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from robustloc.display.report.page import Section
-from robustloc.display.wording import amount, span
-from robustloc.model.problem import Problem
+from robustloc.display.wording import amount, distance_unit, span
+from robustloc.model.problem import Problem, has_coordinates, matrix_of
 from robustloc.studies.recommendation import is_certain
 
 _NORMS = {
@@ -28,10 +28,10 @@ def _list_facts(problem: Problem) -> list[tuple[str, str]]:
     )
     low, high, radius = problem.weight_low.sum(), problem.weight_high.sum(), problem.radius
     demand = f"between {amount(low)} and {amount(high)}" if low < high else "taken as certain"
-    reach = f"{span(radius.min(), radius.max())} {problem.unit or ''}".strip()
+    reach = f"{span(radius.min(), radius.max())} {distance_unit(problem)}".strip()
     allowed = ", and ".join(part.describe(problem.unit) for part in problem.region) or "anywhere"
     return [
-        ("Customers", f"{m:,}, {where}"),
+        ("Customers", f"{m:,}, {where if has_coordinates(problem) else 'by name'}"),
         ("Total demand", f"{amount(problem.weight.sum())} as estimated; {demand}"),
         ("Positions", f"Each within {reach} of its stated place" if radius.any() else "Taken as certain"),
         ("Distance", _describe_distance(problem)),
@@ -40,6 +40,8 @@ def _list_facts(problem: Problem) -> list[tuple[str, str]]:
 
 
 def _describe_distance(problem: Problem) -> str:
+    if matrix_of(problem):
+        return f"By a table of routes{f', in {unit}' if (unit := distance_unit(problem)) else ''}"
     if not isinstance(problem.norm, str):
         words = f"Along {len(problem.norm.vertices):,} given directions, either way (block norm)"
     elif problem.unit and problem.norm == "l2":

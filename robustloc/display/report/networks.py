@@ -11,7 +11,7 @@ from robustloc.display.presenters.summary import name_period
 from robustloc.display.report import inputs, sections
 from robustloc.display.report.page import Section
 from robustloc.display.report.proofs import OUTCOMES
-from robustloc.display.wording import amount, change, percent
+from robustloc.display.wording import amount, change, distance_unit, percent
 from robustloc.model.criteria import NOMINAL
 from robustloc.model.problem import has_history
 from robustloc.studies.findings import Findings
@@ -29,7 +29,7 @@ def list_network_sections(
         "heading": chosen.heading,
         "costs": [amount(cost) for cost in result.cost_interval],
         "certain": certain,
-        "unit": problem.unit,
+        "unit": distance_unit(problem),
         "cost": chosen.cost,
         "period": name_period(problem) if has_history(problem) and findings.criterion == NOMINAL else "",
         "gap": percent(result.gap) if result.gap > 1e-8 else "",

@@ -20,7 +20,7 @@ from robustloc.display.report.page import Section
 from robustloc.display.report.pictures import Picture, draw_map_picture, draw_panel_picture
 from robustloc.display.report.webmap import Frame
 from robustloc.display.report.words import Words, tabulate_zones
-from robustloc.display.wording import amount
+from robustloc.display.wording import amount, distance_unit
 from robustloc.model.criteria import Hurwicz
 from robustloc.studies.decision import SiteStudy
 from robustloc.studies.landmarks import has_map, split_at_jumps
@@ -41,7 +41,7 @@ def list_site_sections(study: SiteStudy, description: str, notes: Sequence[str])
     decision = {
         "forbidden": findings.forbidden,
         "weights": [amount(100 * share, 4) for share in (t, 1 - t)],
-        "unit": problem.unit,
+        "unit": distance_unit(problem),
         "apart": words.apart(),
         "differences": words.differences(study.nominal.x),
         "yours": None if study.given is None else words.differences(study.given),

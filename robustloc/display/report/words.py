@@ -12,8 +12,18 @@ from robustloc.analyses.frontier.result import Choice
 from robustloc.arrays import Array
 from robustloc.display.presenters.kinds.comparison import ComparisonPresenter
 from robustloc.display.presenters.summary import Table, name_customer
-from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place, rough, span
-from robustloc.model.problem import nominal_cost, space_of
+from robustloc.display.wording import (
+    amount,
+    change,
+    digits_to_tell,
+    distance_unit,
+    nearest,
+    percent,
+    place,
+    rough,
+    span,
+)
+from robustloc.model.problem import has_coordinates, matrix_of, nominal_cost, space_of
 from robustloc.studies.decision import SiteStudy
 from robustloc.studies.findings import clean_regret
 from robustloc.studies.zones import Zone, ZoneMap
@@ -90,9 +100,13 @@ class Words:
     def apart(self) -> str:
         """The distance between the recommended and the nominal site; empty if they are one site."""
         own, plain = self._study.recommended.x, self._study.nominal.x
-        plane = space_of(self._problem).flat(own)
+        if not has_coordinates(self._problem):
+            return "" if np.array_equal(own, plain) else "some way"
+        straight = self._problem.replace(distances=None) if matrix_of(self._problem) else self._problem
+        plane = space_of(straight).flat(own)
         distance = float(plane.instance.norm.value((plane.inward(plain) - plane.inward(own))[:, None])[0])
-        return self._length(distance, 3) if distance > 1e-6 * plane.instance.extent else ""
+        length = f"{amount(distance, 3)} {straight.unit or ''}".strip()
+        return length if distance > 1e-6 * plane.instance.extent else ""
 
     def customers(self) -> dict[str, Any]:
         """The largest terms of f^R − f^L at the recommended site."""
@@ -132,7 +146,7 @@ class Words:
         return amount(self._clean_cost(cost), self._digits)
 
     def _length(self, length: float, digits: int = 6) -> str:
-        return f"{amount(length, digits)} {self._problem.unit or ''}".strip()
+        return f"{amount(length, digits)} {distance_unit(self._problem)}".strip()
 
 
 def tabulate_zones(zones: ZoneMap) -> Table:

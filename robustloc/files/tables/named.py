@@ -31,6 +31,9 @@ def identify_rows(grid: Grid, settings: Settings) -> tuple[Grid, Settings]:
 
     All that tells customers apart by their places, such as the summing of a history, then works as it is.
     """
+    if sheet := settings.distances and settings.distances.grid.sheet:  # that sheet must not be taken for the demand
+        neighbours = grid.neighbours
+        grid = replace(grid, neighbours=lambda: (other for other in neighbours() if other.sheet != sheet))
     column = _choose_name_column(grid, settings)
     given = {**settings.columns, **({} if column is None else {"name": grid.option_name(column)})}
     axes = {role: text for role, text in settings.columns.items() if roles.family(role)}
@@ -42,7 +45,11 @@ def identify_rows(grid: Grid, settings: Settings) -> tuple[Grid, Settings]:
             f"their column with {settings.column_option(name='HEADER')}"
         )
     first = grid.headers[column]
-    if not roles.role_of(first) and fold_name(first) in (settings.known_names or ()) and _share(grid, column, settings):
+    if (
+        roles.role_of(first) != "name"
+        and fold_name(first) in (settings.known_names or ())
+        and _share(grid, column, settings)
+    ):
         raise InputError(f"there is no header row above {quoted(first)}; add one, such as 'name'")
     names = grid.column(column)
     nameless = (names == "") | names.str.contains(rows.LABEL)
@@ -66,10 +73,11 @@ def _choose_name_column(grid: Grid, settings: Settings) -> int | None:
     """The one that was asked for, or else the one with most of the known names, and among equals the best header."""
     if (wanted := settings.columns.get("name")) is not None:
         return columns.require_column(grid, "name", wanted) if wanted else None
+    found = roles.roles_of(grid.headers)
     tried = [j for j in range(min(grid.text.width, _TRIED)) if grid.is_filled(j) and grid.position(j) >= 0]
-    headed = [j for j in tried if roles.role_of(grid.headers[j]) == "name"]
+    headed = [j for j in tried if found[j] == "name"]
     # Amounts may agree with numbered names by chance, so a column of numbers must come first or be headed as names.
-    others = [j for j in tried if not roles.role_of(grid.headers[j]) and not (j and numbers.is_numeric(grid, j))]
+    others = [j for j in tried if not found[j] and not (j and numbers.is_numeric(grid, j))]
     shares = {j: _share(grid, j, settings) for j in headed + others}
     fitting = headed + [j for j in others if shares[j] > 0.5 or not header.count_roles(grid.headers, {})]
     return max(fitting, key=lambda j: (shares[j], -roles.name_rank(grid.headers[j])), default=None)

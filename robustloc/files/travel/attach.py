@@ -94,7 +94,7 @@ def build_with_travel(
         sites, ways.table, located, ways.unit, *((suppliers, ways.supply) if len(suppliers) else ())
     )
     problem = _build_straight(demand, settings, [*limits, place(candidates, roster.candidates)], matrix, journal)
-    radius = _check_against_straight(problem, matrix, journal) if located else problem.radius
+    radius = _check_against_straight(problem, matrix, bool(table), journal)
     return problem.replace(distances=matrix, radius=radius), Facilities(
         facilities.existing and place(facilities.existing, roster.existing),
         facilities.suppliers and place(facilities.suppliers, roster.suppliers),
@@ -240,8 +240,8 @@ def _build_straight(
     )
 
 
-def _check_against_straight(problem: Problem, matrix: DistanceMatrix, journal: Journal) -> Array:
-    """Warns of lengths that seem to be in another unit. Returns the radii, which for times are converted."""
+def _check_against_straight(problem: Problem, matrix: DistanceMatrix, tabled: bool, journal: Journal) -> Array:
+    """Warns if `tabled` lengths seem to be in another unit. Returns the radii, which for times are converted."""
     if not problem.geographic:
         return problem.radius
     rows, columns = (slice(None, None, -(-count // _SAMPLE)) for count in matrix.table.shape)
@@ -250,7 +250,7 @@ def _check_against_straight(problem: Problem, matrix: DistanceMatrix, journal: J
     apart = (straight > 0) & np.isfinite(table)
     ratio = float(np.median(table[apart] / straight[apart])) if apart.any() else 1.0
     if not units.is_time(matrix.unit):
-        if not _PLAUSIBLE[0] <= ratio <= _PLAUSIBLE[1]:
+        if tabled and not _PLAUSIBLE[0] <= ratio <= _PLAUSIBLE[1]:
             journal.warn(
                 f"The distances are typically {ratio:,.4g} times the straight line in {problem.unit}. If they are in "
                 "another unit, name it with --unit (unit=)"

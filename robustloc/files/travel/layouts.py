@@ -26,6 +26,8 @@ from robustloc.files.travel import units
 
 _FROM = {"from", "origin", "orig", "source", "src", "start", "site", "facility", "depot", "warehouse", "input"}
 _TO = {"to", "destination", "dest", "dst", "target", "end", "customer", "client"}
+_NO_SITE = {"id", "lat", "latitude", "lon", "lng", "longitude", "long", "radius", "total", "zip", "postcode"}
+"""A wide table's column whose header is one of these describes the row, and is no site."""
 _NO_ROUTE = ["", "-", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan", "null", "none"]
 _TRIED, _MOST_NAMES = 20, 1_000_000
 """Names are looked for in so many columns, if they have no more than so many different cells."""
@@ -136,21 +138,19 @@ def _tells_apart(grid: Grid, key: int, column: int) -> bool:
 def _read_wide(grid: Grid, key: int, known: set[str], settings: Settings, journal: Journal) -> Ways:
     headers = _tidy_names(pl.Series(grid.headers, dtype=pl.String))
 
+    plain = [roles.key(text) for text in grid.headers]
+    described = _NO_SITE | ({"x", "y"} if {"x", "y"} <= set(plain) and "z" not in plain else set())
+
     def holds_lengths(j: int) -> bool:
-        role = roles.role_of(headers[j]) or ""
-        described = role in ("lat", "lon", "x", "y", "radius", *roles.WEIGHTS) or roles.key(headers[j]) in (
-            "id",
-            "total",
-        )
-        unknown = headers[j] and not described and np.isfinite(numbers.sample_numbers(grid, j)).any()
-        return fold_name(headers[j]) in known or bool(unknown)
+        unknown = headers[j] and plain[j] not in described and not _is_weight(headers[j])
+        return fold_name(headers[j]) in known or bool(unknown and np.isfinite(numbers.sample_numbers(grid, j)).any())
 
     used = [j for j in range(grid.text.width) if j != key and holds_lengths(j)]
     if not used:
         raise InputError(f"there is no column of distances beside the names in column {grid.label(key)}")
     journal.note(f"Read a wide table, with names along its top and in column {grid.label(key)}")
     if unused := [grid.label(j) for j in sorted(set(range(grid.text.width)) - {key, *used}) if grid.is_filled(j)]:
-        journal.note(f"Columns not used: {listed(unused)}")
+        journal.note(f"Columns not used: {listed(unused)}. To use one as a site, list it in --candidates")
     rows = _tidy_names(grid.column(key))
     lengths = _read_lengths(grid, used, [rows], settings, journal)
     names, (down, across) = _number_names(rows, headers.gather(used))
@@ -159,6 +159,12 @@ def _read_wide(grid: Grid, key: int, known: set[str], settings: Settings, journa
         names, np.tile(down, len(used)), across.repeat(len(down)), lengths.ravel(), grid.headers[key], bool(side)
     )
     return ways.turn_round() if side < 0 else ways
+
+
+def _is_weight(header: str) -> bool:
+    """Only an English header counts, since a site may have a name that means demand in some other language."""
+    found = roles.match(header)
+    return bool(found and found.role in roles.WEIGHTS and found.rank == roles.PLAIN)
 
 
 def _read_long(grid: Grid, first: int, second: int, settings: Settings, journal: Journal) -> Ways:
@@ -216,7 +222,7 @@ def _number_names(*sides: pl.Series) -> tuple[list[str], list[Index]]:
 def _orient_ways(ways: Ways, customers: set[str], sites: set[str], journal: Journal) -> Ways:
     """Turns the ways round if that finds more of the names. If both sides have them all, the headers decide."""
     starts, ends = (_fold(ways.names[at] for at in np.unique(side)) for side in (ways.start, ways.end))
-    fits = [len(sites & one) + len(customers & other) for one, other in ((starts, ends), (ends, starts))]
+    fits = [(len(customers & other), len(sites & one)) for one, other in ((starts, ends), (ends, starts))]
     if fits[0] == fits[1] and not ways.directed:
         journal.note(
             "Both sides have the same names. The ways are taken to start at the first column's; for the reverse, "

@@ -10,6 +10,7 @@ none. Its `sources` and `destinations` say where each place was moved to. A serv
 from __future__ import annotations
 
 import json
+import math
 import re
 import time
 import urllib.request
@@ -100,7 +101,7 @@ class Server:
         if cells == 1:
             raise InputError("the server refuses even one route as too big (TooBig); raise its --max-table-size")
         self._timed_out |= timed_out
-        self._side = max(1, min(self._side // 2, int(cells**0.5)))
+        self._side = max(1, math.isqrt(cells // (4 if timed_out else 2)))
 
     def _fetch_page(self, origins: Array, destinations: Array) -> Routes:
         places, k = geodesy.wrapped(np.vstack([origins, destinations])), len(origins)

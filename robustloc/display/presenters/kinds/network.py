@@ -15,8 +15,9 @@ from robustloc.display.presenters.drawing import LABELS, Curve, Line, Mark, Over
 from robustloc.display.presenters.past import chart_replays, describe_costs, describe_loads
 from robustloc.display.presenters.records import Record, costs, customer_names, fields
 from robustloc.display.presenters.summary import PROOF, Facts, Part, Summary, Table, customers, name_period
-from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place, span
+from robustloc.display.wording import amount, change, digits_to_tell, distance_unit, nearest, percent, place, span
 from robustloc.model.criteria import MINIMAX
+from robustloc.model.problem import has_coordinates
 from robustloc.studies.service import Service
 
 _MOST_ROWS = 60
@@ -52,7 +53,7 @@ class NetworkPresenter(Presenter[Network]):
         return f"{self.count:,} new {plural} beside {old:,} existing" if old else f"{self.count:,} {plural}"
 
     def summary(self) -> Summary:
-        parts: list[Part] = [*self.counts(), self._places(), self._catchments()]
+        parts: list[Part] = [*self.counts(), *[self._places()] * has_coordinates(self.problem), self._catchments()]
         if (hidden := len(self.result.x) - _MOST_ROWS) > 0:
             parts.append(f"{hidden:,} more are not shown; -o FILE.csv lists them all.")
         return Summary(self.heading, [*parts, self._facts()])
@@ -83,7 +84,7 @@ class NetworkPresenter(Presenter[Network]):
         return Table(["Facility", "Site", ""][:width], [row[:width] for row in rows], width)
 
     def _catchments(self) -> Table:
-        service, unit = self.service, f" ({self.problem.unit})" if self.problem.unit else ""
+        service, unit = self.service, f" ({name})" if (name := distance_unit(self.problem)) else ""
         demand, loads = "Demand", [span(*load) for load in self.result.load[:_MOST_ROWS]]
         if past := self.findings.past:
             demand, loads = f"Demand by {name_period(self.problem)}", describe_loads(past.replays[0])
@@ -108,7 +109,7 @@ class NetworkPresenter(Presenter[Network]):
             saving = change(result.value, service.before)
             facts.append(("Saving", f"{self.cost} {saving} against the existing alone"))
         if within := service.within:
-            unit = f" {problem.unit}" if problem.unit else ""
+            unit = f" {distance_unit(problem)}".rstrip()
             facts.append(("Demand", ", ".join(f"{_share(s)} within {amount(d)}{unit}" for d, s in within)))
         if problem.radius.any() and len(result.x) > 1:
             rows = self._borderline_rows()
