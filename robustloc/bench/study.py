@@ -24,7 +24,7 @@ from robustloc.bench.worker import Worker, WorkerError
 from robustloc.errors import InputError
 from robustloc.model.criteria import Hurwicz, mix_of
 from robustloc.model.problem import Problem, space_of
-from robustloc.model.spaces import Plane
+from robustloc.model.spaces import Matrix, Plane
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
 from robustloc.solvers.convex.backends import AUTO
@@ -86,6 +86,7 @@ def compare_solvers(name: str, source: Source, plan: Plan, worker: Worker | None
         raise InputError(f"the function for {name!r} must return a Problem, not {type(problem).__name__}")
     space = space_of(problem)
     norm = problem.norm if isinstance(problem.norm, str) else "block"
+    norm = "matrix" if isinstance(space, Matrix) else norm
     exact = isinstance(space, Plane) and space.surface.n == 1 and space.region.convex
     blank = Run(name, len(problem.weight), space.surface.n, norm, "", reference="oracle" if exact else "best")
 

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from pyproj import Geod
@@ -8,7 +6,7 @@ from robustloc.display.export import geometry
 
 
 def encode_line(vertices):
-    return json.loads(json.dumps(geometry.encode_paths([vertices])[0]))
+    return geometry.encode_paths([vertices])[0]
 
 
 def area(ring):
@@ -62,7 +60,7 @@ def test_many_paths_at_once_keep_their_own_ends_and_lengths():
     paths = [*random.uniform([-180, -89], [180, 89], (60, 2, 2)), np.array([[180.0, 0], [-180, 3]])]
     paths.insert(5, np.array([[190.0, 1], [190, 1]]))
     found = geometry.encode_paths(paths)
-    assert found.pop(5) == {"type": "Point", "coordinates": (-170, 1)} and len(paths.pop(5))
+    assert found.pop(5) == {"type": "Point", "coordinates": [-170, 1]} and len(paths.pop(5))
     for path, line in zip(paths, found, strict=True):
         parts = [line["coordinates"]] if line["type"] == "LineString" else line["coordinates"]
         assert np.array([parts[0][0], parts[-1][-1]]) % 360 == pytest.approx(path % 360)

@@ -63,8 +63,7 @@ def encode_paths(paths: Sequence[Array]) -> list[Geometry]:
     rows, crossings = _find_crossings(places)
     places, owners = np.insert(places, rows, crossings, axis=0), np.insert(owners, rows, owners[rows])
 
-    # Positions are tuples, since a million lists would keep the garbage collector busy for seconds.
-    breaks, listed = np.flatnonzero(np.isnan(places[:, 0])), list(zip(*places.T.tolist(), strict=True))
+    breaks, listed = np.flatnonzero(np.isnan(places[:, 0])), places.tolist()
     parts: list[list[Any]] = [[] for _ in paths]
     for (start, end), owner in zip(pairwise(breaks.tolist()), owners[breaks].tolist(), strict=False):
         parts[owner].append(listed[start + 1 : end])
