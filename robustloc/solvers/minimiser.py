@@ -131,12 +131,12 @@ class Minimiser:
         assert goal.found_in
         cover, key = goal.found_in
         if cover.owner:
-            around, goal.tol = copy(cover), 0.0
+            around, exact = copy(cover), LeastCost(self.space, goal.incumbent, 0.0)
             around.roots = key[None].copy()
             around.roots[0, -2:] = np.clip(key[-2:] + np.ptp(key[-2:]) * np.array([-2, 2]), 0, 1)
             if np.ptp(key[-2:]) < 1:
-                Search(goal, self.space.region, self.context).run([around], _POLISH_STEPS)
-            return goal.incumbent
+                Search(exact, self.space.region, self.context).run([around], _POLISH_STEPS)
+            return exact.incumbent
         x = self._solve_relaxation(goal.incumbent.mix, goal.tol, (goal.incumbent.x,) * 2, polish=True)[0].x
         return (
             goal.incumbent.merged(self._evaluate(goal.incumbent.mix, x))

@@ -13,7 +13,8 @@ from tests import brute, shapes, support
     ("loop", "call"),
     [
         ("Newton", lambda: rl.minimax(support.made_up(0))),
-        ("trust region", lambda: rl.minimax(support.made_up(0, norm="l1"))),
+        ("medians", lambda: rl.minimax(support.made_up(0, norm="l1"))),
+        ("trust region", lambda: rl.minimax(support.made_up(0, norm="block"))),
         ("CLARABEL", lambda: rl.minimax(support.made_up(0), solver="CLARABEL")),
         ("chart", lambda: rl.minimax(brute.on_earth(0, (0, 0), 500))),
         ("search", lambda: rl.minimax(shapes.restricted("a hole"))),

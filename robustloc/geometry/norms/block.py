@@ -94,6 +94,10 @@ class BlockNorm(ReadOnly, Norm):
         terms = [cp.multiply(np.repeat(column, k), row[copies]) for column, row in zip(forms.T, z, strict=True)]
         return cp.max(cp.reshape(sum(terms[1:], terms[0]), (len(forms), k), order="C"), axis=0)
 
+    def separate(self, n: int) -> Array | None:
+        turn = LINF.separate(len(self._forms))
+        return turn @ self._forms if turn is not None and n == 2 else None
+
     def cells(self, n: int) -> Iterator[Array]:
         return (corner[None] for corner in self._corners)
 

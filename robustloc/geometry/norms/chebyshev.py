@@ -36,8 +36,8 @@ class Chebyshev(Norm):
         return np.sign(z) * top
 
     def slope(self, z: Array, d: Array, c: Array) -> Array:
-        top = np.abs(z) == d
-        return (np.sign(z) * top) @ (c / top.sum(axis=0, dtype=np.int16))
+        up, down = z == d, z == -d
+        return np.subtract(up, down, dtype=np.int8).astype(float) @ (c / (up | down).sum(axis=0, dtype=np.int16))
 
     def clearance(self, z: Array, d: Array) -> Array:
         # Half the lead of the largest coordinate over the next, or over its own negative.
@@ -54,6 +54,10 @@ class Chebyshev(Norm):
         import cvxpy as cp
 
         return cp.maximum(*z, *(-row for row in z))
+
+    def separate(self, n: int) -> Array | None:
+        # max(|a|, |b|) = |a + b| / 2 + |a − b| / 2.
+        return np.array([[0.5, 0.5], [0.5, -0.5]]) if n == 2 else None
 
     def cells(self, n: int) -> Iterator[Array]:
         return (np.array([signs]) for signs in product((1.0, -1.0), repeat=n))

@@ -43,6 +43,9 @@ class Manhattan(Norm):
 
         return sum((cp.abs(row) for row in z[1:]), cp.abs(z[0]))
 
+    def separate(self, n: int) -> Array | None:
+        return np.eye(n)
+
     def cells(self, n: int) -> Iterator[Array]:
         return (sign * axis[None] for axis in np.eye(n) for sign in (1, -1))
 

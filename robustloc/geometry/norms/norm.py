@@ -89,6 +89,10 @@ class Norm(ABC):
         """
         return self.slope(z, d, c), None
 
+    def separate(self, n: int) -> Array | None:
+        """A square matrix F with ‖z‖ = ‖Fz‖₁, if one is known. A sum of distances is then one sum for each row."""
+        return None
+
     def cells(self, n: int) -> Iterator[Array]:
         """Rows of unit vectors whose cones, together, hold every extreme point of the unit ball."""
         return (np.diag(signs) for signs in product((1.0, -1.0), repeat=n))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.arrays import EPS, Array
+from robustloc.arrays import EPS, Array, Index
 from robustloc.solvers.convex import certificate, master, passes
 from robustloc.solvers.convex.scaling import make_feasible
 from robustloc.solvers.convex.task import Task
@@ -43,6 +43,7 @@ class Kelley:
         self._region = region
         self._values, self._slopes = np.zeros(0), np.zeros((0, len(at.x)))
         self._base, self._target, self._lowest = 0.0, at.x, 0.0
+        self._basis: Index | None = None
         self._proof: certificate.Cuts | None = None
 
     def descend(self, accuracy: Accuracy) -> Descent:
@@ -63,9 +64,10 @@ class Kelley:
     def _cut(self, accuracy: Accuracy) -> bool:
         """Minimises the cuts and adds one there. Returns whether that was still worth doing."""
         at, values, slopes, radius = self._at, self._values, self._slopes, self._radius
-        step = master.solve(values, slopes, self._model.hessian, self._region, radius)
+        step = master.solve(values, slopes, self._model.hessian, self._region, radius, self._basis)
         if step is None:
             return False
+        self._basis = step.basis
         self._proof = certificate.add_region_cuts(values + at.value, slopes, self._region, step.multipliers)
         predicted = (values + slopes @ step.s).max() + self._bend(step.s)
         site = make_feasible(self._task.instance, at.x + step.s)

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array
+from robustloc.arrays import Array, Index
 from robustloc.geometry.feasible import Feasible
+from robustloc.solvers.convex import simplex
 from robustloc.solvers.convex.certificate import Multipliers
 
 SINGULAR = 1e-14
@@ -18,10 +19,11 @@ SINGULAR = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A step `s`, with the multipliers that prove it best."""
+    """A step `s`, with the multipliers that prove it best. The simplex method adds its `basis`."""
 
     s: Array
     multipliers: Multipliers
+    basis: Index | None = None
 
 
 @cache
@@ -60,17 +62,44 @@ def _newton(slope: Array, curvature: Array, region: Feasible, delta: float) -> S
     return Step(s, Multipliers(np.ones(1), np.zeros(len(region.offsets)), np.zeros_like(region.centres)))
 
 
-def solve(values: Array, slopes: Array, curvature: Array | None, region: Feasible, delta: float) -> Step | None:
+def _pivot(values: Array, slopes: Array, region: Feasible, delta: float, basis: Index | None) -> Step | None:
+    """Without curvature and balls, it is a linear program. Its rows are the box, the region, and then the cuts."""
+    n = slopes.shape[1]
+    first_cut, force = 2 * n + len(region.offsets), np.abs(slopes).max()
+    matrix = np.zeros((first_cut + len(values), n + 1))
+    matrix[:, :n], matrix[first_cut:, n] = np.concatenate([_box(n), region.normals, slopes / force]), -1.0
+    limits = np.concatenate([np.ones(2 * n), region.offsets / delta, values / (-force * delta)])
+    if basis is None:  # the corner of the box at which the first cut is lowest
+        basis = np.append(np.arange(n) + n * (slopes[0] > 0), first_cut)
+    vertex = simplex.solve_from_basis(np.eye(n + 1)[n], matrix, limits, basis)
+    if not vertex:
+        return None
+    duals = Multipliers(vertex.multipliers[first_cut:], force * vertex.multipliers[2 * n : first_cut], region.centres)
+    return Step(delta * vertex.z[:n].clip(-1, 1), duals, vertex.basis)
+
+
+@cache
+def _box(n: int) -> Array:
+    return np.vstack([np.eye(n), -np.eye(n)])
+
+
+def solve(
+    values: Array, slopes: Array, curvature: Array | None, region: Feasible, delta: float, basis: Index | None = None
+) -> Step | None:
     """minimise θ + ½ sᵀHs  subject to  θ ≥ values_k + slopes_k·s,  |s_i| ≤ δ,  s in the region.
 
-    Clarabel sees y = s/δ and costs of size 1, so its accuracy grows as δ shrinks. It is called directly, since
-    compiling would take many times longer than solving.
-    """
-    import clarabel
+    `basis` is that of the last step, if only cuts have been added since.
 
+    Each solver sees y = s/δ and costs of size 1, so its accuracy grows as δ shrinks. Clarabel is called
+    directly, since compiling would take many times longer than solving.
+    """
     k, n = slopes.shape
+    if curvature is None and not len(region.radii) and (step := _pivot(values, slopes, region, delta, basis)):
+        return step
     if k == 1 and curvature is not None and (step := _newton(slopes[0], curvature, region, delta)):
         return step
+    import clarabel
+
     hessian = np.zeros((n + 1, n + 1))
     if curvature is not None:
         hessian[:n, :n] = np.triu(curvature) * delta
@@ -78,7 +107,7 @@ def solve(values: Array, slopes: Array, curvature: Array | None, region: Feasibl
 
     linear = k + len(region.offsets) + 2 * n
     matrix = np.zeros((linear + len(region.radii) * (n + 2), n + 1))
-    matrix[:linear, :n] = np.vstack([slopes / force, region.normals, np.eye(n), -np.eye(n)])
+    matrix[:linear, :n] = np.vstack([slopes / force, region.normals, _box(n)])
     matrix[:k, n] = -1.0
     limits = np.zeros(len(matrix))
     limits[:linear] = np.concatenate([-values / (force * delta), region.offsets / delta, np.ones(2 * n)])

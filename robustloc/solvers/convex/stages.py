@@ -1,4 +1,8 @@
-"""The package's own method: a first site from a sample, then Newton's method if it suits, then the trust region."""
+"""The package's own method, stage by stage.
+
+Weighted medians solve a cost that separates. Otherwise a sample gives a first site, Newton's method follows if it
+suits, and the trust region finishes.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from robustloc.solvers.convex import newton, trust_region
+from robustloc.model.instance import Instance
+from robustloc.solvers.convex import medians, newton, trust_region
+from robustloc.solvers.convex.passes import tangent
 from robustloc.solvers.convex.scaling import choose_frame, find_centre, make_feasible
 from robustloc.solvers.convex.task import Aim, Start, Task
 from robustloc.solvers.convex.tuning import TUNING
@@ -16,6 +22,8 @@ from robustloc.solvers.outcome import Outcome
 def minimise(task: Task, start: Start | None = None, max_cuts: float = np.inf) -> Outcome:
     """Minimises until the task is done, progress stops, time runs out, or `max_cuts` cuts have been made."""
     instance, smooth = task.instance, None
+    if medians.suits(task) and (found := medians.minimise(task, start.x if start else None)) and found.meets(task.tol):
+        return found
     start = start or _start_from_sample(task, max_cuts)
     if start:
         start = Start(make_feasible(instance, start.x), start.trust_radius)
@@ -41,4 +49,22 @@ def _start_from_sample(task: Task, max_cuts: float) -> Start | None:
     size = sample.weights[1] ** 2 / np.square(sample.high).sum()
     rough = replace(task, instance=sample, tol=TUNING.sample_tol / size, aim=Aim.START)
     found = minimise(rough, None, max_cuts)
-    return Start(found.x, TUNING.sample_spread * length / np.sqrt(size)) if (length := rough.length(found)) else None
+    if not (length := rough.length(found)):
+        return None
+    start = Start(found.x, TUNING.sample_spread * length / np.sqrt(size))
+    return _refine_start(task, sample, start) if task.instance.norm.polyhedral else start
+
+
+def _refine_start(task: Task, sample: Instance, start: Start) -> Start:
+    """One Newton step on a piecewise linear cost, whose many small kinks look like a curvature from afar.
+
+    The slope is the true one, and the Hessian comes from differences of the sample's slopes. The nearer start allows a
+    smaller trust region, in which far fewer customers have a kink.
+    """
+    (x, radius), mix = start, task.mix
+    changes = [tangent(sample, mix, x + s)[1] - tangent(sample, mix, x - s)[1] for s in np.eye(len(x)) * radius / 2]
+    hessian = np.array(changes) * (TUNING.sample_stride / radius)
+    step = -np.linalg.lstsq((hessian + hessian.T) / 2, tangent(task.instance, mix, x)[1])[0]
+    if np.abs(step).max() > 2 * radius or not task.instance.feasible.contains(x + step):
+        return start
+    return Start(x + step, TUNING.refined_radius * (radius + 2 * np.abs(step).max()))

@@ -16,10 +16,18 @@ class Tuning:
     """A sample of effective size k misjudges the least cost by about 1/k. It is solved to this multiple of that."""
     sample_spread: float = 2.5
     """It misplaces the site by about the mean distance over √k. The first trust radius is this multiple of that."""
+    refined_radius: float = 0.12
+    """After a Newton step with the sample's curvature, the radius is this share of that one plus twice the step."""
     first_radius: float = 0.25
     """Without a sample, the first trust radius is this share of the mean distance."""
     site_tol: float = 1e-7
     """A site has settled once its step is below this share of the mean distance."""
+
+    # Weighted medians.
+    sorted_outright: int = 5000
+    """Up to so many values are sorted, without a bracket from a sample."""
+    median_margin: float = 2.0
+    """The bracket reaches this share of the weight over √k either way, which is four standard errors."""
 
     # Newton's method.
     newton_steps: int = 16

@@ -1,0 +1,90 @@
+"""Weighted medians, the first stage for a worst case that separates into one sum for each axis.
+
+If ‖z‖ = ‖Fz‖₁ for a square matrix F, then with y = Fx and b_i = Fa_i the worst case is
+
+    Σ_j Σ_i high_i |y_j − b_ij|  +  Σ high r.
+
+Each inner sum is least at a weighted median. That covers ℓ1 in any dimension, and in the plane also ℓ∞ and block norms
+with two directions. The medians are only a suggestion: the bound comes from the slopes on either side of them.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from robustloc.arrays import Array
+from robustloc.model.instance import Instance
+from robustloc.solvers.convex import certificate
+from robustloc.solvers.convex.scaling import find_centre
+from robustloc.solvers.convex.task import NAME, Task
+from robustloc.solvers.convex.tuning import TUNING
+from robustloc.solvers.iteration import Stop, log_step, log_stop
+from robustloc.solvers.outcome import Outcome
+
+
+def suits(task: Task) -> bool:
+    instance = task.instance
+    return not (task.mix[0] or instance.demand.coupling) and instance.norm.separate(instance.n) is not None
+
+
+def minimise(task: Task, preferred: Array | None) -> Outcome | None:
+    """The best site in all space, or None if the region forbids it. Among ties it is near the `preferred` site."""
+    instance = task.instance
+    forms = instance.norm.separate(instance.n)
+    assert forms is not None
+    places = forms.dot(instance.coords)
+    y, last = np.array([select_medians(values, instance.high) for values in places]).T
+    if (y < last).any():
+        y = forms.dot(find_centre(instance) if preferred is None else preferred).clip(y, last)
+    x = np.linalg.solve(forms, y)
+    if len(
+        rows := [
+            row for row in np.flatnonzero(places[0] == y[0])[: TUNING.sorted_outright] if (places[:, row] == y).all()
+        ]
+    ):
+        x = instance.coords[:, rows[0]].copy()
+    if not instance.feasible.contains(x):
+        return None
+    found = certificate.evaluate_site(instance, task.mix, x, NAME)
+    found = found.with_bound(prove_bound(instance, found, places, y))
+    log_step(label := task.label("medians"), 1, found.value, found.bound)
+    log_stop(label, Stop.PROVEN if found.meets(task.tol) else Stop.STALLED)
+    return found
+
+
+def select_medians(values: Array, weights: Array) -> tuple[float, float]:
+    """The least and the greatest weighted median.
+
+    As in Floyd and Rivest's selection, a sample brackets them, and only the values in the bracket are sorted.
+    """
+    half, below = weights.sum() / 2, 0.0
+    if len(values) > TUNING.sorted_outright and (some := weights[:: TUNING.sample_stride]).any():
+        sample = values[:: TUNING.sample_stride]
+        order, total = np.argsort(sample), some.sum()
+        margin = TUNING.median_margin * np.linalg.norm(some / total)
+        ends = np.searchsorted(np.cumsum(some[order]), total * (0.5 + np.array([-margin, margin])))
+        low, high = sample[order[ends.clip(max=len(order) - 1)]]
+        under = values < low
+        rows, lighter = np.flatnonzero((values <= high) & ~under), np.einsum("i,i", weights, under)
+        if lighter < half < lighter + weights[rows].sum():
+            values, weights, below = values[rows], weights[rows], lighter
+    order = np.argsort(values)
+    reached = np.cumsum(weights[order])
+    first, last = (min(np.searchsorted(reached, half - below, side), len(order) - 1) for side in ("left", "right"))
+    return values[order[first]], values[order[last]]
+
+
+def prove_bound(instance: Instance, at: Outcome, places: Array, y: Array) -> float:
+    """A bound from any y. Along each axis, the customers at y_j offset the pull of the others, up to their weight.
+
+    The cost is above its value at y less the largest pull that is left, times the distance from y to an optimum.
+    """
+    total, pull, high = instance.allowances[1], 0.0, instance.high
+    for values, middle in zip(places, y, strict=True):
+        offsets = middle - values
+        signed = np.copysign(high, offsets)
+        total += np.einsum("i,i", signed, offsets)
+        here = np.flatnonzero(offsets == 0)
+        signed[here] = 0.0
+        pull = max(pull, abs(signed.sum()) - high[here].sum())
+    return float(at.mix[1] * (total - pull * instance.reach(at.mix, at.mix[1] * total)))
