@@ -245,7 +245,7 @@ class Ordered(ReadOnly, WorstCase):
         high, ranks = space_of(problem).demand.high, self.ranks[self.ranks > 0]
         if len(ranks) > len(high):
             raise InputError(f"there are {len(ranks):,} ranks above 0, but only {len(high):,} customers")
-        return OrderedMedian(high, problem.radius, np.pad(ranks, (0, len(high) - len(ranks))))
+        return OrderedMedian(high, problem.radius, np.pad(ranks, (0, len(high) - len(ranks))), np.zeros(len(high)))
 
 
 NOMINAL, MINIMAX, BEST_CASE = Nominal(), Hurwicz(0.0), Hurwicz(1.0)

@@ -20,7 +20,7 @@ def build(kind, random):
     if kind == "ellipsoid":
         return WeightEllipsoid(weight, weight[:, None] * random.uniform(-0.5, 0.57, (M, 3)), radius)
     ranks = {"centre": [1], "steps": np.repeat([5, 2, 1], [3, 400, 2000]), "distinct": np.linspace(1, 0, M) ** 2}[kind]
-    return OrderedMedian(weight, radius, np.pad(ranks, (0, M - len(ranks))).astype(float))
+    return OrderedMedian(weight, radius, np.pad(ranks, (0, M - len(ranks))).astype(float), weight * (kind == "steps"))
 
 
 @pytest.fixture(params=["budget", "scenarios", "ellipsoid", "centre", "steps", "distinct"])

@@ -34,8 +34,8 @@ def test_the_bound_holds_at_any_site_and_closes_at_the_medians(norm, n, shape):
     least, instance = support.optimum(problem, 0), space_of(problem).instance
     forms, found = instance.norm.separate(n), rl.minimax(problem)
     for x in [*problem.points, *(found.x + np.random.default_rng(0).normal(0, 2, (20, n))), *(found.x + 3 * np.eye(n))]:
-        at = certificate.evaluate_site(instance, WORST, x, "")
-        assert medians.prove_bound(instance, at, forms @ instance.coords, forms @ x) <= least * (1 + 1e-8)
+        bound = certificate.prove_separated_bound(instance, WORST, forms @ instance.coords, forms @ x)
+        assert bound <= least * (1 + 1e-8)
     assert found.value == pytest.approx(least, rel=1e-8) and found.gap < 1e-13
 
 

@@ -50,10 +50,10 @@ class WeightEllipsoid(Coupling):
     def _find_worst(self, d: Array) -> tuple[Array, Array, Array, Array]:
         """At distances (..., m): the cost, the worst weights, their u, and the length ‖PᵀD‖."""
         far = d + self.radius
-        u = (self._transposed @ far.T).T
+        u = self._transposed.dot(far.T).T
         length = np.sqrt(np.einsum("...j,...j->...", u, u))
         u /= np.where(length > 0, length, 1.0)[..., None]
-        weights = (self.axes @ u.T).T + self.centre
+        weights = self.axes.dot(u.T).T + self.centre
         return far @ self.centre + length, np.maximum(weights, 0.0, out=weights), u, length
 
     def linearised(self, d: Array) -> tuple[Array, Array]:

@@ -32,11 +32,14 @@ class OrderedMedian(Coupling):
 
     There is a rank for each customer, and they do not rise. So by the rearrangement inequality, this is the largest
     sum over all ways to give the ranks to the customers.
+
+    Σ held_i d_i is added. In a screened model, customers whose rank cannot change count there and need no sorting.
     """
 
     weights: Array
     radius: Array
     ranks: Array
+    held: Array
 
     @cached_property
     def _falls(self) -> Array:
@@ -58,6 +61,11 @@ class OrderedMedian(Coupling):
         """After so many ranks, all are equal."""
         return int(self._drops[-1]) if len(self._drops) else 0
 
+    @cached_property
+    def _contenders(self) -> int:
+        """The leading ranks can go to the first so many customers, since all later ones have no weight."""
+        return max(self._leading, int(np.flatnonzero(self.weights).max(initial=-1)) + 1)
+
     @property
     def smooth(self) -> bool:
         return len(self._drops) > _FEW_DROPS and self._leading > _CROWD
@@ -67,15 +75,16 @@ class OrderedMedian(Coupling):
         # Customers without weight come last at every site. The others share the first ranks equally.
         counted = np.count_nonzero(self.weights)
         slopes = self.weights * (self.ranks[:counted].sum() / max(counted, 1))
-        return slopes, float(slopes @ self.radius)
+        return slopes + self.held, float(slopes @ self.radius)
 
     @cached_property
     def steepness(self) -> float:
-        return float(self.ranks @ np.sort(self.weights)[::-1])
+        return float(self.ranks @ np.sort(self.weights)[::-1] + self.held.sum())
 
     def _sort_leaders(self, terms: Array) -> Index:
         """Along the last axis, where the `_leading` largest terms are, the largest first."""
-        m, count = terms.shape[-1], self._leading
+        m, count = self._contenders, self._leading
+        terms = terms[..., :m]
         if count == 1:
             return terms.argmax(axis=-1)[..., None]
         if not count or count > m // 2 or m < _CROWD:
@@ -91,7 +100,7 @@ class OrderedMedian(Coupling):
     def linearised(self, d: Array) -> tuple[Array, Array]:
         terms = self.weights * (d + self.radius)
         assigned = self._assign_ranks(terms, self._sort_leaders(terms))
-        return np.einsum("...i,...i->...", assigned, terms), assigned * self.weights
+        return np.einsum("...i,...i->...", assigned, terms) + d @ self.held, assigned * self.weights + self.held
 
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
         import cvxpy as cp
@@ -105,18 +114,20 @@ class OrderedMedian(Coupling):
         terms = cp.multiply(scale * lengths, distances) + scale * self.radius
         ranks = np.append(self.ranks / self.ranks[0], 0.0)
         sums = [(ranks[k - 1] - ranks[k]) * (cp.sum_largest(terms, k) if k > 1 else cp.max(terms)) for k in self._drops]
-        return cp.sum(cp.hstack([ranks[-2] * cp.sum(terms), *sums]))
+        return cp.sum(
+            cp.hstack([cp.sum(ranks[-2] * terms + cp.multiply(self.held * lengths / size, distances)), *sums])
+        )
 
     def subset(self, index: Any, share: float = 1.0) -> OrderedMedian:
         weights = self.weights[index]
         places = np.minimum(np.arange(len(weights)) / share, len(self.ranks) - 1).astype(np.intp)
-        return OrderedMedian(weights, self.radius[index], self.ranks[places])
+        return OrderedMedian(weights, self.radius[index], self.ranks[places], self.held[index])
 
     def screened(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> Screened:
         terms, play = self.weights * (d + self.radius), self.weights * rim
         leaders = self._sort_leaders(terms)
         assigned = self._assign_ranks(terms, leaders)
-        near, curvature = kinked & (assigned > 0), None
+        slopes, contested, curvature = assigned * self.weights + self.held, np.zeros(len(d), dtype=bool), None
         if len(drops := self._drops):
             # The kth largest term stays above lows[-k] and below highs[-k].
             least, greatest = terms - play, np.add(terms, play, out=play)
@@ -127,11 +138,13 @@ class OrderedMedian(Coupling):
             # A customer's rank can change only if it can pass the drop just above it, or the one just below.
             group = np.full(len(d), len(drops))
             group[leaders] = np.repeat(np.arange(len(drops) + 1), np.diff(drops, prepend=0, append=self._leading))
-            near |= greatest >= np.append(np.inf, lows[-drops])[group]
-            near |= least <= np.append(highs[-drops - 1], -np.inf)[group]
-        rows = near.nonzero()[0]
-        among = OrderedMedian(self.weights[rows], self.radius[rows], -np.sort(-assigned[rows]))
-        return Screened(float(assigned @ terms), assigned * self.weights, rows, among, curvature)
+            contested |= greatest >= np.append(np.inf, lows[-drops])[group]
+            contested |= least <= np.append(highs[-drops - 1], -np.inf)[group]
+        rows = np.append(np.flatnonzero(contested), np.flatnonzero(kinked & ~contested & (slopes > 0)))
+        ranked = contested[rows]
+        ranks, held = -np.sort(-assigned[rows] * ranked), np.where(ranked, self.held[rows], slopes[rows])
+        among = OrderedMedian(self.weights[rows] * ranked, self.radius[rows], ranks, held)
+        return Screened(float(assigned @ terms + d @ self.held), slopes, rows, among, curvature)
 
     def _choose_sharp_drops(self, lows: Array, highs: Array) -> Index:
         """The drops that the model keeps as kinks: large ones that few customers can pass, until those make a crowd."""

@@ -137,6 +137,23 @@ def build_dual_cut(instance: Instance, at: Outcome, duals: Array) -> tuple[float
     return float((duals * (at.x[:, None] - instance.coords)).sum() + constant), duals.sum(axis=1)
 
 
+def prove_separated_bound(instance: Instance, mix: Array, places: Array, y: Array) -> float:
+    """A bound from any y, if the worst case is Σ_j Σ_i high_i |y_j − places_ji| + Σ high r.
+
+    Along each axis, the customers at y_j offset the pull of the others, up to their own weight. The cost is above its
+    value at y, less the largest pull that is left times the distance from y to an optimum.
+    """
+    total, pull, high = instance.allowances[1], 0.0, instance.high
+    for values, middle in zip(places, y, strict=True):
+        offsets = middle - values
+        signed = np.copysign(high, offsets)
+        total += np.einsum("i,i", signed, offsets)
+        here = np.flatnonzero(offsets == 0)
+        signed[here] = 0.0
+        pull = max(pull, abs(signed.sum()) - high[here].sum())
+    return float(mix[1] * (total - pull * instance.reach(mix, mix[1] * total)))
+
+
 def shorten_slope(instance: Instance, slope: Array, tip: float) -> Array:
     """A subgradient where terms of weight `tip` have their tips. Those add any vector of dual norm up to that."""
     return slope * (1 - tip / max(float(instance.norm.dual(slope)), tip)) if tip else slope

@@ -13,7 +13,6 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.arrays import Array
-from robustloc.model.instance import Instance
 from robustloc.solvers.convex import certificate
 from robustloc.solvers.convex.scaling import find_centre
 from robustloc.solvers.convex.task import NAME, Task
@@ -36,17 +35,14 @@ def minimise(task: Task, preferred: Array | None) -> Outcome | None:
     y, last = np.array([select_medians(values, instance.high) for values in places]).T
     if (y < last).any():
         y = forms.dot(find_centre(instance) if preferred is None else preferred).clip(y, last)
-    x = np.linalg.solve(forms, y)
-    if len(
-        rows := [
-            row for row in np.flatnonzero(places[0] == y[0])[: TUNING.sorted_outright] if (places[:, row] == y).all()
-        ]
-    ):
-        x = instance.coords[:, rows[0]].copy()
+    # A site on a customer is returned as exactly that place, which the way back through F could miss by rounding.
+    rows = np.flatnonzero(places[0] == y[0])
+    rows = rows[(places[:, rows] == y[:, None]).all(axis=0)]
+    x = instance.coords[:, rows[0]].copy() if len(rows) else np.linalg.solve(forms, y)
     if not instance.feasible.contains(x):
         return None
     found = certificate.evaluate_site(instance, task.mix, x, NAME)
-    found = found.with_bound(prove_bound(instance, found, places, y))
+    found = found.with_bound(certificate.prove_separated_bound(instance, task.mix, places, y))
     log_step(label := task.label("medians"), 1, found.value, found.bound)
     log_stop(label, Stop.PROVEN if found.meets(task.tol) else Stop.STALLED)
     return found
@@ -72,19 +68,3 @@ def select_medians(values: Array, weights: Array) -> tuple[float, float]:
     reached = np.cumsum(weights[order])
     first, last = (min(np.searchsorted(reached, half - below, side), len(order) - 1) for side in ("left", "right"))
     return values[order[first]], values[order[last]]
-
-
-def prove_bound(instance: Instance, at: Outcome, places: Array, y: Array) -> float:
-    """A bound from any y. Along each axis, the customers at y_j offset the pull of the others, up to their weight.
-
-    The cost is above its value at y less the largest pull that is left, times the distance from y to an optimum.
-    """
-    total, pull, high = instance.allowances[1], 0.0, instance.high
-    for values, middle in zip(places, y, strict=True):
-        offsets = middle - values
-        signed = np.copysign(high, offsets)
-        total += np.einsum("i,i", signed, offsets)
-        here = np.flatnonzero(offsets == 0)
-        signed[here] = 0.0
-        pull = max(pull, abs(signed.sum()) - high[here].sum())
-    return float(at.mix[1] * (total - pull * instance.reach(at.mix, at.mix[1] * total)))

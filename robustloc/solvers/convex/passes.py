@@ -195,6 +195,8 @@ class Tangents:
 
     def _screen(self, box: _Box, centre: Array, delta: float) -> _Box:
         model = expand(box.near, self._mix, centre, delta)
+        if model.near.m > TUNING.futile_screening * box.near.m:  # do not try again until the sites are far closer
+            self._widest = delta / TUNING.max_shrink
         far = (
             self._mix @ model.costs - self._mix[1] * box.near.allowances[1] - tangent(model.near, self._mix, centre)[0]
         )

@@ -75,6 +75,8 @@ class Tuning:
     """A step that is held back will be followed by another, so this share of its gain may be left."""
     worth_screening: int = 2000
     """With fewer customers, a cut costs less than the overhead of screening them again."""
+    futile_screening: float = 0.9
+    """A screening that keeps more than this share of the customers was not worth its pass."""
     screening_margin: float = 1.5
     """Customers are screened for a box this much wider than the spread of the recent sites."""
 
