@@ -36,6 +36,7 @@ bench: .venv/has-bench
 	$(BIN)/python benchmarks/decisions.py
 	$(BIN)/python benchmarks/networks.py $(TSPLIB)
 	$(BIN)/python benchmarks/crossover.py
+	$(BIN)/python benchmarks/roads.py
 	$(if $(HISTORIES),$(BIN)/python benchmarks/histories.py $(HISTORIES))
 
 pictures: .venv/has-base

@@ -49,8 +49,7 @@ def build_scene(problem: Problem, overlay: Overlay, context: Context) -> Scene:
         sets = overlay.sets or landmarks.trace_sets(sketch, context)
         paths = overlay.paths or ([] if sets else landmarks.trace_paths(sketch, context))
         overlay = replace(overlay, marks=marks, sets=sets, paths=paths)
-    drawn = problem.replace(distances=None) if matrix_of(problem) else problem
-    return Scene(drawn, overlay, find_zones(problem, overlay, context))
+    return Scene(problem, overlay, find_zones(problem, overlay, context))
 
 
 def find_zones(problem: Problem, overlay: Overlay, context: Context) -> ZoneMap | None:

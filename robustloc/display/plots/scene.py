@@ -10,7 +10,7 @@ import numpy as np
 from robustloc.analyses.efficient_sets.result import Pieces
 from robustloc.arrays import Array
 from robustloc.display.presenters.drawing import Overlay
-from robustloc.model.problem import Problem
+from robustloc.model.problem import Problem, matrix_of
 
 if TYPE_CHECKING:
     from robustloc.studies.zones import ZoneMap
@@ -21,6 +21,12 @@ class Scene:
     problem: Problem
     overlay: Overlay
     zones: ZoneMap | None = None
+
+    def __post_init__(self) -> None:
+        """A map is drawn with straight lines, whatever the travel. Radii that are times have no size on it."""
+        if (travel := matrix_of(problem := self.problem)) and travel.located:
+            radius = problem.radius if travel.unit in (None, problem.unit) or not problem.geographic else 0.0
+            vars(self).update(problem=problem.replace(distances=None, radius=radius))
 
     @property
     def zones_label(self) -> str:

@@ -9,13 +9,24 @@ CLOSED, FORWARD, BACKWARD, BOTH = range(4)
 
 _ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
 """The first of these tags that a road has decides, since each is more specific than the next."""
-KEYS = ("highway", "route", "area", "junction", "oneway", "oneway:motorcar", "oneway:motor_vehicle", *_ACCESS)
+KEYS = (
+    "highway",
+    "route",
+    "area",
+    "construction",
+    "junction",
+    "oneway",
+    "oneway:motorcar",
+    "oneway:motor_vehicle",
+    *_ACCESS,
+)
 """All the tags that `find_directions` reads."""
 
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _FOR_CARS = {*_MAIN, *(f"{kind}_link" for kind in _MAIN)}
 _FOR_CARS |= {"unclassified", "residential", "living_street", "service", "road"}
 _NOT_BUILT = {"construction", "proposed", "planned", "abandoned", "razed", "disused"}
+_MINOR_WORKS = {"no", "minor", "widening"}
 _NOT_FOR_CARS = {"track", "path", "footway", "cycleway", "bridleway", "pedestrian", "steps", "busway", "corridor"}
 _ALLOWED = {"yes", "designated", "permissive", "destination", "delivery", "customers"}
 _FORBIDDEN = {"no", "private", "agricultural", "forestry", "emergency", "psv", "bus", "military", "permit"}
@@ -36,7 +47,7 @@ def find_directions(tags: Mapping[str, str]) -> int:
     # A track or a ferry counts only if it is open to cars in particular. Its `access` may be meant for walkers.
     if not _admits_cars(tags, _ACCESS if usual else _ACCESS[:2], usual):
         return CLOSED
-    if kind in _NOT_BUILT or tags.get("area") == "yes":
+    if kind in _NOT_BUILT or tags.get("area") == "yes" or tags.get("construction", "no") not in _MINOR_WORKS:
         return CLOSED
     for key in ("oneway:motorcar", "oneway:motor_vehicle", "oneway"):
         if tags.get(key) in ONE_WAY:

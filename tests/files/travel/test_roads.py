@@ -8,8 +8,10 @@ import osmium
 import pytest
 import shapely
 from pyproj import Geod
+from typer.testing import CliRunner
 
 import robustloc as rl
+from robustloc.cli import app
 from robustloc.files.travel import network, osm, table, tags
 from robustloc.model.problem import matrix_of
 
@@ -50,6 +52,7 @@ def customers(write):
         ({"highway": "motorway", "oneway": "no"}, True, True),
         ({"highway": "footway", "access": "yes"}, False, False),
         ({"highway": "track", "motorcar": "yes"}, True, True),
+        ({"construction": "primary"}, False, False),
         ({"access": "private"}, False, False),
         ({"access": "no", "motor_vehicle": "destination"}, True, True),
         ({"access": "yes", "motorcar": "no"}, False, False),
@@ -136,6 +139,13 @@ def test_a_saved_table_gives_back_the_same_problem(names, listed, write, read):
     for field in ("sites", "table", "located", "unit", "suppliers", "supply"):
         assert np.array_equal(*(getattr(matrix_of(loaded.problem), field) for loaded in (first, second))), field
     assert np.array_equal(first.problem.distances, second.problem.distances) and not second.warnings
+
+
+def test_a_report_draws_the_map_of_a_problem_by_road(write, folder):
+    write("r.osm", format_extract([([1, 4, 3, 2], ROAD)]))
+    result = CliRunner().invoke(app, ["report", "c.csv", "--roads", "r.osm", "--radius", "0.1"])
+    assert result.exit_code == 0, result.output
+    assert "By a table of routes, in km" in (folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_faults(write, monkeypatch):
