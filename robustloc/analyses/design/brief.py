@@ -9,7 +9,8 @@ with the stated weights and r = 0 for the nominal criterion, and the highest wei
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,8 +21,9 @@ from robustloc.arrays import Array, Index
 from robustloc.errors import InputError
 from robustloc.geometry.regions import Sites
 from robustloc.model.problem import Problem, matrix_of, price_weights, scenarios_of, space_of
+from robustloc.model.scenarios import as_dense
 from robustloc.model.spaces import Space
-from robustloc.solvers.discrete.model import Cover, Model
+from robustloc.solvers.discrete.model import SLACK, Cover, Model
 
 MOST_PAIRS = 40_000_000
 """The search keeps several numbers for each pair of a customer and a site, which makes about 3 GB for so many."""
@@ -61,7 +63,10 @@ class Proposal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Brief:
-    """`offered` has the candidates. If new sites may be `anywhere`, its one row gives their fixed cost and capacity."""
+    """`offered` has the candidates. If new sites may be `anywhere`, its one row gives their fixed cost and capacity.
+
+    In a brief that is only `counting`, each new facility costs 1 and nothing else costs anything.
+    """
 
     problem: Problem
     limits: Limits
@@ -70,6 +75,7 @@ class Brief:
     anywhere: bool
     suppliers: Sites | None
     seed: int
+    counting: bool = False
 
     @property
     def space(self) -> Space:
@@ -88,7 +94,7 @@ class Brief:
     @cached_property
     def price(self) -> Array:
         """What one unit of straight or tabulated distance costs for each customer."""
-        return price_weights(self.problem, self.weight)
+        return np.zeros(len(self.weight)) if self.counting else price_weights(self.problem, self.weight)
 
     @cached_property
     def surcharge(self) -> Array:
@@ -104,31 +110,95 @@ class Brief:
     @property
     def reach(self) -> float:
         """The service distance before the detour, with room for rounding, or inf."""
-        return np.inf if self.limits.within is None else self.limits.within / self.problem.detour * (1 + 1e-12)
+        return np.inf if self.limits.within is None else self.limits.within / self.problem.detour * (1 + 1e-9)
 
     @property
     def need(self) -> float:
         """The stated demand that must be served from within reach."""
         return self.limits.cover * float(self.problem.weight.sum())
 
+    @property
+    def allowance(self) -> float:
+        """The stated demand that may be served from out of reach."""
+        return float(self.problem.weight.sum()) - self.need
+
+    @cached_property
+    def peaks(self) -> Array:
+        """Each customer's highest load."""
+        return as_dense(self.loads.max(axis=0)).ravel()
+
+    @cached_property
+    def farthest(self) -> Array:
+        """How far each customer may be from its facility: within reach if the allowance has no room for it, or inf."""
+        weight = self.problem.weight
+        bound = (weight > self.allowance + SLACK * weight.sum()) & (not self.limits.split or self.allowance <= 0)
+        return np.where(bound, self.reach, np.inf)
+
+    @cached_property
+    def plants(self) -> Array:
+        """The suppliers in inner coordinates. There may be none."""
+        return self.space.inward(self.suppliers.points) if self.suppliers else self.space.places[:0]
+
+    @property
+    def most_useful(self) -> int:
+        """More new facilities anywhere lower no cost: with so many, each customer can have its own in and out of reach."""
+        capacity = float(self.offered.capacity[0])
+        if not self.limits.split or not capacity:
+            return len(self.peaks)
+        return 2 * len(self.peaks) + math.ceil(self.peaks.sum() / capacity)
+
+    def count_facilities(self) -> Brief:
+        """The brief whose cost is the number of new facilities."""
+        standing = self.standing._replace(fixed=np.zeros(len(self.standing.points)))
+        offered = self.offered._replace(fixed=np.ones(len(self.offered.points)))
+        return replace(self, standing=standing, offered=offered, counting=True)
+
+    def count_needed(self) -> int:
+        """The fewest new facilities anywhere that, with those that may stay, hold the busiest scenario's load."""
+        lacking = (
+            self.loads.sum(axis=1).max() * (1 - 2 * SLACK)
+            - np.sort(self.standing.capacity)[self.limits.close[0] :].sum()
+        )
+        return math.ceil(min(lacking / max(self.offered.capacity[0], 1e-200), 1e18)) if lacking > 0 else 0
+
+    def offer_sites(self, sites: Array) -> Facilities:
+        """New facilities at these places, where they may be anywhere."""
+        names = tuple(f"New {row + 1}" for row in range(len(sites)))
+        return self.offered.select_rows(np.zeros(len(sites), dtype=np.intp))._replace(points=sites, names=names)
+
+    def require_memory(self, sites: int) -> None:
+        if (pairs := len(self.price) * sites) > MOST_PAIRS:
+            fewer = "ask for fewer facilities" if self.anywhere else "list fewer candidates"
+            raise InputError(
+                f"{len(self.price):,} customers and {sites:,} sites make {pairs:,} pairs, and design keeps at most "
+                f"{MOST_PAIRS:,} in memory; {fewer}, or merge neighbouring customers"
+            )
+
+    def measure_missed(self, proposal: Proposal) -> float:
+        """The stated demand that a design serves from out of reach."""
+        if self.limits.within is None:
+            return 0.0
+        pairs, sites = proposal.shares.tocoo(), np.vstack([self.standing.points[proposal.kept], proposal.new.points])
+        far = self.space.tabulate(sites)[pairs.col, pairs.row] > self.reach
+        return float((self.problem.weight[pairs.row] * pairs.data) @ far)
+
+    def measure_legs(self, sites: Array) -> Array:
+        """`measure_supply` by the metric, for sites in inner coordinates."""
+        surface = self.space.surface
+        if not len(self.plants):
+            return np.zeros((len(sites), 1))
+        return surface.distances(surface.embed(sites)[:, :, None], surface.embed(self.plants)[:, None])
+
     def measure_supply(self, sites: Array) -> Array:
         """The (k, s) distances of sites from the suppliers, before the detour. Without suppliers, one column of 0."""
-        if self.suppliers is None:
-            return np.zeros((len(sites), 1))
-        if travel := matrix_of(self.problem):
+        if self.suppliers and (travel := matrix_of(self.problem)):
             return travel.measure_supply(sites, self.suppliers.points)
-        surface = self.space.surface
-        ends = (surface.embed(self.space.inward(points)) for points in (sites, self.suppliers.points))
-        return surface.distances(next(ends)[:, :, None], next(ends)[:, None])
+        return self.measure_legs(self.space.inward(sites))
 
     def build_model(self, new: Facilities, count: tuple[int, int], close: tuple[int, int]) -> Model:
         """The problem on a cost matrix whose sites are the existing facilities and then these new ones."""
-        sites, m = self.standing.extend(new), len(self.price)
-        if m * len(sites.points) > MOST_PAIRS:
-            raise InputError(
-                f"{m:,} customers and {len(sites.points):,} sites make {m * len(sites.points):,} pairs, and design "
-                f"keeps at most {MOST_PAIRS:,} in memory; list fewer candidates, or merge neighbouring customers"
-            )
+        sites = self.standing.extend(new)
+        self.require_memory(len(sites.points))
         distances, supply = self.space.tabulate(sites.points), self.measure_supply(sites.points).min(axis=1)
         cover = (
             None if self.limits.within is None else Cover((distances <= self.reach).T, self.problem.weight, self.need)

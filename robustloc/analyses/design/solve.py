@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from robustloc.analyses.controls import decide_status
+from robustloc.analyses.design.anywhere.search import place_anywhere
 from robustloc.analyses.design.brief import Brief, Proposal
 from robustloc.analyses.design.candidates import choose_candidates
 from robustloc.analyses.design.result import Design
@@ -44,10 +45,8 @@ def solve_design(brief: Brief, tol: float, context: Context) -> Design:
             today = _measure_design(as_is, start, tol, quiet)
         except (InputError, SolverError) as error:
             shortfall = str(error).partition(";")[0]
-    if brief.anywhere:
-        raise InputError("design needs candidate Sites as its region")
-    search = context.share(_SEARCH_TIME)
-    found = _measure_design(brief, choose_candidates(brief, tol, search, start), tol, search)
+    search, propose = context.share(_SEARCH_TIME), place_anywhere if brief.anywhere else choose_candidates
+    found = _measure_design(brief, propose(brief, tol, search, start), tol, search)
     if today and not len(found.closed) and found.existing == len(found.x) and found.value < today.value:
         today = found  # The search has found a better assignment to the same facilities.
     baseline = today.value if today else None
