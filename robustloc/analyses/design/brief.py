@@ -59,6 +59,7 @@ class Proposal(NamedTuple):
     bound: float
     by_highs: bool = False
     fewest: int | None = None
+    timed_out: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +142,7 @@ class Brief:
 
     @property
     def most_useful(self) -> int:
-        """More new facilities anywhere lower no cost: with so many, each customer can have its own in and out of reach."""
+        """More new facilities anywhere lower no cost: each customer can then have its own, in and out of reach."""
         capacity = float(self.offered.capacity[0])
         if not self.limits.split or not capacity:
             return len(self.peaks)

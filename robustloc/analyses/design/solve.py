@@ -80,6 +80,7 @@ def _measure_design(brief: Brief, proposal: Proposal, tol: float, context: Conte
         if standing.names
         else None
     )
+    proven, unsure = gap <= tol, proposal.fewest not in (None, len(proposal.new.points))
     return Design(
         x=sites.points,
         names=sites.names,
@@ -103,7 +104,7 @@ def _measure_design(brief: Brief, proposal: Proposal, tol: float, context: Conte
         standing=old,
         suppliers=brief.suppliers,
         limits=limits,
-        status=decide_status(gap <= tol and proposal.fewest in (None, len(proposal.new.points)), context),
+        status="time_limit" if unsure or (proposal.timed_out and not proven) else decide_status(proven, context),
         seconds=context.elapsed,
         projection=brief.space.projection,
     )

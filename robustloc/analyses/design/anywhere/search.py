@@ -49,17 +49,17 @@ def place_anywhere(brief: Brief, tol: float, context: Context, today: Proposal |
             raise SolverError(NO_DESIGN_YET)
     tree = BranchAndPrice(brief, count, found, tol, random, context.share(0.95))
     bound = tree.search(sites)
-    best = tree.best or found
+    best, timed_out = tree.best or found, tree.context.expired
     for _ in range(2):
         best = relocate(brief, best, TUNING.fine_steps, tol / 5, random, context)
     bound = trim_bound(best.value, bound, best.value, _NOISE * best.value)
-    return _name_by_load(brief, best)._replace(bound=bound, by_highs=False, fewest=fewest)
+    return _name_by_load(brief, best)._replace(bound=bound, by_highs=False, fewest=fewest, timed_out=timed_out)
 
 
 def _find_fewest(
     brief: Brief, sites: Array, count: tuple[int, int], random: np.random.Generator, context: Context
 ) -> tuple[Proposal, int]:
-    """A design with an allowed count, or with the fewest new facilities if that is asked, and a bound on their number."""
+    """A design with an allowed count of new facilities, or the fewest if that is asked, and a bound on that count."""
     counting, share = brief.count_facilities(), context.share(0.5 if brief.seeks_fewest else 0.9).with_progress(None)
     widest, most = (count[0], max(brief.most_useful, count[0])), count[1]
     found = choose_sites(counting, sites, widest, 1e-6, share.share(0.3))
