@@ -115,8 +115,9 @@ PAIR = rl.Problem([[0, 0], [10, 0]], [3, 1], names=["Ash", "Elm"], region=rl.Sit
         ({"count": 3}, "nearest possible is 2", {"count": 2}),
         ({"count": 2, "capacity": 2.5}, "Ash needs a capacity of 3.*split", {"split": True}),
         ({"count": 1, "capacity": 3.5}, "add a capacity of 0.5, or open 2 new", {"capacity": 4}),
-        ({"within": 1.5}, "within 1.5 of Elm; raise within to 2, or lower cover to 0.75", {"within": 2}),
+        ({"within": 1.5}, "within 1.5 of Elm.* 0.75; raise within to 2", {"within": 2}),
         ({"count": 1, "within": 3}, "lower cover to 0.75, or open 2 new", {"cover": 0.75}),
+        ({"count": 1, "within": 3}, "raise within to 10.05,", {"within": 10.05}),
         ({"count": 0, "existing": [1, 1], "close": 1}, "at most 0", {"close": 0}),
     ],
 )

@@ -11,7 +11,6 @@ from robustloc.analyses.design.brief import Brief, Facilities, Proposal
 from robustloc.analyses.design.shortfalls import NO_DESIGN_YET, explain_shortfall
 from robustloc.errors import InputError, SolverError
 from robustloc.solvers.context import Context
-from robustloc.solvers.discrete.diagnosis import diagnose
 from robustloc.solvers.discrete.model import Model
 from robustloc.solvers.discrete.solve import Answer, solve_discrete
 from robustloc.solvers.iteration import Stop
@@ -46,7 +45,7 @@ def read_answer(brief: Brief, offered: Facilities, answer: Answer) -> Proposal:
 
 def _require_design(brief: Brief, model: Model, answer: Answer, context: Context) -> Answer:
     if answer.stop is Stop.INFEASIBLE:
-        raise InputError(explain_shortfall(brief, diagnose(model, context.at_most(10))))
+        raise InputError(explain_shortfall(brief, model, context))
     if not len(answer.sites):
         raise SolverError(NO_DESIGN_YET)
     return answer

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import decimal
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,10 @@ from robustloc.analyses.design.brief import Brief
 from robustloc.arrays import Index
 from robustloc.errors import FAULTS_SHOWN
 from robustloc.model.problem import matrix_of, scenarios_of
-from robustloc.solvers.discrete.diagnosis import Limit, Shortfall
+from robustloc.solvers.context import Context
+from robustloc.solvers.discrete.diagnosis import Limit, Shortfall, diagnose
+from robustloc.solvers.discrete.model import Model
+from robustloc.solvers.discrete.solve import solve_discrete
 
 NO_DESIGN_YET = (
     "the search ended before it found a design, though one may well exist; "
@@ -19,9 +23,17 @@ NO_DESIGN_YET = (
 )
 
 
-def explain_shortfall(brief: Brief, found: Shortfall) -> str:
-    """One sentence with the cause, followed by each change that is known to remove it."""
+_SECONDS = 10.0
+"""The search for remedies takes no longer than this."""
+
+
+def explain_shortfall(brief: Brief, model: Model, context: Context) -> str:
+    """Why the brief's `model` has no design: the cause, followed by each change that is known to remove it."""
+    context = context.at_most(_SECONDS).with_progress(None)
+    found = diagnose(model, context.share(0.6))
     cause, remedies = _name_cause(brief, found)
+    if found.limit in (Limit.REACH, Limit.COVER) and (within := _find_least_within(brief, model, context)):
+        remedies.insert(0, f"raise within to {round_up(within)}")
     if found.split_helps:
         remedies.append("split customers between facilities")
     if found.fewest is not None:
@@ -42,8 +54,7 @@ def _name_cause(brief: Brief, found: Shortfall) -> tuple[str, list[str]]:
             return f"no site{supplied} has a route to {who}", []
         case Limit.REACH:
             cause = f"no site is within {_write_reach(brief)} of {who}"
-            remedies = [f"lower cover to {round_down(nearest / total)}"] if nearest else []
-            return cause, [f"raise within to {round_up(_find_least_reach(brief))}", *remedies]
+            return f"{cause}, so no design covers more than a share of {round_down(nearest / total)}", []
         case Limit.SIZE:
             first = name_customers(brief, found.customers[:1])
             others = f" (nor is there room for {name_customers(brief, found.customers[1:])})" * (who != first)
@@ -71,11 +82,11 @@ def name_customers(brief: Brief, rows: Index) -> str:
 
 def round_up(value: float, digits: int = 4) -> str:
     """A remedy is rounded to the side on which it still works."""
-    return f"{float(Context(digits, ROUND_CEILING).create_decimal(f'{value:.13g}')):,.12g}"
+    return f"{float(decimal.Context(digits, decimal.ROUND_CEILING).create_decimal(f'{value:.13g}')):,.12g}"
 
 
 def round_down(value: float, digits: int = 4) -> str:
-    return f"{float(Context(digits, ROUND_FLOOR).create_decimal(f'{value:.13g}')):,.12g}"
+    return f"{float(decimal.Context(digits, decimal.ROUND_FLOOR).create_decimal(f'{value:.13g}')):,.12g}"
 
 
 def _count_facilities(count: int) -> str:
@@ -95,10 +106,16 @@ def _name_peak(brief: Brief) -> str:
     return f" in {'period' if scenarios.history else 'scenario'} {scenarios.names[scenarios.totals.argmax()]}"
 
 
-def _find_least_reach(brief: Brief) -> float:
-    """The least service distance at which all sites together cover enough demand."""
-    sites = brief.standing.extend(brief.offered).points
-    nearest = brief.space.tabulate(sites[np.isfinite(brief.measure_supply(sites).min(axis=1))]).min(axis=0)
-    order = np.argsort(nearest)
-    last = np.searchsorted(brief.problem.weight[order].cumsum(), brief.need * (1 - 1e-12))
-    return brief.problem.detour * float(nearest[order[last]])
+def _find_least_within(brief: Brief, model: Model, context: Context) -> float | None:
+    """The least service distance at which a design is found in time, by bisection over the distances that occur."""
+    assert model.cover
+    table = brief.space.tabulate(brief.standing.extend(brief.offered).points).T
+    options = np.unique(table[(table > brief.reach) & np.isfinite(table)])
+    free = replace(model, costs=np.where(np.isfinite(model.costs), 0.0, np.inf), fixed=np.zeros(len(model.fixed)))
+    low, high = 0, len(options)
+    while low < high and not context.expired:
+        middle = (low + high) // 2
+        trial = replace(free, cover=model.cover._replace(within=table <= options[middle]))
+        met = len(solve_discrete(trial, 1, context.share(0.3)).sites)
+        low, high = (low, middle) if met else (middle + 1, high)
+    return brief.problem.detour * float(options[high]) if high < len(options) else None

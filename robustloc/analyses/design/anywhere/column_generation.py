@@ -14,6 +14,7 @@ from robustloc.analyses.design.anywhere.master import improve_mixes, solve_maste
 from robustloc.analyses.design.anywhere.pricing import prove_profit
 from robustloc.analyses.design.anywhere.relaxation import Columns, Relaxation, Restrictions
 from robustloc.analyses.design.anywhere.tuning import TUNING
+from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.arrays import Array
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN
@@ -114,12 +115,34 @@ class Node:
         if least < most and abs(total - round(total)) >= doubt:
             edge = int(np.clip(total, least, most - 1))
             return [replace(now, count=(least, edge)), replace(now, count=(edge + 1, most))]
-        boxes = (
-            [] if doubt > 0.1 else now.boxes.branch(self.relaxation.brief.space.surface, self.pool.sites, self.shares)
-        )
+        boxes = [] if doubt > 0.1 else self._choose_box()
         if boxes or doubt < 0:
             return [replace(now, boxes=case) for case in boxes]
         return [replace(now, state=np.where(row, state, now.state)) for state in (OPEN, CLOSED)]
+
+    def _choose_box(self) -> list[BoxConstraints]:
+        """At least k + 1 or at most k facilities in a box that holds a fraction more than k.
+
+        The box's sides are far from all large shares. It is small too, since the fraction would move within a large one.
+        """
+        now, surface = self.relaxation.restrictions.boxes, self.relaxation.brief.space.surface
+        sites, shares = self.pool.sites[self.shares > _IN_USE / 5], self.shares[self.shares > _IN_USE / 5]
+        best, cases = 0.0, []
+        for centre in sites[np.argsort(-shares)[: TUNING.branching_centres]]:
+            scales = surface.scales(centre) + 1e-300
+            away = np.abs((sites - centre) * scales).max(axis=1)
+            rims = np.sort(away[shares > 3 * _IN_USE])
+            halves = (rims[1:] + rims[:-1]) / 2
+            held = (away <= halves[:, None]) @ shares
+            scores = np.abs(held - np.rint(held)) * np.diff(rims) / np.maximum(held, 1.0)
+            if scores.max(initial=0.0) > best:
+                best, half, count = scores.max(), halves[scores.argmax()] / scales, np.floor(held[scores.argmax()])
+                low, high = np.vstack([now.low, centre - half]), np.vstack([now.high, centre + half])
+                cases = [
+                    BoxConstraints(low, high, np.append(now.sign, sign), np.append(now.count, count + (sign > 0)))
+                    for sign in (1.0, -1.0)
+                ]
+        return cases
 
     def _breed_columns(self, random: np.random.Generator, context: Context) -> Array:
         """Heuristic pricing: adds columns at random steps from good ones. It returns the profits of all."""

@@ -10,13 +10,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from robustloc.analyses.design.anywhere.column_generation import Node
 from robustloc.analyses.design.anywhere.relocation import move_facilities
 from robustloc.analyses.design.anywhere.tuning import TUNING
 from robustloc.analyses.design.brief import Brief, Proposal
 from robustloc.analyses.design.candidates import read_answer
 from robustloc.arrays import Array
 from robustloc.solvers.context import Context
+from robustloc.solvers.discrete.assignment import assign_customers
+from robustloc.solvers.discrete.model import presolve
+from robustloc.solvers.discrete.relaxation import Multipliers
 from robustloc.solvers.discrete.solve import solve_discrete
+from robustloc.solvers.discrete.tuning import Tuning
 
 
 def list_first_sites(brief: Brief, least: int, random: np.random.Generator) -> Array:
@@ -62,9 +67,7 @@ def choose_sites(
 def alternate(brief: Brief, proposal: Proposal, tol: float, random: np.random.Generator, context: Context) -> Proposal:
     """A design that costs no more, with as many new facilities. Each assignment is solved to the gap `tol`."""
     for _ in range(TUNING.turns):
-        before = proposal.value
-        if (moved := relocate(brief, proposal, TUNING.rough_steps, tol, random, context)).value < before:
-            proposal = moved
+        before, proposal = proposal.value, relocate(brief, proposal, TUNING.rough_steps, tol, random, context)
         if proposal.value >= before * (1 - TUNING.least_saving) or context.expired:
             break
     return proposal
@@ -73,36 +76,75 @@ def alternate(brief: Brief, proposal: Proposal, tol: float, random: np.random.Ge
 def relocate(
     brief: Brief, proposal: Proposal, steps: int, tol: float, random: np.random.Generator, context: Context
 ) -> Proposal:
-    """One turn of the alternation. The search among candidates checks the limits at the new sites."""
-    if not (count := len(proposal.new.points)) or context.expired:
+    """One turn of the alternation, or the same design if that saves nothing."""
+    if not len(proposal.new.points) or context.expired:
         return proposal
-    sites = move_facilities(brief, proposal, steps, random, context)
-    found = choose_sites(brief, sites, (count, count), tol, context.share(0.2), proposal)
+    moved = proposal._replace(new=brief.offer_sites(move_facilities(brief, proposal, steps, random, context)))
+    found = reassign(brief, moved, tol, context)
     return found if found and found.value < proposal.value else proposal
 
 
+def reassign(brief: Brief, proposal: Proposal, tol: float, context: Context) -> Proposal | None:
+    """The same facilities with new shares, or with their own if they have some that are better and meet the limits."""
+    count, staying = len(proposal.new.points), replace(brief, standing=brief.standing.select_rows(proposal.kept))
+    model = presolve(staying.build_model(proposal.new, (count, count), (0, 0)))
+    sites, prices = np.arange(len(model.fixed)), Multipliers(model.cheapest, 0.0, np.zeros(len(model.fixed)), None)
+    own = model.make_plan(sites, proposal.shares) if proposal.shares is not None else None
+    best = assign_customers(model, sites, prices, own.value if own else np.inf, tol, context.share(0.5), Tuning())
+    plan = min(filter(None, (own, best)), key=lambda each: each.value, default=None)
+    return plan and proposal._replace(shares=plan.shares, value=plan.value)
+
+
 def design_from_sites(
+    brief: Brief, sites: Array, count: tuple[int, int], tol: float, random: np.random.Generator, context: Context
+) -> Proposal | None:
+    """A good design that starts among these sites, or None if none is found."""
+    if brief.counting:
+        return choose_sites(brief, sites, count, 1e-6, context.share(TUNING.first_time))
+    loose = _loosen(brief, min(count[1], len(sites) // 4) + len(brief.standing.points))
+    found = choose_sites(loose, sites, count, TUNING.first_tol, context.share(TUNING.first_time))
+    return found and _settle(brief, loose, found, tol, random, context)
+
+
+def design_from_shares(
+    brief: Brief, node: Node, cutoff: float, tol: float, random: np.random.Generator, context: Context
+) -> Proposal | None:
+    """A good design that starts from a node's shares, rounded at random, or None if it would not be below `cutoff`."""
+    restrictions, (least, most), old = node.relaxation.restrictions, brief.limits.close, len(node.kept)
+    closed = int(np.clip(np.floor(old - node.kept.sum() + random.random()), least, most))
+    kept = np.sort(np.argsort(node.kept + 0.5 * random.random(old))[closed:])
+    count = int(np.clip(np.floor(node.shares.sum() + random.random()), *restrictions.count))
+    sites, left, rows = node.pool.sites, node.shares + 1e-9, list[int]()
+    surface = brief.space.surface.rough
+    for _ in range(count):  # Each facility that is drawn uses up one whole share of the columns nearest to it.
+        rows.append(int(np.argmin(random.exponential(size=len(left)) / left**2)))
+        order = np.argsort(surface.distances(surface.embed(sites[rows[-1:]]), surface.embed(sites)))
+        left[order] = np.clip(left[order].cumsum() - 1, 1e-9, left[order])
+    if not count + len(kept):
+        return None
+    loose, new = _loosen(brief, count + len(kept)), brief.offer_sites(brief.space.outward(sites[rows]))
+    found = reassign(loose, Proposal(kept, new, None, np.inf, 0.0), tol, context)
+    return found and _settle(brief, loose, found, tol, random, context, cutoff)
+
+
+def _loosen(brief: Brief, facilities: int) -> Brief:
+    """With many customers for each facility, splitting them changes the cost little and makes assigning quick."""
+    crowded = len(brief.price) > TUNING.few * facilities
+    return replace(brief, limits=replace(brief.limits, split=True)) if crowded and not brief.limits.split else brief
+
+
+def _settle(
     brief: Brief,
-    sites: Array,
-    count: tuple[int, int],
-    cutoff: float,
+    loose: Brief,
+    start: Proposal,
     tol: float,
     random: np.random.Generator,
     context: Context,
+    cutoff: float = np.inf,
 ) -> Proposal | None:
-    """A good design that starts among these sites, or None if it is plain that it will not cost less than `cutoff`.
-
-    Customers are split until the facilities have settled, since that makes each assignment a linear program.
-    """
-    loose = brief if brief.counting else replace(brief, limits=replace(brief.limits, split=True))
-    found = choose_sites(
-        loose, sites, count, 1e-6 if brief.counting else TUNING.first_tol, context.share(TUNING.first_time)
-    )
-    if not found or brief.counting:
+    """Alternates under the `loose` brief, and then makes the customers whole if they must be."""
+    found = alternate(loose, start, tol, random, context.share(0.5))
+    if loose is brief:
         return found
-    found = alternate(loose, found, tol, random, context)
-    if brief.limits.split or found.value >= cutoff:
-        return found
-    new = len(found.new.points)
-    whole = choose_sites(brief, found.new.points, (new, new), tol, context.share(TUNING.first_time))
-    return whole and alternate(brief, whole, tol, random, context)
+    whole = reassign(brief, found._replace(shares=None), tol, context) if found.value < cutoff else None
+    return whole and relocate(brief, whole, TUNING.rough_steps, tol, random, context)

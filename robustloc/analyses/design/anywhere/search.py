@@ -12,7 +12,13 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.analyses.design.anywhere.column_generation import Node
-from robustloc.analyses.design.anywhere.designs import choose_sites, design_from_sites, list_first_sites, relocate
+from robustloc.analyses.design.anywhere.designs import (
+    choose_sites,
+    design_from_shares,
+    design_from_sites,
+    list_first_sites,
+    relocate,
+)
 from robustloc.analyses.design.anywhere.relaxation import Columns, Relaxation, Restrictions
 from robustloc.analyses.design.anywhere.tuning import TUNING
 from robustloc.analyses.design.brief import Brief, Proposal
@@ -20,8 +26,8 @@ from robustloc.analyses.design.shortfalls import NO_DESIGN_YET, explain_shortfal
 from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.arrays import Array
 from robustloc.errors import InputError, SolverError
+from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
 from robustloc.solvers.context import Context
-from robustloc.solvers.discrete.diagnosis import diagnose
 from robustloc.solvers.discrete.model import FREE
 from robustloc.solvers.gap import trim_bound
 
@@ -36,7 +42,7 @@ def place_anywhere(brief: Brief, tol: float, context: Context, today: Proposal |
     sites, fewest, found = list_first_sites(brief, least, random), None, None
     count = (least, min(most, max(brief.most_useful, least)))
     if not brief.seeks_fewest:
-        found = design_from_sites(brief, sites, count, math.inf, tol / 5, random, context)
+        found = design_from_sites(brief, sites, count, tol / 5, random, context)
     if today and least == brief.limits.close[0] == 0 and (not found or today.value < found.value):
         found = today
     if not found or brief.seeks_fewest:
@@ -63,10 +69,9 @@ def _find_fewest(
     counting, share = brief.count_facilities(), context.share(0.5 if brief.seeks_fewest else 0.9).with_progress(None)
     widest, most = (count[0], max(brief.most_useful, count[0])), count[1]
     found = choose_sites(counting, sites, widest, 1e-6, share.share(0.3))
-    model = brief.build_model(brief.offer_sites(sites), count, brief.limits.close)
-    if brief.limits.within is None and (found or not share.expired):
-        # Where the sites are then matters to no limit, so the search among them has proven its bound for anywhere.
-        bound = found.bound if found else math.inf
+    if brief.limits.within is None and found:
+        # No limit then depends on where the sites are, so the bound among these holds anywhere.
+        bound = found.bound
     else:
         tree = BranchAndPrice(counting, widest, found, 0.0, random, share, None if brief.seeks_fewest else most)
         bound, found = tree.search(sites), tree.best
@@ -74,8 +79,12 @@ def _find_fewest(
         return found, max(math.ceil(bound - 1e-6), 0)
     if bound <= most + 1e-6:
         raise SolverError(NO_DESIGN_YET)
-    shortfall = diagnose(model, context.at_most(10))
-    raise InputError(explain_shortfall(brief, replace(shortfall, fewest=found and len(found.new.points))))
+    if found and brief.limits.within is not None:  # The remedies are nearer if they can use well-placed sites.
+        tree = BranchAndPrice(counting, widest, found, 0.0, random, share.at_most(TUNING.remedy_seconds))
+        tree.search(sites)
+        sites = np.vstack([(tree.best or found).new.points, sites])
+    listed = replace(brief, offered=brief.offer_sites(sites))
+    raise InputError(explain_shortfall(listed, listed.build_model(listed.offered, count, brief.limits.close), context))
 
 
 def _name_by_load(brief: Brief, proposal: Proposal) -> Proposal:
@@ -120,40 +129,50 @@ class BranchAndPrice:
 
     def search(self, sites: Array) -> float:
         """The bound. `sites` are the first columns, in the user's coordinates."""
-        root = self._make_root(sites)
-        waiting, ended = [root], list[Node]()
+        waiting, ended, solved, rounded = [self._make_root(sites)], list[Node](), 0, 0
         while waiting and not self.context.expired:
             node = min(waiting, key=lambda each: each.bound)
             if node.bound >= self.cutoff:
                 break
-            self._raise_bound(node, TUNING.root_rounds if node is root else TUNING.node_rounds, waiting + ended)
+            self._raise_bound(node, waiting + ended, first=not solved)
             waiting.remove(node)
-            children = node.branch(self.value) if node.bound < self.cutoff else []
+            divisible = node.bound < self.cutoff and self.brief.space.surface.n <= MOST_DIMENSIONS
+            children, solved = node.branch(self.value) if divisible else [], solved + 1
+            # Designs cost more than bounds and improve ever more rarely, so their number grows like a square root.
+            if node.bound < self.cutoff and (not children or rounded**2 < 4 * solved) and not self.context.expired:
+                self._round_shares(node)
+                rounded += 1
             waiting, ended = waiting + children, ended if children else [*ended, node]
         return min(node.bound for node in waiting + ended)
 
-    def _raise_bound(self, node: Node, rounds: int, leaves: list[Node]) -> None:
-        while node.bound < self.cutoff and not self.context.expired:
+    def _raise_bound(self, node: Node, leaves: list[Node], *, first: bool) -> None:
+        for _ in range(TUNING.root_rounds if first else TUNING.node_rounds):
             node.run_round(self.value, self.cutoff, self.random, self.context)
-            finished = node.converged or node.rounds >= rounds
-            if node.bound < self.cutoff and (finished or not node.rounds % TUNING.rounding_period):
+            if (
+                first
+                and node.bound < self.cutoff
+                and not (node.rounds % TUNING.rounding_period or self.context.expired)
+            ):
                 self._round_shares(node)
-            self.context.report(
-                self.value, trim_bound(self.value, min(each.bound for each in leaves), self.value, _NOISE * self.value)
-            )
-            if finished:
+            bound = min(each.bound for each in leaves)
+            self.context.report(self.value, trim_bound(self.value, bound, self.value, _NOISE * self.value))
+            if node.converged or node.bound >= self.cutoff or self.context.expired:
                 return
 
     def _round_shares(self, node: Node) -> None:
-        """Looks for a design among the columns that are most in use."""
-        total = float(node.shares.sum())
-        keys = self.random.exponential(size=len(node.shares)) / (node.shares + 1e-12)
-        rows = np.argsort(keys)[: len(keys) if self.brief.counting else int(4 * total) + 8]
-        sites = self.brief.space.outward(
-            node.pool.sites[np.repeat(rows, np.ceil(node.shares[rows] + 1e-9).astype(int))]
-        )
-        count = self.count if self.brief.counting else node.relaxation.restrictions.count
-        found = design_from_sites(self.brief, sites, count, self.value, self.tol / 5, self.random, self.context)
+        """Looks for designs near the node's fractional one. A service distance needs sites that are chosen together."""
+        brief, tol, random, context = self.brief, self.tol / 5, self.random, self.context
+        for _ in range(0 if brief.counting else TUNING.roundings):
+            if not context.expired:
+                self._offer(design_from_shares(brief, node, self.value, tol, random, context))
+        if brief.limits.within is not None and node.bound < self.cutoff and not context.expired:
+            keys = random.exponential(size=len(node.shares)) / (node.shares + 1e-12)
+            rows = np.argsort(keys)[: len(keys) if brief.counting else int(6 * node.shares.sum()) + 12]
+            sites = node.pool.sites[np.repeat(rows, np.ceil(node.shares[rows] + 1e-9).astype(int))]
+            count = self.count if brief.counting else node.relaxation.restrictions.count
+            self._offer(design_from_sites(brief, brief.space.outward(sites), count, tol, random, context))
+
+    def _offer(self, found: Proposal | None) -> None:
         if found and (not self.best or found.value < self.value):
             self.best = found
 

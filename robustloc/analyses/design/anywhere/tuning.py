@@ -12,14 +12,17 @@ class Tuning:
     # Designs
     first_sites: int = 150  # The first design is chosen among about so many customers' places,
     first_pairs: int = 1_000_000  # or fewer if they would make more pairs than this,
-    first_tol: float = 0.03  # to this gap,
+    first_tol: float = 0.1  # to this gap,
     first_time: float = 0.15  # and in this share of the time once there is a design.
+    few: int = 6  # Up to so many customers for each facility are kept whole from the start.
     turns: int = 30  # Assigning and moving alternate at most so often,
-    least_saving: float = 1e-4  # and end when a turn saves less than this share of the cost.
+    least_saving: float = 3e-4  # and end when a turn saves less than this share of the cost.
     trials: int = 12  # Pattern search tries so many steps for each facility at once.
     rough_steps: int = 10  # It takes so many steps in a turn,
     fine_steps: int = 80  # and so many for the final design.
-    rounding_period: int = 6  # Every so many rounds, a design is made from the columns in use.
+    roundings: int = 3  # The shares of the columns are rounded into so many designs at a time.
+    rounding_period: int = 8  # Every so many rounds, the first node makes a design from the columns in use.
+    remedy_seconds: float = 3.0  # If the count is too small, the least that would do is sought for so long.
 
     # Column generation
     chunk: int = 200_000  # So many distances are worked on at once.
@@ -35,6 +38,7 @@ class Tuning:
     proof_period: int = 8  # Pricing is exact every so many rounds,
     proof_slack: float = 0.1  # and may then give up this share of the gap,
     proof_steps: int = 400  # or stop after so many batches of cells.
+    branching_centres: int = 60  # So many columns are tried as the centre of a box to branch on.
     root_rounds: int = 120  # The first node gets at most so many rounds,
     node_rounds: int = 30  # and any other so many.
 
