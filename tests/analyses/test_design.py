@@ -186,3 +186,47 @@ def test_a_replay_keeps_the_shares_and_counts_every_cost():
     assert past.costs.mean() == pytest.approx(found.value)
     assert past.loads.max(axis=0) == pytest.approx(found.peak)
     assert 0 < shares[0, 1] < 1
+
+
+def test_sites_anywhere_reach_the_fermat_points_and_prove_no_more():
+    corners = np.array([[0, 0], [2, 0], [1, 3**0.5]])
+    found = rl.design(rl.Problem(np.vstack([corners, corners + 50])), 2, capacity=3)
+    assert found.value == pytest.approx(4 * 3**0.5, rel=1e-6)
+    assert 0.99 * found.value <= found.bound <= 4 * 3**0.5 * (1 + 1e-9)
+
+
+def test_sites_anywhere_meet_every_limit_on_the_globe_and_beat_a_grid():
+    random = np.random.default_rng(0)
+    points, weight = np.array([179, 10]) + random.uniform(0, 2, (30, 2)), random.uniform(1, 3, 30)
+    lake = rl.Outside(rl.Ball([180, 11], 40))
+    problem = rl.Problem.from_lonlat(*points.T, weight, region=lake)
+    ask = {"existing": points[:2], "close": 1, "capacity": 25, "within": 90, "cover": 0.9, "split": True}
+    ask |= {"suppliers": [[179, 10]], "inbound": 0.3}
+    grid = np.array([179, 10]) + np.indices((7, 7)).reshape(2, -1).T / 3
+    found, listed = rl.design(problem, 2, **ask), rl.design(problem.replace(region=[lake, rl.Sites(grid)]), 2, **ask)
+    shares, d = found.shares.toarray(), measure("globe", points, found.x)
+    legs = measure("globe", found.x, np.array([[179, 10]])).ravel()
+    assert found.value == pytest.approx(weight @ (shares * (d + 0.3 * legs)).sum(axis=1))
+    assert found.bound <= found.value < listed.value
+    assert (weight @ shares)[1:].max() <= 25 * (1 + 1e-7)
+    assert weight @ (shares * (d <= 90 * (1 + 1e-8))).sum(axis=1) >= 0.9 * weight.sum() * (1 - 1e-7)
+    assert measure("globe", found.x[1:], np.array([[180, 11]])).min() >= 40 * (1 - 1e-6)
+
+
+def test_the_fewest_sites_anywhere_lie_between_the_customers():
+    found = rl.design(rl.Problem([[0, 0], [6, 8], [50, 0], [56, 8]], [1, 3, 1, 3]), within=5.5)
+    assert (len(found.x), found.fewest) == (2, 2)
+    assert found.value == pytest.approx(2 * (5.5 + 3 * 4.5), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ask", "words"),
+    [
+        ({"count": 1, "within": 3}, "raise within to 5, or lower cover to 0.75, or open 2 new"),
+        ({"count": 1, "capacity": 3.5}, "add a capacity of 0.5, or open 2 new"),
+        ({"capacity": 2}, "Ash needs a capacity of 3"),
+    ],
+)
+def test_what_no_sites_anywhere_can_meet_is_named(ask, words):
+    with pytest.raises(rl.InputError, match=words):
+        rl.design(rl.Problem([[0, 0], [10, 0]], [3, 1], names=["Ash", "Elm"]), **ask)

@@ -19,15 +19,16 @@ from robustloc.solvers.iteration import Stop
 def choose_candidates(brief: Brief, tol: float, context: Context, today: Proposal | None = None) -> Proposal:
     """Raises `InputError` if no design meets the limits, and `SolverError` if none is found in time."""
     model = brief.build_model(brief.offered, brief.limits.count or (0, len(brief.offered.points)), brief.limits.close)
-    start, shares, fewest = None, None, None
+    start, shares, fewest, by_highs = None, None, None, False
     if today and model.count[0] == model.close[0] == 0:
         start, shares = today.kept, today.shares
     if brief.seeks_fewest:
         first = _require_design(brief, model, solve_fewest(model, context.share(0.6), brief.seed), context)
         fewest, start, shares = math.ceil(first.bound - 1e-6), first.sites, first.shares
-        model = replace(model, count=(fewest, round(first.value)))
+        model, by_highs = replace(model, count=(fewest, round(first.value))), first.by_highs
     answer = solve_discrete(model, tol, context, seed=brief.seed, start=start, start_shares=shares)
-    return read_answer(brief, brief.offered, _require_design(brief, model, answer, context))._replace(fewest=fewest)
+    found = read_answer(brief, brief.offered, _require_design(brief, model, answer, context))
+    return found._replace(fewest=fewest, by_highs=by_highs or found.by_highs)
 
 
 def solve_fewest(model: Model, context: Context, seed: int) -> Answer:

@@ -59,7 +59,7 @@ class Node:
         profits = self._breed_columns(random, context)
         estimate = relaxation.compute_bound(old_profits, profits.max())
         gap = max(value - max(estimate, self._estimate), value - cutoff)
-        stalled = self._stalls >= 2 and self.level * value <= TUNING.last_level * gap
+        stalled = self._stalls >= 2 and self.level * value <= TUNING.last_level * gap and self._meets_boxes()
         due = not self.rounds % TUNING.proof_period or context.left < 3 * self._seconds
         if stalled or due or estimate > cutoff:
             slack = TUNING.proof_slack * max(value - estimate, value - cutoff)
@@ -105,6 +105,11 @@ class Node:
             for case in cases
         ]
 
+    def _meets_boxes(self) -> bool:
+        """Whether the shares about meet the counts in the boxes. Until they do, better multipliers exist."""
+        boxes = self.relaxation.restrictions.boxes
+        return bool(np.all(self.shares @ boxes.sign_sites(self.pool.sites) >= boxes.signed_count - 0.1))
+
     def _divide_restrictions(self) -> list[Restrictions]:
         """Branches on the count or an existing facility while either is far from whole, and then on a box."""
         now, total = self.relaxation.restrictions, float(self.shares.sum())
@@ -123,7 +128,7 @@ class Node:
     def _choose_box(self) -> list[BoxConstraints]:
         """At least k + 1 or at most k facilities in a box that holds a fraction more than k.
 
-        The box's sides are far from all large shares. It is small too, since the fraction would move within a large one.
+        The box's sides are far from all large shares. It is small, since the fraction could move within a large one.
         """
         now, surface = self.relaxation.restrictions.boxes, self.relaxation.brief.space.surface
         sites, shares = self.pool.sites[self.shares > _IN_USE / 5], self.shares[self.shares > _IN_USE / 5]
@@ -197,7 +202,7 @@ class Node:
         of_cover = value / (brief.problem.weight.sum() or 1.0) if np.isfinite(brief.reach) else 0.0
         typical = np.r_[np.minimum(value * demand / demand.sum(), value / count), of_cover]
         sizes = relaxation.multipliers + 0.1 * np.append(
-            typical, np.full(len(relaxation.box_multipliers), 3 * value / count)
+            typical, np.full(len(relaxation.box_multipliers), 3 * relaxation.prices.sum() / count)
         )
         radius = min(TUNING.trust_radius[0] * np.sqrt(self.level), TUNING.trust_radius[1]) * sizes
         found = solve_master(relaxation, self.old.extend(self.pool), radius, self.level * value / count, context)

@@ -52,6 +52,13 @@ def list_first_sites(brief: Brief, least: int, random: np.random.Generator) -> A
     return space.outward(sites)
 
 
+def list_midpoints(brief: Brief, sites: Array, random: np.random.Generator) -> Array:
+    """Allowed sites halfway between random pairs of these. They serve two far customers from the least distance."""
+    space, ends = brief.space, brief.space.inward(sites)[random.integers(len(sites), size=(2, TUNING.first_sites))]
+    middles, allowed = space.region.nearest(space.surface.moved(ends[0], space.surface.steps(*ends) / 2))
+    return np.unique(space.outward(middles[allowed]), axis=0)
+
+
 def choose_sites(
     brief: Brief, sites: Array, count: tuple[int, int], tol: float, context: Context, start: Proposal | None = None
 ) -> Proposal | None:
@@ -102,7 +109,8 @@ def design_from_sites(
     if brief.counting:
         return choose_sites(brief, sites, count, 1e-6, context.share(TUNING.first_time))
     loose = _loosen(brief, min(count[1], len(sites) // 4) + len(brief.standing.points))
-    found = choose_sites(loose, sites, count, TUNING.first_tol, context.share(TUNING.first_time))
+    small = len(brief.price) * len(sites) <= TUNING.small_pairs
+    found = choose_sites(loose, sites, count, tol if small else TUNING.first_tol, context.share(TUNING.first_time))
     return found and _settle(brief, loose, found, tol, random, context)
 
 

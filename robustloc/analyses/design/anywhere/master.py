@@ -7,6 +7,7 @@ multiplier stays within a trust radius, since the columns stand for all sites on
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -57,8 +58,23 @@ def solve_master(relaxation: Relaxation, columns: Columns, radius: Array, tau: f
 
     options = {"maxiter": TUNING.lbfgs_steps, "maxfun": 2 * TUNING.lbfgs_steps, "ftol": 0.0, "gtol": 0.0}
     limits = Bounds(-np.minimum(1.0, now / np.maximum(radius, 1e-300)), np.ones(len(now)))
-    minimize(evaluate, 0 * now, jac=True, method="L-BFGS-B", bounds=limits, callback=stop, options=options)
+    ended = minimize(evaluate, 0 * now, jac=True, method="L-BFGS-B", bounds=limits, callback=stop, options=options)
+    if ended.nit < TUNING.lbfgs_steps / 2:
+        _descend_without_search(evaluate, ended.x, limits, context)
     return best
+
+
+def _descend_without_search(
+    evaluate: Callable[[Array], tuple[float, Array]], z: Array, limits: Bounds, context: Context
+) -> None:
+    """Kingma and Ba's Adam, with falling steps. It goes on at the knapsacks' kinks, where a line search gives up."""
+    mean, square = np.zeros((2, len(z)))
+    for step, length in enumerate(np.geomspace(*TUNING.adam_lengths, TUNING.lbfgs_steps), 1):
+        if context.expired:
+            return
+        gradient = evaluate(z)[1]
+        mean, square = 0.7 * mean + 0.3 * gradient, square + (gradient**2 - square) / step
+        z = np.clip(z - length * mean / (np.sqrt(square) + 1e-12), limits.lb, limits.ub)
 
 
 def _share_new(relaxation: Relaxation, net: Array, tau: float) -> tuple[Array, float]:

@@ -17,6 +17,7 @@ from robustloc.analyses.design.anywhere.designs import (
     design_from_shares,
     design_from_sites,
     list_first_sites,
+    list_midpoints,
     relocate,
 )
 from robustloc.analyses.design.anywhere.relaxation import Columns, Relaxation, Restrictions
@@ -28,7 +29,7 @@ from robustloc.arrays import Array
 from robustloc.errors import InputError, SolverError
 from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
 from robustloc.solvers.context import Context
-from robustloc.solvers.discrete.model import FREE
+from robustloc.solvers.discrete.model import FREE, SLACK
 from robustloc.solvers.gap import trim_bound
 
 _NOISE = 1e-7
@@ -72,6 +73,8 @@ def _find_fewest(
     if brief.limits.within is None and found:
         # No limit then depends on where the sites are, so the bound among these holds anywhere.
         bound = found.bound
+    elif not found and (brief.count_needed() > most or _has_oversized_customer(brief)):
+        bound = math.inf
     else:
         tree = BranchAndPrice(counting, widest, found, 0.0, random, share, None if brief.seeks_fewest else most)
         bound, found = tree.search(sites), tree.best
@@ -82,9 +85,14 @@ def _find_fewest(
     if found and brief.limits.within is not None:  # The remedies are nearer if they can use well-placed sites.
         tree = BranchAndPrice(counting, widest, found, 0.0, random, share.at_most(TUNING.remedy_seconds))
         tree.search(sites)
-        sites = np.vstack([(tree.best or found).new.points, sites])
+        sites = np.vstack([(tree.best or found).new.points, sites, list_midpoints(brief, sites, random)])
     listed = replace(brief, offered=brief.offer_sites(sites))
     raise InputError(explain_shortfall(listed, listed.build_model(listed.offered, count, brief.limits.close), context))
+
+
+def _has_oversized_customer(brief: Brief) -> bool:
+    largest = brief.standing.extend(brief.offered).capacity.max()
+    return not brief.limits.split and bool(brief.peaks.max() > largest * (1 + SLACK))
 
 
 def _name_by_load(brief: Brief, proposal: Proposal) -> Proposal:
@@ -139,7 +147,7 @@ class BranchAndPrice:
             divisible = node.bound < self.cutoff and self.brief.space.surface.n <= MOST_DIMENSIONS
             children, solved = node.branch(self.value) if divisible else [], solved + 1
             # Designs cost more than bounds and improve ever more rarely, so their number grows like a square root.
-            if node.bound < self.cutoff and (not children or rounded**2 < 4 * solved) and not self.context.expired:
+            if solved == 1 or (node.bound < self.cutoff and (not children or rounded**2 < 4 * solved)):
                 self._round_shares(node)
                 rounded += 1
             waiting, ended = waiting + children, ended if children else [*ended, node]

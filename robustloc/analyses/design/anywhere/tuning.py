@@ -13,6 +13,7 @@ class Tuning:
     first_sites: int = 150  # The first design is chosen among about so many customers' places,
     first_pairs: int = 1_000_000  # or fewer if they would make more pairs than this,
     first_tol: float = 0.1  # to this gap,
+    small_pairs: int = 5_000  # or to the full accuracy if there are no more pairs than this,
     first_time: float = 0.15  # and in this share of the time once there is a design.
     few: int = 6  # Up to so many customers for each facility are kept whole from the start.
     turns: int = 30  # Assigning and moving alternate at most so often,
@@ -40,13 +41,14 @@ class Tuning:
     proof_steps: int = 400  # or stop after so many batches of cells.
     branching_centres: int = 60  # So many columns are tried as the centre of a box to branch on.
     root_rounds: int = 120  # The first node gets at most so many rounds,
-    node_rounds: int = 30  # and any other so many.
+    node_rounds: int = 48  # and any other so many.
 
     # Smoothing, whose level is relative to the incumbent's cost. It lowers the bound by a few times that level.
     first_level: float = 1e-2  # The first node starts at this level.
     last_level: float = 0.04  # A node ends when it stalls at this share of its gap.
     least_gain: float = 0.2  # A round that gains less than this share of the level has stalled.
     trust_radius: tuple[float, float] = (3.0, 0.3)  # A multiplier moves by 3 √level of itself, and at most by 30%.
+    adam_lengths: tuple[float, float] = (0.3, 0.01)  # Adam's first and last step, as shares of that radius.
     lbfgs_steps: int = 30  # More steps would only fit the multipliers to columns that are about to change.
 
 
