@@ -1,3 +1,4 @@
+import os
 import warnings
 from itertools import count
 from types import SimpleNamespace
@@ -10,6 +11,7 @@ import robustloc as rl
 from robustloc.solvers import context
 
 matplotlib.use("Agg")
+os.environ["ROBUSTLOC_GEONAMES_URL"] = "offline"  # This is no address, so only a test with its own server can fetch.
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
 

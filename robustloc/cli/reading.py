@@ -40,6 +40,13 @@ class Reading:
     ] = None
     candidates: Annotated[str | None, flag("Where", "FILE", "The site is one of these places.", "--candidates")] = None
     on_land: Annotated[bool, flag("Where", None, "The site is not in a sea or a large lake.", "--on-land")] = False
+    places: Annotated[
+        str | None, flag("Postcodes", "FILE", "Look up postcodes or towns in this table or GeoNames file.", "--places")
+    ] = None
+    geocode: Annotated[
+        str | None,
+        flag("Postcodes", "COUNTRY", "Look them up in GeoNames' list, fetched once: US, or DE,AT.", "--geocode"),
+    ] = None
     distances: Annotated[
         str | None, flag("Travel", "FILE", "A table of distances or times in --unit, matched by name.", "--distances")
     ] = None
@@ -101,7 +108,7 @@ class Reading:
         options.pop("column", None)
         options.update(columns=columns, where=where or None, skip_periods=options.pop("skip_period", None))
         options.update(existing=existing, suppliers=suppliers)
-        if self.roads is None and self.osrm is None and not file.lower().endswith(".toml"):
+        if not (self.roads or self.osrm or self.geocode) and not file.lower().endswith(".toml"):
             return files.load(file, **options)
         with terminal.progress("Reading") as advance:
             return files.load(file, lambda remark: advance(0, remark), **options)

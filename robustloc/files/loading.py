@@ -75,6 +75,8 @@ def read(
     outside: Any = None,
     candidates: Any = None,
     on_land: bool | None = None,
+    places: Any = None,
+    geocode: str | Sequence[str] | None = None,
     distances: Any = None,
     roads: Any = None,
     osrm: str | None = None,
@@ -97,6 +99,11 @@ def read(
     - `decimal` is "." or ",", and `encoding` is a codec's name.
     - `where` keeps only some rows, as in `{"Product": "Tea"}`. A list of values allows any of them.
     - `skip_incomplete` leaves out the rows that lack a value, which are otherwise an error.
+
+    Postcodes or towns in place of coordinates, from one of two sources:
+
+    - `places` is a table of them with their coordinates, or a postal file of GeoNames.
+    - `geocode` is a country's code, or several. Its file is fetched from GeoNames once, and kept in the user's cache.
 
     The uncertainty:
 
@@ -171,7 +178,7 @@ def _load(source: Source, options: Mapping[str, Any], progress: Callable[[str], 
             demand, settings, region = _from_model(model, settings, journal)
             title, description, matrix = model.title or title, model.description, model.matrix
         else:
-            settings = _open_distances(settings, settings.unit, journal)
+            settings = _open_gazetteer(_open_distances(settings, settings.unit, journal), journal)
             demand = _from_table(content, settings, journal)
         problem, *facilities = _build(demand, settings, region, journal)
         if matrix:
@@ -210,6 +217,14 @@ def _open_distances(settings: Settings, unit: str | None, journal: Journal) -> S
     return open_table(settings, unit, journal)
 
 
+def _open_gazetteer(settings: Settings, journal: Journal) -> Settings:
+    if settings.places is None and settings.geocode is None:
+        return settings
+    from robustloc.files.gazetteer.opening import open_gazetteer
+
+    return replace(settings, gazetteer=open_gazetteer(settings, journal))
+
+
 def _from_table(content: sources.Content, settings: Settings, journal: Journal) -> DemandPoints:
     """The readers of tables are imported on first use, since they load Polars."""
     from robustloc.files.formats import detection
@@ -222,13 +237,14 @@ def _from_model(
     model: model_file.ModelFile, given: Settings, journal: Journal
 ) -> tuple[DemandPoints, Settings, list[Region]]:
     settings = given.over(model.settings)
-    for key in (*RESTRICTIONS, *TRAVEL_SOURCES):
+    for key in (*RESTRICTIONS, *TRAVEL_SOURCES, "places", "geocode"):
         if getattr(given, key) is not None and getattr(model.settings, key) not in (None, getattr(given, key)):
             journal.note(f"The setting {key} that was given replaces the model's")
     if model.matrix and settings.has_travel:
         raise InputError("the model has its own [matrix] of distances, so it takes no --distances, --roads or --osrm")
     # The model's table is in the model's unit, whatever unit is asked for.
     settings = _open_distances(settings, (given.distances is None and model.settings.unit) or settings.unit, journal)
+    settings = _open_gazetteer(settings, journal)
     if model.inline:
         if given.columns or given.part is not None or given.has_scenarios or given.where:
             raise InputError(
@@ -237,6 +253,8 @@ def _from_model(
             )
         if given.since is not None or given.until is not None or given.skip_periods:
             raise InputError("--since, --until and --skip-period apply to a table's history, but the points are inline")
+        if settings.gazetteer and not settings.has_sites:
+            raise InputError("--places and --geocode apply to a table or a file of sites, but the points are inline")
         demand = model.inline
     else:
         table = model.table

@@ -47,13 +47,15 @@ _WITH_TABLE: dict[str, tuple[Any, str]] = {
 }
 """The keys that say how a table is read, each with its type and that type in words."""
 _GENERAL: dict[str, tuple[Any, str]] = {
-    **dict.fromkeys(("title", "description", "unit", "currency", "candidates"), _TEXT),
+    **dict.fromkeys(("title", "description", "unit", "currency", "candidates", "places"), _TEXT),
+    "geocode": (str | list, "a country's code or a list of them"),
     **dict.fromkeys(("inside", "outside"), _PATHS),
     **dict.fromkeys(("weight_spread", "rate", "detour"), (int | float, "a number")),
     "region": (list | dict, "one or more [[region]] tables"),
     "on_land": _SWITCH,
     **dict.fromkeys(("distances", "roads", "osrm", "travel", "save_distances"), _TEXT),
 }
+_FILES = {"table", "candidates", "inside", "outside", "places", "distances", "roads", "save_distances"}
 _INLINE = ("points", "lat", "lon", "names", *WEIGHTS)
 _KEYS = ("format", "norm", "radius", "matrix", *_GENERAL, *_WITH_TABLE, *_INLINE)
 _TEXT_OR_COMMENT = re.compile(
@@ -118,7 +120,7 @@ def parse(text: str, folder: Path) -> ModelFile:
         if not isinstance(entry, dict):
             raise InputError(f"region must be one or more [[region]] tables, not {quoted(entry)}")
         require_known(entry, REGION_KEYS, " in [[region]]", above=_KEYS)
-    for key in given.keys() & {"table", "candidates", "inside", "outside", "distances", "roads", "save_distances"}:
+    for key in given.keys() & _FILES:
         texts = given[key] if isinstance(given[key], list) else [given[key]]
         paths = [folder / get_typed({key: text}, key, str, _PATHS[1]).replace("\\", "/") for text in texts]
         given[key] = paths if key in ("inside", "outside") else paths[0]

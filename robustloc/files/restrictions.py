@@ -117,9 +117,13 @@ def read_sites(source: Any, customers: CustomerExtent, settings: Settings, journ
         return source
     unweighted = dict.fromkeys((*roles.WEIGHTS, "radius"), "")
     plain = Settings(
-        columns=unweighted, skip_incomplete=settings.skip_incomplete, beside=customers, known_names=settings.known_names
+        columns=unweighted,
+        skip_incomplete=settings.skip_incomplete,
+        beside=customers,
+        known_names=settings.known_names,
+        gazetteer=settings.gazetteer,
     )
-    axes = {role: header for role, header in settings.columns.items() if roles.family(role)}
+    axes = {role: header for role, header in settings.columns.items() if roles.family(role) or role in roles.ADDRESS}
     marked = replace(plain, decimal=settings.decimal)
     attempts = [plain, *[marked] * bool(settings.decimal), *[replace(marked, columns=unweighted | axes)] * bool(axes)]
     return read_side_file(source, read, attempts, settings.encoding, journal)
@@ -133,7 +137,7 @@ def read_side_file(
     journal: Journal,
 ) -> Part:
     """A file beside the customers', by the first of the `attempts` that succeeds, or else the error of the first."""
-    source, part = _split_part(source)
+    source, part = split_part(source)
     name, errors = sources.name_of(source), []
     with prefix_errors(name):
         content = sources.fetch(source, None, journal)
@@ -151,7 +155,7 @@ def read_side_file(
         raise errors[0]
 
 
-def _split_part(source: Any) -> tuple[Any, str | None]:
+def split_part(source: Any) -> tuple[Any, str | None]:
     """Splits FILE#LAYER, unless a file has that whole name."""
     if isinstance(source, str | os.PathLike) and not os.path.exists(text := os.fsdecode(source)):
         for at in (at for at, letter in enumerate(text) if letter == "#"):

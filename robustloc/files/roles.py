@@ -13,7 +13,9 @@ from robustloc.geometry.geodesy import METRES
 WEIGHTS = ("weight", "weight_low", "weight_high")
 PACKED = ("geometry", "lat_lon", "lon_lat", "x_y")
 """The roles of a column that holds a whole place in each cell."""
-ROLES = ("name", "x", "y", "z", "lat", "lon", *PACKED, *WEIGHTS, "radius")
+ADDRESS = ("postcode", "town", "region", "country")
+"""The roles of the columns by which a gazetteer finds a place. `tables/addresses.py` knows their headers."""
+ROLES = ("name", "x", "y", "z", "lat", "lon", *PACKED, *WEIGHTS, "radius", *ADDRESS)
 PERIOD = "period "
 """With a number, the role of a column that holds the weights of one period."""
 PLACEHOLDER = "(number of the name)"

@@ -51,7 +51,8 @@ class Settings:
 
     A file of areas or sites is read `beside` some customers. With `outlines`, its polygons are what is wanted, and
     with `lines` its lines. A `placeless` table has no columns of coordinates. One whose rows may be among the
-    `known_names` of a table of distances needs none.
+    `known_names` of a table of distances needs none, and nor does one whose places are in the opened `gazetteer`.
+    With `columns_fixed`, no option applies to the file, so messages ask for other headers instead.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -79,6 +80,8 @@ class Settings:
     outside: Any = None
     candidates: Any = None
     on_land: bool | None = None
+    places: Any = None
+    geocode: str | Sequence[str] | None = None
     distances: Any = None
     roads: Any = None
     osrm: str | None = None
@@ -91,6 +94,8 @@ class Settings:
     lines: bool = False
     placeless: bool = False
     known_names: frozenset[str] | None = None
+    gazetteer: Any = None
+    columns_fixed: bool = False
 
     def __post_init__(self) -> None:
         vars(self).update(columns=_validate_columns(self.columns))
@@ -134,8 +139,12 @@ class Settings:
         return any(getattr(self, name) is not None for name in TRAVEL_SOURCES)
 
     @property
+    def has_sites(self) -> bool:
+        return any(source is not None for source in (self.candidates, self.existing, self.suppliers))
+
+    @property
     def needs_coordinates(self) -> bool:
-        return not self.placeless and self.known_names is None
+        return not self.placeless and self.known_names is None and self.gazetteer is None
 
     def require_consistent_travel(self) -> None:
         if len(given := [f"--{name}" for name in TRAVEL_SOURCES if getattr(self, name) is not None]) > 1:
@@ -162,11 +171,11 @@ class Settings:
 
     def part_option(self, name: str, part: str) -> str:
         """How to ask for a sheet or a layer of this file."""
-        return repr(f"FILE#{part}") if self.beside or self.placeless else option(name, part)
+        return repr(f"FILE#{part}") if self.beside or self.placeless or self.columns_fixed else option(name, part)
 
     def column_option(self, **headers: str) -> str:
         """How to give roles to some columns of this file. In a file of areas or sites, only their headers can."""
-        if not self.beside:
+        if not (self.beside or self.columns_fixed):
             return column_option(**headers)
         changes = " and ".join(
             repr(role) + f" for {quoted(text)}" * (text != "HEADER") for role, text in headers.items()
@@ -186,6 +195,8 @@ class Settings:
             given.update(sheet=self.sheet, layer=self.layer)
         if self.has_travel:
             given.update({name: getattr(self, name) for name in TRAVEL_SOURCES})
+        if self.places is not None or self.geocode is not None:
+            given.update(places=self.places, geocode=self.geocode)
         if self.where and base.where:
             given.update(where={**base.where, **self.where})
         return replace(base, **{**given, "columns": {**kept, **self.columns}})

@@ -16,7 +16,7 @@ from robustloc.files.messages import SKIP_INCOMPLETE, Journal, counted, list_fau
 from robustloc.files.tables import numbers
 from robustloc.files.tables.grid import Grid, Rows
 
-_NO_TEXT = ["", "-", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "unknown", "tbd"]
+NO_TEXT = ["", "-", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", "unknown", "tbd"]
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class DataRows:
     def find_missing(self, role: str) -> Mask:
         """The rows that have no value for a role, as with "" or "n/a". "12 kg" is a value, though not understood."""
         if role not in self.values:
-            return (self.cells(self.used[role]).str.to_lowercase().is_in(_NO_TEXT)).to_numpy()
+            return (self.cells(self.used[role]).str.to_lowercase().is_in(NO_TEXT)).to_numpy()
         absent = np.isnan(self.values[role])
         absent[absent] = ~self.grid.containing(r"^[^#]*[0-9０-９]", [self.used[role]], self.rows[absent])
         return absent

@@ -15,7 +15,7 @@ from robustloc.files.languages import any_of, mentions, terms, words, written
 from robustloc.files.limits import HEADER_WITHIN
 from robustloc.files.messages import Journal, listed, quoted
 from robustloc.files.settings import Settings
-from robustloc.files.tables import packed
+from robustloc.files.tables import addresses, packed
 from robustloc.files.tables.grid import Grid
 
 RowTexts = Sequence[str]
@@ -119,7 +119,8 @@ def apply_header(grid: Grid, settings: Settings, journal: Journal) -> Grid:
         return _take_numbered_columns(grid, [positions.index(at) for at in wanted], journal)
     at, found = (0, 0) if settings.placeless else find_header(grid.top, columns)
     if not found and not settings.needs_coordinates and grid.top:
-        at = find_plain_header(grid.top)
+        headed = addresses.find_header(grid.top, columns) if settings.gazetteer else None
+        at = find_plain_header(grid.top) if headed is None else headed
         if above := [row for row in range(at) if any(grid.top[row])]:
             journal.note(f"Skipped {grid.where_all(above)} above the header")
         return replace(grid.after(at + 1), headers=grid.top[at])
@@ -237,7 +238,7 @@ def explain_no_header(grid: Grid, settings: Settings) -> InputError:
                 return InputError(f"the header has the merged cells {block.name}; give each column its own header")
     numbers = [j for j, cell in enumerate(cells) if is_number(cell)]
     decimals = [j for j in numbers if not cells[j].lstrip("-").isdecimal()]
-    wordy = len(numbers) * 2 < sum(map(bool, cells)) or any(mentions(cell, "address") for cell in cells)
+    wordy = len(numbers) * 2 < sum(map(bool, cells)) or any(map(_heads_addresses, cells))
     if len(decimals) > 1 or (numbers and not wordy):
         if len(numbers) > 2 and [row[numbers[0]] for row in grid.top[at : at + 2]] in (["0", "1"], ["1", "2"]):
             del numbers[0]  # it counts the rows
@@ -269,12 +270,16 @@ def find_late_header(grid: Grid, columns: Mapping[str, str]) -> int | None:
     return None
 
 
+def _heads_addresses(cell: str) -> bool:
+    return mentions(cell, "address", "postcode", "town")
+
+
 def require_no_addresses(grid: Grid, empty: Sequence[int]) -> None:
     """For a table whose columns of coordinates are still to be filled in."""
-    if addresses := [quoted(cell) for cell in grid.headers if mentions(cell, "address")]:
+    if found := [quoted(cell) for cell in grid.headers if _heads_addresses(cell)]:
         raise InputError(
-            f"the columns {listed([grid.label(j) for j in empty])} are empty. The addresses in {listed(addresses)} "
-            "need geocoding first: fill in each one's latitude and longitude with a geocoder"
+            f"the columns {listed([grid.label(j) for j in empty])} are empty. The addresses in {listed(found)} "
+            f"need geocoding first: look up their postcodes or towns with {addresses.LOOK_UP}"
         )
 
 
@@ -284,12 +289,12 @@ def explain_no_coordinates(headers: RowTexts, settings: Settings) -> InputError:
         return InputError("the table is empty")
     start = f"no coordinate columns among {listed([quoted(cell) for cell in filled])}."
     choice = f"choose them with {settings.column_option(x='HEADER', y='HEADER')}, or likewise for lat and lon"
-    if addresses := [quoted(cell) for cell in filled if mentions(cell, "address")]:
+    if found := [quoted(cell) for cell in filled if _heads_addresses(cell)]:
         return InputError(
-            f"{start} The addresses in {listed(addresses)} need geocoding first: add each one's latitude and "
-            f"longitude with a geocoder. If the table does have coordinates, {choice}"
+            f"{start} The addresses in {listed(found)} need geocoding first: look up their postcodes or towns "
+            f"with {addresses.LOOK_UP}. If the table does have coordinates, {choice}"
         )
     return InputError(
-        f"{start} Head them x and y, lat and lon, or x1, x2, …; or {choice}. Places that have only names need "
-        "geocoding first"
+        f"{start} Head them x and y, lat and lon, or x1, x2, …; or {choice}. Postcodes or towns need "
+        f"geocoding first, with {addresses.LOOK_UP}"
     )

@@ -12,6 +12,7 @@ from robustloc.arrays import Array
 from robustloc.errors import InputError
 from robustloc.files import roles
 from robustloc.files.demand import DemandPoints
+from robustloc.files.gazetteer import lookup
 from robustloc.files.gis import shapes
 from robustloc.files.messages import Journal, counted
 from robustloc.files.settings import Settings
@@ -46,10 +47,12 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
         amounts |= set(columns.find_columns(grid, settings.columns.get("weight") or "weight"))
         grid = customers.fill_merged_cells(grid, [j for j in range(grid.text.width) if j not in amounts], journal)
     own, elsewhere = conditions.split_conditions(grid, settings.where)
-    grid = places.add_coordinate_columns(grid, settings, journal)
+    if not any(settings.columns.get(role) for role in ("postcode", "town")):
+        grid = places.add_coordinate_columns(grid, settings, journal)
+    grid, settings, looked_up = lookup.add_coordinates(grid, settings, journal)
     if settings.known_names is not None:
         grid, settings = named.identify_rows(grid, settings)
-    axes, entries = _read_rows(grid, periods, replace(settings, where=own), journal)
+    axes, entries = _read_rows(grid, periods, replace(settings, where=own), looked_up, journal)
     points = measures.convert_coordinates(entries, axes, journal)
     metres, radius_metres = measures.read_units(entries.grid, axes, entries.used, journal)
     weights = None if periods else _join_weights(entries, replace(settings, where=elsewhere), journal)
@@ -62,9 +65,15 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
     doubts.check_coordinates(entries, axes, points, settings, journal)
     values = {**weights, **({"radius": entries.values["radius"]} if "radius" in entries.values else {})}
     unit = str(settings.unit or "km") if "lat" in axes else None
-    if (radii := _cover_districts(entries, points, settings, unit, journal)) is not None:
+    if looked_up:
+        radii = looked_up.choose_radii(entries, settings, journal)
+    else:
+        radii = _cover_districts(entries, points, settings, unit, journal)
+    if radii is not None:
         values["radius"], radius_metres = radii, roles.metres(unit or "")
     names = entries.names()
+    if looked_up and names is None and "name" not in settings.columns:
+        names = looked_up.name_rows(entries.rows)
     derived = [role for role in weights if weights[role] is not entries.values.get(role)]
     entries = replace(entries, used={role: j for role, j in entries.used.items() if role not in derived})
     return DemandPoints(
@@ -80,7 +89,7 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
 
 
 def _read_rows(
-    grid: Grid, periods: Mapping[str, int], settings: Settings, journal: Journal
+    grid: Grid, periods: Mapping[str, int], settings: Settings, looked_up: lookup.FoundPlaces | None, journal: Journal
 ) -> tuple[list[str], DataRows]:
     """The roles of the coordinates, and the rows of data."""
     given = dict(settings.columns)
@@ -99,7 +108,8 @@ def _read_rows(
     if settings.beside and "name" not in used:
         used |= site_lists.find_name_column(grid, used)
     columns.report_columns(grid, used, journal)
-    if not any(grid.is_filled(used[axis]) or rows.find_failed_rows(grid, [used[axis]]).any() for axis in axes):
+    filled = any(grid.is_filled(used[axis]) or rows.find_failed_rows(grid, [used[axis]]).any() for axis in axes)
+    if not (filled or looked_up):
         header.require_no_addresses(grid, [used[axis] for axis in axes])
     numeric = {role: j for role, j in used.items() if role not in ("name", history.DATE)}
     values = numbers.parse(grid, numeric, settings.decimal, journal)
@@ -110,6 +120,8 @@ def _read_rows(
         raise InputError("the table has no rows of data")
     entries = entries.select(kept) if len(kept) < grid.text.height else entries
     entries = conditions.select_rows(entries, settings.where or {}, journal)
+    if looked_up:
+        looked_up.require_found(entries, settings, journal)
     if settings.history is not None:
         entries = history.fill_empty_periods(entries, journal)
     if settings.skip_incomplete:

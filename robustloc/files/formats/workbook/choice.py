@@ -14,7 +14,7 @@ from robustloc.files.languages import mentions
 from robustloc.files.messages import Journal, listed, quoted
 from robustloc.files.settings import Settings, choose_part
 from robustloc.files.sources import Content
-from robustloc.files.tables import header
+from robustloc.files.tables import addresses, header
 from robustloc.files.tables.grid import Grid
 
 
@@ -65,6 +65,8 @@ def _choose_sheet(sheets: Sequence[Sheet], settings: Settings, journal: Journal)
     """The only visible sheet with coordinates."""
     readable, errors = _find_readable(sheets)
     fitting = [sheet for sheet in readable if header.find_header(sheet.preview.top, settings.columns)[1]]
+    if settings.gazetteer and not fitting:
+        fitting = [one for one in readable if addresses.find_header(one.preview.top, settings.columns) is not None]
     if settings.placeless:
         fitting = [sheet for sheet in readable if not any(sheet is other for other in fitting)]
     for name, error in errors.items():
@@ -78,8 +80,8 @@ def _choose_sheet(sheets: Sequence[Sheet], settings: Settings, journal: Journal)
 
         def rank_sheet(sheet: Sheet) -> tuple[bool, bool, int]:
             grid = sheet.preview
-            addresses = any(mentions(cell, "address") for cell in grid.top[header.find_fullest_row(grid)])
-            return bool(header.find_late_header(grid, settings.columns)), addresses, grid.text.height
+            addressed = any(mentions(cell, "address") for cell in grid.top[header.find_fullest_row(grid)])
+            return bool(header.find_late_header(grid, settings.columns)), addressed, grid.text.height
 
         likeliest = max(readable, key=rank_sheet)
         raise InputError(
