@@ -235,7 +235,9 @@ class Problem(ReadOnly):
         distances = given.pop("distances")
         if distances is None and not located:
             raise InputError("this problem has no coordinates, so it needs its distances")
-        other = Problem.from_lonlat(**given) if self.geographic else Problem(**{"points": self.points} | given)
+        if not located:
+            given["points"] = self.points
+        other = (Problem.from_lonlat if self.geographic else Problem)(**given)
         if distances is not None:
             other._use_matrix(match_matrix(distances, other.region, located))
         return mark_inputs(other, self._inputs)

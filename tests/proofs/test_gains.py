@@ -140,3 +140,60 @@ def test_rims_that_there_is_no_time_to_search_keep_valid_bounds(n, monkeypatch):
     reached = brute.gain(problem, x, sites.reshape(-1, n), 180)
     assert (reached <= np.einsum("kpc,kc->kp", weights, found.corners).ravel() + 1e-9).all()
     assert (found.values[2:] < exact.values(found.sites)[2:]).all()
+
+
+@pytest.mark.parametrize("x", [[9, 1], [0.3, 0.2], [30, 0]])
+@pytest.mark.parametrize("n", [2, 3])
+def test_the_bulge_holds_without_the_help_of_the_rims_own_bound(x, n, monkeypatch):
+    """A small ball makes the gain nearly a cone, which is as concave as the bulge allows."""
+    monkeypatch.setattr(gains.Round, "_bound_beside_rim", lambda self, cells, who, rest: rest + np.inf)
+    for radius in (0.01, 2):
+        check(rl.Problem([[0] * n], weight_low=0.1, weight_high=1, radius=radius), [*x, 0][:n], 400 // n**2, 6)
+
+
+def test_corners_that_were_solved_for_smaller_cells_do_not_serve_larger_ones():
+    problem, x = rl.Problem([[0, 0]], radius=0.01), np.array([9.0, 1.0])
+    found = gains.Round(space := space_of(problem), x, 1e-9, False)
+    for high in ([[-0.99, 3.01]], [[1.0, 5.0]]):
+        cover = Boxes(space.surface, np.array([[-1.0, 3.0]]), np.array(high))
+        corners = found.upper_bounds(cover.cells(cover.roots)).corners[0]
+        assert brute.gain(problem, x, [np.add(high[0], [-1, 3]) / 2])[0] <= corners.mean()
+
+
+@pytest.mark.parametrize("precision", [0.1, 1e-3, 1e-7])
+def test_each_peak_is_found_from_any_start(precision):
+    """Many unit balls lie around y, some holding it and some all but touching it."""
+    random, m = np.random.default_rng(0), 3000
+    away = 1 + np.exp(random.uniform(-7, 1, m)) * random.choice([1, -0.3], m)
+    places = (away * np.exp(1j * random.uniform(0, 2 * np.pi, m))).view(float).reshape(m, 2)
+    x, y = np.array([4.0, 0.0]), np.zeros((1, 2))
+    found = gains.Round(space_of(rl.Problem(places, radius=1)), x, precision, False)
+    found._angles[:] = random.uniform(-1, 1, m)
+    probe, rims = found.probe(y, precision), places @ [1, 1j] + np.exp(2j * np.pi * np.arange(600) / 600)[:, None]
+    reached = np.where(away <= 1, 4.0, (np.abs(rims - 4) - np.abs(rims)).max(axis=0))
+    assert (reached <= probe.g[0] + probe.error[0] + 1e-7).all()
+
+
+def test_blocks_of_customers_add_up(monkeypatch):
+    problem = support.made_up(2, 9)
+    whole = rl.regret(problem, [0, 1])
+    monkeypatch.setattr(gains, "BLOCK_SIZE", 2)
+    monkeypatch.setattr(gains.blocks, "BLOCK_SIZE", 2)
+    check(problem, [0, 1], 30)
+    assert rl.regret(problem, [0, 1]).value == pytest.approx(whole.value, rel=2e-4)
+
+
+@pytest.mark.parametrize("n", [1, 2, 3])
+def test_a_box_hands_its_parts_the_least_of_its_interpolated_bounds(n):
+    cells = boxes(space_of(rl.Problem([[0] * n])).surface, 20, [-9] * n, [9] * n, 0.1, 3)
+    corners = np.random.default_rng(0).normal(size=cells.corners.shape[:2])
+    children, parents = cells.cover.split(cells.keys)
+    inherited = cells.cover.inherit_bounds(cells.keys[parents], corners[parents], children)
+    weights, sites = inside(cells, 3)
+    held = (
+        np.abs(sites[parents] - cells.cover.cells(children).centres[:, None])
+        <= cells.cover.cells(children).half[:, None] + 1e-12
+    ).all(axis=2)
+    assert inherited == pytest.approx(
+        np.einsum("kpc,kc->kp", weights, corners)[parents].min(axis=1, where=held, initial=np.inf)
+    )

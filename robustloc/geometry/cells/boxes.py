@@ -75,3 +75,16 @@ class Boxes(Cover):
             upper[:, axis] = keys[rows, n + axis] = (upper[:, axis] + upper[:, n + axis]) / 2
             keys, parents = np.vstack([keys, upper]), np.concatenate([parents, parents[rows]])
         return keys, parents
+
+    def inherit_bounds(self, keys: Array, corners: Array, children: Array) -> Array:
+        """The multilinear interpolation is least at a corner of the child. It is taken along one axis at a time."""
+        n = self.surface.n
+        if not np.isfinite(corners).all():
+            return corners.min(axis=1)
+        for axis in range(n):
+            low, high = corners.reshape(len(keys), 2**axis, 2, -1).transpose(2, 0, 1, 3)
+            middle = (low + high) / 2
+            low = np.where((children[:, axis] > keys[:, axis])[:, None, None], middle, low)
+            high = np.where((children[:, n + axis] < keys[:, n + axis])[:, None, None], middle, high)
+            corners = np.stack([low, high], axis=2)
+        return corners.reshape(len(keys), -1).min(axis=1)

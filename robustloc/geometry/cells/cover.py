@@ -22,7 +22,7 @@ class Cells:
         the step from the centre to y is within `sag` of Σ λ_j steps_j, and
         y is within `stray` of Σ λ_j corners_j in inner coordinates.
 
-    So a concave function is least at a corner, up to those two allowances.
+    So a concave function is least at a corner, up to those two allowances. In a box, λ is the multilinear weights.
     """
 
     cover: Cover
@@ -72,6 +72,10 @@ class Cover(ABC):
     @abstractmethod
     def split(self, keys: Array) -> tuple[Array, Index]:
         """The keys of smaller cells that cover these, and for each the row of its parent."""
+
+    def inherit_bounds(self, keys: Array, corners: Array, children: Array) -> Array:
+        """Lower bounds on `children`, from the (k, c) lower bounds at the `corners` of their parents `keys`."""
+        return corners.min(axis=1)
 
     def _build_cells(self, keys: Array, centres: Array, corners: Array, stray: Array) -> Cells:
         """Cells that lie within `stray` of the hull of their corners, in inner coordinates."""

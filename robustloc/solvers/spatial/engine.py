@@ -113,7 +113,7 @@ def lowest(corners: Array, cuts: Array) -> Array:
 
 @dataclass(eq=False)
 class Search:
-    """Open cells wait in a heap of batches, each with the bounds of the cells' parents."""
+    """Open cells wait in a heap of batches, each with the bound that it inherits from its parent."""
 
     goal: Goal
     region: Allowed
@@ -175,7 +175,9 @@ class Search:
         bounds = np.fmax(bounds, lowest(corners, cuts))
         if len(rows := np.flatnonzero(self._prune(bounds, cells.divisible & (cells.radius > finest)))):
             children, parents = cover.split(cells.keys[rows])
-            self._push(cover, children, bounds[rows][parents])
+            parents = rows[parents]
+            inherited = cover.inherit_bounds(cells.keys[parents], corners[parents], children)
+            self._push(cover, children, np.fmax(bounds[parents], inherited))
 
     def _prune(self, bounds: Array, divisible: Mask | bool = True) -> Mask:
         """Which cells stay open. The bounds of the others still count in the bound of the whole."""

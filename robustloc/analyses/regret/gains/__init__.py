@@ -10,6 +10,7 @@ bounds on the g_i give a convex upper bound on G, which is highest at a corner o
     base.py     what every kind of ball provides
     fixed.py    no ball: the places are certain
     round.py    Euclidean and geodesic balls, with triangles.py and rims.py for one customer's worst place
+    blocks.py   the same for many customers
     faceted.py  balls of polyhedral norms
     curved.py   balls of other norms, such as ℓp
 """
@@ -17,6 +18,7 @@ bounds on the g_i give a convex upper bound on G, which is highest at a corner o
 from __future__ import annotations
 
 from robustloc.analyses.regret.gains.base import Gains
+from robustloc.analyses.regret.gains.blocks import BLOCK_SIZE, RoundBlocks
 from robustloc.analyses.regret.gains.curved import Curved
 from robustloc.analyses.regret.gains.faceted import Faceted
 from robustloc.analyses.regret.gains.fixed import Fixed
@@ -33,7 +35,7 @@ def kind_for(space: Space) -> type[Gains]:
     if not space.demand.allowances[1]:
         return Fixed
     if norm.euclidean:
-        return Round
+        return Round if len(space.places) <= BLOCK_SIZE else RoundBlocks
     if n > _MOST_DIMENSIONS:
         raise InputError(
             f"regret with radii is offered in up to {_MOST_DIMENSIONS} dimensions under this norm, and the points have "

@@ -47,8 +47,14 @@ class Gains(ABC):
         self.norm, self.radius = space.surface.norm, space.demand.radius
         self._low, self._high = space.demand.low, space.demand.high
         self.surface = space.surface.rough if self.rough else space.surface
-        self.towards_x = self.towards(x[None])[:, 0]
-        self.own = self.norm.value(self.towards_x)
+
+    @cached_property
+    def towards_x(self) -> Array:
+        return self.towards(self.x[None])[:, 0]
+
+    @cached_property
+    def own(self) -> Array:
+        return self.norm.value(self.towards_x)
 
     def towards(self, sites: Array) -> Array:
         """(n, k, m) steps from each customer to k sites."""
@@ -70,7 +76,7 @@ class Gains(ABC):
     @cached_property
     def length(self) -> float:
         """The mean distance from x to the far side of a ball."""
-        return float(self._high @ (self.own + self.radius) / self.space.weights[1])
+        return float(self._high @ (self.own + self.radius) / (self.space.weights[1] or 1.0)) or 1.0
 
     def total(self, g: Array) -> Array:
         """Σ φ_i(g_i) along the last axis."""

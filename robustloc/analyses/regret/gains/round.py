@@ -1,20 +1,25 @@
 """Euclidean and geodesic balls. A cell is bounded by its corners, where `triangles` finds each g_i.
 
-Let y = Σ λ y_c in a cell of radius δ, and let b on the ball's rim attain g_i(y). By Jensen's inequality
-Σ λ ‖y_c − b‖ ≤ √(‖y − b‖² + δ²), and φ_i is convex, so
+Let y = Σ λ y_c in a cell of radius δ, and let b on the ball's rim attain g_i(y), at least ρ_i from the cell. Then
+g_i(y) ≤ Σ λ g_i(y_c) + β_i, where the *bulge* β_i = Σ λ ‖y_c − b‖ − ‖y − b‖ is at most each of these:
 
-    G(y)  ≤  Σ λ G(y_c) + Σ hi_i min(δ, δ² / 2 dist(cell, rim i)).
+    min(δ, δ² / 2ρ_i)    by Jensen's inequality
+    w² / 2(ρ_i − δ)      in a flat box, where w² is the sum of the squared half-widths but the least
+    0                    in flat space if the ball holds the cell, for there g_i = ‖x − y‖, which is convex
+
+φ_i is convex, so G(y) ≤ Σ λ G(y_c) + Σ hi_i β_i, with lo_i in place of hi_i if g_i + β_i < 0 at every corner.
 """
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.gains.base import Gains, UpperBounds
-from robustloc.analyses.regret.gains.triangles import Side, peaks, sphere_error
+from robustloc.analyses.regret.gains.triangles import Side, find_peaks, sphere_error
 from robustloc.arrays import Array, Index
 from robustloc.geometry import geodesy
 from robustloc.geometry.cells import Cells
@@ -23,8 +28,11 @@ from robustloc.geometry.norms import L2
 from robustloc.geometry.norms.norm import TINY
 from robustloc.model.demand import BLOCK
 
-_COARSE_SHARE = 0.02
+_COARSE_SHARE = 0.2
 """In wide cells g_i need only be found to this share of the error that their width brings anyway."""
+_STALE = 5.0
+"""A corner is solved again for cells so many times smaller, which need more precision."""
+_MOST_CORNERS = 200_000
 _LEVELLING_STEPS = 10
 _MOST_RIMS = 16
 """For each site, so many balls may be searched on the ellipsoid. Each takes as long as a thousand on the sphere."""
@@ -34,8 +42,24 @@ class Probe(NamedTuple):
     """For (k, m) pairs of a site and a customer: g is within `error` of `g`, at this `distance`."""
 
     g: Array
-    error: Any
+    error: Array
     distance: Array
+
+
+class Corners(NamedTuple):
+    """G at some sites is within `error` of `gain`. A cell with such a corner, up to this `radius` and `width`, needs
+    at most the allowance `bulge`. The customer `nearest` brings the most of that, which is `own_bulge`."""
+
+    radius: Array
+    width: Array
+    gain: Array
+    error: Array
+    bulge: Array
+    nearest: Any
+    own_bulge: Array
+
+
+_UNKNOWN = np.full(len(Corners._fields), -1.0)
 
 
 class Round(Gains):
@@ -45,23 +69,45 @@ class Round(Gains):
     def _sphere(self) -> float:
         return geodesy.MEAN_RADIUS / geodesy.METRES[self.surface.unit or "m"] if self.surface.curved else np.inf
 
-    def _solve_triangles(self, offsets: Array, distance: Array, precision: float) -> tuple[Array, Array, Array]:
-        """g, tan(ψ/2) and cos γ, each (k, m)."""
-        units = L2.subgradient(self.towards_x, self.own)
-        cosine = (np.einsum("nkm,nm->km", offsets, units) / (distance + TINY)).clip(-1, 1)
-        x, y = (Side.of(d, self.radius, self._sphere).spread(distance.shape) for d in (self.own, distance))
-        parts = [slice(start, start + 2 * BLOCK) for start in range(0, distance.size, 2 * BLOCK)]
-        g, t = np.hstack([peaks(x.pick(part), y.pick(part), cosine.ravel()[part], precision) for part in parts])
-        return g.reshape(distance.shape), t.reshape(distance.shape), cosine
+    @cached_property
+    def _units(self) -> Array:
+        return L2.subgradient(self.towards_x, self.own)
+
+    @cached_property
+    def _side(self) -> Side:
+        return Side.of(self.own, self.radius, self._sphere)
+
+    def _solve_triangles(self, offsets: Array, distance: Array, precision: float) -> tuple[Array, Array, Array, Array]:
+        """A g that is reached, how much more may be left, tan(ψ/2) and cos γ, each (k, m).
+
+        Sites that follow each other tend to be near each other, so each customer starts from its last angle. That is
+        safe only for a site outside the ball, where the peak is the only local maximum.
+        """
+        cosine = (np.einsum("nkm,nm->km", offsets, self._units) / (distance + TINY)).clip(-1, 1)
+        y = Side.of(distance, self.radius, self._sphere)
+        g, left, t = find_peaks(
+            self._side, y, cosine, precision * self._leeway, self._angles * (distance > self.radius)
+        )
+        self._angles[:] = t[-1]
+        return g, left, t, cosine
+
+    @cached_property
+    def _angles(self) -> Array:
+        return np.zeros(len(self.own))
+
+    @cached_property
+    def _leeway(self) -> Array:
+        """A light customer may be solved less precisely than a heavy one."""
+        return 2 / (1 + self._high / (self._high.mean() or 1.0))
 
     def probe(self, sites: Array, precision: float) -> Probe:
         offsets = self.towards(sites)
         distance = L2.value(offsets)
-        return self._add_error(self._solve_triangles(offsets, distance, precision)[0], distance, precision)
+        return self._add_error(*self._solve_triangles(offsets, distance, precision)[:2], distance)
 
-    def _add_error(self, g: Array, distance: Array, precision: float) -> Probe:
-        """For a g that was solved to this precision, from below."""
-        error: Any = precision / 2
+    def _add_error(self, g: Array, left: Array, distance: Array) -> Probe:
+        """For a g that is reached, and may be too low by `left`."""
+        error = half = left / 2
         if self.surface.curved:
             in_length, in_direction = self.surface.error
             own = (
@@ -69,8 +115,8 @@ class Round(Gains):
                 + in_length * self.own
                 + 2 * in_direction * self.radius
             )
-            error = sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + error)
-        return Probe(g + precision / 2, error, distance)
+            error = sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + half)
+        return Probe(g + half, error, distance)
 
     def _sharpen(self, sites: Array, probe: Probe, slack: Any) -> tuple[Index, Array]:
         """Where the sphere's error in G exceeds `slack`, corrects the probe for the customers who bring most of it.
@@ -99,30 +145,77 @@ class Round(Gains):
     def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
         k, c, n = cells.corners.shape
         sites, which = np.unique(cells.corners.reshape(-1, n), axis=0, return_inverse=True)
-        which, size = which.reshape(k, c), np.zeros((len(sites), 1))
-        np.maximum.at(size[:, 0], which, cells.radius[:, None])
-        precision = max(self.precision, _COARSE_SHARE * min(size.min(), size.min() ** 2 / self.length))
-        g, error, distance = probe = self.probe(sites, precision)
-
-        # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
-        bulges = bulge(size, np.abs(distance - self.radius) - 2 * size) * self._high
-        self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), slack))
-        middle, errors = self.total(g), np.broadcast_to(error, g.shape) @ self._high
-        best = which[np.arange(k), totals[which].argmin(axis=1)]
-        corners = (middle + errors)[which] + (totals[best] + 2 * cells.sag * self.space.weights[1])[:, None]
-
-        # The customer whose rim is nearest brings most of the slack, and may have an upper bound of its own.
-        who = bulges.argmax(axis=1)[best]
-        rest = corners - self._weigh(g[which, who[:, None]], who) - bulges[best, who, None]
-        if (other := self._bound_beside_rim(cells, who, rest)) is not None:
+        which, sizes = which.reshape(k, c), np.zeros((len(sites), 2))
+        np.maximum.at(sizes, which, np.column_stack([cells.radius, self._measure_width(cells)])[:, None])
+        known = self._recall_corners(sites, sizes, slack)
+        best = which[np.arange(k), known.bulge[which].argmin(axis=1)]
+        corners = (known.gain + known.error)[which] + (known.bulge[best] + 2 * cells.sag * self.space.weights[1])[
+            :, None
+        ]
+        if not self.surface.curved and cells.radius.any():
+            # The customer whose rim is nearest brings most of the slack, and may have an upper bound of its own.
+            who = known.nearest[best].astype(np.intp)
+            rest = corners - self._weigh(self._reach_gains(cells.corners, who), who) - known.own_bulge[best, None]
+            other = self._bound_beside_rim(cells, who, rest)
             corners = np.where((other.max(axis=1) < corners.max(axis=1))[:, None], other, corners)
-        return UpperBounds(corners, sites, middle - errors, errors[which].min(axis=1))
+        return UpperBounds(corners, sites, known.gain - known.error, known.error[which].min(axis=1))
+
+    def _measure_width(self, cells: Cells) -> Array:
+        """The w of each cell."""
+        squares = np.square(cells.half)
+        return cells.radius if self.surface.curved else np.sqrt(squares.sum(axis=1) - squares.min(axis=1))
+
+    @cached_property
+    def _corners(self) -> dict[bytes, Array]:
+        return {}
+
+    def _recall_corners(self, sites: Array, sizes: Array, slack: float) -> Corners:
+        """Neighbouring cells share corners, and so do a cell and its parts. Each corner is solved once."""
+        keys = [site.tobytes() for site in sites]
+        found = np.array([self._corners.get(key, _UNKNOWN) for key in keys])
+        fits = (sizes <= found[:, :2]).all(axis=1) & (found[:, 0] <= _STALE * sizes[:, 0])
+        if len(new := np.flatnonzero(~fits)):
+            step = max(1, 2 * BLOCK // len(self.own))
+            for rows in (new[start : start + step] for start in range(0, len(new), step)):
+                found[rows] = np.column_stack(self._solve_corners(sites[rows], sizes[rows, 0], sizes[rows, 1], slack))
+            if len(self._corners) > _MOST_CORNERS:
+                self._corners.clear()
+            self._corners.update((keys[row], found[row]) for row in new)
+        return Corners(*found.T)
+
+    def _solve_corners(self, sites: Array, radius: Array, width: Array, slack: float) -> Corners:
+        precision = max(self.precision, _COARSE_SHARE * min(radius.min(), radius.min() ** 2 / self.length))
+        g, error, distance = probe = self.probe(sites, precision)
+        # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
+        size = radius[:, None]
+        if self.surface.curved:
+            bulges = bulge(size, np.abs(distance - self.radius) - 2 * size)
+        else:
+            room = distance - self.radius - 2 * size
+            bulges = np.minimum(bulge(size, room), np.square(width[:, None]) / np.maximum(2 * (room - size), TINY))
+            bulges *= room > -4 * size
+        bulges *= np.where(g + error + 3 * size > 0, self._high, self._low)
+        self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), slack))
+        return Corners(
+            radius, width, self.total(g), error @ self._high, totals, bulges.argmax(axis=1), bulges.max(axis=1)
+        )
+
+    def _reach_gains(self, corners: Array, who: Index) -> Array:
+        """A g that is reached at each of the (k, c) corners, for one customer in each row. Space must be flat."""
+        who, offsets = (
+            np.repeat(who, corners.shape[1]),
+            (corners - self.space.places[who, None]).reshape(-1, len(self.x)),
+        )
+        distance = np.linalg.norm(offsets, axis=1)[None]
+        cosine = (np.einsum("kn,nk->k", offsets, self._units[:, who]) / (distance + TINY)).clip(-1, 1)
+        x, y = self._side.pick(who), Side.of(distance, self.radius[who], np.inf)
+        return find_peaks(x, y, cosine, np.full(len(who), self.precision)).reached.reshape(corners.shape[:2])
 
     def _weigh(self, g: Array, who: Index) -> Array:
         """φ_i(g) for one customer in each row."""
         return g * np.where(g > 0, self._high[who, None], self._low[who, None])
 
-    def _bound_beside_rim(self, cells: Cells, who: Index, rest: Array) -> Array | None:
+    def _bound_beside_rim(self, cells: Cells, who: Index, rest: Array) -> Array:
         """Hindsight often sits on a rim, where g has a ridge. With L = ‖x − y‖ and q = ‖y − a‖, in flat space
 
             g(y) ≤ L − ν (q² − r²)    for 0 ≤ ν ≤ ν̄ = (y − x)·(y − a) / (L q²),    if ν̄ ≥ 1 / 2L.
@@ -130,8 +223,6 @@ class Round(Gains):
         To see it, put b = y + w, use ‖x − b‖ ≤ L + w·(y − x)/L + w²/2L, and add ν (r² − ‖b − a‖²) ≥ 0. It is exact to
         first order on the inner side of the rim for ν = 0 and on the outer for ν̄, so some ν levels the cell.
         """
-        if self.surface.curved:
-            return None
         place, radius, size = self.space.places[who], self.radius[who], cells.radius
         from_x, from_place = cells.centres - self.x, cells.centres - place
         length, q = L2.value(from_x.T), L2.value(from_place.T)
@@ -154,14 +245,14 @@ class Round(Gains):
     def moves(self, y: Array, slack: float = np.inf) -> Array:
         offsets = self.towards(y[None])
         distance = L2.value(offsets)
-        g, (t,), (cosine,) = self._solve_triangles(offsets, distance, self.precision / 10)
+        g, left, (t,), (cosine,) = self._solve_triangles(offsets, distance, self.precision / 10)
         angle = (np.pi + np.arccos(cosine)) / 2 + 2 * np.arctan(t)
         # A site on the customer has no direction, and was taken to be at a right angle to the other.
         towards_y = L2.extreme(offsets[:, 0])
         towards_x = np.where(self.own > 0, L2.extreme(self.towards_x), _across(towards_y, towards_y))
         moves = (self.radius * (np.cos(angle) * towards_x + np.sin(angle) * _across(towards_x, towards_y))).T
         if self.surface.curved:
-            who, worst = self._sharpen(y[None], self._add_error(g, distance, self.precision), slack)
+            who, worst = self._sharpen(y[None], self._add_error(g, left, distance), slack)
             moves[who] = self.space.surface.steps(self.space.places[who], worst)
         return moves
 

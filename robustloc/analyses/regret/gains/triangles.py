@@ -5,9 +5,10 @@ worst place is on the ball's rim, in their plane, at an angle θ from γ to π. 
 
     h(θ) = D(p, θ) − D(q, θ − γ),    where D(p, θ) is the third side of a triangle with sides p and r at the angle θ.
 
-h rises at γ and falls at π. Where h′ = 0, the rim either mirrors x into y, which it does at just one angle, or meets
-the ray from y away from x, where h is ‖x − y‖ and can be no more. So any local maximum is the global one, and Newton's
-method finds it within a bracket.
+h rises at γ and falls at π. Where h′ = 0, the rim either mirrors x into y or meets the ray from y away from x, where h
+is ‖x − y‖ and can be no more. For y outside the ball just one angle mirrors, so any local maximum is the global one,
+and Newton's method finds it within a bracket from any start. For y inside, the peak is on that ray, but a lower local
+maximum can lie near γ, so the method must start from the middle of the arc.
 
 On the globe the triangles are those of a sphere. The ellipsoid's lie between those of two spheres, by Toponogov's
 theorem, and `sphere_error` is how far these differ.
@@ -23,7 +24,7 @@ from robustloc.arrays import EPS, Array
 from robustloc.geometry.norms.norm import TINY
 
 _MAX_STEPS = 60
-_CONVERGED = 0.1
+_CONVERGED = 0.2
 """Newton's own estimate of what is left to gain is trusted once its step is below so many radians."""
 
 
@@ -39,69 +40,93 @@ def sphere_error(d: Array, radius: Array, sphere: float) -> Array:
 
 
 class Side(NamedTuple):
-    """D through its chord X = `least` + 2 `product` (1 − cos θ), on a sphere of `curvature` K or with K = 0."""
+    """D through its squared chord `squares` − 2 `product` cos θ, on a sphere of `curvature` K or with K = 0."""
 
-    least: Array
+    squares: Array
     product: Array
     curvature: float
 
     @classmethod
     def of(cls, d: Array, radius: Array, sphere: float) -> Side:
         if np.isinf(sphere):
-            return cls(np.square(d - radius), d * radius, 0.0)
-        sine, half = np.sin(np.minimum(d * (0.5 / sphere), np.pi / 2)), np.minimum(radius * (0.5 / sphere), np.pi / 2)
-        cosine = np.sqrt(1 - sine * sine)
-        chord = sine * (2 * sphere * np.cos(half)) - cosine * (2 * sphere * np.sin(half))
-        return cls(chord * chord, sine * cosine * (2 * sphere**2 * np.sin(2 * half)), sphere**-2)
-
-    def spread(self, shape: tuple[int, ...]) -> Side:
-        least, product = (np.broadcast_to(values, shape).ravel() for values in (self.least, self.product))
-        return Side(least, product, self.curvature)
+            chord, product = d - radius, d * radius
+        else:
+            sine, half = (
+                np.sin(np.minimum(d * (0.5 / sphere), np.pi / 2)),
+                np.minimum(radius * (0.5 / sphere), np.pi / 2),
+            )
+            cosine = np.sqrt(1 - sine * sine)
+            chord = sine * (2 * sphere * np.cos(half)) - cosine * (2 * sphere * np.sin(half))
+            product = sine * cosine * (2 * sphere**2 * np.sin(2 * half))
+        # The small terms keep the chord positive in spite of rounding.
+        return cls(chord * chord + (2 + 8 * EPS) * product + TINY**2, product, sphere**-2)
 
     def pick(self, rows: Any) -> Side:
-        return Side(self.least[rows], self.product[rows], self.curvature)
+        return Side(self.squares[rows], self.product[rows], self.curvature)
 
     def at(self, cosine: Array, sine: Array) -> tuple[Array, Array, Array]:
-        """X, D′ and D″ at an angle."""
+        """D, D′ and D″ at an angle."""
         across = self.product * cosine
-        square = np.abs(self.least + 2 * (self.product - across))
-        bent = self.curvature * square
-        inverse = 1 / np.sqrt(
-            (square * np.abs(1 - bent / 4) if self.curvature else square) + EPS * self.product + TINY**2
-        )
-        slope = self.product * sine * inverse
-        return square, slope, (across - slope * slope * (1 - bent / 2 if self.curvature else 1.0)) * inverse
-
-    def length(self, square: Array) -> Array:
+        length = np.sqrt(self.squares - 2 * across)
         if not self.curvature:
-            return np.sqrt(square)
-        return 2 / self.curvature**0.5 * np.arcsin(np.minimum(np.sqrt(square * (self.curvature / 4)), 1.0))
-
-
-def peaks(x: Side, y: Side, cosine: Array, precision: float) -> tuple[Array, Array]:
-    """The largest h for flat arrays of pairs, and tan(ψ/2) for its angle ψ past the middle of the arc."""
-    c0, s0 = np.sqrt((1 - cosine) / 2), np.sqrt((1 + cosine) / 2)
-    high = s0 / (1 + c0)
-    t, low, rows = np.zeros(len(cosine)), -high, np.arange(len(cosine))
-    found = np.empty((3, len(cosine)))
-    whole_x, whole_y = x, y
-    for step in range(_MAX_STEPS):
-        scale = 2 / (1 + t * t)
-        cc, ss, sc, cs = (
-            (c0, 0.0, s0, 0.0) if not step else (c0 * (scale - 1), s0 * (t * scale), s0 * (scale - 1), c0 * (t * scale))
+            slope = self.product * sine / length
+            return length, slope, (across - slope * slope) / length
+        half = np.minimum(length * (self.curvature**0.5 / 2), 1 - EPS)
+        divisor = length * np.sqrt(1 - half * half)
+        slope = self.product * sine / divisor
+        return (
+            2 / self.curvature**0.5 * np.arcsin(half),
+            slope,
+            (across - slope * slope * (1 - 2 * half * half)) / divisor,
         )
+
+
+class Peaks(NamedTuple):
+    """The largest h is from `reached` to `reached` + `left`. `t` is tan(ψ/2) for its angle ψ past the arc's middle."""
+
+    reached: Array
+    left: Array
+    t: Array
+
+
+def find_peaks(x: Side, y: Side, cosine: Array, precision: Array, start: Array | float = 0.0) -> Peaks:
+    """For (k, m) pairs of a site and a customer. x and `precision` are (m,), and `start` is a guess at t.
+
+    It is the sum over a site's customers that counts, so the few that converge slowly may use what the others leave.
+    """
+    shape = cosine.shape
+    c0, s0 = np.sqrt(0.5 - 0.5 * cosine), np.sqrt(0.5 + 0.5 * cosine)
+    high = s0 / (1 + c0)
+    low, rows = -high, None
+    t = np.minimum(np.maximum(start, low), high)
+    for _ in range(_MAX_STEPS):
+        scale = 2 / (1 + t * t)
+        along, aside = scale - 1, t * scale
+        cc, ss, sc, cs = c0 * along, s0 * aside, s0 * along, c0 * aside
         (far, far_slope, far_bend), (near, near_slope, near_bend) = x.at(-cc - ss, sc - cs), y.at(cc - ss, sc + cs)
-        slope, bend = far_slope - near_slope, far_bend - near_bend
-        found[:, rows if step else slice(None)] = far, near, t
-        low, high = np.where(slope >= 0, t, low), np.where(slope >= 0, high, t)
-        # What is left to gain: by Newton's step if that is short, or else anywhere in the bracket.
-        steep, width = np.abs(slope), 2 * (high - low)
-        short = steep < -_CONVERGED * bend
-        turn = slope / np.where(bend < 0, -bend, np.inf)
-        left = np.where(short, slope * turn, width * (steep + np.maximum(bend, 0.0) * width))
-        if not len(open_ := np.flatnonzero(left > precision)):
+        slope, bend = far_slope - near_slope, near_bend - far_bend
+        # What is left to gain: by Newton's step if that is short, or else anywhere in the bracket. D bends sharply
+        # where it is small, so a short step must be small beside D too.
+        turn = slope / np.maximum(bend, TINY)
+        left = slope * turn
+        if len(long := np.flatnonzero(np.abs(turn) * (near + np.sqrt(y.product)) >= _CONVERGED * near)):
+            width = 2 * (high.take(long) - low.take(long))
+            left.ravel()[long] = width * (np.abs(slope.take(long)) + np.maximum(-bend.take(long), 0.0) * width)
+        if rows is None:
+            found = Peaks(far - near, left, t)
+            rows = open_ = np.flatnonzero(left > precision)
+            customers = rows % shape[1]
+            x, precision = x.pick(customers), precision[customers]
+        else:
+            for whole, part in zip(found, (far - near, left, t), strict=True):
+                whole.ravel()[rows] = part
+            open_ = np.flatnonzero(left > precision * max(1.0, shape[1] / len(rows)))
+            rows, x, precision = rows[open_], x.pick(open_), precision[open_]
+        if not len(open_):
             break
-        t, low, high = (t + turn / scale)[open_], low[open_], high[open_]
+        t, low, high, turn, scale, c0, s0 = (each.take(open_) for each in (t, low, high, turn, scale, c0, s0))
+        y = Side(y.squares.take(open_), y.product.take(open_), y.curvature)
+        low, high = np.where(turn >= 0, t, low), np.where(turn >= 0, high, t)
+        t = t + turn / scale
         t = np.where((low < t) & (t < high), t, (low + high) / 2)
-        rows, x, y, c0, s0 = rows[open_], x.pick(open_), y.pick(open_), c0[open_], s0[open_]
-    return whole_x.length(found[0]) - whole_y.length(found[1]), found[2]
+    return found
