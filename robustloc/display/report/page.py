@@ -49,7 +49,7 @@ def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Seq
         hosts=live.hosts if live else [],
         credit=atlas.CREDIT if geographic else "",
         version=robustloc.__version__,
-        style=_read_asset("report.css"),
+        style=_read_asset("report.css") + _read_asset("map.css"),
         scripts=scripts,
     )
 

@@ -1,10 +1,11 @@
 // The slider and the steps. All their numbers and positions were computed with the report: they only choose what shows.
 "use strict";
 
-// Tells the section's live map, now or when it is ready.
-function announce(section, what, index) {
-  section.dataset[what] = index;
-  section.dispatchEvent(new CustomEvent(what, { detail: index }));
+// Tells the live map, now or when it is ready.
+function announce(what, index) {
+  const main = document.querySelector("main");
+  main.dataset[what] = index;
+  main.dispatchEvent(new CustomEvent(what, { detail: index }));
 }
 
 function startSlider(slider) {
@@ -26,7 +27,7 @@ function startSlider(slider) {
         pin.style.top = `${top}%`;
       });
     }
-    announce(slider.closest("section"), "stop", index);
+    announce("stop", index);
   }
 
   slider.addEventListener("input", () => show(slider.valueAsNumber));
@@ -38,8 +39,7 @@ document.querySelectorAll("#slider").forEach(startSlider);
 
 for (const steps of document.querySelectorAll(".steps")) {
   steps.addEventListener("change", ({ target }) => {
-    const [section, index] = [steps.closest("section"), Number(target.value)];
-    section.querySelectorAll(".step").forEach((step, k) => (step.hidden = k !== index));
-    announce(section, "step", index);
+    for (const part of document.querySelectorAll("[data-for-step]")) part.hidden = part.dataset.forStep !== target.value;
+    announce("step", Number(target.value));
   });
 }

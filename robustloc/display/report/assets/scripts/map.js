@@ -76,7 +76,7 @@ function drawScale(bar, unit, across, pixels) {
 
 async function liven(box) {
   const find = (selector) => box.querySelector(selector);
-  const section = box.closest("section");
+  const main = box.closest("main");
   const [map, customers] = await Promise.all(find("script").textContent.trim().split(" ").map(unpacked));
   box.classList.add("alive");
   const [view] = (await Bokeh.embed.embed_item(map.plot, find(".surface"))).roots;
@@ -131,8 +131,8 @@ async function liven(box) {
   });
   for (const button of box.querySelectorAll("button")) button.addEventListener("click", actions[button.value]);
   find(".switches").addEventListener("change", refresh);
-  section.addEventListener("step", ({ detail }) => showStep(detail));
-  section.addEventListener("stop", ({ detail }) => showStop(detail));
+  main.addEventListener("step", ({ detail }) => showStep(detail));
+  main.addEventListener("stop", ({ detail }) => showStop(detail));
 
   // Bokeh's own pinch zooms by a step for each event. This one keeps the map under the fingers.
   let held = null;
@@ -155,8 +155,8 @@ async function liven(box) {
   plot.x_range.change.connect(() => (grain = camera.grain()));
 
   camera.fit(map.all);
-  showStep(Number(section.dataset.step ?? map.start));
-  if (map.stops.length) showStop(Number(section.dataset.stop));
+  showStep(Number(main.dataset.step ?? map.start));
+  if (map.stops.length) showStop(Number(main.dataset.stop ?? 0));
   box.dataset.ready = "";
 }
 
