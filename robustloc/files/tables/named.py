@@ -6,6 +6,7 @@ import re
 import unicodedata
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from robustloc.errors import InputError
@@ -57,16 +58,11 @@ def identify_rows(grid: Grid, settings: Settings) -> tuple[Grid, Settings]:
     keys = names.replace_strict(distinct, [fold_name(name) for name in distinct], return_dtype=pl.String)
     number = keys.rank("dense").cast(pl.Float64).set(nameless, None)
     grid = grid.add_column(roles.PLACEHOLDER, number.cast(pl.String), number)
-    reasons = {(int(grid.lines[row]), grid.positions[-1]): "has no name" for row in nameless.arg_true()}
-    grid = replace(
-        grid, failures={**grid.failures, **{key: why for key, why in reasons.items() if _is_filled(grid, key)}}
-    )
+    faulty = np.flatnonzero(nameless.to_numpy())
+    faulty = faulty[grid.containing(r"\S", range(grid.text.width), faulty)]  # a blank row is just skipped
+    reasons = {(line, grid.positions[-1]): "has no name" for line in grid.lines[faulty].tolist()}
+    grid = replace(grid, failures={**grid.failures, **reasons})
     return grid, replace(settings, columns={**given, "x": roles.PLACEHOLDER, "y": "", "z": ""})
-
-
-def _is_filled(grid: Grid, key: tuple[int, int]) -> bool:
-    """Whether the row on a line has any text. A blank row is skipped, and is no fault."""
-    return any(grid.cells(int(grid.lines.searchsorted(key[0]))))
 
 
 def _choose_name_column(grid: Grid, settings: Settings) -> int | None:

@@ -26,8 +26,8 @@ from robustloc.files.travel import units
 
 _FROM = {"from", "origin", "orig", "source", "src", "start", "site", "facility", "depot", "warehouse", "input"}
 _TO = {"to", "destination", "dest", "dst", "target", "end", "customer", "client"}
-_NO_SITE = {"id", "lat", "latitude", "lon", "lng", "longitude", "long", "radius", "total", "zip", "postcode"}
-"""A wide table's column whose header is one of these describes the row, and is no site."""
+_NO_SITE = {"id", "lat", "latitude", "lon", "lng", "long", "longitude", "radius", "zip", "postcode"}
+_NO_SITE |= {"total", "sum", "min", "minimum", "max", "maximum", "mean", "average", "nearest"}
 _NO_ROUTE = ["", "-", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan", "null", "none"]
 _TRIED, _MOST_NAMES = 20, 1_000_000
 """Names are looked for in so many columns, if they have no more than so many different cells."""
@@ -73,7 +73,7 @@ def read_ways(
     if not columns or not any(ours & found for found in cells.values()):
         raise InputError(
             f"none of the customers' names, such as {quoted(customers[0])}, is in the table, which starts with "
-            f"{listed([quoted(cell) for cell in (grid.headers[:3] + grid.cells(0)[:3]) if cell])}"  # type: ignore[operator]
+            f"{listed([quoted(cell) for cell in (*grid.headers[:3], *grid.cells(0)[:3]) if cell])}"
         )
 
     def rank_key(j: int, wanted: set[str]) -> tuple[bool, int, bool, int]:
@@ -99,7 +99,7 @@ def read_ways(
                 -len(cells[j]),
             ),
         )
-        ways = _read_long(grid, *sorted((key, other)), settings, journal)
+        ways = _read_long(grid, min(key, other), max(key, other), settings, journal)
     return _orient_ways(ways, ours, theirs, journal)
 
 
@@ -126,7 +126,8 @@ def _is_long(grid: Grid, key: int, columns: Sequence[int]) -> bool:
     names = grid.column(key)
     if (names := names.filter(names != "")).n_unique() < 0.75 * len(names):
         return True
-    paired = any(_read_side(grid.headers[j]) or not numbers.is_numeric(grid, j) for j in columns if j != key)
+    texts = [j for j in columns if j != key and not numbers.is_numeric(grid, j)]
+    paired = any(_read_side(grid.headers[j]) or len(set(grid.sample(j))) == 1 for j in texts)
     return paired and any(_heads_lengths(grid, j) for j in range(grid.text.width))
 
 
@@ -138,12 +139,13 @@ def _tells_apart(grid: Grid, key: int, column: int) -> bool:
 def _read_wide(grid: Grid, key: int, known: set[str], settings: Settings, journal: Journal) -> Ways:
     headers = _tidy_names(pl.Series(grid.headers, dtype=pl.String))
 
-    plain = [roles.key(text) for text in grid.headers]
-    described = _NO_SITE | ({"x", "y"} if {"x", "y"} <= set(plain) and "z" not in plain else set())
+    planar = {"x", "y"} <= set(grid.headers)
 
     def holds_lengths(j: int) -> bool:
-        unknown = headers[j] and plain[j] not in described and not _is_weight(headers[j])
-        return fold_name(headers[j]) in known or bool(unknown and np.isfinite(numbers.sample_numbers(grid, j)).any())
+        if fold_name(name := headers[j]) in known:
+            return True
+        filled = np.isfinite(numbers.sample_numbers(grid, j)).any()
+        return bool(filled and may_name_a_site(name) and not (planar and name in ("x", "y")))
 
     used = [j for j in range(grid.text.width) if j != key and holds_lengths(j)]
     if not used:
@@ -161,10 +163,14 @@ def _read_wide(grid: Grid, key: int, known: set[str], settings: Settings, journa
     return ways.turn_round() if side < 0 else ways
 
 
-def _is_weight(header: str) -> bool:
-    """Only an English header counts, since a site may have a name that means demand in some other language."""
-    found = roles.match(header)
-    return bool(found and found.role in roles.WEIGHTS and found.rank == roles.PLAIN)
+def may_name_a_site(name: str) -> bool:
+    """False for the label of a wide table's row or column that describes the customers or sums up the distances.
+
+    Only English counts, since a site's name may mean demand in some other language.
+    """
+    found = roles.match(name)
+    weight = found and found.role in roles.WEIGHTS and found.rank == roles.PLAIN
+    return bool(name) and not weight and roles.key(name) not in _NO_SITE
 
 
 def _read_long(grid: Grid, first: int, second: int, settings: Settings, journal: Journal) -> Ways:

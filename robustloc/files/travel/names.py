@@ -17,7 +17,7 @@ _REPEATED = re.compile(r" #\d+$")
 
 def label_customers(names: Sequence[str] | None, count: int) -> list[str]:
     """A distinct label for each customer: its name, with " #2" for the second of that name, or else "customer 7"."""
-    return SiteLabels().label_sites(names, np.arange(count)[:, None], "customer")
+    return SiteLabels().label_sites(names, np.arange(float(count))[:, None], "customer")
 
 
 class SiteLabels:
@@ -32,7 +32,7 @@ class SiteLabels:
         """A point is None if its site has no coordinates."""
         places = points.tolist() if isinstance(points, np.ndarray) else points
         return [
-            self._label_site((names and names[row].strip()) or f"{noun} {row + 1}", place)
+            self._label_site((names[row].strip() if names else "") or f"{noun} {row + 1}", place)
             for row, place in enumerate(places)
         ]
 

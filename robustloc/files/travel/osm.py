@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +48,7 @@ def read_extract(path: Path, kind: str, journal: Journal) -> RoadLines:
         raise InputError(f"it has {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB; {USE_A_SERVER}")
     journal.inputs.append(path)
     # The path is made absolute, because osmium would download a file whose name starts like a URL.
-    objects = (
+    objects: Iterable[Any] = (
         osmium.FileProcessor(osmium.io.File(str(path.absolute()), kind), osmium.osm.NODE | osmium.osm.WAY)
         .with_locations()
         .with_filter(osmium.filter.KeyFilter("barrier").enable_for(osmium.osm.NODE))

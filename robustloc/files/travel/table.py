@@ -82,7 +82,7 @@ class MatchedTable:
         ways = self._ways
         serving = self._list_named(ways.start[np.isin(ways.end, self._customers) & np.isfinite(ways.length)])
         taken = match_labels(others, ways.names, serving, Journal(draft=True))
-        return [ways.names[at] for at in np.setdiff1d(serving, taken)]
+        return list(filter(layouts.may_name_a_site, (ways.names[at] for at in np.setdiff1d(serving, taken))))
 
     def measure(self, sites: Sequence[str], suppliers: Sequence[str]) -> tuple[Array, Array]:
         """The (k, m) distances from the sites to the customers, and the (k, s) to the sites from the suppliers."""
@@ -97,7 +97,7 @@ class MatchedTable:
         inbound, outbound = _look_up(ways, sources, rows).T, _look_up(ways, rows, sources)
         supply = np.where(np.isnan(inbound), outbound, inbound)
         supply[(rows[:, None] == sources) & np.isnan(supply)] = 0
-        for at in np.flatnonzero(np.isnan(supply).all(axis=0)):
+        for at in np.flatnonzero(np.isnan(supply).all(axis=0)).tolist():
             raise InputError(f"the table has no way between the supplier {quoted(suppliers[at])} and any site")
         used = {*self._used, *rows.tolist(), *sources.tolist()}
         if spare := [quoted(name) for at, name in enumerate(ways.names) if name and at not in used]:
@@ -110,7 +110,7 @@ class MatchedTable:
     def _match(self, labels: Sequence[str], among: Index, noun: str) -> Index:
         names = self._ways.names
         found = match_labels(labels, names, among, self._journal)
-        if missing := [quoted(labels[at]) for at in np.flatnonzero(found < 0)]:
+        if missing := [quoted(labels[at]) for at in np.flatnonzero(found < 0).tolist()]:
             spare = [quoted(names[at]) for at in np.setdiff1d(among, found)]
             raise InputError(
                 f"the table lacks {counted(len(missing), noun)} of {len(labels):,}: {listed(missing, 8)}"

@@ -47,6 +47,13 @@ def test_every_layout_gives_the_same_matrix(rows, listed, write):
     assert not has_coordinates(problem)
 
 
+@pytest.mark.parametrize("turn", [list, lambda rows: zip(*rows, strict=True)])
+def test_a_wide_table_tells_sites_from_summaries(turn, write):
+    rows = [["Customer", "Depot S", "Depot M", "Min", "Demand"], *([*row, 1, 2] for row in WIDE[1:])]
+    problem = rl.read("c.csv", distances=write("d.csv", turn(rows)))
+    assert problem.region[0].names == ("Depot S", "Depot M") and np.array_equal(problem.distances, D)
+
+
 def test_other_formats(write, folder, workbook):
     frame = pd.DataFrame(np.where(np.isinf(D), np.nan, D), CUSTOMERS, SITES)
     pl.DataFrame([(a, b, d or None) for a, b, d in LONG], ["a", "b", "km"], orient="row").write_parquet("d.parquet")
