@@ -51,7 +51,8 @@ class Settings:
 
     A file of areas or sites is read `beside` some customers. With `outlines`, its polygons are what is wanted, and
     with `lines` its lines. A `placeless` table has no columns of coordinates. One whose rows may be among the
-    `known_names` of a table of distances needs none, and nor does one whose places are in the opened `gazetteer`.
+    `known_names` of a table of distances, which are a set for its header and for each column, needs none. Nor does one
+    whose places are in the opened `gazetteer`.
     With `columns_fixed`, no option applies to the file, so messages ask for other headers instead.
     """
 
@@ -93,7 +94,7 @@ class Settings:
     outlines: bool = False
     lines: bool = False
     placeless: bool = False
-    known_names: frozenset[str] | None = None
+    known_names: Sequence[set[str]] | None = None
     gazetteer: Any = None
     columns_fixed: bool = False
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from robustloc.errors import InputError
 from robustloc.files import roles
-from robustloc.files.messages import quoted
+from robustloc.files.messages import Journal, quoted
 from robustloc.files.settings import Settings
 from robustloc.files.tables import columns, header, numbers, rows
 from robustloc.files.tables.grid import Grid
@@ -27,7 +27,7 @@ def fold_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
-def identify_rows(grid: Grid, settings: Settings) -> tuple[Grid, Settings]:
+def identify_rows(grid: Grid, settings: Settings, journal: Journal) -> tuple[Grid, Settings]:
     """Settles the column of names. A table without coordinates gains one that merely numbers the names.
 
     All that tells customers apart by their places, such as the summing of a history, then works as it is.
@@ -38,20 +38,16 @@ def identify_rows(grid: Grid, settings: Settings) -> tuple[Grid, Settings]:
     column = _choose_name_column(grid, settings)
     given = {**settings.columns, **({} if column is None else {"name": grid.option_name(column)})}
     axes = {role: text for role, text in settings.columns.items() if roles.family(role)}
-    if any(axes.values()) or (not axes and header.count_roles(grid.headers, {})):
+    if any(axes.values()) or (not axes and _has_coordinates(grid, column, journal)):
         return grid, replace(settings, columns=given)
     if column is None:
         raise InputError(
             "there are no coordinates, and no names by which to find the rows in the table of distances; choose "
             f"their column with {settings.column_option(name='HEADER')}"
         )
-    first = grid.headers[column]
-    if (
-        roles.role_of(first) != "name"
-        and fold_name(first) in (settings.known_names or ())
-        and _share(grid, column, settings)
-    ):
-        raise InputError(f"there is no header row above {quoted(first)}; add one, such as 'name'")
+    top = {fold_name(cell) for cell in (grid.headers[column], *grid.sample(column)[:1])}
+    if roles.role_of(grid.headers[column]) != "name" and any(top <= known for known in settings.known_names or ()):
+        raise InputError(f"there is no header row above {quoted(grid.headers[column])}; add one, such as 'name'")
     names = grid.column(column)
     nameless = (names == "") | names.str.contains(rows.LABEL)
     distinct = names.unique()
@@ -61,8 +57,25 @@ def identify_rows(grid: Grid, settings: Settings) -> tuple[Grid, Settings]:
     faulty = np.flatnonzero(nameless.to_numpy())
     faulty = faulty[grid.containing(r"\S", range(grid.text.width), faulty)]  # a blank row is just skipped
     reasons = {(line, grid.positions[-1]): "has no name" for line in grid.lines[faulty].tolist()}
-    grid = replace(grid, failures={**grid.failures, **reasons})
+    grid = replace(grid, shapes=None, failures={**grid.failures, **reasons})
     return grid, replace(settings, columns={**given, "x": roles.PLACEHOLDER, "y": "", "z": ""})
+
+
+def _has_coordinates(grid: Grid, names: int | None, journal: Journal) -> bool:
+    """Whether there are columns of coordinates, which are filled in for each of the `names`."""
+    if not header.count_roles(grid.headers, {}):
+        return False
+    found = [j for j, role in enumerate(roles.roles_of(grid.headers)) if role in ("lat", "lon", "x", "y")]
+    if names is None or not found:
+        return True
+    lacking = (
+        grid.containing(r"\S", [names]) & ~grid.containing(rows.PART_LABEL, [names]) & ~grid.containing(r"\S", found)
+    )
+    if lacking.any():
+        journal.note(
+            f"There are no coordinates on {grid.where_all(np.flatnonzero(lacking))}, so only the names are used"
+        )
+    return not lacking.any()
 
 
 def _choose_name_column(grid: Grid, settings: Settings) -> int | None:
@@ -81,5 +94,5 @@ def _choose_name_column(grid: Grid, settings: Settings) -> int | None:
 
 def _share(grid: Grid, column: int, settings: Settings) -> float:
     """The share of a column's first cells that are known names."""
-    cells = grid.sample(column)
-    return sum(fold_name(cell) in (settings.known_names or ()) for cell in cells) / max(len(cells), 1)
+    cells = list(map(fold_name, grid.sample(column)))
+    return max((sum(cell in known for cell in cells) for known in settings.known_names or ()), default=0) / len(cells)

@@ -51,7 +51,7 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
         grid = places.add_coordinate_columns(grid, settings, journal)
     grid, settings, looked_up = lookup.add_coordinates(grid, settings, journal)
     if settings.known_names is not None:
-        grid, settings = named.identify_rows(grid, settings)
+        grid, settings = named.identify_rows(grid, settings, journal)
     axes, entries = _read_rows(grid, periods, replace(settings, where=own), looked_up, journal)
     points = measures.convert_coordinates(entries, axes, journal)
     metres, radius_metres = measures.read_units(entries.grid, axes, entries.used, journal)

@@ -81,7 +81,7 @@ def build_with_travel(
         saving.save_ways(settings.save_distances, blocks, ways.unit, journal)
 
     limits = [part for part in region if part is not candidates]
-    located = _settle_places(demand, roster, bool(limits), journal)
+    located = _settle_places(demand, roster, ways.table, bool(limits), journal)
     width = demand.points.shape[1] if located else 1
 
     def place(given: Sites | None, labels: list[str]) -> Sites:
@@ -205,16 +205,25 @@ def _open_router(demand: DemandPoints, settings: Settings, journal: Journal) -> 
         return network.build_network(roads, demand.geographic, demand.metres, journal)
 
 
-def _settle_places(demand: DemandPoints, roster: _Roster, confined: bool, journal: Journal) -> bool:
-    """Whether every place has coordinates. If not, each site gets its number in their stead."""
+def _settle_places(demand: DemandPoints, roster: _Roster, table: Array, confined: bool, journal: Journal) -> bool:
+    """Whether coordinates tell the sites in the rows of `table` apart. If not, each site gets its number in their stead."""
     places, everyone = roster.labels.places, list(dict.fromkeys(roster.sites + roster.suppliers))
     if demand.located:
         points = geodesy.wrapped(demand.points) if demand.geographic else demand.points
         own = dict(zip(roster.customers, points.tolist(), strict=True))
         places.update({label: places.get(label) or own.get(label) for label in everyone})
-        if not (unplaced := [quoted(label) for label in everyone if not places[label]]):
+        first: dict[tuple[float, ...], int] = {}
+        twins = [
+            quoted(label)
+            for row, label in enumerate(roster.sites)
+            if not np.array_equal(table[row], table[first.setdefault(tuple(places[label] or ()), row)])
+        ]
+        if unplaced := [quoted(label) for label in everyone if not places[label]]:
+            journal.note(f"There are no coordinates for {listed(unplaced, 3)}, so the result has no map")
+        elif twins:
+            journal.note(f"{listed(twins, 3)}: another site there has other distances, so the result has no map")
+        else:
             return True
-        journal.note(f"There are no coordinates for {listed(unplaced, 3)}, so the result has no map")
     if confined:
         raise InputError("an area for the site needs coordinates for the customers and for every site")
     places.update({label: [float(number)] for number, label in enumerate(everyone)})

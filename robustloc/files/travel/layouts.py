@@ -46,6 +46,7 @@ class Ways:
     length: Array
     heading: str
     directed: bool
+    wide: bool = False
 
     def turn_round(self) -> Ways:
         return replace(self, start=self.end, end=self.start)
@@ -82,6 +83,10 @@ def read_ways(
         return 2 * hits >= min(len(cells[j]), len(wanted)) > 0, hits, bool(_read_side(grid.headers[j])), -len(cells[j])
 
     key = max(columns, key=lambda j: rank_key(j, ours))
+    if fold_name(grid.headers[key]) in ours and len(grid.headers) == 3 and _is_long(grid, key, columns):
+        raise InputError(
+            f"there is no header row above {listed(list(map(quoted, grid.headers)))}; add one, such as from,to,km"
+        )
     if cells[-1] & known or not _is_long(grid, key, columns):
         labels = [j for j in columns if j == 0 or not numbers.is_numeric(grid, j) or roles.role_of(grid.headers[j])]
         rows = max(labels or columns, key=lambda j: (len(cells[j] & known), not numbers.is_numeric(grid, j), -j))
@@ -128,6 +133,7 @@ def _is_long(grid: Grid, key: int, columns: Sequence[int]) -> bool:
         return True
     texts = [j for j in columns if j != key and not numbers.is_numeric(grid, j)]
     paired = any(_read_side(grid.headers[j]) or len(set(grid.sample(j))) == 1 for j in texts)
+    paired |= any(_read_side(grid.headers[j]) and len(set(grid.sample(j))) == 1 for j in columns if j != key)
     return paired and any(_heads_lengths(grid, j) for j in range(grid.text.width))
 
 
@@ -160,7 +166,7 @@ def _read_wide(grid: Grid, key: int, known: set[str], settings: Settings, journa
     ways = Ways(
         names, np.tile(down, len(used)), across.repeat(len(down)), lengths.ravel(), grid.headers[key], bool(side)
     )
-    return ways.turn_round() if side < 0 else ways
+    return replace(ways.turn_round() if side < 0 else ways, wide=True)
 
 
 def may_name_a_site(name: str) -> bool:

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
@@ -182,7 +183,7 @@ def _list_segments(lines: RoadLines, geographic: bool) -> tuple[Array, Index, In
         return lines.vertices, np.zeros((0, 2), dtype=np.intp), lines.directions
     step = _SAME_DEGREES if geographic else 10 ** np.ceil(np.log10(_SAME_SHARE * np.ptp(lines.vertices, 0).max() or 1))
 
-    def round_off(places: Array) -> Array:
+    def round_off(places: Array) -> NDArray[np.complex128]:
         """Each place as one complex number, which NumPy sorts far quicker than a row."""
         return np.ascontiguousarray(np.round(places / step)).view(np.complex128).ravel()
 

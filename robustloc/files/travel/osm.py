@@ -48,14 +48,14 @@ def read_extract(path: Path, kind: str, journal: Journal) -> RoadLines:
         raise InputError(f"it has {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB; {USE_A_SERVER}")
     journal.inputs.append(path)
     # The path is made absolute, because osmium would download a file whose name starts like a URL.
-    objects: Iterable[Any] = (
-        osmium.FileProcessor(osmium.io.File(str(path.absolute()), kind), osmium.osm.NODE | osmium.osm.WAY)
-        .with_locations()
-        .with_filter(osmium.filter.KeyFilter("barrier").enable_for(osmium.osm.NODE))
-        .with_filter(osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY))
-    )
+    processor = osmium.FileProcessor(osmium.io.File(str(path.absolute()), kind), osmium.osm.NODE | osmium.osm.WAY)
+    nodes, ways = osmium.filter.KeyFilter("barrier"), osmium.filter.KeyFilter("highway", "route")
+    nodes.enable_for(osmium.osm.NODE)
+    ways.enable_for(osmium.osm.WAY)
+    objects: Iterable[Any] = processor.with_locations().with_filter(nodes).with_filter(ways)
     factory, data = osmium.geom.WKBFactory(), bytearray()
-    sizes, directions, barriers = [], [], []
+    sizes: list[int] = []
+    directions, barriers = [], []
     try:
         for count, found in enumerate(objects):
             if not count % 20_000:

@@ -14,7 +14,7 @@ from robustloc.files.messages import Journal, counted, listed, prefix_errors, qu
 from robustloc.files.settings import Settings
 from robustloc.files.tables.grid import Grid
 from robustloc.files.travel import layouts, units
-from robustloc.files.travel.layouts import Ways
+from robustloc.files.travel.layouts import Ways, may_name_a_site
 from robustloc.files.travel.names import match_labels
 
 MOST_PAIRS = 25_000_000
@@ -49,7 +49,7 @@ def open_table(settings: Settings, unit: str | None, journal: Journal) -> Settin
         name, wanted = sources.name_of(settings.distances), units.parse_unit(settings.unit)
         table = DistanceTable(name, grid, layouts.collect_names(grid), units.parse_unit(unit), wanted)
     length = None if units.is_time(wanted) else wanted
-    return replace(settings, distances=table, unit=length, known_names=frozenset().union(*table.cells.values()))
+    return replace(settings, distances=table, unit=length, known_names=list(table.cells.values()))
 
 
 def require_pairs(sites: int, customers: int) -> None:
@@ -82,7 +82,8 @@ class MatchedTable:
         ways = self._ways
         serving = self._list_named(ways.start[np.isin(ways.end, self._customers) & np.isfinite(ways.length)])
         taken = match_labels(others, ways.names, serving, Journal(draft=True))
-        return list(filter(layouts.may_name_a_site, (ways.names[at] for at in np.setdiff1d(serving, taken))))
+        free = np.setdiff1d(serving, taken).tolist()
+        return [ways.names[at] for at in free if not ways.wide or at in self._used or may_name_a_site(ways.names[at])]
 
     def measure(self, sites: Sequence[str], suppliers: Sequence[str]) -> tuple[Array, Array]:
         """The (k, m) distances from the sites to the customers, and the (k, s) to the sites from the suppliers."""

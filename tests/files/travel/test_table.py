@@ -89,6 +89,23 @@ def test_the_column_that_the_table_knows_gives_the_names(write):
     assert np.array_equal(rl.read("k.csv", distances=write("d.csv", WIDE)).distances, D)
 
 
+def test_a_header_that_both_tables_have_is_no_name(write):
+    table, sites = write("d.csv", [["Depot", "Shop", "km"], *LONG]), write("s.csv", "Depot\nEast\n")
+    assert np.array_equal(rl.read("c.csv", distances=table, candidates=sites).distances, D[:, :1])
+
+
+def test_coordinates_that_do_not_serve_are_dropped(write):
+    twins = write("s.csv", "name,lon,lat\nA,10,50\nB,10,50\n")
+    gaps, table = write("g.csv", PLACED.replace("10,50.1", ",")), write("d.csv", SQUARE)
+    for problem in (rl.read(gaps, distances=table), rl.read(write("p.csv", PLACED), distances=table, candidates=twins)):
+        assert not has_coordinates(problem) and problem.distances[:, :2].tolist() == [[0, 10], [9, 0], [14, 17]]
+
+
+def test_one_numbered_site_in_a_long_table(write):
+    table = write("d.csv", [["from", "to", "km"], *([1, *row[1:]] for row in LONG[:3])])
+    assert np.array_equal(rl.read("c.csv", distances=table).distances, D[:, :1])
+
+
 def test_a_history_needs_no_coordinates(write):
     rows = [
         ["2026-01", "Mill Lane", 5],
@@ -142,6 +159,7 @@ def test_existing_facilities_and_suppliers(write, read):
         ([*WIDE, ["", 1, 1]], {}, "without a name on line 5"),
         ([["a", "b", "km"], *LONG, ["East", "007", 7]], {}, "'East' and '007' is listed twice, as 6 and 7"),
         ([["a", "b", "p", "q"], *([*row, 1.5] for row in LONG)], {}, "any of the columns 'p', 'q'"),
+        (LONG, {}, "no header row above"),
         ([["a", "b"], ["c", 1]], {}, "none of the customers' names"),
         (WIDE, {"candidates": "c.csv"}, "lacks 3 sites"),
         (WIDE, {"candidates": "bare.csv"}, "no header row above 'East'"),
