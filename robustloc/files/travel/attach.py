@@ -206,7 +206,7 @@ def _open_router(demand: DemandPoints, settings: Settings, journal: Journal) -> 
 
 
 def _settle_places(demand: DemandPoints, roster: _Roster, table: Array, confined: bool, journal: Journal) -> bool:
-    """Whether coordinates tell the sites in the rows of `table` apart. If not, each site gets its number in their stead."""
+    """Whether coordinates tell the sites apart, by their rows of `table`. If not, each site gets a number instead."""
     places, everyone = roster.labels.places, list(dict.fromkeys(roster.sites + roster.suppliers))
     if demand.located:
         points = geodesy.wrapped(demand.points) if demand.geographic else demand.points
