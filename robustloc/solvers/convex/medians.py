@@ -38,7 +38,7 @@ def minimise(task: Task, preferred: Array | None) -> Outcome | None:
     # A site on a customer is returned as exactly that place, which the way back through F could miss by rounding.
     rows = np.flatnonzero(places[0] == y[0])
     rows = rows[(places[:, rows] == y[:, None]).all(axis=0)]
-    x = instance.coords[:, rows[0]].copy() if len(rows) else np.linalg.solve(forms, y)
+    x: Array = instance.coords[:, rows[0]].copy() if len(rows) else np.linalg.solve(forms, y).astype(float)
     if not instance.feasible.contains(x):
         return None
     found = certificate.evaluate_site(instance, task.mix, x, NAME)
