@@ -140,6 +140,21 @@ def test_the_radius_of_a_lattice_gives_about_the_area_of_a_cell(loaded):
     assert read("Zip,Radius\n122,7").problem.radius == [7]
 
 
+def test_an_outlying_code_is_no_second_town_unless_it_is_far(loaded, refusal):
+    def write(outlier):
+        lats = (28.5, 28.51, 28.52, 28.53, outlier)
+        return io.BytesIO(write_postal([("US", f"3280{k}", "Lake", "", "", lat, -81) for k, lat in enumerate(lats)]))
+
+    assert loaded("City\nLake", places=write(29)).problem.points[0] == pytest.approx([-81, 28.515])
+    assert "ambiguous" in refusal("City\nLake", places=write(30))
+
+
+def test_full_codes_stay_apart_in_a_list_that_has_them(loaded, places):
+    table, own = "Postcode\nE1 4NS\ne14 5ab\nE1 6AN", "Postcode,Lat,Lon\nE1 4NS,51,1\nE14 5AB,52,1\nE1 6AN,53,1"
+    assert loaded(table, places=io.StringIO(own)).problem.points[:, 1].tolist() == [51, 52, 53]
+    assert loaded(table, places=places).problem.names == ("E1", "E14", "E1")
+
+
 def test_a_table_of_ones_own(loaded, workbook):
     own = workbook(Codes=[["Zip", "Town", "Lat", "Lon", "Radius (mi)"], [1002, "Aby", 42.4, -72.5, 10], [7, "Bo"]])
     for table in ("Zip\n01002-1234", "City,State\naby,MA"):

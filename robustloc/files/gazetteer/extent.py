@@ -36,6 +36,10 @@ class Tuning:
     """Entries of one name and region are one town if steps of this length connect them."""
     gap_in_county: float = 40.0
     """The same for two entries of one county, since a town's postcodes may reach far into the country."""
+    city_share: float = 0.8
+    city_reach: float = 100.0
+    """A city may give its name to a few outlying postcodes, as Orlando does. They are no second town if the city has
+    this share of the entries, and all lie within this distance of each other."""
 
 
 TUNING = Tuning()
@@ -57,20 +61,25 @@ def measure_places(gazetteer: Gazetteer, places: Sequence[Sequence[int]], kind: 
     return np.where(sizes[:, None] == 1, gazetteer.points[entries[starts]], means), radii
 
 
-def is_one_town(gazetteer: Gazetteer, entries: Sequence[int]) -> bool:
-    """Whether entries of one name hang together, as single-linkage clustering judges it."""
+def find_one_town(gazetteer: Gazetteer, entries: Sequence[int]) -> list[int]:
+    """The entries of one name that make up the town, by single-linkage clustering. None do if there are two towns."""
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial.distance import cdist
 
+    rows = np.array(entries)
     if not gazetteer.geographic:  # a plane has no known scale, so only the divisions can tell towns apart
-        return gazetteer.divisions[list(entries)].n_unique() == 1
+        return list(entries) if gazetteer.divisions[rows].n_unique() == 1 else []
     # One entry for each cell of 2 km keeps the matrix small for a city that is listed street by street.
-    space = _embed(gazetteer, gazetteer.points[list(entries)])
-    chosen = np.unique((space / 2).round(), axis=0, return_index=True)[1]
-    counties = gazetteer.divisions[np.asarray(entries)[chosen]].select(pl.col("county") + pl.col("community"))
-    county = counties.to_series().to_numpy()
+    space = _embed(gazetteer, gazetteer.points[rows])
+    _, chosen, cell = np.unique((space / 2).round(), axis=0, return_index=True, return_inverse=True)
+    county = gazetteer.divisions[rows[chosen]].select(pl.col("county") + pl.col("community")).to_series().to_numpy()
     allowed = np.where((county[:, None] == county) & (county != ""), TUNING.gap_in_county, TUNING.gap_in_town)
-    return bool(connected_components(cdist(space[chosen], space[chosen]) <= allowed, directed=False)[0] == 1)
+    apart = cdist(space[chosen], space[chosen])
+    cluster = connected_components(apart <= allowed, directed=False)[1][cell.ravel()]
+    main = cluster == np.bincount(cluster).argmax()
+    if main.all() or (main.mean() >= TUNING.city_share and apart.max() <= TUNING.city_reach):
+        return list(rows[main].tolist())
+    return []
 
 
 def _embed(gazetteer: Gazetteer, points: Array) -> Array:

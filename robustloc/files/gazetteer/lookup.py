@@ -96,11 +96,8 @@ def add_coordinates(grid: Grid, settings: Settings, journal: Journal) -> tuple[G
             )
         return grid, replace(settings, columns=given), None
     keys = _choose_columns(grid, gazetteer, settings, journal)
-    cells = pl.DataFrame({role: grid.column(j) for role, j in keys.items()})
-    cells = cells.with_columns(pl.lit("").alias(role) for role in roles.ADDRESS if role not in keys)
-    asked = cells.unique(maintain_order=True)
-    place = cells.join(asked.with_row_index(), on=cells.columns, maintain_order="left")["index"].to_numpy()
-    points, found = _find_places(gazetteer, asked, place.astype(np.intp))
+    asked, place = _list_distinct_places(grid, keys, gazetteer)
+    points, found = _find_places(gazetteer, asked, place)
     journal.note(f"Looked up the places in {gazetteer.name}, by {listed([grid.label(j) for j in keys.values()])}")
 
     # A town names its row, but not a customer of a history, who would then be at each of the town's postcodes.
@@ -178,6 +175,17 @@ def _keep_regions(
     if not kept and "postcode" not in keys:
         journal.warn(f"The column {grid.label(found[0])} is not used, since {gazetteer.name} has none of its regions")
     return kept
+
+
+def _list_distinct_places(grid: Grid, keys: dict[str, int], gazetteer: Gazetteer) -> tuple[pl.DataFrame, Rows]:
+    """The places that need a look-up of their own, each as its first row has it, and the place of each row."""
+    cells = pl.DataFrame({role: grid.column(j) for role, j in keys.items()})
+    cells = cells.with_columns(pl.lit("").alias(role) for role in roles.ADDRESS if role not in keys)
+    longest = int(gazetteer.postcodes.str.len_chars().to_numpy().max(initial=0))
+    alike = cells.with_columns(postcode=spelling.shorten_postcodes(cells["postcode"], longest))
+    first = alike.with_row_index().select(pl.col("index").first().over(alike.columns)).to_series().to_numpy()
+    firsts, place = np.unique(first, return_inverse=True)
+    return cells[firsts], place
 
 
 def _find_places(gazetteer: Gazetteer, asked: pl.DataFrame, place: Rows) -> tuple[Array, FoundPlaces]:

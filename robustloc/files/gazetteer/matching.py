@@ -86,8 +86,8 @@ def _choose_town(gazetteer: Gazetteer, namesakes: list[int], region: str, countr
     if len(match.entries) > 1:
         if len(regions := _list_distinct(gazetteer, match.entries, "region")) > 1:
             return Match(fault=f"is ambiguous: it is in {listed(regions, 4)}; give its region or postcode")
-        if not extent.is_one_town(gazetteer, match.entries):
-            return Match(fault="is ambiguous: places of that name lie far apart; give its postcode")
+        town = extent.find_one_town(gazetteer, match.entries)
+        return Match(town, "" if town else "is ambiguous: places of that name lie far apart; give its postcode")
     return match
 
 

@@ -46,6 +46,16 @@ def fold_postcodes(cells: pl.Series, *, keep_zeros: bool) -> pl.Series:
     return codes if keep_zeros else codes.str.replace(r"^0+([0-9]+)$", "${1}")
 
 
+def shorten_postcodes(cells: pl.Series, longest: int) -> pl.Series:
+    """A key that the codes of one district share if they are too long for a list whose `longest` has that length."""
+    distinct = cells.unique()
+    codes = keys = tidy_postcodes(distinct)
+    for kind, pattern in enumerate(_DISTRICTS):
+        keys = keys.str.replace(f"^{pattern.pattern}$", f"${{1}} district {kind}")
+    too_long = codes.str.count_matches(r"[\pL\pN]") > longest
+    return cells.replace_strict(distinct, keys.zip_with(too_long, codes), return_dtype=pl.String)
+
+
 def split_country(code: str) -> tuple[str, str]:
     """The country that a tidy code starts with, if any, and the rest."""
     found = re.match(_PREFIX, code)
