@@ -46,6 +46,8 @@ def test_any_multipliers_bound_each_design_each_site_and_each_pair(seed):
     given, random = replace(make_model(seed, pick_limits(seed), m=5, k=5), split=False), np.random.default_rng(seed)
     if given.capacities is not None:
         given = replace(given, capacities=1.4 * given.capacities)
+    elif seed % 2:
+        given = replace(given, costs=np.minimum(given.costs, 6))
     (opened, choices, costs), model = enumerate_designs(given), presolve(given)
     answer = solve_discrete(given, 1e-9, Context())
     assert answer.value == pytest.approx(costs.min(initial=np.inf))

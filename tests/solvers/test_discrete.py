@@ -25,7 +25,7 @@ COMBINATIONS = [
 # These send small problems down the paths of large ones.
 TUNINGS = [
     Tuning(),
-    Tuning(all_pairs=0, eager_entries=0, neighbourhood=2, restarts=1),
+    Tuning(all_pairs=0, small_pairs=0, eager_entries=0, neighbourhood=2, restarts=1),
     Tuning(few_sites=0, root_rounds=1, restarts=0),
     Tuning(milp_pairs=0, root_rounds=2, node_rounds=1, restarts=0),
     Tuning(groups=3, restarts=0),

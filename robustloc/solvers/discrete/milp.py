@@ -162,7 +162,7 @@ class Program:
             sites = np.flatnonzero(values[:k] > 0.5)
             plan = model.make_plan(sites, self._read_shares(values, not model.divisible))
         # HiGHS discards whatever costs more than the cutoff, so it proves nothing beyond that.
-        return Solved(plan, min(bound, cutoff) if len(integers) else bound, sites)
+        return Solved(plan, min(bound, cutoff), sites)
 
     def _start_from_cheapest(self) -> None:
         """Gives the dual simplex the basis in which each customer takes its cheapest pair, which saves a pivot each."""

@@ -46,7 +46,7 @@ class Tree:
         self.multipliers, self.scales = start, scale_steps(model)
         self.heap: list[tuple[float, int, Node]] = []
         self.numbers, self.pseudo_costs = itertools.count(), PseudoCosts(len(model.fixed))
-        self.failures = 0
+        self.failures, self.count = 0, 1.0
 
     def search(self) -> None:
         """Runs until the gap is closed, no node is left or the time is up."""
@@ -78,10 +78,10 @@ class Tree:
     def _ascend_root(self, node: Node) -> Ascent:
         """A long ascent with a search for designs along the way."""
         record, tuning = self.record, self.tuning
-        ascent, bounds, context = Ascent(self.model, node.start, self.scales, tuning), [], record.context.share(0.5)
+        ascent, bounds, context = Ascent(self.model, node.start, 1, self.scales, tuning), [], record.context.share(0.5)
         for rounds in range(1, tuning.root_rounds + 1):
             self._run_round(node, ascent)
-            self.multipliers = ascent.multipliers
+            self.multipliers, self.count = ascent.multipliers, ascent.count
             record.raise_bound(node.bound)
             log_step("volume algorithm", rounds, record.upper, ascent.best.bound, f"{sum(node.state == FREE)} free")
             if record.finished or node.bound >= record.cutoff:
@@ -94,20 +94,26 @@ class Tree:
                 self.heuristics.round_relaxation(ascent, node.state, at_random=self.model.capacities is not None)
             if stalled:
                 break
-        context = record.context.share(0.3)
-        for _ in range(tuning.restarts if self._suits_branching(ascent) or self.model.coupled else 0):
-            if not record.finished and not context.expired:
-                self.heuristics.round_relaxation(ascent, node.state, at_random=True)
-        small = len(self.model.costs) * np.sum(node.state != CLOSED) <= tuning.all_pairs / 2
-        branching, far = self._suits_branching(ascent), record.bound < (1 - tuning.far) * record.upper
-        if not (small or record.finished) and (not branching or (self.model.coupled and (far or not self.model.split))):
-            context = record.context.share(tuning.heuristic_share)
-            self.heuristics.search_neighbourhoods(ascent, node.state, context, widen=not branching)
+        if len(self.model.costs) * np.sum(node.state != CLOSED) > tuning.small_pairs and not record.finished:
+            self._search_designs(node, ascent)
             self._run_round(node, ascent)
         return ascent
 
+    def _search_designs(self, node: Node, ascent: Ascent) -> None:
+        """Spends more on a good design before any branching, since the cutoff decides how much can be fixed."""
+        model, record, tuning, branching = self.model, self.record, self.tuning, self._suits_branching(ascent)
+        context = record.context.share(tuning.heuristic_share / 2)
+        for _ in range(tuning.restarts if branching or model.coupled else 0):
+            if not record.finished and not context.expired:
+                self.heuristics.round_relaxation(ascent, node.state, at_random=True)
+        widen = not branching or (model.divisible and record.bound < (1 - tuning.far) * record.upper)
+        if not record.finished and (widen or (model.coupled and not model.split)):
+            self.heuristics.search_neighbourhoods(
+                ascent, node.state, record.context.share(tuning.heuristic_share), widen
+            )
+
     def _ascend(self, node: Node) -> Ascent:
-        ascent, record = Ascent(self.model, node.start, self.scales, self.tuning), self.record
+        ascent, record = Ascent(self.model, node.start, self.count, self.scales, self.tuning), self.record
         before = -np.inf
         for _ in range(self.tuning.node_rounds):
             self._run_round(node, ascent)
@@ -134,7 +140,7 @@ class Tree:
     def _suits_branching(self, ascent: Ascent) -> bool:
         """Whether deciding a few sites is likely to close the gap."""
         model = self.model
-        few = ascent.openness.sum() <= self.tuning.few_sites
+        few = ascent.count <= self.tuning.few_sites
         return bool(few and self.record.plan and not model.cover)
 
     def _divide(self, node: Node, ascent: Ascent) -> None:
@@ -148,13 +154,13 @@ class Tree:
             return
         penalties = measure_penalties(model, ascent.best, node.state)
         if not free.any() or not self._suits_branching(ascent):
-            pairs, dropped = self._keep_pairs(node, ascent.best, penalties)
+            pairs = self._keep_pairs(node, ascent.best, penalties)
             if not free.any() or self._count_columns(pairs) <= self.tuning.milp_pairs:
                 program = Program(model, node.state, pairs, self.tuning)
                 plan, bound, _ = program.solve(record.context, 0.99 * record.tol, record.cutoff, record.plan)
                 record.offer(plan)
                 record.by_highs |= bound > node.bound
-                record.set_aside(max(node.bound, min(bound, dropped)))
+                record.set_aside(max(node.bound, bound))
                 return
         site = self.pseudo_costs.pick_site(ascent.openness, free)
         for choice in (OPEN, CLOSED):
@@ -168,16 +174,12 @@ class Tree:
         """About how many variables HiGHS would get. Without capacities, pairs of equal cost share one."""
         return int(pairs.sum()) if self.model.capacities is not None or self.model.dearest.any() else 0
 
-    def _keep_pairs(self, node: Node, relaxed: Relaxed, penalties: Array) -> tuple[Mask, float]:
-        """The (k, m) pairs that a design below the cutoff may use, and a bound on the designs that use another.
+    def _keep_pairs(self, node: Node, relaxed: Relaxed, penalties: Array) -> Mask:
+        """The (k, m) pairs that a design below the cutoff may use. HiGHS's bound says nothing beyond the cutoff either.
 
         A small share of a customer costs as little, so no pair is dropped if customers may be split.
         """
         model, live = self.model, np.flatnonzero(node.state != CLOSED)
         pairs = np.zeros(model.by_site.shape, bool)
-        if model.divisible:
-            pairs[live] = True
-            return pairs, np.inf
-        bounds = bound_pairs(model, relaxed, penalties, live)
-        pairs[live] = kept = bounds < self.record.cutoff
-        return pairs, float(bounds.min(where=~kept, initial=np.inf))
+        pairs[live] = model.divisible or bound_pairs(model, relaxed, penalties, live) < self.record.cutoff
+        return pairs

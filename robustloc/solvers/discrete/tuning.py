@@ -13,7 +13,7 @@ class Tuning:
     """Steps of the volume algorithm in a round. Between rounds, sites are fixed and the near pairs are listed anew."""
     root_rounds: int = 150
     """The most rounds on the whole problem."""
-    node_rounds: int = 6
+    node_rounds: int = 3
     """The most rounds on a part of it."""
     root_progress: float = 0.01
     """The ascent on the whole problem ends when five rounds close less than this share of the gap."""
@@ -28,7 +28,7 @@ class Tuning:
     margin: float = 0.2
     """A multiplier may rise in a round by this share of its height above the customer's least cost."""
     knapsack_core: int = 16
-    """All packings of so many customers are tried at a site, to bound its profit from whole customers."""
+    """All packings of up to so many customers are tried at a site, to bound its profit from whole customers."""
     crowd: int = 60
     """With more customers than this for each open site, that they are whole is too small a loss to look for."""
     all_pairs: int = 5_000
@@ -40,6 +40,8 @@ class Tuning:
     """The gap to which the model with merged customers is solved."""
     first_work: int = 20_000_000
     """The greedy design is improved at once if its sites times all pairs come to no more than this."""
+    small_pairs: int = 1_000
+    """With no more pairs than this left, the search goes straight to the proof."""
     restarts: int = 8
     """Random roundings of the relaxation before the first branching."""
     nearest_open: int = 5
@@ -60,7 +62,7 @@ class Tuning:
     """The neighbourhood search may take this share of the time that is left."""
 
     far: float = 0.015
-    """A gap above this calls for the neighbourhood search, even where branching alone would usually do."""
+    """With split customers, a gap above this calls for the neighbourhood search. Below it, branching alone does."""
     few_sites: int = 45
     """Branching on sites beats HiGHS when no more than so many are open."""
     milp_pairs: int = 40_000

@@ -31,18 +31,16 @@ class Ascent:
     best: Relaxed
     openness: Array
 
-    def __init__(self, model: Model, start: Multipliers, scales: Array, tuning: Tuning) -> None:
-        self.model, self.scales, self.tuning = model, scales, tuning
+    def __init__(self, model: Model, start: Multipliers, count: float, scales: Array, tuning: Tuning) -> None:
+        """`count` is about how many sites will be open."""
+        self.model, self.count, self.scales, self.tuning = model, count, scales, tuning
         self.multipliers, self.moved = start, np.zeros(len(start.customers))
         self.factor, self.averaging, self.rounds = tuning.first_factor, tuning.averaging, 0
 
     def run_round(self, state: Index, upper: float, cutoff: float, context: Context) -> None:
         """Takes a round of steps, aimed at the cost `upper`, or fewer if the bound reaches `cutoff`."""
-        start, crowded = (
-            self.multipliers,
-            len(self.moved) > self.tuning.crowd * (self.openness.sum() if self.rounds else 1),
-        )
-        core = 0 if crowded else self.tuning.knapsack_core
+        start, each = self.multipliers, len(self.moved) / max(self.count, 1)
+        core = 0 if each > self.tuning.crowd else min(self.tuning.knapsack_core, max(round(1.3 * each), 8))
         limits, cover = self._limit_prices(state), self.model.cover
         least_charge = 0.0 if np.isinf(limits[0]) else (1 - self.tuning.margin) * start.cover
         # The λ of a customer who is out of reach must move with ν, or the ascent would zigzag along a ridge.
@@ -78,6 +76,7 @@ class Ascent:
         if best.bound - first.bound < 0.02 * (upper - first.bound):
             self.averaging = max(0.85 * self.averaging, self.tuning.averaging / 10)
         self.best, self.multipliers, self.rounds = best, best.multipliers, self.rounds + 1
+        self.count = float(self.openness.sum())
         self.moved = np.maximum(best.multipliers.customers - start.customers, 0)
 
     def _limit_prices(self, state: Index) -> Array:
