@@ -1,5 +1,6 @@
 """The search among candidates, against the textbook formulation."""
 
+import threading
 from dataclasses import replace
 from itertools import product
 
@@ -8,6 +9,7 @@ import pytest
 import scipy.sparse as sp
 
 from robustloc.solvers.context import Context
+from robustloc.solvers.discrete import milp
 from robustloc.solvers.discrete.diagnosis import Limit, diagnose
 from robustloc.solvers.discrete.interchange import interchange, open_greedily
 from robustloc.solvers.discrete.model import Cover, Model
@@ -70,6 +72,16 @@ def test_no_time_is_not_infeasibility_and_a_start_is_kept():
     assert kept.value == pytest.approx(best.value) and kept.stop is Stop.TIME_LIMIT
     overloaded = solve_discrete(model, 1e-6, Context(), start=np.array([0]), start_shares=np.ones((14, 1)))
     assert overloaded.value == pytest.approx(best.value)
+
+
+def test_a_solver_that_overruns_is_left_behind_and_proves_nothing(monkeypatch):
+    release = threading.Event()
+    assert not milp.interruptibly(release.wait, 0.01)
+    release.set()
+    model = make_model(2, ("capacity",))
+    monkeypatch.setattr(milp, "interruptibly", lambda call, seconds: False)
+    answer = solve_discrete(model, 1e-6, Context(), tuning=Tuning(root_rounds=2))
+    assert answer.stop is Stop.STALLED and not answer.by_highs and answer.bound <= solve_textbook(model)
 
 
 def test_a_cost_of_nothing_is_proven():

@@ -10,6 +10,7 @@ relaxation.py   the Lagrangian relaxation, and the penalty for deciding a site t
 knapsacks.py    a site's profit under its capacity
 volume.py       the volume algorithm, which finds the multipliers
 tree.py         reduced-cost fixing, and branching on sites
+branching.py    which site to branch on
 milp.py         the formulation for HiGHS
 record.py       the best design and the bound so far
 

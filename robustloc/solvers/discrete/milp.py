@@ -22,6 +22,9 @@ from robustloc.solvers.discrete.tuning import Tuning
 _ROW_SIZE = 1024.0
 """Rows are scaled to about this right-hand side, which makes HiGHS's absolute tolerances smaller than `SLACK`."""
 
+_GRACE_SECONDS = 0.5
+"""HiGHS can overrun its time limit by far in presolve, and is waited for only so much longer."""
+
 _STATUS = highspy.HighsModelStatus
 
 
@@ -37,7 +40,7 @@ class Program:
     """The designs that agree with `state` and use only `pairs`, which is a (k, m) mask."""
 
     def __init__(self, model: Model, state: Index, pairs: Mask, tuning: Tuning) -> None:
-        self.model, (k, m) = model, pairs.shape
+        self.model, self.tuning, (k, m) = model, tuning, pairs.shape
         sites, customers = np.divmod(np.flatnonzero(pairs), m)
         usable = np.isfinite(model.costs[customers, sites]) & (state[sites] != CLOSED)
         sites, customers = sites[usable], customers[usable]
@@ -136,7 +139,7 @@ class Program:
         whole = model.coupled and not model.split
         integers = np.arange(self.width, dtype=np.int32) if whole else np.flatnonzero(self.state == FREE)
         self.highs.changeColsIntegrality(len(integers), integers.astype(np.int32), np.ones(len(integers), np.uint8))
-        self._set(mip_rel_gap=gap)
+        self._set(mip_rel_gap=gap, presolve="on" if self.width <= self.tuning.presolve_columns else "off")
         if len(integers):
             self._set(objective_bound=cutoff / self.unit, mip_allow_restart=nodes is None)
         if nodes is not None:
@@ -185,7 +188,10 @@ class Program:
                 self.highs.setSolution(self.width, np.arange(self.width, dtype=np.int32), guess)
             # HiGHS's clock runs on from one linear solve to the next, and starts again for integer ones.
             self._set(time_limit=left + spent)
-            interruptibly(self.highs.run)
+            if not interruptibly(self.highs.run, left + _GRACE_SECONDS):
+                # The solver is left to end by itself. An empty one takes its place, which has no solution and no bound.
+                self.highs = highspy.Highs()
+                break
             info = self.highs.getInfo()
             spent = self.highs.getRunTime() if info.mip_node_count < 0 else 0.0
             if info.primal_solution_status != highspy.kSolutionStatusFeasible:

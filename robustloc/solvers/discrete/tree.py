@@ -144,7 +144,7 @@ class Tree:
         return bool(few and self.record.plan and not model.cover)
 
     def _divide(self, node: Node, ascent: Ascent) -> None:
-        """Solves a node that its bound did not settle, or splits it on the site that is most in doubt."""
+        """Solves a node that its bound did not settle, or splits it on a site."""
         model, record, free = self.model, self.record, node.state == FREE
         if not free.any() and not model.coupled:
             sites = np.flatnonzero(node.state == OPEN)
@@ -171,7 +171,7 @@ class Tree:
             self._push(Node(max(node.bound, ascent.best.bound + rise), state, ascent.multipliers, branch))
 
     def _count_columns(self, pairs: Mask) -> int:
-        """About how many variables HiGHS would get. Without capacities, pairs of equal cost share one."""
+        """About how many variables HiGHS would get. A pure covering problem has few, as equal pairs share one."""
         return int(pairs.sum()) if self.model.capacities is not None or self.model.dearest.any() else 0
 
     def _keep_pairs(self, node: Node, relaxed: Relaxed, penalties: Array) -> Mask:

@@ -67,5 +67,7 @@ class Tuning:
     """Branching on sites beats HiGHS when no more than so many are open."""
     milp_pairs: int = 40_000
     """HiGHS is given no part with more pairs than this while there is a site to branch on."""
+    presolve_columns: int = 10_000
+    """HiGHS's presolve is left out for more variables than this, since it can take longer than the search."""
     eager_entries: int = 30_000
     """Capacity rows with more entries than this in all are added only once they are violated."""
