@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 import robustloc as rl
 from robustloc.cli import app
+from robustloc.files.messages import Journal
 from robustloc.files.travel import network, osm, table, tags
 from robustloc.model.problem import matrix_of
 
@@ -139,6 +140,14 @@ def test_a_saved_table_gives_back_the_same_problem(names, listed, write, read):
     for field in ("sites", "table", "located", "unit", "suppliers", "supply"):
         assert np.array_equal(*(getattr(matrix_of(loaded.problem), field) for loaded in (first, second))), field
     assert np.array_equal(first.problem.distances, second.problem.distances) and not second.warnings
+
+
+def test_places_are_moved_to_the_very_nearest_point():
+    g = np.random.default_rng(0)
+    path, places = (g.normal(size=(60, 2)) * g.lognormal(size=(60, 1))).cumsum(axis=0), g.uniform(-15, 15, (200, 2))
+    lines = network.RoadLines(path, np.zeros(len(path), int), np.array([tags.BOTH]))
+    moved = network.build_network(lines, False, None, Journal()).find_routes(places[:1], places[1:]).moved
+    assert moved == pytest.approx(shapely.distance(shapely.points(places), shapely.LineString(path)), abs=1e-5)
 
 
 def test_a_report_draws_the_map_of_a_problem_by_road(write, folder):
