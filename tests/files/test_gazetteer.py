@@ -61,6 +61,7 @@ def places(tmp_path):
     [
         *((f"ZIP\n{code}", 42.4) for code in ("01002", "1002", "1002.0", "01002-1234", "010021234", "10021234")),
         *((f"Ship-to Zip,Qty\n{code},2", 42.4) for code in (" 01002 1234", "'01002", '"1,002"', "US-01002")),
+        ("Zip,Demand\n,(kg)\n01002,3", 42.4),
         ("postal_code\n501", 40.8),
         ("Postcode\ne1 4ns", 51.52),
         ("Postcode\nE14NS", 51.52),
@@ -165,12 +166,22 @@ def test_a_table_of_ones_own(loaded, workbook):
     assert (problem.points.tolist(), problem.radius) == ([[1003, 4]], pytest.approx([5]))
 
 
+def test_a_faulty_table_of_places_is_refused(refusal):
+    for own, said in (
+        ("Zip,A\n1,2", "Head them lat"),
+        ("Lat,Lon\n1,2", "no column of post"),
+        ("Zip,x,y,z\n1,2,3,4", "two"),
+    ):
+        assert said in refusal("Zip\n1", places=io.StringIO(own))
+
+
 def test_other_formats_and_named_columns(loaded, workbook, places):
     book = workbook(Notes=[["Made up"]], Data=[["Where to", "Demand"], [1002, 1], [63101.0, 2]])
     frame = pl.DataFrame({"Zip": [1002.0, 63101.0]})
     for problem in (
         loaded(book, places=places, columns={"postcode": "Where to"}).problem,
         rl.read(frame, places=places),
+        loaded("1002,1\n63101,2", places=places, columns={"postcode": "1", "weight": "2"}).problem,
     ):
         assert problem.points.tolist() == [[-72.5, 42.4], [-90.2, 38.6]]
 
@@ -179,7 +190,7 @@ def test_coordinates_win_unless_the_postcodes_are_asked_for(doubted, places):
     table = "Zip,Lat,Lon\n01002,50,8"
     problem, warned = doubted(table, places=places)
     assert problem.points.tolist() == [[8, 50]]
-    assert "not looked up" in warned
+    assert "Nothing was looked up" in warned
     assert doubted(table, places=places, columns={"postcode": "Zip"})[0].points.tolist() == [[-72.5, 42.4]]
 
 

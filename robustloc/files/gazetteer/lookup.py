@@ -90,10 +90,13 @@ def add_coordinates(grid: Grid, settings: Settings, journal: Journal) -> tuple[G
     named = any(settings.columns.get(role) for role in ("postcode", "town"))
     if not named and _has_coordinates(grid, settings):
         if not settings.beside:
-            (journal.note if settings.has_sites else journal.warn)(
+            # A note shows even if a row that lacks its coordinates then stops the reading.
+            journal.note(
                 f"The table has coordinates, so its places are not looked up in {gazetteer.name}. To look them up "
                 f"all the same, use {settings.column_option(postcode='HEADER')}, or likewise town"
             )
+            if not settings.has_sites:
+                journal.warn(f"Nothing was looked up in {gazetteer.name}, since the table has coordinates")
         return grid, replace(settings, columns=given), None
     keys = _choose_columns(grid, gazetteer, settings, journal)
     asked, place = _list_distinct_places(grid, keys, gazetteer)

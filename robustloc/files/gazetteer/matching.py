@@ -92,4 +92,4 @@ def _choose_town(gazetteer: Gazetteer, namesakes: list[int], region: str, countr
 
 
 def _list_distinct(gazetteer: Gazetteer, entries: Sequence[int], column: str) -> list[str]:
-    return sorted(set(gazetteer.texts[column].gather(entries)) - {""})
+    return sorted(set(gazetteer.texts[column].gather(list(entries))) - {""})

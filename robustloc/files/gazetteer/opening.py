@@ -83,6 +83,8 @@ def _from_table(name: str, grid: Grid, settings: Settings, journal: Journal) -> 
     reading = Journal(draft=True)
     read = table.read_points(numbered, settings, reading)
     problem = build_problem(read, settings, reading)  # this names the faulty rows, and converts the radii to km
+    if read.points.shape[1] > 2:
+        raise InputError(f"its places have {read.points.shape[1]} coordinates, but postcodes and towns have two")
     journal.warnings += reading.warnings
     rows = np.array([int(row or -1) for row in read.names or ()])
     kept = rows >= 0

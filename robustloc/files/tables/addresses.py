@@ -40,9 +40,15 @@ def is_delivery(subject: str) -> bool:
     return bool(re.search(any_of(terms("delivery")), subject))
 
 
+def are_numbered(columns: Mapping[str, str]) -> bool:
+    """Whether the column of postcodes or towns is given by its number, as in a table without a header."""
+    return any(columns.get(role, "").strip().isdecimal() for role in ("postcode", "town"))
+
+
 def find_header(rows: Sequence[Sequence[str]], columns: Mapping[str, str]) -> int | None:
     """The first row that names a postcode or a town, and is not far narrower than the others, as a title would be."""
     given = {roles.key(header) for role in ("postcode", "town") if (header := columns.get(role))}
+    given = set() if are_numbered(columns) else given
     widest = max((sum(map(bool, cells)) for cells in rows), default=0)
     for at, cells in enumerate(rows):
         named = find_columns(cells, "postcode") or find_columns(cells, "town") or given & set(map(roles.key, cells))

@@ -119,8 +119,12 @@ def apply_header(grid: Grid, settings: Settings, journal: Journal) -> Grid:
         return _take_numbered_columns(grid, [positions.index(at) for at in wanted], journal)
     at, found = (0, 0) if settings.placeless else find_header(grid.top, columns)
     if not found and not settings.needs_coordinates and grid.top:
-        headed = addresses.find_header(grid.top, columns) if settings.gazetteer else None
-        at = find_plain_header(grid.top) if headed is None else headed
+        if settings.gazetteer and (headed := addresses.find_header(grid.top, columns)) is not None:
+            return take_header(grid, headed, columns, journal)
+        at = find_plain_header(grid.top)
+        if addresses.are_numbered(columns):
+            journal.note(f"There is no header of postcodes or towns, so the data start on {grid.where(at)}")
+            return replace(grid.after(at), headers=[""] * grid.text.width)
         if above := [row for row in range(at) if any(grid.top[row])]:
             journal.note(f"Skipped {grid.where_all(above)} above the header")
         return replace(grid.after(at + 1), headers=grid.top[at])
@@ -289,6 +293,8 @@ def explain_no_coordinates(headers: RowTexts, settings: Settings) -> InputError:
         return InputError("the table is empty")
     start = f"no coordinate columns among {listed([quoted(cell) for cell in filled])}."
     choice = f"choose them with {settings.column_option(x='HEADER', y='HEADER')}, or likewise for lat and lon"
+    if settings.columns_fixed:
+        return InputError(f"{start} Head them lat and lon, or x and y")
     if found := [quoted(cell) for cell in filled if _heads_addresses(cell)]:
         return InputError(
             f"{start} The addresses in {listed(found)} need geocoding first: look up their postcodes or towns "
