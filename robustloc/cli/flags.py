@@ -80,7 +80,7 @@ class Writing(Saving):
 
 
 _VERBOSE = Annotated[bool, flag("Output", None, "Show each iteration's value, bound and gap.", "--verbose")]
-_NOT_REPEATABLE = ("candidates", "existing", "at", "distances", "roads", "osrm")
+_NOT_REPEATABLE = ("candidates", "existing", "suppliers", "at", "distances", "roads", "osrm")
 """Users repeat these as they may --inside, and Typer would keep the last without a word."""
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -44,7 +45,10 @@ def warn_of_water(problem: Problem, sites: Sequence[tuple[str, Array]]) -> None:
 
 
 class Job:
-    """`existing` and `suppliers` are files of further sites. No output may replace a file that was read."""
+    """`existing` and `suppliers` are files of further sites, and `settings` go to the reader too.
+
+    No output may replace a file that was read.
+    """
 
     def __init__(
         self,
@@ -54,8 +58,9 @@ class Job:
         writing: Saving,
         existing: str | None = None,
         suppliers: str | None = None,
+        settings: Mapping[str, Any] | None = None,
     ) -> None:
-        self.loaded, self._writing = reading.load(file, existing, suppliers), writing
+        self.loaded, self._writing = reading.load(file, existing, suppliers, **settings or {}), writing
         self.problem = self.loaded.problem
         self._zones = isinstance(writing, Writing) and writing.zones
         if self._zones and not (writing.output and writing.output.suffix.lower() == ".geojson"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from robustloc import files
 from robustloc.cli import terminal
@@ -29,6 +29,9 @@ class Reading:
         float | None, flag("Model", "PRICE", "The cost of one unit of demand over one unit of distance.", "--rate")
     ] = None
     currency: Annotated[str | None, flag("Model", "NAME", "The money of --rate, as in EUR.", "--currency")] = None
+    demand_per: Annotated[
+        str | None, flag("Model", "PERIOD", "The demand is a week's, month's, quarter's or year's, as in week.")
+    ] = None
     detour: Annotated[
         float | None, flag("Model", "FACTOR", "Roads are so many times the straight line, as in 1.3.", "--detour")
     ] = None
@@ -90,7 +93,8 @@ class Reading:
     decimal: Annotated[str | None, flag("Reading", "MARK", "The decimal mark: . or ,", "--decimal")] = None
     encoding: Annotated[str | None, flag("Reading", "NAME", "The text encoding, as in cp1250.", "--encoding")] = None
 
-    def load(self, file: str, existing: str | None = None, suppliers: str | None = None) -> files.Loaded:
+    def load(self, file: str, existing: str | None = None, suppliers: str | None = None, **more: Any) -> files.Loaded:
+        """`more` are further settings, from other groups of options."""
         columns: dict[str, str] = {}
         for pair in self.column or ():
             role, equals, header = pair.partition("=")
@@ -107,7 +111,7 @@ class Reading:
         options = {name: value for name, value in vars(self).items() if value is not False and value != []}
         options.pop("column", None)
         options.update(columns=columns, where=where or None, skip_periods=options.pop("skip_period", None))
-        options.update(existing=existing, suppliers=suppliers)
+        options.update(existing=existing, suppliers=suppliers, **more)
         if not (self.roads or self.osrm or self.geocode) and not file.lower().endswith(".toml"):
             return files.load(file, **options)
         with terminal.progress("Reading") as advance:

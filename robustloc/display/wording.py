@@ -82,3 +82,13 @@ def distance_unit(problem: Problem) -> str:
     """What distances are measured in, such as "km" or "min", or "" if that is not known."""
     travel = matrix_of(problem)
     return (travel and travel.unit) or problem.unit or ""
+
+
+def length(problem: Problem, distance: float) -> str:
+    """Such as "400 km"."""
+    return f"{amount(distance)} {distance_unit(problem)}".rstrip()
+
+
+def share_reached(share: float, decimals: int = 0) -> str:
+    """A percentage that is rounded down, so that 100% means all."""
+    return f"{amount(math.floor(share * 10 ** (2 + decimals) + 1e-6) / 10**decimals)}%"

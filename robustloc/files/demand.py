@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from robustloc.arrays import Array
@@ -31,6 +31,10 @@ class DemandPoints:
     metres: float | None = None
     radius_metres: float | None = None
     located: bool = True
+    period: str | None = None
+    """The period that the header of the weights names, as "Annual demand" does."""
+    figures: Mapping[str, Array] = field(default_factory=dict)
+    """In a list of sites, their `fixed_cost` and `capacity`."""
 
 
 def build_problem(demand: DemandPoints, settings: Settings, journal: Journal, region: Sequence[Region] = ()) -> Problem:
@@ -56,6 +60,7 @@ def build_problem(demand: DemandPoints, settings: Settings, journal: Journal, re
                 journal.warn("The weight spread that was given overrides the ranges that the file has")
             values.update(weight=weight, weight_low=weight * (1 - spread), weight_high=weight * (1 + spread))
         values |= {key: v for key in ("rate", "currency", "detour") if (v := getattr(settings, key)) is not None}
+        values["demand_per"] = settings.demand_per or demand.period
         return problem(
             **values, norm="l2" if settings.norm is None else settings.norm, region=region, names=demand.names
         )

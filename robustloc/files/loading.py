@@ -17,7 +17,7 @@ from robustloc.files.messages import Journal, prefix_errors
 from robustloc.files.settings import RESTRICTIONS, TRAVEL_SOURCES, CustomerExtent, Settings
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Region, Sites
-from robustloc.model.problem import Problem, mark_inputs, matrix_of
+from robustloc.model.problem import Problem, has_history, mark_inputs, matrix_of, period_of
 
 
 class DataFrame(Protocol):
@@ -60,6 +60,8 @@ def read(
     unit: str | None = None,
     rate: float | None = None,
     currency: str | None = None,
+    demand_per: str | None = None,
+    fixed_per: str | None = None,
     detour: float | None = None,
     layer: str | int | None = None,
     history: str | None = None,
@@ -121,6 +123,8 @@ def read(
     - `norm` is "l2" (the default), "l1", "linf", another p such as "l1.5", or a `BlockNorm`.
     - `unit` is "km" (the default), "mi" or "m", for latitude and longitude.
     - `rate` is the cost of a unit of demand over a unit of distance, in `currency`. `detour` multiplies distances.
+    - `demand_per` is the period of the demand, where no history or header shows it. `fixed_per` is that of the
+      candidates' fixed costs, where their header does not. They are converted to the demand's.
     - `inside` and `outside` are sources of polygons, or lists of them. The site lies inside, or outside, every one.
     - `candidates` is a source of the only sites that are allowed. In these three, "FILE#NAME" chooses a layer or sheet.
     - `on_land` keeps the site out of seas and large lakes.
@@ -196,8 +200,9 @@ def _build(
         return build_problem(demand, settings, journal, region), None, None
     from robustloc.files import restrictions
 
-    build_problem(demand, settings, Journal(draft=True))  # the customers' own faults come first
+    plain = build_problem(demand, settings, Journal(draft=True))  # the customers' own faults come first
     customers = CustomerExtent.at(demand.points, demand.geographic, demand.metres, demand.located)
+    customers = replace(customers, period=period_of(plain), history=has_history(plain))
     region = [*region, *restrictions.read_regions(customers, settings, journal)]
     facilities = restrictions.read_facilities(customers, settings, journal)
     if not settings.has_travel:

@@ -49,6 +49,7 @@ _WITH_TABLE: dict[str, tuple[Any, str]] = {
 _GENERAL: dict[str, tuple[Any, str]] = {
     **dict.fromkeys(("title", "description", "unit", "currency", "candidates", "places"), _TEXT),
     "geocode": (str | list, "a country's code or a list of them"),
+    **dict.fromkeys(("demand_per", "fixed_per"), _TEXT),
     **dict.fromkeys(("inside", "outside"), _PATHS),
     **dict.fromkeys(("weight_spread", "rate", "detour"), (int | float, "a number")),
     "region": (list | dict, "one or more [[region]] tables"),
@@ -143,6 +144,7 @@ def format_model(problem: Problem) -> bytes:
         "unit": problem.unit,
         "rate": problem.rate if problem.rate != 1 else None,
         "currency": problem.currency,
+        "demand_per": problem.demand_per,
         "detour": problem.detour if problem.detour != 1 else None,
         "names": problem.names,
     }

@@ -111,7 +111,7 @@ def read_sites(source: Any, customers: CustomerExtent, settings: Settings, journ
             far = counted(count, "far site")
             draft.warn(f"With latitude and longitude swapped, {far} would be among the customers. Check which is which")
         draft.note(f"Read {counted(len(points), 'site')}")
-        return (Sites if placed else UnplacedSites)(points, demand.names)
+        return (Sites if placed else UnplacedSites)(points, demand.names, **demand.figures)
 
     if isinstance(source, Sites):
         return source
@@ -122,6 +122,8 @@ def read_sites(source: Any, customers: CustomerExtent, settings: Settings, journ
         beside=customers,
         known_names=settings.known_names,
         gazetteer=settings.gazetteer,
+        fixed_per=settings.fixed_per,
+        needs_figures=settings.needs_figures,
     )
     axes = {role: header for role, header in settings.columns.items() if roles.family(role) or role in roles.ADDRESS}
     marked = replace(plain, decimal=settings.decimal)

@@ -31,6 +31,9 @@ class CustomerExtent:
     high: Array
     metres: float | None = None
     located: bool = True
+    period: str | None = None
+    """The period that their demand is for, if it is known."""
+    history: bool = False
 
     @classmethod
     def at(cls, points: Array, geographic: bool, metres: float | None = None, located: bool = True) -> CustomerExtent:
@@ -54,6 +57,7 @@ class Settings:
     `known_names` of a table of distances, which are a set for its header and for each column, needs none. Nor does one
     whose places are in the opened `gazetteer`.
     With `columns_fixed`, no option applies to the file, so messages ask for other headers instead.
+    A caller that `needs_figures` will use the sites' fixed costs and capacities, so a fault in those is an error.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -66,6 +70,9 @@ class Settings:
     unit: str | None = None
     rate: float | None = None
     currency: str | None = None
+    demand_per: str | None = None
+    fixed_per: str | None = None
+    needs_figures: bool | None = None
     detour: float | None = None
     layer: str | int | None = None
     history: str | None = None
@@ -104,12 +111,14 @@ class Settings:
             if str(self.decimal).lower() not in _MARKS:
                 raise InputError(f"decimal must be '.' or ',', not {quoted(self.decimal)}")
             vars(self).update(decimal=_MARKS[self.decimal.lower()])
-        for name, known in (("per", PERIODS), ("dates", DATE_ORDERS), ("travel", ("distance", "time"))):
+        choices = dict.fromkeys(("per", "demand_per", "fixed_per"), PERIODS)
+        for name, known in (*choices.items(), ("dates", DATE_ORDERS), ("travel", ("distance", "time"))):
             if (given := getattr(self, name)) is not None:
                 vars(self)[name] = word = str(given).strip().lower().replace("_", "-")
                 if word not in known:
+                    flag = name.replace("_", "-")
                     raise InputError(
-                        f"{name} (--{name}, {name}=) cannot be {quoted(given)}; {suggest_nearest(word, known)}"
+                        f"{name} (--{flag}, {name}=) cannot be {quoted(given)}; {suggest_nearest(word, known)}"
                     )
         for name in ("history", "since", "until"):
             if (given := getattr(self, name)) is not None:

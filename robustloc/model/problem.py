@@ -34,7 +34,7 @@ from robustloc.geometry.regions import Allowed, Region, Sites
 from robustloc.geometry.surfaces import Flat, Spheroid
 from robustloc.model.demand import Demand
 from robustloc.model.overview import tabulate_fields
-from robustloc.model.scenarios import Scenarios, validate_scenarios
+from robustloc.model.scenarios import Scenarios, validate_period, validate_scenarios
 from robustloc.model.spaces import Globe, Matrix, Plane, Space
 from robustloc.model.travel import DistanceMatrix, find_sites, match_matrix, validate_distances
 from robustloc.model.weights import WEIGHTS, require_scale, validate_ranges
@@ -70,6 +70,8 @@ class Problem(ReadOnly):
             `weight_high` is then their mean, least or greatest. `scenario_names` has a name for each.
         rate: The cost of carrying one unit of demand over one unit of distance. It multiplies every cost.
         currency: The money that `rate` is in, such as "EUR". It only labels costs.
+        demand_per: The period that the weights are for, and so the costs: "week", "month", "quarter" or "year". It
+            only labels costs too. A dated history has its own.
         detour: Every distance and every radius counts so many times, as roads are longer than straight lines.
 
     The arguments are also attributes. `unit` is None, unless the problem comes from `from_lonlat`, and
@@ -91,6 +93,7 @@ class Problem(ReadOnly):
     names: tuple[str, ...] | None
     rate: float
     currency: str | None
+    demand_per: str | None
     detour: float
     unit: str | None
     _space: Space
@@ -113,6 +116,7 @@ class Problem(ReadOnly):
         scenarios: Any = None,
         rate: float = 1.0,
         currency: str | None = None,
+        demand_per: str | None = None,
         detour: float = 1.0,
     ) -> None:
         arguments, points = dict(locals()), rows("points", points)
@@ -138,6 +142,7 @@ class Problem(ReadOnly):
         scenarios: Any = None,
         rate: float = 1.0,
         currency: str | None = None,
+        demand_per: str | None = None,
         detour: float = 1.0,
         unit: str = "km",
     ) -> Problem:
@@ -186,6 +191,7 @@ class Problem(ReadOnly):
         scenarios: Any = None,
         rate: float = 1.0,
         currency: str | None = None,
+        demand_per: str | None = None,
         detour: float = 1.0,
     ) -> Problem:
         """A problem that is only the (m, k) `distances` or times from k candidate sites to m customers.
@@ -218,7 +224,7 @@ class Problem(ReadOnly):
         >>> rl.Problem([0, 10], radius=1).replace(radius=2).cost_interval([5])
         (6.0, 14.0)
         """
-        shared = (*WEIGHTS, "radius", "norm", "region", "names", "rate", "currency", "detour")
+        shared = (*WEIGHTS, "radius", "norm", "region", "names", "rate", "currency", "demand_per", "detour")
         given: dict[str, Any] = {name: getattr(self, name) for name in shared} | self._unspread
         others = arguments.get("points", arguments.get("lon"))
         same_customers = others is None or len(rows("points", others)) == len(self.points)
@@ -272,6 +278,7 @@ class Problem(ReadOnly):
             norm=norm.lower() if isinstance(norm, str) else norm,
             names=texts(arguments["names"], m),
             currency=(currency and currency.strip()) or None,
+            demand_per=validate_period(arguments["demand_per"], scenarios),
             _scenarios=scenarios,
             _unspread={name: arguments[name] for name in ranges if isinstance(arguments[name], Real | None)},
         )
@@ -393,6 +400,12 @@ def price_weights(problem: Problem, weights: Any) -> Any:
 def scenarios_of(problem: Problem) -> Scenarios | None:
     space_of(problem)
     return problem._scenarios
+
+
+def period_of(problem: Problem) -> str | None:
+    """The period that the demand and every cost are for, if it is known. It is a key of `PERIODS_A_YEAR`."""
+    scenarios = scenarios_of(problem)
+    return (scenarios.period if scenarios else None) or problem.demand_per
 
 
 def has_history(problem: Problem) -> bool:

@@ -91,3 +91,29 @@ def _copy_sparse(matrix: Any) -> Any:
     from scipy.sparse import csr_array
 
     return csr_array(matrix, dtype=float, copy=True)
+
+
+def validate_period(period: Any, scenarios: Scenarios | None) -> str | None:
+    """The period that the demand is said to be for. A dated history must agree with it."""
+    if period not in (None, *PERIODS_A_YEAR):
+        raise InputError(f"demand_per must be 'week', 'month', 'quarter' or 'year', not {period!r}")
+    if period and scenarios and scenarios.period not in (None, period):
+        raise InputError(f"the history is by {scenarios.period}, so demand_per (--demand-per) cannot be {period!r}")
+    return period and str(period)
+
+
+def convert_period(subject: str, stated: str | None, period: str | None, *, by_history: bool) -> tuple[float, str]:
+    """The factor that takes a figure from its `stated` period to the demand's `period`, and any assumption in words.
+
+    Either period may be unknown. Demand with no period and no history is taken to be a year's if the figure is.
+    """
+    if stated and period:
+        return PERIODS_A_YEAR[stated] / PERIODS_A_YEAR[period], ""
+    if not stated:
+        assumed = f"Took {subject} to be per {period or 'period'}, like the demand; if it is not, use --fixed-per"
+        return 1.0, assumed * bool(period or by_history)
+    if stated == "year" and not by_history:
+        return 1.0, f"Took the demand to be per year, like {subject}; if it is not, use --demand-per"
+    raise InputError(
+        f"{subject} is per {stated}, but the demand's period is not known; give it with --demand-per (demand_per=)"
+    )

@@ -12,6 +12,7 @@ from robustloc.analyses.assessment.result import Assessment
 from robustloc.analyses.assessment.solve import is_outside
 from robustloc.analyses.backtest.result import Backtest
 from robustloc.analyses.criteria.result import Solution
+from robustloc.analyses.design.result import Design
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.network.solve import count_useful_sites, measure_knee, solve_networks
@@ -23,6 +24,7 @@ from robustloc.arrays import Array
 from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz, WorstScenario
 from robustloc.model.problem import Problem, confined, matrix_of, scenarios_of, space_of
 from robustloc.solvers.context import Context
+from robustloc.studies.design import DesignService, measure_design_service
 from robustloc.studies.landmarks import SPARE_SECONDS, solve_aside
 from robustloc.studies.past import Overstatement, Past, add_hindsight, find_overstatement, study_past
 from robustloc.studies.restriction import Restriction, price_region, price_region_for_regret
@@ -49,6 +51,7 @@ class Findings:
     criterion: Criterion | None = None
     fixed_cost: float | None = None
     service: Service | None = None
+    design: DesignService | None = None
     count_rule: str = ""
     """How a network's count was picked from a range: "knee" or "straight" without a fixed cost. With one it is "fixed",
     or "loss" if no count pays, or "falling" or "rising" if the cheapest is the last or the first of the range."""
@@ -67,6 +70,9 @@ class Findings:
 
 def measure_result(problem: Problem, result: Result, asked: Findings, names: Sequence[str] = ()) -> Findings:
     """Adds what the result's files hold, which takes no search. `names` are those of the existing facilities."""
+    if isinstance(result, Design):
+        past = study_past(problem, [result, *filter(None, [result.today])]) if scenarios_of(problem) else None
+        return replace(asked, design=measure_design_service(problem, result), past=past)
     if not isinstance(result, Network):
         return asked
     service = measure_service(problem, result, asked.criterion or MINIMAX, names)
@@ -82,6 +88,8 @@ def explain_result(
     """Adds what a picture of the result shows, and with `summary` also what only its summary says."""
     if isinstance(result, Solution | Frontier) and result.extended:
         return found  # its costs hold the user's terms, so they cannot be compared with those of other sites
+    if isinstance(result, Design):
+        return found  # it is compared with today's network, which it holds itself
     context = context.at_most(SPARE_SECONDS)
     compared = isinstance(result, Solution) and found.criterion != NOMINAL and not context.expired
     if isinstance(result, Frontier) or (summary and (compared or isinstance(result, Regret))):

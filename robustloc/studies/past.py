@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustloc.analyses.design.result import Design
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.regret.hindsight import solve_hindsight
 from robustloc.analyses.replay.result import Replay
-from robustloc.analyses.replay.solve import add_regrets, replay_sites
+from robustloc.analyses.replay.solve import add_regrets, replay_design, replay_sites
 from robustloc.arrays import Array, Index
 from robustloc.model.problem import Problem, price_weights, require_scenarios, space_of
 from robustloc.model.scenarios import Scenarios
@@ -49,10 +50,10 @@ class Overstatement(NamedTuple):
     cost: tuple[float, float]
 
 
-def study_past(problem: Problem, shown: Sequence[Array | Network]) -> Past:
-    """It solves nothing. Each of `shown` is a network, or (k, n) sites."""
+def study_past(problem: Problem, shown: Sequence[Array | Network | Design]) -> Past:
+    """It solves nothing. Each of `shown` is a network, a design, or (k, n) sites."""
     scenarios = require_scenarios(problem, "replay")
-    past = Past([replay_sites(problem, each) for each in shown])
+    past = Past([replay_design(problem, x) if isinstance(x, Design) else replay_sites(problem, x) for x in shown])
     if not scenarios.history or np.count_nonzero(scenarios.totals) < _FEWEST_PERIODS:
         return past
     return replace(past, trend=_find_trend(scenarios), drift=_find_drift(problem, scenarios, past.replays[0].x[0]))

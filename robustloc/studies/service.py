@@ -75,6 +75,11 @@ def _name_facilities(problem: Problem, network: Network, given: Sequence[str]) -
     old = network.existing
     wanted = [name or f"Existing {k + 1}" for k, name in enumerate(given or [""] * old)]
     wanted += [name_candidate(problem, x) or f"New {k + 1}" for k, x in enumerate(network.x[old:])]
+    return make_names_unique(wanted)
+
+
+def make_names_unique(wanted: Sequence[str]) -> list[str]:
+    """A name that is taken gets its row number, counted from 1."""
     names: dict[str, None] = {}
     for row, name in enumerate(wanted, 1):
         while name in names:
@@ -83,11 +88,17 @@ def _name_facilities(problem: Problem, network: Network, given: Sequence[str]) -
     return list(names)
 
 
-def _measure_coverage(distance: Array, weight: Array) -> list[tuple[float, float]]:
+def choose_round_distances(distance: Array, weight: Array) -> list[float]:
+    """A few round distances, near those within which some, most and nearly all of the weight lies."""
     order = np.argsort(distance)
     distance, share = distance[order], weight[order].cumsum() / weight.sum()
     reached = distance[np.searchsorted(share, _QUANTILES)]
     reached = reached[reached > 1e-9 * distance[-1]] if reached.any() else distance[-1:][distance[-1:] > 0]
     powers = 10.0 ** np.floor(np.log10(reached))
-    limits = np.unique(powers * _ROUND[np.searchsorted(_ROUND, np.minimum(reached / powers * (1 - 1e-9), 10))])
-    return [(limit, float(share[np.searchsorted(distance, limit * (1 + 1e-9)) - 1])) for limit in limits.tolist()]
+    limits = powers * _ROUND[np.searchsorted(_ROUND, np.minimum(reached / powers * (1 - 1e-9), 10))]
+    return list(np.unique(limits).tolist())
+
+
+def _measure_coverage(distance: Array, weight: Array) -> list[tuple[float, float]]:
+    limits = choose_round_distances(distance, weight)
+    return [(limit, float(weight[distance <= limit * (1 + 1e-9)].sum() / weight.sum())) for limit in limits]

@@ -11,7 +11,8 @@ from typer import Option
 import robustloc as rl
 from robustloc.api.reports import report_site
 from robustloc.cli import flags, terminal
-from robustloc.cli.facilities import Facilities
+from robustloc.cli.designing import Designing
+from robustloc.cli.facilities import Facilities, list_figures, parse_span, warn_of_unused_figures
 from robustloc.cli.flags import At, CriterionName, File, Optimism, Solving
 from robustloc.cli.job import save, warn_of_water
 from robustloc.cli.reading import Reading
@@ -28,6 +29,7 @@ _CRITERION_HELP = "By default the recommended site. For several facilities minim
 def report(
     file: File,
     facilities: Facilities,
+    designing: Designing,
     reading: Reading,
     solving: Solving,
     page: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The page to write.")] = Path("report.html"),
@@ -37,17 +39,31 @@ def report(
 ) -> None:
     """Write one self-contained web page that recommends a site, or several, and shows why."""
     flags.require_one(criterion, optimism)
-    if facilities.count is None and facilities != Facilities():
-        raise rl.InputError("--existing, --fixed-cost and --seed go with --count; for one site of your own, use --at")
-    if facilities.count is not None and facilities.counts() and at is not None:
+    designed = _asks_for_design(facilities, designing)
+    if at is not None and (designed or facilities != Facilities()):
         raise rl.InputError("--at compares one site; with --count, give the sites that stay as --existing FILE")
-    loaded = reading.load(file, facilities.existing)
+    if facilities.count is None and not designed and facilities != Facilities():
+        raise rl.InputError(
+            "--existing, --fixed-per and --seed go with --count or the options of design; for one site of your own, "
+            "use --at"
+        )
+    if designed and optimism is not None:
+        raise rl.InputError("the options of design go with --criterion nominal or minimax, not with --optimism")
+    keywords = designing.parse(facilities, criterion) | solving.keywords()
+    offered = optimism is None and criterion in (None, CriterionName.NOMINAL, CriterionName.MINIMAX)
+    several = facilities != Facilities()
+    settings = facilities.list_reading(designed or (several and offered))
+    loaded = reading.load(file, facilities.existing, designing.suppliers, **settings)
+    if not (designed := designed or (several and offered and bool(list_figures(loaded)))):
+        warn_of_unused_figures(loaded, "with --count, and the criterion nominal or minimax, it is a design that uses")
     problem, existing = loaded.problem, loaded.existing
     x = None if at is None else flags.site(at, problem)
     destinations.check_destination(page, loaded.inputs, (".html", ".htm"))
     about = reports.About(loaded.title, loaded.description, loaded.notes, loaded.warnings)
     with terminal.progress("Reporting") as advance:
-        if facilities.count is None:
+        if designed:
+            made = reports.render_design(designing.solve(loaded, facilities, keywords, advance), about)
+        elif facilities.count is None:
             made = report_site(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
         else:
             context = Context(solving.time_limit)
@@ -62,3 +78,15 @@ def report(
     warn_of_water(problem, made.sites)
     if not made.proven:
         raise typer.Exit(terminal.NOT_PROVEN)
+
+
+def _asks_for_design(facilities: Facilities, designing: Designing) -> bool:
+    """Whether the options go beyond those of `locate`. The sites' own fixed costs and capacities also make a design."""
+    if designing != Designing():
+        return True
+    if facilities.count is None:
+        return facilities.fixed_cost is not None
+    counts = parse_span("--count", facilities.count)
+    if isinstance(counts, int):
+        return counts == 0 or facilities.fixed_cost is not None
+    return counts is None or 0 in counts

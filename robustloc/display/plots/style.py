@@ -48,6 +48,8 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "hindsight": {"marker": "v", "ms": 8, "mec": INK, "mfc": "white", "mew": 1.1},
     "facility": {"marker": "*", "ms": 16, "mec": INK, "mfc": GOLD, "mew": 1.0},
     "existing": {"marker": "s", "ms": 9, "mec": INK, "mfc": GOLD, "mew": 1.3},
+    "closed": {"marker": "X", "ms": 11, "mec": RED, "mfc": "white", "mew": 1.4},
+    "supplier": {"marker": "^", "ms": 12, "mec": INK, "mfc": INK, "mew": 1.0},
     "better": {"marker": "P", "ms": 8, "mec": INK, "mfc": "white", "mew": 1.1},
 }
 STROKES: dict[str, dict[str, Any]] = {

@@ -23,6 +23,8 @@ LABELS = {
     "hindsight": "Best site in hindsight",
     "facility": "New facility",
     "existing": "Existing facility",
+    "closed": "Closed",
+    "supplier": "Supplier",
 }
 """The kinds of site. Each has its own symbol."""
 

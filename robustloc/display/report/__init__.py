@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from robustloc.arrays import Array
+from robustloc.display.presenters.kinds.design import DesignPresenter
 from robustloc.display.presenters.kinds.network import NetworkPresenter
 from robustloc.display.wording import place
 
@@ -58,3 +59,15 @@ def render_networks(study: NetworkStudy, about: About) -> Report:
     html = page(title, body, proven=proven, warnings=about.warnings, geographic=chosen.problem.geographic)
     recommended = "no new facility" if study.findings.count_rule == "loss" else chosen.heading
     return Report(html=html, proven=proven, recommended=recommended, sites=chosen.sites())
+
+
+def render_design(design: DesignPresenter, about: About) -> Report:
+    """The page for a design."""
+    from robustloc.display.report.design import list_design_sections
+    from robustloc.display.report.page import page
+
+    body, proven = list_design_sections(design, about.description, about.notes), design.result.status == "optimal"
+    title = about.title or "Which facilities to open, keep and close"
+    html = page(title, body, proven=proven, warnings=about.warnings, geographic=design.problem.geographic)
+    recommended = "today's network" if design.words.is_today else f"to {design.words.heading.lower()}"
+    return Report(html=html, proven=proven, recommended=recommended, sites=design.sites())

@@ -31,6 +31,7 @@ from robustloc.files.tables import (
     numbers,
     places,
     rows,
+    site_figures,
     site_lists,
 )
 from robustloc.files.tables.entries import DataRows
@@ -74,6 +75,8 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
     names = entries.names()
     if looked_up and names is None and "name" not in settings.columns:
         names = looked_up.name_rows(entries.rows)
+    titled = "weight" in entries.used and settings.history is None
+    period = site_figures.find_period(entries.grid.headers[entries.used["weight"]]) if titled else None
     derived = [role for role in weights if weights[role] is not entries.values.get(role)]
     entries = replace(entries, used={role: j for role, j in entries.used.items() if role not in derived})
     return DemandPoints(
@@ -85,6 +88,8 @@ def read_points(grid: Grid, settings: Settings, journal: Journal) -> DemandPoint
         metres,
         radius_metres,
         located=settings.columns.get("x") != roles.PLACEHOLDER,
+        period=period,
+        figures=site_figures.read_figures(entries, settings, journal) if settings.beside else {},
     )
 
 
@@ -107,7 +112,8 @@ def _read_rows(
         used |= history.find_amount_column(grid, used, journal)
     if settings.beside and "name" not in used:
         used |= site_lists.find_name_column(grid, used)
-    columns.report_columns(grid, used, journal)
+    figures = site_figures.find_figure_columns(grid, used.values()) if settings.beside else {}
+    columns.report_columns(grid, used | {name: found[0] for name, found in figures.items() if found}, journal)
     filled = any(grid.is_filled(used[axis]) or rows.find_failed_rows(grid, [used[axis]]).any() for axis in axes)
     if not (filled or looked_up):
         header.require_no_addresses(grid, [used[axis] for axis in axes])

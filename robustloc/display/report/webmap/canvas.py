@@ -24,6 +24,7 @@ _REACH = 30.0
 """How many times their own extent flat data are surrounded by their region."""
 _MARKERS = {
     "s": "square",
+    "X": "square_x",
     "^": "triangle",
     "v": "inverted_triangle",
     "x": "x",
