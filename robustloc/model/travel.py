@@ -53,7 +53,7 @@ class DistanceMatrix(ReadOnly):
                 "the table of distances lacks the ways from the suppliers to the sites; read it from roads together "
                 "with the suppliers, or add each site's inbound distance to its distances and leave out suppliers"
             )
-        return self.supply[np.ix_(self.find_rows(sites), [known.index(place) for place in suppliers.tolist()])]
+        return self.supply[self.find_rows(sites)][:, [known.index(place) for place in suppliers.tolist()]]
 
     def check(self, candidates: Sites | None, counted: Mask, names: Sequence[str] | None) -> None:
         """Raises `InputError` unless it holds the candidates, and a route to each customer who is `counted`."""
