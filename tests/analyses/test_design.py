@@ -230,3 +230,19 @@ def test_the_fewest_sites_anywhere_lie_between_the_customers():
 def test_what_no_sites_anywhere_can_meet_is_named(ask, words):
     with pytest.raises(rl.InputError, match=words):
         rl.design(rl.Problem([[0, 0], [10, 0]], [3, 1], names=["Ash", "Elm"]), **ask)
+
+
+@pytest.mark.parametrize("margin", [1e-8, -1e-8])
+def test_quick_geodesics_keep_the_bound_true_and_the_service_distance_exact(margin, monkeypatch):
+    monkeypatch.setattr(brief, "MOST_EXACT_GEODESICS", 0)
+    points, sites = np.array([[0.0, 0], [9, 40]]), np.array([[0.0, 1], [5, 22]])
+    d = measure("globe", points, sites)
+    problem = rl.Problem.from_lonlat(*points.T, [3, 1], region=rl.Sites(sites))
+    found = rl.design(problem, 1, within=d[1, 0] * (1 + margin))
+    assert found.value == pytest.approx([3, 1] @ d[:, int(margin < 0)], rel=1e-12)
+    assert found.value * (1 - 1e-3) <= found.bound <= found.value
+
+
+def test_a_design_may_cost_nothing():
+    found = rl.design(rl.Problem([0, 4, 9], region=rl.Sites([0, 4, 9])), within=0)
+    assert (len(found.x), found.value, found.status) == (3, 0, "optimal")

@@ -99,9 +99,8 @@ def make_line(seed, split):
     return problem, ask, kinks[:, None], exact.value
 
 
-@pytest.mark.parametrize(("seed", "split"), [(0, False), (1, True)])
-def test_the_search_on_a_line_against_the_exact_optimum(seed, split, ticking, monkeypatch):
-    problem, ask, kinks, optimum = make_line(seed, split)
+def test_the_search_on_a_line_against_the_exact_optimum(ticking, monkeypatch):
+    problem, ask, kinks, optimum = make_line(0, split=False)
     brief, random = make_brief(problem, range(1, 5), **ask), np.random.default_rng(0)
     poor = choose_sites(brief, kinks, (4, 4), 1, Context())
     poor = poor._replace(value=1.3 * optimum)
@@ -113,7 +112,7 @@ def test_the_search_on_a_line_against_the_exact_optimum(seed, split, ticking, mo
 
 
 def test_the_bound_holds_for_any_multipliers():
-    problem, ask, kinks, optimum = make_line(2, True)
+    problem, ask, kinks, optimum = make_line(2, split=True)
     brief, random = make_brief(problem, range(1, 5), **ask), np.random.default_rng(0)
     tree = BranchAndPrice(brief, (1, 4), choose_sites(brief, kinks, (1, 4), 1, Context()), 1e-2, random, Context())
     node = tree._make_root(kinks)

@@ -22,11 +22,13 @@ from robustloc.errors import InputError
 from robustloc.geometry.regions import Sites
 from robustloc.model.problem import Problem, matrix_of, price_weights, scenarios_of, space_of
 from robustloc.model.scenarios import as_dense
-from robustloc.model.spaces import Space
+from robustloc.model.spaces import Globe, Space
 from robustloc.solvers.discrete.model import SLACK, Cover, Model
 
 MOST_PAIRS = 40_000_000
 """The search keeps several numbers for each pair of a customer and a site, which makes about 3 GB for so many."""
+MOST_EXACT_GEODESICS = 200_000
+"""More would take a good part of a second."""
 
 
 class Facilities(NamedTuple):
@@ -196,11 +198,22 @@ class Brief:
             return travel.measure_supply(sites, self.suppliers.points)
         return self.measure_legs(self.space.inward(sites))
 
+    def _tabulate(self, sites: Array) -> Array:
+        """The (k, m) distances. Many geodesics are quick ones less their error, and exact near the service distance."""
+        space, rough = self.space, self.space.surface.rough
+        if not isinstance(space, Globe) or len(sites) * len(self.price) <= MOST_EXACT_GEODESICS:
+            return space.tabulate(sites)
+        table = np.array([rough.distances(rough.embed(site[None]), space.roughly_embedded) for site in sites])
+        table *= 1 - rough.error[0]
+        site, who = np.nonzero((table <= self.reach) & (table * (1 + 3 * rough.error[0]) >= self.reach))
+        table[site, who] = space.surface.distances(space.surface.embed(sites[site]), space.embedded[:, who])
+        return table
+
     def build_model(self, new: Facilities, count: tuple[int, int], close: tuple[int, int]) -> Model:
         """The problem on a cost matrix whose sites are the existing facilities and then these new ones."""
         sites = self.standing.extend(new)
         self.require_memory(len(sites.points))
-        distances, supply = self.space.tabulate(sites.points), self.measure_supply(sites.points).min(axis=1)
+        distances, supply = self._tabulate(sites.points), self.measure_supply(sites.points).min(axis=1)
         cover = (
             None if self.limits.within is None else Cover((distances <= self.reach).T, self.problem.weight, self.need)
         )
