@@ -1,6 +1,7 @@
 """The bound for new facilities anywhere, term by term, and the whole search against exact solutions."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from robustloc.analyses.design.arguments import parse_brief, parse_limits
 from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.geometry.cells import Boxes
 from robustloc.solvers.context import Context
-from robustloc.solvers.discrete.model import FREE
+from robustloc.solvers.discrete.model import FREE, OPEN
 
 
 def make_brief(problem, count, existing=None, close=0, fixed_cost=0, capacity=None, suppliers=None, **ask):
@@ -125,3 +126,34 @@ def test_the_bound_holds_for_any_multipliers():
         relaxation = replace(node.relaxation, multipliers=moved)
         highest = prove_profit(relaxation, node.pool, 0.0, 1e-3, Context())[0]
         assert relaxation.compute_bound(relaxation.price_columns(node.old, new=False), highest) <= optimum
+
+
+def test_the_cells_reach_as_far_as_a_customer_pays():
+    brief = make_brief(rl.Problem([0, 1], region=rl.Box([5], [60])), 1)
+    restrictions = Restrictions((1, 1), np.arange(0), BoxConstraints.empty(1))
+    relaxation = Relaxation(brief, restrictions, np.array([6.0, 7.0, 0.0]), whole=False)
+    pool = Columns(np.array([[60.0]]), np.array([np.inf]), np.ones((1, 1)))
+    assert prove_profit(relaxation, pool, 0.0, 1e-6, Context())[0] == pytest.approx(1 + 3, rel=1e-5)
+
+
+def test_whole_customers_earn_what_the_best_subset_does():
+    random = np.random.default_rng(0)
+    points, weight, prices = random.uniform(0, 5, 8), random.uniform(1, 3, 8), random.uniform(5, 15, 8)
+    brief = make_brief(rl.Problem(points, weight), 3, capacity=6)
+    restrictions = Restrictions((3, 3), np.arange(0), BoxConstraints.empty(1))
+    columns = Columns(np.arange(6.0)[:, None], np.full(6, 6.0), np.ones((6, 1)))
+    subsets = np.array([subset for subset in product([0, 1], repeat=8) if subset @ weight <= 6])
+    best = (subsets @ (prices - weight * np.abs(columns.sites - points)).T).max(axis=0)
+    found = Relaxation(brief, restrictions, np.append(prices, 0), whole=True).price_columns(columns)
+    assert found == pytest.approx(best)
+
+
+@pytest.mark.parametrize("highest", [1.0, 9.0])
+def test_the_bound_is_the_least_over_all_counts_and_closures(highest):
+    old, earned = rl.Sites([0, 1, 2, 3], fixed_cost=5), np.array([9.0, 1, 2, 4])
+    brief = make_brief(rl.Problem([0, 1], [3, 1]), range(1, 4), old, range(1, 3), 4, within=1, cover=0.75)
+    restrictions = Restrictions((1, 3), np.array([FREE, OPEN, FREE, FREE]), BoxConstraints.empty(1))
+    relaxation = Relaxation(brief, restrictions, np.array([6.0, 7.0, 2.0]), whole=False)
+    allowed = [kept for kept in product([0, 1], repeat=4) if kept[1] and sum(kept) in (2, 3)]
+    least = min(kept @ (5 - earned) + count * (4 - highest) for kept in allowed for count in (1, 2, 3))
+    assert relaxation.compute_bound(earned, highest) == pytest.approx(6 + 7 - 2 * 1 + least)
