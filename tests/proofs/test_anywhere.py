@@ -118,7 +118,7 @@ def test_the_bound_holds_for_any_multipliers():
     tree = BranchAndPrice(brief, (1, 4), choose_sites(brief, kinks, (1, 4), 1, Context()), 1e-2, random, Context())
     node = tree._make_root(kinks)
     for _ in range(16):
-        node.run_round(optimum, np.inf, random, Context())
+        node.run_round(1.02 * optimum, 1.01 * optimum, random, Context())
     assert (node.relaxation.restrictions.state == FREE).all()
     assert 0.9 * optimum <= node.bound <= optimum * (1 + 1e-6)
     for spread in np.repeat([0.02, 0.2, 1], 5):

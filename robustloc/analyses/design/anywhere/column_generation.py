@@ -58,11 +58,12 @@ class Node:
         old_profits = relaxation.price_columns(self.old, new=False)
         profits = self._breed_columns(random, context)
         estimate = relaxation.compute_bound(old_profits, profits.max())
-        gap = max(value - max(estimate, self._estimate), value - cutoff)
+        aim = min(value - cutoff, TUNING.coarsest_aim * value)
+        gap = max(cutoff - max(estimate, self._estimate), 0.0) + aim
         stalled = self._stalls >= 2 and self.level * value <= TUNING.last_level * gap and self._meets_boxes()
         due = not self.rounds % TUNING.proof_period or context.left < 3 * self._seconds
         if stalled or due or estimate > cutoff:
-            slack = TUNING.proof_slack * max(value - estimate, value - cutoff)
+            slack = TUNING.proof_slack * gap
             slack = max(min(slack, (estimate - cutoff) / 2), slack / 5) if estimate > cutoff else slack
             most = max(relaxation.restrictions.count[1], 1)
             highest, found = prove_profit(relaxation, self.pool, profits.max(), slack / most, context)

@@ -206,7 +206,9 @@ class BranchAndPrice:
             self._make_columns(brief.standing.points, brief.standing.capacity),
             self._make_columns(np.vstack([new, sites]), brief.offered.capacity),
         )
-        relaxation = Relaxation(brief, restrictions, np.append(prices, 0.0), whole)
+        # Where only facilities cost anything, the cover is all that makes one worth opening.
+        charge = 2 * prices.sum() / brief.need if brief.counting and np.isfinite(brief.reach) and brief.need else 0.0
+        relaxation = Relaxation(brief, restrictions, np.append(prices, charge), whole)
         plain = replace(relaxation, multipliers=np.zeros(m + 1)).compute_bound(np.zeros(old), 0.0)
         return Node(relaxation, standing, pool, np.ones(old), shares, length, plain)
 

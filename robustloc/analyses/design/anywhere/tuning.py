@@ -46,6 +46,7 @@ class Tuning:
     # Smoothing, whose level is relative to the incumbent's cost. It lowers the bound by a few times that level.
     first_level: float = 1e-2  # The first node starts at this level.
     last_level: float = 0.04  # A node ends when it stalls at this share of its gap.
+    coarsest_aim: float = 0.02  # That gap is what the bound lacks, plus the tolerance up to this share of the cost.
     least_gain: float = 0.2  # A round that gains less than this share of the level has stalled.
     trust_radius: tuple[float, float] = (3.0, 0.3)  # A multiplier moves by 3 √level of itself, and at most by 30%.
     adam_lengths: tuple[float, float] = (0.3, 0.01)  # Adam's first and last step, as shares of that radius.
