@@ -9,7 +9,7 @@ import pytest
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.heuristics import Heuristics
 from robustloc.solvers.discrete.knapsacks import Items, pack_fractions, pack_whole
-from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, presolve
+from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, Model, presolve
 from robustloc.solvers.discrete.record import Record
 from robustloc.solvers.discrete.relaxation import Relaxation, bound_pairs, counts_allow, measure_penalties
 from robustloc.solvers.discrete.solve import solve_discrete
@@ -92,6 +92,15 @@ def test_what_a_wide_tolerance_sets_aside_still_counts_in_the_bound(seed, monkey
     shares = 1.0 * (choices[poor, :, None] == sites)
     answer = solve_discrete(model, tol, Context(), start=sites, start_shares=shares, tuning=tuning)
     assert answer.stop is Stop.PROVEN and answer.bound <= costs.min() * (1 + 1e-9)
+
+
+def test_a_dear_pair_is_kept_for_a_small_share(monkeypatch):
+    """The cheap site holds 99% of the only customer, and the multipliers stay at their first guess."""
+    model = Model(np.array([[1.0, 100]]), np.zeros(2), (2, 2), np.array([0.99, 1]), np.ones((1, 1)), split=True)
+    monkeypatch.setattr(Heuristics, "try_sites", lambda *arguments: None)
+    start = {"start": np.arange(2), "start_shares": np.array([[0.98, 0.02]])}
+    answer = solve_discrete(model, 1e-6, Context(), **start, tuning=Tuning(steps=0))
+    assert answer.value == pytest.approx(1.99) == answer.bound
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 4])
