@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from robustloc.analyses.design.result import Design
 from robustloc.arrays import Array, Index
+from robustloc.errors import InputError, SolverError
 from robustloc.model.problem import Problem
+from robustloc.solvers.context import Context
 from robustloc.studies.service import choose_round_distances, make_names_unique
 
 _SLACK = 1 + 1e-9
@@ -19,6 +21,8 @@ _SLACK = 1 + 1e-9
 class DesignService:
     """Means and shares go by the stated weights."""
 
+    today: Design | None
+    """The network to compare with. If the design has no `baseline`, this one misses the service distance."""
     names: list[str]
     """The open facilities' names. No two are alike, nor like one in `closed`, since files refer to them by name."""
     closed: list[str]
@@ -37,7 +41,22 @@ class DesignService:
     """The service distance and a few round ones, each with the share of demand within it, and that share today."""
 
 
-def measure_design_service(problem: Problem, design: Design) -> DesignService:
+def solve_today_without_service(problem: Problem, design: Design, context: Context) -> Design | None:
+    """Today's network has a cost even if it misses the service distance. It has none if it lacks capacity or routes."""
+    from robustloc.analyses.design.arguments import parse_brief
+    from robustloc.analyses.design.solve import CANDIDATES_TOL, solve_design
+
+    if design.baseline is not None or not design.standing or design.limits.within is None or context.expired:
+        return None
+    limits = replace(design.limits, count=(0, 0), close=(0, 0), within=None, cover=1.0)
+    try:
+        brief = parse_brief(problem, limits, design.standing, 0, None, design.suppliers, 0)
+        return solve_design(brief, CANDIDATES_TOL, context.with_progress(None))
+    except (InputError, SolverError):
+        return None
+
+
+def measure_design_service(problem: Problem, design: Design, today: Design | None) -> DesignService:
     pairs, count, limit = design.shares.tocoo(), len(design.x), design.limits.within
     carried = _weigh_pairs(problem, design)
     demand, greatest = np.bincount(pairs.col, carried, count), np.full(count, np.nan)
@@ -49,6 +68,7 @@ def measure_design_service(problem: Problem, design: Design) -> DesignService:
     limits = sorted({*choose_round_distances(design.distances, carried), *([] if limit is None else [limit])})
     travelled = np.bincount(pairs.col, carried * np.where(carried > 0, design.distances, 0), count)
     return DesignService(
+        today=today,
         names=names[:count],
         closed=names[count:],
         customers=np.asarray(np.bincount(pairs.col, minlength=count)),
@@ -57,10 +77,7 @@ def measure_design_service(problem: Problem, design: Design) -> DesignService:
         main=np.asarray(design.shares.argmax(axis=1)).ravel(),
         too_far=too_far,
         outside=outside[np.argsort(-problem.weight[outside], kind="stable")].tolist(),
-        within=[
-            (d, _measure_share(problem, design, d), design.today and _measure_share(problem, design.today, d))
-            for d in limits
-        ],
+        within=[(d, _measure_share(problem, design, d), today and _measure_share(problem, today, d)) for d in limits],
     )
 
 

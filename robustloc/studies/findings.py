@@ -24,7 +24,7 @@ from robustloc.arrays import Array
 from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz, WorstScenario
 from robustloc.model.problem import Problem, confined, matrix_of, scenarios_of, space_of
 from robustloc.solvers.context import Context
-from robustloc.studies.design import DesignService, measure_design_service
+from robustloc.studies.design import DesignService, measure_design_service, solve_today_without_service
 from robustloc.studies.landmarks import SPARE_SECONDS, solve_aside
 from robustloc.studies.past import Overstatement, Past, add_hindsight, find_overstatement, study_past
 from robustloc.studies.restriction import Restriction, price_region, price_region_for_regret
@@ -71,8 +71,7 @@ class Findings:
 def measure_result(problem: Problem, result: Result, asked: Findings, names: Sequence[str] = ()) -> Findings:
     """Adds what the result's files hold, which takes no search. `names` are those of the existing facilities."""
     if isinstance(result, Design):
-        past = study_past(problem, [result, *filter(None, [result.today])]) if scenarios_of(problem) else None
-        return replace(asked, design=measure_design_service(problem, result), past=past)
+        return _compare_design(problem, result, result.today, asked)
     if not isinstance(result, Network):
         return asked
     service = measure_service(problem, result, asked.criterion or MINIMAX, names)
@@ -88,9 +87,10 @@ def explain_result(
     """Adds what a picture of the result shows, and with `summary` also what only its summary says."""
     if isinstance(result, Solution | Frontier) and result.extended:
         return found  # its costs hold the user's terms, so they cannot be compared with those of other sites
-    if isinstance(result, Design):
-        return found  # it is compared with today's network, which it holds itself
     context = context.at_most(SPARE_SECONDS)
+    if isinstance(result, Design):
+        today = solve_today_without_service(problem, result, context)
+        return _compare_design(problem, result, today, found) if today else found
     compared = isinstance(result, Solution) and found.criterion != NOMINAL and not context.expired
     if isinstance(result, Frontier) or (summary and (compared or isinstance(result, Regret))):
         found = replace(found, nominal=solve_aside(problem, NOMINAL, context))
@@ -108,6 +108,11 @@ def explain_result(
     if summary and matrix_of(problem) and not context.expired:
         found = replace(found, roads=compare_with_straight_lines(problem, result, found.criterion, context))
     return replace(found, in_proportion=in_proportion(problem))
+
+
+def _compare_design(problem: Problem, design: Design, today: Design | None, found: Findings) -> Findings:
+    past = study_past(problem, [design, today] if today else [design]) if scenarios_of(problem) else None
+    return replace(found, design=measure_design_service(problem, design, today), past=past)
 
 
 def check_ranges(problem: Problem, result: Result, criterion: Criterion | None) -> Overstatement | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +21,7 @@ from robustloc.display import report as reports
 from robustloc.files import destinations
 from robustloc.model.problem import has_history
 from robustloc.solvers.context import Context
+from robustloc.studies.findings import explain_result
 from robustloc.studies.networks import study_networks
 
 ORDER = 35
@@ -62,7 +64,10 @@ def report(
     about = reports.About(loaded.title, loaded.description, loaded.notes, loaded.warnings)
     with terminal.progress("Reporting") as advance:
         if designed:
-            made = reports.render_design(designing.solve(loaded, facilities, keywords, advance), about)
+            context = Context(solving.time_limit)
+            design = designing.solve(loaded, facilities, keywords, advance)
+            findings = explain_result(problem, design.result, design.findings, context)
+            made = reports.render_design(replace(design, findings=findings), about)
         elif facilities.count is None:
             made = report_site(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
         else:

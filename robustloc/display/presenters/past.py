@@ -10,6 +10,7 @@ import numpy as np
 from robustloc.analyses.replay.result import Replay
 from robustloc.analyses.results import Interval
 from robustloc.arrays import Array
+from robustloc.display.money import count_periods_a_year, format_money, label_cost
 from robustloc.display.presenters.drawing import Bars, Curve, Line, Look, Panel
 from robustloc.display.presenters.summary import Facts, cost_range, name_period
 from robustloc.display.wording import amount, percent, rough, span
@@ -24,25 +25,34 @@ _MOST_BARS = 20
 def describe_costs(problem: Problem, past: Past | None, costs: Interval, digits: int) -> Facts:
     """A result's costs. The real ones lead if there are any, and the ranges' best and worst case follow."""
     if not past:
-        return [("Cost", cost_range(costs, digits))]
-    ranges = ("Ranges", f"{cost_range(costs, digits)}, with every customer at its extreme at once")
+        facts, periods = [("Cost", cost_range(problem, costs, digits))], count_periods_a_year(problem)
+        return facts + (
+            [("Per year", cost_range(problem, (periods * costs[0], periods * costs[1]), 4))] if periods else []
+        )
+    ranges = ("Ranges", f"{cost_range(problem, costs, digits)}, with every customer at its extreme at once")
     return [*describe_replay(problem, past.replays[0]), *describe_changes(problem, past), ranges]
 
 
 def describe_replay(problem: Problem, replay: Replay) -> Facts:
     period, costs, names = name_period(problem), replay.costs, replay.names
-    text = f"{amount(costs.mean(), 4)} in the mean {period}"
+    text = f"{format_money(problem, costs.mean(), 4)} in the mean {period}"
     if costs.min() < costs.max() * (1 - 1e-9):
         low, high = (f"{amount(costs[row], 4)} ({names[row]})" for row in (costs.argmin(), costs.argmax()))
         text += f"; from {low} to {high}"
-    facts = [("Cost", text)]
+    facts = [("Cost", text), *describe_year(problem, costs.mean())]
     if replay.regrets is not None and 0 < costs.sum() < math.inf and replay.regrets.max() > 1e-6 * costs.max():
         row, saved = replay.regrets.argmax(), percent(replay.regrets.sum() / costs.sum())
-        most = f"{amount(replay.regrets[row], 4)} ({names[row]})"
+        most = f"{format_money(problem, replay.regrets[row], 4)} ({names[row]})"
         facts.append(
             ("Hindsight", f"the best site for each {period} would have saved {saved} in all, and at most {most}")
         )
     return facts
+
+
+def describe_year(problem: Problem, cost: float, whose: str = "") -> Facts:
+    """A period's cost as a yearly amount, if the period is known and shorter."""
+    periods = count_periods_a_year(problem)
+    return [("Per year", f"{format_money(problem, periods * cost, 4)} {whose}".rstrip())] if periods else []
 
 
 def describe_changes(problem: Problem, past: Past) -> Facts:
@@ -66,7 +76,9 @@ def describe_overstatement(problem: Problem, found: Overstatement, remedy: str) 
         f"{amount(stated / real, 2)} times the demand of the busiest {period}"
     )
     if worst > costliest:
-        text += f" and costs {amount(worst, 4)}, where the costliest {period} cost {amount(costliest, 4)}"
+        text += (
+            f" and costs {format_money(problem, worst, 4)}, where the costliest {period} cost {amount(costliest, 4)}"
+        )
     return f"{text}. {remedy}"
 
 
@@ -81,7 +93,8 @@ def chart_replays(problem: Problem, replays: Mapping[str, Replay]) -> Panel:
     floor = None if first.regrets is None else first.costs - first.regrets
     label = f"Best site for each {name_period(problem)}"
     if not require_scenarios(problem, "replay").history and len(first.names) <= _MOST_BARS:
-        axis, costs = f"Cost in each scenario ({next(iter(replays)).lower()})", np.nan_to_num(first.costs, posinf=0.0)
+        axis = label_cost(problem, f"Cost in each scenario ({next(iter(replays)).lower()})")
+        costs = np.nan_to_num(first.costs, posinf=0.0)
         ticks = [] if floor is None else floor.tolist()
         return Bars(axis=axis, labels=first.names, high=costs.tolist(), ticks=ticks, ticks_label=label * bool(ticks))
     costs_by_label = {name: replay.costs for name, replay in replays.items()}
@@ -94,7 +107,7 @@ def chart_periods(
     times, period = np.arange(len(names)), name_period(problem)
     lines = [Line(np.c_[times, own], label, look) for (label, own), look in zip(costs.items(), _LOOKS, strict=False)]
     lines += [Line(np.c_[times, floor[1]], floor[0], "bound")] if floor else []
-    return Curve(x_axis=period.capitalize(), y_axis=f"Cost per {period}", lines=lines, counts=True, x_names=names)
+    return Curve(x_axis=period.capitalize(), y_axis=label_cost(problem), lines=lines, counts=True, x_names=names)
 
 
 def _describe_step(problem: Problem, step: Array) -> str:

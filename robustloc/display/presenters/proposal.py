@@ -56,7 +56,7 @@ class Proposal:
         return [*parts, [*self.describe_limits(), *self.describe_past(), *self.describe_proof()]]
 
     def compare_with_today(self) -> Facts:
-        problem, design, today = self.problem, self.design, self.design.baseline
+        problem, design, today = self.problem, self.design, self.service.today and self.service.today.value
         if self.is_today:
             return [("Today", money.describe_cost(problem, design.value))]
         facts = [("Proposal", money.describe_cost(problem, design.value))]
@@ -64,9 +64,10 @@ class Proposal:
             shortfall = design.today_shortfall
             return [("Today", f"has no cost to compare: {shortfall}"), *facts] if shortfall else facts
         saving = today - design.value
-        words = money.describe_cost(problem, abs(saving)) + (f", or {percent(abs(saving) / today)}" if today else "")
+        words = money.describe_cost(problem, abs(saving), 4) + (f", or {percent(abs(saving) / today)}" if today else "")
         words = words if saving >= 0 else f"none: it costs more, by {words}"
-        return [("Today", money.describe_cost(problem, today)), *facts, ("Saving", words)]
+        misses = ", but it misses the service distance" * (design.baseline is None)
+        return [("Today", money.describe_cost(problem, today) + misses), *facts, ("Saving", words)]
 
     def list_changes(self) -> Facts:
         """A new site is given by its name if it is a named candidate, and otherwise with its place."""
@@ -82,7 +83,7 @@ class Proposal:
 
     def tabulate_costs(self) -> Table:
         design = self.design
-        shown = {"Today": design} if self.is_today else {"Today": design.today, "Proposal": design}
+        shown = {"Today": design} if self.is_today else {"Today": self.service.today, "Proposal": design}
         columns = {name: np.array([*each.costs.values(), each.value]) for name, each in shown.items() if each}
         if len(columns) == 2:
             columns["Saving"] = columns["Today"] - columns["Proposal"]
@@ -136,7 +137,7 @@ class Proposal:
         if design.suppliers and (names := design.suppliers.names) and design.supplier is not None:
             sources = _list_names([names[row] for row in np.unique(design.supplier)])
             facts.append(("Supply", f"from {sources}, at {amount(limits.inbound)} times the outbound rate"))
-        if design.costs["fixed"] or (design.today and design.today.costs["fixed"]):
+        if design.costs["fixed"] or (self.service.today and self.service.today.costs["fixed"]):
             period = period_of(problem)
             text = f"are counted per {period}, as transport is" if period else "count for the same period as the demand"
             facts.append(("Fixed costs", text))
@@ -164,7 +165,7 @@ class Proposal:
             )
         rivals = "no design with so many facilities" if facts else "no design that meets the limits"
         bound = f"{rivals} costs less than {money.format_cost(self.problem, design.bound, 8)}"
-        facts.append(("Bound", bound + "; this rests on HiGHS's branch and bound" * design.by_highs))
+        facts.append(("Bound", f"{bound}; this rests on HiGHS's branch and bound" if design.by_highs else bound))
         return [*facts, ("Optimality", f"{PROOF[design.status]}, gap {design.gap:.1g} ({design.seconds:.2f} s)")]
 
 

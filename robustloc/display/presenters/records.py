@@ -44,6 +44,11 @@ def customer_names(problem: Problem) -> Sequence[str]:
     return problem.names or [str(row) for row in range(1, len(problem.points) + 1)]
 
 
+def locate_customer(problem: Problem, point: Array) -> Array | None:
+    """The vertices of a customer's record. Without coordinates it has none, since its point is only a placeholder."""
+    return point[None] if has_coordinates(problem) else None
+
+
 def fields(result: Any, *names: str) -> dict[str, Any]:
     """These fields of a result and its status, as properties."""
     return {name: getattr(result, name) for name in (*names, "status")}
@@ -55,7 +60,7 @@ def costs(interval: Any) -> dict[str, Any]:
 
 def scenario_records(problem: Problem, scenario: Scenario) -> Iterator[Record]:
     for name, point, weight in zip(customer_names(problem), scenario.points, scenario.weights, strict=True):
-        yield Record("scenario", point[None], {"name": name, "weight": weight})
+        yield Record("scenario", locate_customer(problem, point), {"name": name, "weight": weight})
 
 
 def tabulate_records(records: Iterable[Record], problem: Problem) -> Rows:

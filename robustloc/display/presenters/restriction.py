@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from robustloc.display.money import describe_cost
 from robustloc.display.presenters.summary import Facts, Part, Table
 from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place
 from robustloc.model.problem import Problem, confined, space_of
@@ -40,7 +41,12 @@ def _describe_price(problem: Problem, restriction: Restriction) -> Facts:
     if allowed.value <= free.value * (1 + _SAME):
         return [("Restriction", f"costs nothing: the lowest {cost} is as low as without it{doubt}")]
     share = f" (+{percent(allowed.value / free.value - 1)})" if free.value > _SAME * allowed.value else ""
-    facts = [("Restriction", f"adds {amount(allowed.value - free.value, 4)}{share} to the lowest {cost}{doubt}")]
+    facts = [
+        (
+            "Restriction",
+            f"adds {describe_cost(problem, allowed.value - free.value, 4)}{share} to the lowest {cost}{doubt}",
+        )
+    ]
     if free.x.ndim == 1:
         where = ", ".join(filter(None, [place(problem, free.x), nearest(confined(problem, ()), free.x)]))
         facts.append(("Without it", f"the {restriction.criterion.name} site is " * restriction.borrowed + where))

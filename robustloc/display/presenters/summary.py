@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from robustloc.analyses.results import Interval, Result
 from robustloc.arrays import Array
+from robustloc.display.money import cost_unit, format_money
 from robustloc.display.wording import amount, distance_unit, nearest, place
 from robustloc.model.problem import Problem, matrix_of, scenarios_of
 
@@ -57,7 +58,8 @@ def about(problem: Problem) -> str:
     if scenarios := scenarios_of(problem):
         period = name_period(problem)
         text += f"; {len(scenarios):,} {period}{'s' * (len(scenarios) > 1)}"
-        text += f", costs per {period}" * scenarios.history
+    if unit := cost_unit(problem):
+        text += f"{',' if scenarios else ';'} costs {'in ' * bool(problem.currency)}{unit}"
     return text
 
 
@@ -80,8 +82,8 @@ def site(problem: Problem, x: Array) -> str:
     return ", ".join(filter(None, [place(problem, x), nearest(problem, x)]))
 
 
-def cost_range(costs: Interval, digits: int) -> str:
-    return f"{amount(costs[0], digits)} at best, {amount(costs[1], digits)} at worst"
+def cost_range(problem: Problem, costs: Interval, digits: int) -> str:
+    return f"{format_money(problem, costs[0], digits)} at best, {format_money(problem, costs[1], digits)} at worst"
 
 
 def customers(problem: Problem, rows: Sequence[int], most: int = _MOST_NAMES) -> str:

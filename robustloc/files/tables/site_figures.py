@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
@@ -21,7 +19,6 @@ from robustloc.model.scenarios import convert_period
 
 FIGURES = {"fixed_cost": "fixed cost", "capacity": "capacity"}
 """The keywords of `Sites`, which are topics of the languages too, and their words."""
-_SIGNS = r"(?i)^\s*(?:[€$£¥]|EUR|USD|GBP|CHF)\s*|\s*(?:[€$£¥]|EUR|USD|GBP|CHF)\s*$"
 _SCALED = re.compile(r"k|000s?|thousands?|millions?|mio|[kmt](?:eur|usd|gbp)|day|daily|hour|m2|sqm|sq|ft|sqft")
 """With such a word, a header's numbers are not plain money or demand for one of the known periods."""
 
@@ -74,8 +71,7 @@ def _read_column(entries: DataRows, name: str, column: int, settings: Settings, 
             f"the column {grid.label(column)} is in {quoted(odd)}; give it in full, per week, month, quarter or year"
             + ", and in the unit of the demand" * (name == "capacity")
         )
-    bare = grid.text.with_columns(pl.nth(column).str.replace_all(_SIGNS, ""))
-    values = numbers.parse(replace(grid, text=bare), {name: column}, settings.decimal, journal)[name][entries.rows]
+    values = numbers.parse(grid, {name: column}, settings.decimal, journal)[name][entries.rows]
     own = DataRows(grid, {name: column}, {name: values}, entries.rows)
     unlimited = own.cells(column).str.to_lowercase().is_in(["", "-", "inf", "∞", "none", "unlimited", "no limit"])
     free = unlimited.to_numpy() & np.isnan(values) & (name == "capacity")

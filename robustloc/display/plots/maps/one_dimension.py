@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 
 from robustloc.analyses.efficient_sets.intervals import half_widths
 from robustloc.arrays import Array
+from robustloc.display.money import label_cost
 from robustloc.display.plots import style, windows
 from robustloc.display.plots.maps.groups import Groups
 from robustloc.display.plots.maps.labels import Labels
@@ -56,7 +57,7 @@ class LineMap:
         for mark in self._scene.overlay.marks:
             curves = {"best_case": slice(0, 1), "minimax": slice(1, 2)}.get(mark.kind, slice(2))
             style.draw_symbol(ax, mark.kind, np.array([spot for _, spot in self.locate(mark.x)])[curves], mark.label)
-        style.label_axis(ax.yaxis, "Cost", 7)
+        style.label_axis(ax.yaxis, label_cost(self._scene.problem), 7)
         ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= ax.get_ylim()[1]])
 
     def _draw_hubs(self, at: Array) -> Any:

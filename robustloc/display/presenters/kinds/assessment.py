@@ -36,7 +36,7 @@ class AssessmentPresenter(Presenter[Assessment]):
         if result.better is not None:
             facts += [
                 ("Better site", site(problem, result.better)),
-                ("Its cost", cost_range(rival, digits)),
+                ("Its cost", cost_range(problem, rival, digits)),
                 ("", f"best case {change(rival[0], result.cost_interval[0])}"),
                 ("", f"worst case {change(rival[1], result.cost_interval[1])}"),
             ]

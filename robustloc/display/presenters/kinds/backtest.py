@@ -9,7 +9,7 @@ from robustloc.analyses.backtest.result import Backtest, Trial
 from robustloc.arrays import Array
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Bars, Overlay, Panel, mark
-from robustloc.display.presenters.past import chart_periods, describe_changes
+from robustloc.display.presenters.past import chart_periods, describe_changes, describe_year
 from robustloc.display.presenters.records import Record, fields
 from robustloc.display.presenters.summary import PROOF, Summary, Table, join_words, name_period, site
 from robustloc.display.wording import amount, percent
@@ -34,6 +34,7 @@ class BacktestPresenter(Presenter[Backtest]):
             ("Verdict", self._conclude()),
             ("Fitted on", _describe_periods(result.fitted, period)),
             ("Costed on", _describe_periods(result.held_out, period)),
+            *describe_year(problem, result.rows[0].costs.mean(), "at the nominal site, going by those"),
             *(describe_changes(problem, self.findings.past) if self.findings.past else []),
         ]
         figures = [

@@ -9,11 +9,12 @@ import numpy as np
 from robustloc.analyses.regret.result import Comparison, Row
 from robustloc.analyses.results import Recommendation
 from robustloc.arrays import Array
+from robustloc.display.money import label_cost
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import LABELS, Bars, Basis, Mark, Overlay, Panel, mark
 from robustloc.display.presenters.kinds.recommendation import RECOMMENDED, describe_advice, mark_advice, record_advice
 from robustloc.display.presenters.kinds.regret import DRIVERS, describe_drivers
-from robustloc.display.presenters.past import chart_replays, describe_changes
+from robustloc.display.presenters.past import chart_replays, describe_changes, describe_year
 from robustloc.display.presenters.records import Record, costs, fields
 from robustloc.display.presenters.summary import NO_UNCERTAINTY, PROOF, Facts, Part, Summary, Table, name_period
 from robustloc.display.wording import amount, digits_to_tell, nearest, percent, place
@@ -66,9 +67,13 @@ class ComparisonPresenter(Presenter[Comparison]):
         facts.append(("Optimality", f"{PROOF[result.status]} ({result.seconds:.2f} s)"))
         parts: list[Part] = [describe_advice(problem, result.recommended) if result.recommended else []]
         if past := self.findings.past:
-            parts += [self._tabulate_past(past), describe_changes(problem, past), self.places(), _RANGES]
+            yearly = describe_year(problem, past.replays[0].costs.mean(), "at the recommended site")
+            parts += [self._tabulate_past(past), [*yearly, *describe_changes(problem, past)], self.places(), _RANGES]
         else:
             parts.append(self.places())
+            facts[:0] = describe_year(
+                problem, min(row.nominal_cost for row in result.rows), "is the least nominal cost"
+            )
         return Summary("Comparison of sites", [*parts, self.figures(), _MEANING, facts])
 
     def _tabulate_past(self, past: Past) -> Table:
@@ -143,7 +148,7 @@ class ComparisonPresenter(Presenter[Comparison]):
         labels, kinds = self.names, list(map(self._choose_symbol, rows))
         low, high = ([row.cost_interval[side] for row in rows] for side in (0, 1))
         ranges = Bars(
-            axis="Cost, from best case to worst case",
+            axis=label_cost(self.problem, "Cost, from best case to worst case"),
             labels=labels,
             kinds=kinds,
             low=low,
@@ -153,7 +158,10 @@ class ComparisonPresenter(Presenter[Comparison]):
         )
         regrets = [clean_regret(row.regret, row.cost_interval) for row in rows]
         texts = [self.regret(row)[1] for row in rows]
-        return [ranges, Bars(axis="Worst regret", labels=labels, kinds=kinds, high=regrets, texts=texts)]
+        return [
+            ranges,
+            Bars(axis=label_cost(self.problem, "Worst regret"), labels=labels, kinds=kinds, high=regrets, texts=texts),
+        ]
 
     def sites(self) -> list[tuple[str, Array]]:
         words = {"regret": "The least-regret site", "given": "Your site"}

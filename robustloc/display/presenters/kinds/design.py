@@ -14,10 +14,9 @@ from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import LABELS, Mark, Overlay, Panel
 from robustloc.display.presenters.past import chart_replays
 from robustloc.display.presenters.proposal import Proposal
-from robustloc.display.presenters.records import Record, customer_names, fields
+from robustloc.display.presenters.records import Record, customer_names, fields, locate_customer
 from robustloc.display.presenters.summary import Summary
 from robustloc.display.wording import length
-from robustloc.model.problem import has_coordinates
 from robustloc.studies.design import DesignService
 
 
@@ -42,9 +41,8 @@ class DesignPresenter(Presenter[Design]):
 
     def records(self) -> Iterator[Record]:
         yield from self._list_sites()
-        located = has_coordinates(self.problem)
         for row, _, served in self._list_served():
-            yield Record("customer", self.problem.points[row : row + 1] if located else None, served)
+            yield Record("customer", locate_customer(self.problem, self.problem.points[row]), served)
 
     def features(self) -> Iterator[Record]:
         """The lines come first, so that a GIS draws the points on top."""
@@ -74,7 +72,7 @@ class DesignPresenter(Presenter[Design]):
         for name, x in zip(service.closed, self._locate_closed(), strict=True):
             yield Record("closed", x[None], {"name": name, "existing": True})
         for name, x in zip(supplied, sources.points if sources else (), strict=True):
-            yield Record("supplier", x[None] if has_coordinates(self.problem) else None, {"name": name})
+            yield Record("supplier", locate_customer(self.problem, x), {"name": name})
 
     def _list_served(self) -> Iterator[tuple[int, int, dict[str, Any]]]:
         """Each customer's row, the row of a facility that serves it, and the properties of that pair."""

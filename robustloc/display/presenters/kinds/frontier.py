@@ -11,8 +11,10 @@ import numpy as np
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.frontier.result import Choice, Frontier
 from robustloc.arrays import Array
+from robustloc.display.money import label_cost
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Curve, Line, Mark, Overlay, Panel, mark
+from robustloc.display.presenters.past import describe_year
 from robustloc.display.presenters.records import Record, costs, fields
 from robustloc.display.presenters.summary import PROOF, Summary, Table
 from robustloc.display.wording import amount, digits_to_tell, place
@@ -44,6 +46,7 @@ class FrontierPresenter(Presenter[Frontier]):
         if jumps := len(split_at_jumps(result)) - 1:
             between = "where efficient sites may be missing" if result.extended else "with no efficient site"
             facts.append(("Jumps", f"{jumps}, {between} between the two sides"))
+        facts += describe_year(problem, result.costs[-1, 1], "at worst, at the minimax site")
         facts.append(("Accuracy", f"{PROOF[result.status]}, {accuracy} ({result.seconds:.2f} s)"))
         return Summary(
             "Efficient frontier", [Table(["", "Site", "Optimism", "Best case", "Worst case"], rows, 2), facts]
@@ -68,7 +71,7 @@ class FrontierPresenter(Presenter[Frontier]):
         return replace(overlay, zones=None, landmarks=False) if result.extended else overlay
 
     def panels(self) -> list[Panel]:
-        return [frontier_curve(self.result, self.findings.nominal)]
+        return [frontier_curve(self.result, self.findings.nominal, self.problem)]
 
     def sites(self) -> list[tuple[str, Array]]:
         return [(f"The site “{label}”", pick.x) for label, pick in self._picks()]
@@ -96,8 +99,8 @@ def frontier_marks(problem: Problem, frontier: Frontier, nominal: Solution | Non
     return [*marks, mark("nominal", nominal.x, nominal.status)] if nominal else marks
 
 
-def frontier_curve(frontier: Frontier, nominal: Solution | None = None) -> Curve:
-    """The `nominal` site is drawn for comparison."""
+def frontier_curve(frontier: Frontier, nominal: Solution | None = None, problem: Problem | None = None) -> Curve:
+    """The `nominal` site is drawn for comparison. The `problem` gives the axes its currency and period."""
     costs, gap = frontier.costs, np.full((1, 2), np.nan)
     label = "Efficient frontier" if len(costs) > 1 else "One site is best in both cases"
     points = np.vstack([part for rows in split_at_jumps(frontier) for part in (gap, costs[rows])])[1:]
@@ -114,4 +117,5 @@ def frontier_curve(frontier: Frontier, nominal: Solution | None = None) -> Curve
             marks.append(mark("knee", np.array(frontier.knee().cost_interval)))
     if nominal:
         marks.append(mark("nominal", np.array(nominal.cost_interval)))
-    return Curve(x_axis="Best-case cost", y_axis="Worst-case cost", lines=lines, marks=marks)
+    x_axis, y_axis = (label_cost(problem, axis) if problem else axis for axis in ("Best-case cost", "Worst-case cost"))
+    return Curve(x_axis=x_axis, y_axis=y_axis, lines=lines, marks=marks)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from robustloc.analyses.maximin.result import Maximin
+from robustloc.display.money import describe_cost, format_cost
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Overlay, mark
 from robustloc.display.presenters.records import (
@@ -32,9 +33,12 @@ class MaximinPresenter(Presenter[Maximin]):
         if result.theorem_applies:
             origin = "every customer at its highest demand, as far as it can be from the minimax site"
         facts = [
-            ("Maximin", f"{amount(result.value, digits)}, if the site is chosen knowing the scenario"),
-            ("Minimax", f"{amount(result.minimax_value, digits)}, if it is chosen first"),
-            ("Difference", f"{most}{amount(difference)}, the worth of perfect information"),
+            (
+                "Maximin",
+                f"{format_cost(self.problem, result.value, digits)}, if the site is chosen knowing the scenario",
+            ),
+            ("Minimax", f"{format_cost(self.problem, result.minimax_value, digits)}, if it is chosen first"),
+            ("Difference", f"{most}{describe_cost(self.problem, difference)}, the worth of perfect information"),
             ("Scenario", origin),
             ("Best site then", place(self.problem, result.x)),
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),

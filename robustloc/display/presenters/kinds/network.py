@@ -10,12 +10,24 @@ import numpy as np
 
 from robustloc.analyses.network.result import Network
 from robustloc.arrays import Array
+from robustloc.display.money import describe_cost, format_yearly, label_cost
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import LABELS, Curve, Line, Mark, Overlay, Panel, mark
 from robustloc.display.presenters.past import chart_replays, describe_costs, describe_loads
-from robustloc.display.presenters.records import Record, costs, customer_names, fields
+from robustloc.display.presenters.records import Record, costs, customer_names, fields, locate_customer
 from robustloc.display.presenters.summary import PROOF, Facts, Part, Summary, Table, customers, name_period
-from robustloc.display.wording import amount, change, digits_to_tell, distance_unit, nearest, percent, place, span
+from robustloc.display.wording import (
+    amount,
+    change,
+    digits_to_tell,
+    distance_unit,
+    length,
+    nearest,
+    percent,
+    place,
+    share_reached,
+    span,
+)
 from robustloc.model.criteria import MINIMAX
 from robustloc.model.problem import has_coordinates
 from robustloc.studies.service import Service
@@ -105,12 +117,15 @@ class NetworkPresenter(Presenter[Network]):
         ]
         if result.curve:
             facts.append(("Count", _RULES[self.findings.count_rule]))
+        if fixed := self.findings.fixed_cost:
+            facts.append(("Fixed cost", f"{describe_cost(problem, fixed)} for each new one"))
         if result.existing:
             saving = change(result.value, service.before)
             facts.append(("Saving", f"{self.cost} {saving} against the existing alone"))
+            if np.isfinite(service.before) and (yearly := format_yearly(problem, service.before - result.value)):
+                facts.append(("", f"which is {yearly}{', before fixed costs' * bool(fixed)}"))
         if within := service.within:
-            unit = f" {distance_unit(problem)}".rstrip()
-            facts.append(("Demand", ", ".join(f"{_share(s)} within {amount(d)}{unit}" for d, s in within)))
+            facts.append(("Demand", ", ".join(f"{share_reached(s)} within {length(problem, d)}" for d, s in within)))
         if problem.radius.any() and len(result.x) > 1:
             rows = self._borderline_rows()
             whose = f"{customers(problem, rows, 5)} may be nearer another facility, within the radius"
@@ -129,7 +144,7 @@ class NetworkPresenter(Presenter[Network]):
     def records(self) -> Iterator[Record]:
         yield from self._facilities()
         for point, served in zip(self.problem.points, self._served(), strict=True):
-            yield Record("customer", point[None], served)
+            yield Record("customer", locate_customer(self.problem, point), served)
 
     def _facilities(self) -> Iterator[Record]:
         result, service = self.result, self.service
@@ -193,7 +208,9 @@ class NetworkPresenter(Presenter[Network]):
                 Line(np.c_[counts, values := values + self.findings.fixed_cost * counts], "With fixed cost", "other")
             )
         picked = mark("chosen", np.array([self.count, values[counts == self.count][0]]), label="Picked count")
-        return [Curve(x_axis="New facilities", y_axis="Cost", lines=lines, marks=[picked], counts=True)]
+        return [
+            Curve(x_axis="New facilities", y_axis=label_cost(self.problem), lines=lines, marks=[picked], counts=True)
+        ]
 
     def sites(self) -> list[tuple[str, Array]]:
         old = self.result.existing
@@ -203,8 +220,3 @@ class NetworkPresenter(Presenter[Network]):
 
     def fits(self) -> bool:
         return (len(self.result.assignment), self.result.x.shape[1]) == self.problem.points.shape
-
-
-def _share(share: float) -> str:
-    """Rounded down, so that 100% means all."""
-    return f"{int(100 * share + 1e-9)}%"

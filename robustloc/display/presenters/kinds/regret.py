@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from robustloc.analyses.regret.result import Regret
+from robustloc.display.money import describe_cost
 from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import Basis, Overlay, Panel, mark
 from robustloc.display.presenters.past import chart_replays, describe_costs
@@ -33,7 +34,10 @@ class RegretPresenter(Presenter[Regret]):
         facts: Facts = [
             ("Site", site(problem, result.x)),
             *describe_costs(problem, self.findings.past, result.cost_interval, digits_to_tell(*result.cost_interval)),
-            ("Worst regret", f"at most {amount(clean_regret(result.value, result.cost_interval))}{share}"),
+            (
+                "Worst regret",
+                f"at most {describe_cost(problem, clean_regret(result.value, result.cost_interval))}{share}",
+            ),
             ("", f"{floor} {amount(clean_regret(result.bound, result.cost_interval))}"),
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
         ]
