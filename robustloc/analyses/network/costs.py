@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.arrays import Array, Index, summed
-from robustloc.geometry.grouping import group_by_size, merge_groups
+from robustloc.arrays import Array, Index
+from robustloc.geometry.grouping import group_by_size
 from robustloc.geometry.surfaces import Surface
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
@@ -139,12 +139,3 @@ class ServiceCosts:
         central = np.square(places - places.mean(axis=2, keepdims=True)).sum(axis=0).argmin(axis=1)
         hubs = places[:, np.arange(len(members)), central]
         return members, np.ascontiguousarray(places), hubs, self.surface.distances(hubs[:, :, None], places)
-
-    def merge_neighbours(self, size: int) -> tuple[ServiceCosts, Index]:
-        """Groups of `size` neighbours as one customer each, at their centre of weight, and each customer's group."""
-        group = group_by_size(self.embedded, size)
-        slope, hinge, cap = (summed(group, values) for values in (self.slope, self.hinge, self.cap))
-        radius = summed(group, self.hinge * self.radius) / np.where(hinge > 0, hinge, 1.0)
-        origins = self.places[np.unique(group, return_index=True)[1]]
-        steps = merge_groups(self.surface.steps(origins[group], self.places).T, self.weight, group)[0].T
-        return ServiceCosts(self.space, self.mix, self.surface.moved(origins, steps), slope, hinge, radius, cap), group

@@ -125,10 +125,36 @@ class Pricing(Goal):
             self.value = min(self.value, -float(profits.max()))
 
 
-def prove_bound(relaxation: Relaxation, known: float, slack: float, context: Context) -> tuple[float, Array]:
+class ScreenedPricing(Pricing):
+    """Exact pricing that first bounds each cell by a `screen`: fewer customers, who pay no site less.
+
+    All customers are needed only in the cells that the screen cannot close, however finely they are split.
+    """
+
+    def __init__(self, relaxation: Relaxation, screen: Relaxation, known: float, tolerance: float, context: Context):
+        super().__init__(relaxation, known, tolerance, context)
+        self._screen = Pricing(screen, known, tolerance, context)
+        self._exact_batch, self.batch = self.batch, self._screen.batch
+
+    def lower_bounds(self, cells: Cells) -> Array:
+        bounds = self._screen.lower_bounds(cells)
+        least = bounds.min(axis=1) + self.tolerance
+        rows = np.flatnonzero((self._screen.value <= least) & (least < self.value))
+        for start in range(0, len(rows), self._exact_batch):
+            part = rows[start : start + self._exact_batch]
+            exact = super().lower_bounds(cells[part])
+            if self._context.expired:
+                break
+            bounds[part] = exact
+        return bounds
+
+
+def prove_bound(
+    relaxation: Relaxation, known: float, slack: float, context: Context, screen: Relaxation | None = None
+) -> tuple[float, Array]:
     """A bound within `slack` of the best for these multipliers, and sites whose profit is above the `known` one."""
-    costs, region = relaxation.costs, relaxation.costs.space.region
-    pricing = Pricing(relaxation, known, slack / relaxation.count, context)
+    costs, region, aim = relaxation.costs, relaxation.costs.space.region, (known, slack / relaxation.count, context)
+    pricing = ScreenedPricing(relaxation, screen, *aim) if screen else Pricing(relaxation, *aim)
     highest, boxes = pricing.ceiling, partial(cover_reach, costs, relaxation.reach, 4 * relaxation.count)
     if covers := region.cover(boxes if costs.surface.n <= MOST_DIMENSIONS else lambda: None):
         # Outside the boxes a facility takes no customer, but may still earn from a branching constraint.

@@ -49,7 +49,7 @@ def alternate(placement: Placement, context: Context, tol: float = TUNING.altern
 def alternate_exactly(placement: Placement, solver: str, context: Context) -> Placement:
     """Cooper's method with an exact solve for each facility whose customers have changed. It is the last step."""
     costs, solved = placement.costs, dict[int, bytes]()
-    for _ in range(10):
+    for _ in range(min(TUNING.exact_turns, max(TUNING.exact_work // len(costs), 1))):
         if context.expired:
             break
         sites, facility = placement.sites.copy(), placement.assignment.facility

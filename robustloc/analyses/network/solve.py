@@ -13,6 +13,7 @@ from robustloc.analyses.network.assignment import assign_customers
 from robustloc.analyses.network.candidates import CandidateTable, fits_table
 from robustloc.analyses.network.costs import ServiceCosts
 from robustloc.analyses.network.local_search import alternate_exactly
+from robustloc.analyses.network.multilevel import MultilevelSearch
 from robustloc.analyses.network.result import Network, Step
 from robustloc.analyses.network.search import BranchAndPrice
 from robustloc.analyses.network.tuning import TUNING
@@ -153,7 +154,7 @@ class _Job:
             random = np.random.default_rng([self.seed, count])
             limited = limited.with_progress(partial(self._report, context))
             search = BranchAndPrice(self.costs, count, self._allow_gap, self.solver, random, limited)
-            placement, bound = search.run(self.space.inward(start))
+            placement, bound = MultilevelSearch(search).run(self.space.inward(start))
             if count < len(self.costs) or self.space.region:  # Otherwise each site is a customer's own place.
                 placement = alternate_exactly(placement, self.solver, quiet)
             sites, bound = placement.sites, bound + self.constant

@@ -16,21 +16,34 @@ class Tuning:
     """An exact geodesic counts as so many distances."""
     search_time: float = 0.94  # The search's share of the time. The rest is for placing each facility exactly.
     most_enumerated: int = 12  # Up to so many customers are solved by subsets, with a table of 3ᵐ entries.
-    merged_customers: int = 3000  # Customers are first merged into so many, if that at least halves them,
-    merged_per_facility: int = 40  # or into so many for each facility, if that is more.
-    merged_time: float = 0.4  # The merged problem gets this share of the time.
-    merged_tol: float = 2e-3  # It is solved to about the error of merging.
     extra_rounds: int = 16  # The best sites often appear late, so the root goes on for so many rounds once proven,
     extra_gap: float = 0.05  # and aims at this share of the allowed gap.
     node_rounds: int = 60  # Any other node gets at most so many rounds.
     branching_centres: int = 30  # So many columns are tried as the centre of a box to branch on.
     light_share: float = 0.02  # A column with a smaller share of a facility does not decide where that box ends.
 
+    # Levels of merged customers
+    fewest_merged: int = 6000  # From so many customers on, the search runs on groups of them.
+    first_groups: tuple[int, int] = (25, 250)  # The first level has so many groups,
+    refinement: int = 4  # and each further level so many times more.
+    merging_error: float = 0.3  # Merging changes the cost by about this share, over the groups for each facility.
+    merged_gap: float = 0.4  # A level is solved to that error, or to this share of the allowed gap if that is more.
+    merged_time: float = 0.5  # It gets this share of the time that is left.
+    warm_level: float = 0.1  # Its smoothing starts at this share of the error of the level before.
+    polish_time: float = 0.2  # Its sites are moved for all customers in this share of the time,
+    polish_tol: float = 0.1  # until a turn saves less than this share of its error.
+    level_slack: tuple[float, float] = (0.1, 0.25)
+    """Its proof may give up this share of the allowed gap, or that share of the distance from the bound it aims at."""
+    screen_groups: tuple[int, int] = (200, 2000)  # Proofs are screened by so many groups,
+    screened_members: int = 12  # or by fewer, so that they have so many members on average.
+
     # Local search
     seeding_trials: int = 6  # Each first site is the best of so many random customers.
     first_columns: int = 40  # So many random customers for each facility are the first columns.
     alternation_turns: int = 60  # Cooper's method takes at most so many turns,
     alternation_tol: float = 1e-7  # and stops when a turn saves less than this share of the cost.
+    exact_turns: int = 10  # At the end it takes at most so many turns with exact solves,
+    exact_work: int = 100_000  # and after the first no more than make so many customers in all.
     weiszfeld_steps: int = 3  # The sites take so many steps before their customers are chosen anew.
     step_factors: tuple[float, ...] = (1.7, 1.15, 0.4, 16.0)  # A step's first length, growth, cut and greatest length.
     perturbations: tuple[float, ...] = (0.3, 0.3, 0.1, 0.1, 0.03, 0.03)  # Shares of a facility's mean distance.
