@@ -60,7 +60,7 @@ class Designing:
             advance(0, f"cost {amount(value)}, gap {percent(measure_gap(value, bound, 0.0))}" if found else "searching")
 
         problem, sites = loaded.problem, {"existing": loaded.existing, "suppliers": loaded.suppliers}
-        if facilities.fixed_per and facilities.fixed_cost is None and "fixed cost" not in list_figures(loaded):
+        if facilities.fixed_per and facilities.fixed_cost is None and "fixed costs" not in list_figures(loaded):
             raise rl.InputError("--fixed-per needs fixed costs: --fixed-cost, or a column 'Fixed cost' for the sites")
         fixed_cost = facilities.convert_fixed_cost(problem) or 0.0
         found = rl.design(problem, fixed_cost=fixed_cost, progress=progress, **sites, **keywords)

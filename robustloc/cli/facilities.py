@@ -16,6 +16,7 @@ from robustloc.display.presenters.kinds.network import NetworkPresenter
 from robustloc.display.wording import amount, percent
 from robustloc.files import Loaded
 from robustloc.files.settings import Settings
+from robustloc.geometry.regions.sites import list_site_figures
 from robustloc.model.criteria import parse_criterion
 from robustloc.model.problem import has_history, period_of
 from robustloc.model.scenarios import convert_period
@@ -100,13 +101,5 @@ def parse_span(option: str, text: str) -> int | range | None:
 
 
 def list_figures(loaded: Loaded) -> list[str]:
-    """Which of "fixed cost" and "capacity" the candidates or the existing facilities have of their own."""
-    lists = [part for part in (*loaded.problem.region, loaded.existing) if isinstance(part, rl.Sites)]
-    names = [name for name in ("fixed_cost", "capacity") if any(getattr(each, name) is not None for each in lists)]
-    return [name.replace("_", " ") for name in names]
-
-
-def warn_of_unused_figures(loaded: Loaded, remedy: str = "robustloc design takes the same options, and uses") -> None:
-    if figures := list_figures(loaded):
-        words = " and ".join(figures)
-        terminal.tell("warning", f"The sites' own {words} went unused here; {remedy} every such column", "yellow")
+    """Which of "fixed costs" and "capacities" the candidates or the existing facilities have of their own."""
+    return list_site_figures([*loaded.problem.region, loaded.existing])

@@ -74,7 +74,7 @@ def test_only_design_needs_the_figures(run, header, cell, cause):
 
 def test_locate_points_to_design_and_converts_its_fixed_cost(run):
     text = said(run(f"locate t.csv {SITES} --count 1-2 --demand-per month --fixed-cost 120 --fixed-per year"))
-    assert "fixed cost and capacity went unused" in text and "robustloc design" in text
+    assert "fixed costs and capacities unused; design uses them" in text
     assert "Fixed cost 10 EUR per month (120 EUR per year)" in text
 
 

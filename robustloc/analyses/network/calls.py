@@ -18,6 +18,7 @@ from robustloc.analyses.question import record_question
 from robustloc.arrays import Array, finite, number
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry.regions import Sites
+from robustloc.geometry.regions.sites import list_site_figures
 from robustloc.model.criteria import Criterion, parse_criterion
 from robustloc.model.problem import Problem, as_site, space_of
 from robustloc.solvers.convex import backends
@@ -97,6 +98,8 @@ def locate_each_count(
         if counts[0] > useful:
             idle = f"{counts[0] - useful:,} of the {counts[0]:,} new facilities serve no one"
             warnings.warn(f"There are only {useful:,} {what}, so {idle}", InputWarning, stacklevel=3)
+    if unused := " and ".join(list_site_figures([*problem.region, existing])):
+        warnings.warn(f"locate leaves the sites' own {unused} unused; design uses them", InputWarning, stacklevel=3)
 
     networks = solve_networks(problem, counts, criterion, context, standing, solver, tol, seed)
     worst = max(networks, key=lambda network: network.gap)

@@ -8,7 +8,7 @@ from typer import Option
 
 import robustloc as rl
 from robustloc.cli import flags, terminal
-from robustloc.cli.facilities import Facilities, warn_of_unused_figures
+from robustloc.cli.facilities import Facilities
 from robustloc.cli.flags import CriterionName, File, Optimism, Saving, Solving
 from robustloc.cli.job import Job
 from robustloc.cli.reading import Reading
@@ -33,7 +33,6 @@ def locate(
     flags.require_one(criterion, optimism)
     facilities.counts()
     job = Job(file, reading, solving, writing, facilities.existing)
-    warn_of_unused_figures(job.loaded)
     with terminal.progress("Placing") as advance:
         presenter, _ = facilities.place(job.problem, job.loaded.existing, criterion, optimism, solving, advance)
     job.deliver(presenter, "Use --criterion nominal, which goes by the mean demand.")

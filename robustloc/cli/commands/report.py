@@ -13,7 +13,7 @@ import robustloc as rl
 from robustloc.api.reports import report_site
 from robustloc.cli import flags, terminal
 from robustloc.cli.designing import Designing
-from robustloc.cli.facilities import Facilities, list_figures, parse_span, warn_of_unused_figures
+from robustloc.cli.facilities import Facilities, list_figures, parse_span
 from robustloc.cli.flags import At, CriterionName, File, Optimism, Solving
 from robustloc.cli.job import save, warn_of_water
 from robustloc.cli.reading import Reading
@@ -56,8 +56,9 @@ def report(
     several = facilities != Facilities()
     settings = facilities.list_reading(designed or (several and offered))
     loaded = reading.load(file, facilities.existing, designing.suppliers, **settings)
-    if not (designed := designed or (several and offered and bool(list_figures(loaded)))):
-        warn_of_unused_figures(loaded, "with --count, and the criterion nominal or minimax, it is a design that uses")
+    figures = " and ".join(list_figures(loaded))
+    if not (designed := designed or (several and offered and bool(figures))) and figures and not several:
+        terminal.tell("warning", f"For one site the candidates' {figures} are unused; --count 1 uses them", "yellow")
     problem, existing = loaded.problem, loaded.existing
     x = None if at is None else flags.site(at, problem)
     destinations.check_destination(page, loaded.inputs, (".html", ".htm"))

@@ -65,7 +65,12 @@ class Proposal:
             return [("Today", f"has no cost to compare: {shortfall}"), *facts] if shortfall else facts
         saving = today - design.value
         words = money.describe_cost(problem, abs(saving), 4) + (f", or {percent(abs(saving) / today)}" if today else "")
-        words = words if saving >= 0 else f"none: it costs more, by {words}"
+        if abs(saving) <= 1e-9 * today:
+            words = "none"
+        elif saving < 0:
+            words = f"none: it costs more, by {words}"
+        elif self.opened and not design.fixed_cost[design.existing :].any():
+            words += ", before any fixed cost of the new facilities"
         misses = ", but it misses the service distance" * (design.baseline is None)
         return [("Today", money.describe_cost(problem, today) + misses), *facts, ("Saving", words)]
 
@@ -136,7 +141,8 @@ class Proposal:
             facts.append(("Split", customers(problem, shared, 5) or "no customer"))
         if design.suppliers and (names := design.suppliers.names) and design.supplier is not None:
             sources = _list_names([names[row] for row in np.unique(design.supplier)])
-            facts.append(("Supply", f"from {sources}, at {amount(limits.inbound)} times the outbound rate"))
+            times = f"{amount(limits.inbound)} times " * (limits.inbound != 1)
+            facts.append(("Supply", f"from {sources}, at {times}the outbound rate"))
         if design.costs["fixed"] or (self.service.today and self.service.today.costs["fixed"]):
             period = period_of(problem)
             text = f"are counted per {period}, as transport is" if period else "count for the same period as the demand"
@@ -159,7 +165,7 @@ class Proposal:
     def describe_proof(self) -> Facts:
         design, facts = self.design, []
         if design.fewest is not None:
-            fewest = "the fewest new facilities that meet the limits, since they have no fixed cost"
+            fewest = "the fewest new facilities that meet the limits; --count or --fixed-cost asks what more would save"
             facts.append(
                 ("Count", fewest if design.fewest == len(self.opened) else f"as few as {design.fewest:,} may do")
             )

@@ -80,3 +80,12 @@ def validate_site_figures(name: str, value: ArrayLike | None, count: int) -> Arr
     figures = column(name, value, count)
     reject(out_of_range(name, np.where(np.isposinf(figures) & (name == "capacity"), 0.0, figures), signed=False))
     return figures
+
+
+def list_site_figures(lists: Iterable[Any]) -> list[str]:
+    """Which of "fixed costs" and "capacities" any of the `Sites` among these have of their own."""
+    sites, words = (
+        [each for each in lists if isinstance(each, Sites)],
+        {"fixed_cost": "fixed costs", "capacity": "capacities"},
+    )
+    return [word for name, word in words.items() if any(getattr(each, name) is not None for each in sites)]
