@@ -63,7 +63,7 @@ class Designing:
         if facilities.fixed_per and facilities.fixed_cost is None and "fixed costs" not in list_figures(loaded):
             raise rl.InputError("--fixed-per needs fixed costs: --fixed-cost, or a column 'Fixed cost' for the sites")
         fixed_cost = facilities.convert_fixed_cost(problem) or 0.0
-        found = rl.design(problem, fixed_cost=fixed_cost, progress=progress, **sites, **keywords)
+        found = rl.design(problem, fixed_cost=fixed_cost, progress=progress, **keywords | sites)
         return DesignPresenter(problem, found, measure_result(problem, found, Findings()))
 
 

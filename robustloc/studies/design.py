@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robustloc.analyses.design.result import Design
-from robustloc.arrays import Array, Index
+from robustloc.arrays import Array, Index, Mask
 from robustloc.errors import InputError, SolverError
 from robustloc.model.problem import Problem
 from robustloc.solvers.context import Context
@@ -33,7 +33,7 @@ class DesignService:
     greatest: Array
     main: Index
     """For each customer, the facility that has its largest share."""
-    too_far: Array
+    too_far: Mask
     """For each pair in the design's `shares`, whether it is beyond the service distance."""
     outside: list[int]
     """The customers with demand who are served from beyond it, in whole or in part, with the largest first."""
@@ -77,7 +77,10 @@ def measure_design_service(problem: Problem, design: Design, today: Design | Non
         main=np.asarray(design.shares.argmax(axis=1)).ravel(),
         too_far=too_far,
         outside=outside[np.argsort(-problem.weight[outside], kind="stable")].tolist(),
-        within=[(d, _measure_share(problem, design, d), today and _measure_share(problem, today, d)) for d in limits],
+        within=[
+            (d, _measure_share(problem, design, d), _measure_share(problem, today, d) if today else None)
+            for d in limits
+        ],
     )
 
 

@@ -56,7 +56,7 @@ class Proposal:
         return [*parts, [*self.describe_limits(), *self.describe_past(), *self.describe_proof()]]
 
     def compare_with_today(self) -> Facts:
-        problem, design, today = self.problem, self.design, self.service.today and self.service.today.value
+        problem, design, today = self.problem, self.design, self.service.today.value if self.service.today else None
         if self.is_today:
             return [("Today", money.describe_cost(problem, design.value))]
         facts = [("Proposal", money.describe_cost(problem, design.value))]
