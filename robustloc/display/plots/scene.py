@@ -21,12 +21,14 @@ class Scene:
     problem: Problem
     overlay: Overlay
     zones: ZoneMap | None = None
+    routed: Problem | None = None
+    """The problem as it was given, if it has a table of distances, which `problem` then lacks."""
 
     def __post_init__(self) -> None:
         """A map is drawn with straight lines, whatever the travel. Radii that are times have no size on it."""
         if (travel := matrix_of(problem := self.problem)) and travel.located:
             radius = problem.radius if travel.unit in (None, problem.unit) or not problem.geographic else 0.0
-            vars(self).update(problem=problem.replace(distances=None, radius=radius))
+            vars(self).update(problem=problem.replace(distances=None, radius=radius), routed=problem)
 
     @property
     def zones_label(self) -> str:

@@ -27,6 +27,8 @@ ZONE_ALPHA = 0.15
 GROUPS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b", "#7f8c1f", "#555555")
 """The first six are Okabe and Ito's, which people with any common colour blindness can tell apart."""
 FONT = 9.0
+PIXELS = 4 / 3
+"""To a typographic point."""
 MANY = 300
 """Above this many points, demand goes into SVG and PDF files as an image, which keeps them small."""
 MOST_NAMED = 40
@@ -64,10 +66,13 @@ BORDERS: dict[Any, dict[str, Any]] = {
     "countries": {"color": "#9a948a", "linewidth": 0.7},
     "states": {"color": "#d2ccc0", "linewidth": 0.5},
 }
-NOT_ALLOWED, CANDIDATES = "Not allowed", "Candidate sites"
+NOT_ALLOWED, CANDIDATES, RULED_OUT = "Not allowed", "Candidate sites", "Barred candidates"
+SUPPLY_LINES = "Supply lines"
 BARRED_KEY: dict[str, Any] = {"marker": "s", "ms": 11, "mec": INK, "mfc": BARRED, "mew": 0.7, "ls": ""}
 ZONE_KEY: dict[str, Any] = {"marker": "s", "ms": 11, "mec": ZONE, "mfc": (ZONE, 0.3), "mew": 0.7, "ls": ""}
 CANDIDATE: dict[str, Any] = {"marker": "h", "ms": 5.5, "mec": INK, "mfc": "white", "mew": 0.8, "ls": ""}
+BARRED_CANDIDATE: dict[str, Any] = {"marker": "x", "ms": 6, "mec": RED, "mfc": "none", "mew": 1.4, "ls": ""}
+SUPPLY: dict[str, Any] = {"color": INK, "linewidth": 1.0, "linestyle": "--"}
 BY_WEIGHT = "Demand, sized by weight"
 DOT: dict[str, Any] = {"marker": "o", "ms": 7, "color": DEMAND, "mew": 0, "ls": ""}
 BALL: dict[str, Any] = {"marker": "o", "ms": 11, "mec": DEMAND, "mfc": (DEMAND, 0.15), "mew": 0.7, "ls": ""}

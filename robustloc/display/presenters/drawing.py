@@ -70,6 +70,12 @@ class Overlay:
     """A whole number from 0 for each customer, which gives it its colour."""
     hubs: Array | None = None
     """A site for each group, to which lines are drawn from its customers."""
+    shares: Any = None
+    """If a customer may have several hubs, a sparse array with its share from each. Its group is then the largest."""
+    hues: Any = None
+    """Each hub's place in the list of colours, if that is not left to the map."""
+    supply: Array | None = None
+    """For each hub, the place of the supplier that it draws from."""
     ringed: Sequence[int] = ()
     """Rows of customers to single out."""
     ringed_label: str = ""

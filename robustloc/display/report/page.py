@@ -37,10 +37,9 @@ def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Seq
         for each in sections
     ]
     live = next((picture.live for section in sections for picture in section.pictures if picture.live), None)
-    scripts = [
-        _read_asset("scripts/controls.js"),
-        *([Markup(live.library), _read_asset("scripts/map.js")] if live else []),
-    ]
+    if live:
+        body.append(environment.get_template("map.html").module.customers(live.customers))  # type: ignore[attr-defined]
+    scripts = [_read_asset("scripts/controls.js")]
     return environment.get_template("report.html").render(
         title=title,
         proven=proven,

@@ -16,7 +16,8 @@ from robustloc.display.plots.panels.bars import draw_bars
 from robustloc.display.plots.panels.curves import draw_curve
 from robustloc.display.plots.sheet import Sheet, use_own_settings
 from robustloc.display.presenters.drawing import Bars, Panel
-from robustloc.display.report.webmap import Frame, WebMap
+from robustloc.display.report.webmap import ROOM, Frame, WebMap
+from robustloc.display.report.webmap.colours import keep_colours
 
 _OUTLINE, _SPARE = re.compile(rb' d="[^"]*"'), re.compile(rb"(?<=\.\d\d)\d+|\s+(?=[A-Za-z])|(?<=[A-Z]) ")
 _HEIGHT = 3.95
@@ -41,8 +42,9 @@ class Picture:
     live: WebMap | None = None
 
 
-def draw_map_picture(name: str, frames: Sequence[Frame], start: int, stops: Array, room: int) -> Picture:
-    """The map of `frames[start]`. In two dimensions it is also live, with all frames, in about `room` bytes in all."""
+def draw_map_picture(name: str, frames: Sequence[Frame], start: int, stops: Array) -> Picture:
+    """The map of `frames[start]`. In two dimensions it is also live, with all frames."""
+    frames = keep_colours(frames, start)
     scene = frames[start].scene
     dimensions = scene.problem.points.shape[1]
     with use_own_settings():
@@ -54,9 +56,9 @@ def draw_map_picture(name: str, frames: Sequence[Frame], start: int, stops: Arra
         )
     if dimensions != 2:
         return still
-    from robustloc.display.report.webmap.assembly import webmap
+    from robustloc.display.report.webmap.assembly import build_webmap
 
-    return replace(still, live=webmap(frames, start, stops, room - len(still.source)))
+    return replace(still, live=build_webmap(frames, start, stops, ROOM - len(still.source)))
 
 
 def draw_panel_picture(name: str, panel: Panel, width: float, stops: Sequence[Array] = ()) -> Picture:

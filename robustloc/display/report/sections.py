@@ -26,9 +26,6 @@ from robustloc.studies.decision import SiteStudy
 from robustloc.studies.landmarks import has_map, split_at_jumps
 from robustloc.studies.recommendation import is_certain
 
-ROOM = 3_450_000
-"""The bytes for all of a page's maps, which with BokehJS, the charts and the text keep it under 5 MB."""
-
 
 def list_site_sections(study: SiteStudy, description: str, notes: Sequence[str]) -> list[Section]:
     """The decision, the choice along the frontier, the uncertain customers, the inputs and the proofs."""
@@ -77,7 +74,7 @@ def build_results_section(
     problem, pictures = presenters[start].problem, []
     if has_map(problem):
         frames = [Frame(Scene(problem, each.overlay()), *each.sites()[0]) for each in presenters]
-        pictures.append(draw_map_picture(f"{name}-map", frames, start, np.zeros((0, 2)), ROOM))
+        pictures.append(draw_map_picture(f"{name}-map", frames, start, np.zeros((0, 2))))
     pictures += [draw_panel_picture(f"{name}-{k}", panel, 2.9) for k, panel in enumerate(panels)]
     shown = [
         {"label": label, "parts": each.summary().parts, "water": describe_open_water(problem, each.sites())}
@@ -101,7 +98,7 @@ def _draw_pictures(study: SiteStudy, scene: Scene) -> list[Picture]:
     pictures = []
     if has_map(study.problem):
         frames = [Frame(scene, "The recommended site", study.recommended.x)]
-        pictures.append(draw_map_picture("map", frames, 0, np.array([stop.x for stop in study.stops]), ROOM))
+        pictures.append(draw_map_picture("map", frames, 0, np.array([stop.x for stop in study.stops])))
     curve = frontier_curve(study.frontier, study.nominal)
     if study.comparison and not is_certain(study.problem):
         rows = [row for row in study.comparison.rows if row.criterion in ("regret", "given")]

@@ -47,7 +47,7 @@ def test_a_large_page_is_small_and_self_contained():
     names = [f"{a:x} & {b:x}" for a, b in np.random.default_rng(0).integers(2**62, size=(100_000, 2))]
     html = report_site(support.changed(support.made_up(0, 100_000), names=names)).html
     assert len(html.encode()) < 5e6
-    assert re.search(r"the map names the [\d,]+ largest customers and numbers the others", html)
+    assert re.search(r"this page names the [\d,]+ largest customers and numbers the others", html)
     tags = re.sub(r"(?<=<script>).*?(?=</script>)", "", html, flags=re.S)
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.{6})', tags))
 

@@ -72,7 +72,7 @@ def draw_scale(ax: Axes, view: Earth, window: Array, right: bool) -> Bbox:
 
 
 def draw_credit(ax: Axes) -> None:
-    look: dict[str, Any] = {"fontsize": style.FONT - 3, "color": style.GREY, "ha": "right", "va": "bottom"}
+    look: dict[str, Any] = {"fontsize": style.FONT - 1, "color": style.INK, "ha": "right", "va": "bottom"}
     ax.annotate(atlas.CREDIT, (1, 1), (0, 2), xycoords="axes fraction", textcoords="offset points", **look)
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
-from robustloc.arrays import Array
+from robustloc.arrays import Array, Index
 from robustloc.display.plots import style
 from robustloc.display.plots.scene import Scene
 
@@ -26,8 +26,12 @@ class Groups:
         self._scene, self._to_page, overlay = scene, to_page, scene.overlay
         self.colours: Any = None
         if overlay.groups is not None:
-            count = int(np.max(overlay.groups)) + 1
-            self._palette = _choose_colours(count) if overlay.hubs is None else _colour_hubs(to_page(overlay.hubs))
+            hues = overlay.hues
+            if overlay.hubs is None:
+                hues = np.arange(int(np.max(overlay.groups)) + 1) % len(style.GROUPS)
+            elif hues is None:
+                hues = choose_hues(to_page(overlay.hubs), np.full(len(overlay.hubs), -1))
+            self._palette: Array = np.asarray(to_rgba_array(style.GROUPS), dtype=float)[hues]
             self.colours = self._palette[overlay.groups]
 
     def choose_links(self) -> Any:
@@ -43,12 +47,15 @@ class Groups:
         """The rows of the customers that get a ring."""
         return list(self._scene.overlay.ringed[:_MOST_RINGS])
 
-    def draw_rings(self, ax: Axes, customers: Array) -> None:
+    @property
+    def ringed_label(self) -> str:
         overlay = self._scene.overlay
+        return overlay.ringed_label + (f" (first {_MOST_RINGS})" if len(overlay.ringed) > _MOST_RINGS else "")
+
+    def draw_rings(self, ax: Axes, customers: Array) -> None:
         if rows := self.choose_ringed():
             ax.plot(*customers[rows].T, zorder=4, gid="ringed", **style.RING)
-            which = f" (first {_MOST_RINGS})" if len(overlay.ringed) > _MOST_RINGS else ""
-            style.add_key(ax, overlay.ringed_label + which, **style.RING)
+            style.add_key(ax, self.ringed_label, **style.RING)
 
     def draw_marks(self, ax: Axes, scale: float = 1.0) -> None:
         for mark in self._scene.overlay.marks:
@@ -59,16 +66,15 @@ class Groups:
                 style.draw_symbol(ax, mark.kind, place, "", size, mfc=self.choose_colour(group))
 
 
-def _choose_colours(count: int) -> Array:
-    return np.asarray(to_rgba_array(style.GROUPS)[np.arange(count) % len(style.GROUPS)], dtype=float)
+def choose_hues(hubs: Array, given: Index, elsewhere: Iterable[int] = ()) -> Index:
+    """Each hub's place in `style.GROUPS`. A hub for which `given` has −1 takes a colour that no other has.
 
-
-def _colour_hubs(hubs: Array) -> Array:
-    """A colour for each hub. Once all are in use, a hub takes the one whose nearest use is farthest away."""
-    count = len(style.GROUPS)
-    chosen = np.arange(len(hubs)) % count
-    for k in range(count, len(hubs)):
-        nearest = np.full(count, np.inf)
-        np.minimum.at(nearest, chosen[:k], np.abs(hubs[:k] - hubs[k]).sum(axis=1))
-        chosen[k] = nearest.argmax()
-    return _choose_colours(count)[chosen]
+    Of those it takes the one least used `elsewhere`. If all are in use, it takes the one whose nearest use is farthest.
+    """
+    count, hues = len(style.GROUPS), given.copy()
+    uses = np.bincount(np.fromiter(elsewhere, dtype=int), minlength=count)
+    for k in np.flatnonzero(given < 0):
+        nearest, known = np.full(count, np.inf), hues >= 0
+        np.minimum.at(nearest, hues[known], np.abs(hubs[known] - hubs[k]).sum(axis=1))
+        hues[k] = np.lexsort((uses, -nearest))[0]
+    return hues

@@ -18,7 +18,7 @@ from robustloc.display.plots.scene import Scene
 from robustloc.geometry.geodesy import lonlat
 from robustloc.geometry.geodesy.lonlat import Shape
 from robustloc.model.problem import space_of
-from robustloc.studies.allowed import outline_region, trace_edge
+from robustloc.studies.allowed import find_barred_candidates, outline_areas, outline_region, trace_edge
 from robustloc.studies.zones import Zone
 
 _ALL_BALLS, _SOME_BALLS = 2000, 100
@@ -48,7 +48,10 @@ class SetShapes(NamedTuple):
 
 
 class MapLayout:
-    """`balls` are those of the customers in `rows`, and `which` says in words if that is not all of them."""
+    """`balls` are those of the customers in `rows`, and `which` says in words if that is not all of them.
+
+    `barred` are the candidates that lie where no site is allowed.
+    """
 
     def __init__(self, scene: Scene, choose: Callable[[Array, str | None], View] = choose_view) -> None:
         self.scene, problem = scene, scene.problem
@@ -62,6 +65,7 @@ class MapLayout:
         self.points, self.answers = view.to_page(problem.points), view.to_page(scene.answers)
         self.balls = [view.trace_path(ball) for ball in balls]
         self.groups = Groups(scene, view.to_page)
+        self.barred = find_barred_candidates(problem)
 
     def bound_content(self) -> Array:
         """The box around what must be seen. That takes in the region unless it dwarfs the demand."""
@@ -77,6 +81,9 @@ class MapLayout:
         if problem.region:
             around = windows.find_box(windows.fit_window(content, np.ones(2)), _REGION_GROWTH - 1)
             region = view.to_page(shapely.get_coordinates(outline_region(problem, view.find_extent(around))))
+            if self.barred:
+                barred = view.to_page(self.barred.points)
+                region = np.vstack([region, barred[windows.find_within(barred, around)]])
             wider = windows.find_box(np.vstack([content, region]))
             if np.ptp(wider, axis=0).max() < _REGION_GROWTH * np.ptp(content, axis=0).max():
                 content = wider
@@ -91,10 +98,9 @@ class MapLayout:
     def place_region(self, window: Array, focus: Array | None = None) -> RegionShapes:
         """The region on the page. Its outline is thinned to what a picture shows, but less so in the window `focus`."""
         extent = self._find_extent(window)
-        frame, shape = shapely.box(*extent.ravel()), outline_region(self.scene.problem, extent)
-        sites = self.view.to_page(shapes.list_points(shape))
-        if space_of(self.scene.problem).region.candidates:  # to grey all but some points would grey the whole map
-            return RegionShapes(shapely.Polygon(), shapely.LineString(), sites)
+        frame, shape = shapely.box(*extent.ravel()), outline_areas(self.scene.problem, extent)
+        listed = space_of(self.scene.problem).region.candidates
+        sites = self.view.to_page(listed.points if listed else shapes.list_points(shape))
         area = _thin_shape(whole := shapely.MultiPolygon(lonlat.list_parts(shape, 2)), _MOST_VERTICES)
         if focus is not None and area is not whole:
             near = shapely.box(*self._find_extent(focus).ravel())
@@ -132,6 +138,13 @@ class MapLayout:
         return self.view.trace_path(
             np.stack([self.scene.problem.points[rows], overlay.hubs[overlay.groups[rows]]], axis=1)
         )
+
+    def place_supply(self) -> Array:
+        """The two ends of the line from each hub's supplier to it."""
+        overlay = self.scene.overlay
+        if overlay.supply is None or overlay.hubs is None:
+            return np.zeros((0, 2, 2))
+        return self.view.trace_path(np.stack([overlay.supply, overlay.hubs], axis=1))
 
     def place_arrows(self) -> Array:
         """The two ends of each move of the scenario."""

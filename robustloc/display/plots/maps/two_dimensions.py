@@ -128,6 +128,9 @@ class PlaneMap:
             look: dict[str, Any] = {"linewidths": 0.5, "alpha": 0.6 if len(ends) <= style.MANY else 0.3, "zorder": 2.4}
             lines = LineCollection(list(ends), colors=groups.colours[groups.choose_links()], gid="links", **look)
             ax.add_collection(lines, autolim=False).set_rasterized(len(ends) > style.MANY)
+        if len(ends := self._layout.place_supply()):
+            ax.add_collection(LineCollection(list(ends), zorder=4, gid="supply", **style.SUPPLY), False)
+            style.add_key(ax, style.SUPPLY_LINES, **style.SUPPLY)
 
     def _draw_balls(self, ax: Axes) -> None:
         if not (outlines := self._layout.balls):
@@ -153,6 +156,10 @@ class PlaneMap:
             look: dict[str, Any] = style.CANDIDATE | ({} if few else {"ms": 2.5, "mew": 0.4, "rasterized": True})
             ax.plot(*region.sites.T, zorder=4, gid="candidates", scalex=False, scaley=False, **look)
             style.add_key(ax, style.CANDIDATES, **style.CANDIDATE)
+        if barred := self._layout.barred:
+            at = self._layout.view.to_page(barred.points)
+            ax.plot(*at.T, zorder=4, gid="ruled-out", scalex=False, scaley=False, **style.BARRED_CANDIDATE)
+            style.add_key(ax, style.RULED_OUT, **style.BARRED_CANDIDATE)
 
     def _draw_sets(self, ax: Axes) -> list[Array]:
         """Returns the outlines of the pieces. Only points and segments are drawn wider than they are."""

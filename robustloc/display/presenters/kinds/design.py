@@ -102,6 +102,8 @@ class DesignPresenter(Presenter[Design]):
             zones=None,
             groups=service.main,
             hubs=result.x,
+            shares=result.shares,
+            supply=result.suppliers.points[result.supplier] if result.suppliers else None,
             ringed=service.outside,
             ringed_label="" if within is None else f"Served from beyond {length(self.problem, within)}",
         )

@@ -1,6 +1,14 @@
-"""The report's live map: a Bokeh plot, and the data with which assets/scripts/map.js fills and steers it.
+"""What the reader can explore in the report: the live map, and the table of all customers.
 
-`assembly.webmap` makes one. Only that loads Bokeh.
+assembly.py    `build_webmap` makes the map. Only that loads Bokeh, which draws it.
+canvas.py      the Bokeh plot, whose layers the reader can switch
+layers.py      what is drawn on it
+colours.py     gives a facility one colour in all layouts
+customers.py   `tabulate_customers` packs the customers, for both the table and the map
+legs.py        who serves each customer, and from how far
+packing.py     makes the data small
+
+The markup is in assets/map.html, and the behaviour in assets/scripts.
 """
 
 from __future__ import annotations
@@ -10,6 +18,9 @@ from typing import Any, NamedTuple
 
 from robustloc.arrays import Array
 from robustloc.display.plots.scene import Scene
+
+ROOM = 4_600_000
+"""The bytes for the printed map, the live one and the customers. With the charts and text, a page stays under 5 MB."""
 
 
 class Frame(NamedTuple):
@@ -29,14 +40,23 @@ class Switch(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class WebMap:
-    """`data` is packed for the script, and `remark` says what had to be left out of it, if anything.
+class CustomerTable:
+    """`data` is packed for the `script`, which runs the table and any map. `remark` says what is rounded or omitted."""
 
-    The page must also hold the `library`, and may load images from the `hosts` of the street maps.
+    data: str
+    remark: str
+    script: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class WebMap:
+    """`data` holds BokehJS and the plot, packed. The `switches` are listed under the headings of the legend.
+
+    `remark` explains any barred candidates. The page must be allowed to contact the `hosts` of the street map.
     """
 
     data: str
-    switches: list[Switch]
+    switches: dict[str, list[Switch]]
     remark: str
-    library: str
     hosts: list[str]
+    customers: CustomerTable

@@ -16,15 +16,14 @@ from robustloc.arrays import Array
 from robustloc.display.plots import style, windows
 from robustloc.display.plots.maps import shapes
 from robustloc.display.plots.maps.views import Earth, View
+from robustloc.display.plots.style import PIXELS
 from robustloc.display.report.webmap import Switch
 
-PIXELS = 4 / 3
-"""To a typographic point."""
 _REACH = 30.0
 """How many times their own extent flat data are surrounded by their region."""
 _MARKERS = {
     "s": "square",
-    "X": "square_x",
+    "X": "plus",
     "^": "triangle",
     "v": "inverted_triangle",
     "x": "x",
@@ -34,15 +33,18 @@ _MARKERS = {
     "P": "plus",
     "h": "hex",
 }
-_ORDER = ("streets", "land", "region", "zones", "balls", "links", "weak", "customers", "efficient", "names", "sites")
-"""Glyphs from the bottom to the top."""
+_ORDER = ("land", "streets", "region", "zones", "balls", "links", "weak", "customers", "efficient", "sites")
+"""Glyphs from the bottom to the top. The land stays under the street map, and shows wherever that does not load."""
+_HEADINGS = ("Sites", "Other good sites", "Customers", "Background")
+SITES, GOOD_SITES, CUSTOMERS, BACKGROUND = _HEADINGS
+"""The groups of the legend."""
 
 
 class Canvas:
     """It opens on the window `home`, and there is nothing to see beyond `limits`. A layer is known by its label."""
 
     def __init__(self, view: View, window: Array) -> None:
-        self._switches: dict[str, Switch] = {}
+        self._switches: dict[str, dict[str, Switch]] = {heading: {} for heading in _HEADINGS}
         self._heights: dict[str, int] = {}
         self.home = window
         earth, wheel = isinstance(view, Earth), WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False)
@@ -65,12 +67,12 @@ class Canvas:
             axis.update(formatter=BasicTickFormatter(power_limit_high=9), minor_tick_line_color=None)
             axis.update(axis_line_color=style.GREY, major_tick_line_color=style.GREY)
 
-    def switch(self, label: str, look: dict[str, Any], *, on: bool = True) -> None:
+    def add_switch(self, heading: str, label: str, look: dict[str, Any], *, on: bool = True) -> None:
         """Names a layer. `look` is that of its Matplotlib marker, or its line if there is no marker."""
-        self._switches.setdefault(label, Switch(label, _swatch(look), on))
+        self._switches[heading].setdefault(label, Switch(label, _swatch(look), on))
 
-    def switches(self) -> list[Switch]:
-        return list(self._switches.values())
+    def list_switches(self) -> dict[str, list[Switch]]:
+        return {heading: list(switches.values()) for heading, switches in self._switches.items() if switches}
 
     def add(self, renderer: Any, height: str, label: str = "", step: int | None = None) -> Any:
         """Gives a renderer of the plot its place in `_ORDER`, its layer and its step."""
@@ -92,6 +94,7 @@ class Canvas:
         fill, edge = _colours(look)
         size = PIXELS * look["ms"] * (1.4 if look["marker"] in "xD" else 1)
         own = {"fill_color": fill, "line_color": edge, "line_width": PIXELS * look["mew"], "size": size}
+        own["angle"] = np.pi / 4 if look["marker"] == "X" else 0
         return self.plot.scatter(*np.ascontiguousarray(places.T), marker=_MARKERS[look["marker"]], **own | more)
 
     def _columns(self, paths: Iterable[Array]) -> Array:
@@ -113,7 +116,8 @@ def _colours(look: dict[str, Any]) -> tuple[str, str]:
 def _swatch(look: dict[str, Any]) -> dict[str, Any]:
     """For a box from −10 to 10."""
     if "marker" not in look:
-        return {"d": "M-9 0H9", "stroke": css(look["color"]), "stroke-width": PIXELS * look["linewidth"]}
+        line = "M-9 0H-2M2 0H9" if look.get("linestyle") == "--" else "M-9 0H9"
+        return {"d": line, "stroke": css(look["color"]), "stroke-width": PIXELS * look["linewidth"]}
     marker, (fill, edge) = MarkerStyle(look["marker"]), _colours(look)
     outline: Any = marker.get_path().transformed(
         marker.get_transform() + Affine2D().scale(min(PIXELS * look["ms"], 15))

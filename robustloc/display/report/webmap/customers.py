@@ -1,122 +1,132 @@
-"""The customers' dots, names and tooltips, as columns that compress well."""
+"""Packs the customers for the table and the map, as columns that compress well. scripts/customers.js reads them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from importlib import resources
 from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array
+from robustloc.arrays import Array, Index
 from robustloc.display.plots import style
-from robustloc.display.plots.maps.layout import MapLayout
-from robustloc.display.report.webmap import Frame
-from robustloc.display.report.webmap.canvas import PIXELS, css
-from robustloc.display.report.webmap.packing import wholes
-from robustloc.display.wording import amount
-from robustloc.studies.ruler import Ruler
+from robustloc.display.presenters.drawing import Overlay
+from robustloc.display.report.webmap import ROOM, CustomerTable, Frame
+from robustloc.display.report.webmap.legs import Legs, list_legs, measure_legs, name_hubs
+from robustloc.display.report.webmap.packing import pack_data, pack_numbers, pack_wholes, round_digits
+from robustloc.display.wording import distance_unit
 
+_SCRIPTS = ("packing", "customers", "table", "camera", "labels", "tooltip", "streets", "map", "start")
 _GRAIN = 1e-5
 """Places are kept to this share of the extent of the middle half of them."""
-_MOST_LABELS = 400
-_LETTER, _LINE = 6.5, 16.0
-"""The pixels that a name takes for each letter, and from top to bottom."""
 _FEWEST = 1000
+"""So many customers always keep their names and their exact places."""
+_MOST_EXACT = 20_000
+"""Demand with more distinct values than this is rounded."""
+_MOST_STOP_LEGS = 500_000
+"""The table follows the slider if that takes no more distances than this."""
 
 
-class CustomerData:
-    """To save room, the lightest customers first lose their names, and then their dots."""
+def tabulate_customers(
+    frames: Sequence[Frame], start: int, stops: Array, points: Array | None = None, room: int = ROOM - 400_000
+) -> CustomerTable:
+    """The table for each frame and each of the slider's `stops`, in about `room` bytes at most.
 
-    def __init__(self, layouts: Sequence[MapLayout], frames: Sequence[Frame]) -> None:
-        self._problem = problem = layouts[0].scene.problem
-        self._points, self._weight = layouts[0].points, style.choose_dot_weights(problem)
-        self._order = style.find_heaviest(self._weight, len(self._weight))
-        self._shown = len(self._order)
-        self._named = self._shown if problem.names else 0
-        self._demand = _Worded(np.array([problem.weight_low, problem.weight_high]), 4)
-        ruler = Ruler(problem)
-        places = ruler.embed(problem.points)
-        self._steps = [_served(layout, frame, ruler, places) for layout, frame in zip(layouts, frames, strict=True)]
+    `points` are the customers' places on the live map, if there is one.
+    """
+    customers = _Customers(frames, start, stops, points)
+    data = pack_data(customers.list_columns())
+    while len(data) > room and customers.shrink():
+        data = pack_data(customers.list_columns())
+    folder = resources.files("robustloc.display.report") / "assets" / "scripts"
+    script = "\n".join((folder / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    return CustomerTable(data=data, remark=customers.describe_limits(), script=script)
+
+
+class _Customers:
+    """To save room, the distances of other layouts go first, then the smallest customers' names, then they do."""
+
+    def __init__(self, frames: Sequence[Frame], start: int, stops: Array, points: Array | None) -> None:
+        self._frames, self._points = frames, points
+        self._problem = problem = frames[start].scene.routed or frames[start].scene.problem
+        self._weight, count = style.choose_dot_weights(problem), len(problem.points)
+        self._order = style.find_heaviest(self._weight, count)
+        self._shown, self._named = count, count if problem.names else 0
+        self._start, self._measured = start, sorted(range(len(frames)), key=lambda step: abs(step - start))
+        self._legs = [list_legs(count, frame.scene.overlay, frame.site) for frame in frames]
+        self._distances = [self._measure(legs) for legs in self._legs]
+        followed = stops if len(stops) > 1 and len(stops) * count <= _MOST_STOP_LEGS else []
+        self._stops = [self._measure(list_legs(count, Overlay(), site)) for site in followed]
+        demand = np.array([problem.weight, problem.weight_low, problem.weight_high])
+        self._rounded = len(np.unique(demand)) > _MOST_EXACT
+        self._demand = round_digits(demand, 4 if self._rounded else 10)
+
+    def _measure(self, legs: Legs) -> Array:
+        return round_digits(measure_legs(self._problem, legs), 3)
 
     def shrink(self) -> bool:
         """Leaves out some more, if that is still possible."""
-        if self._named > _FEWEST:
-            self._named = max(self._named // 2, _FEWEST)
+        if self._stops:
+            self._stops = []
+        elif len(self._measured) > 1:
+            del self._measured[len(self._measured) // 2 :]
+        elif self._named > _FEWEST:
+            self._named = max(self._named * 2 // 3, _FEWEST)
         elif self._shown > _FEWEST:
             self._shown = max(self._shown * 3 // 4, _FEWEST)
         else:
             return False
         return True
 
-    def remark(self) -> str:
+    def describe_limits(self) -> str:
         count = len(self._order)
-        limits = [f"shows the {self._shown:,} largest of {count:,} customers"] * (self._shown < count)
+        limits = [f"holds the {self._shown:,} largest of {count:,} customers"] * (self._shown < count)
         limits += [f"names the {self._named:,} largest customers and numbers the others"] * (0 < self._named < count)
-        return f"To keep this file small, the map {', and '.join(limits)}." if limits else ""
+        if len(self._measured) < len(self._frames):
+            limits.append(f"has distances for {len(self._measured)} of the {len(self._frames)} layouts")
+        rounding = f"Distances are rounded to three digits{', and demand to four' * self._rounded}."
+        return rounding + (f" To stay small, this page {', and '.join(limits)}." if limits else "")
 
-    def columns(self) -> dict[str, Any]:
-        """In the table's order, so that a customer's number follows from the `gaps` between the rows."""
+    def list_columns(self) -> dict[str, Any]:
+        """In the input's order, so that a customer's number follows from the `gaps` between the rows."""
         rows, names = np.sort(self._order[: self._shown]), np.full(len(self._order), "", dtype=object)
         named = self._order[: self._named]
         names[named] = np.array(self._problem.names or (), dtype=object)[named]
-        points = self._points[rows]
-        spreads = np.ptp(np.quantile(points, [0.25, 0.75], axis=0), axis=0).max(), np.ptp(points, axis=0).max()
-        grain = max(_GRAIN * spreads[0], 1e-9 * spreads[1]) if len(rows) > _FEWEST else 1e-12 * spreads[1]
-        origin, grain = points.min(axis=0), grain or 1.0
-        sizes = np.maximum(PIXELS * np.sqrt(style.size_dots(self._weight[rows], self._weight.max(), len(names))), 2.5)
-        steps = [
-            step | {"group": wholes(step["group"][rows]), "distance": step["distance"].of(rows)} for step in self._steps
-        ]
         return {
-            "gaps": wholes(np.diff(rows, prepend=-1)),
-            "origin": origin.tolist(),
-            "grain": grain,
-            "places": [wholes(column) for column in np.rint((points - origin) / grain).T],
-            "halfPixels": wholes(np.rint(2 * sizes)),
-            "name": names[rows].tolist(),
-            "demand": self._demand.of(rows),
-            "steps": steps,
-            "labels": self._labels(names),
+            "gaps": pack_wholes(np.diff(rows, prepend=-1)),
+            "names": names[rows].tolist(),
+            "demand": [pack_numbers(column[rows]) for column in self._demand],
+            "unit": distance_unit(self._problem),
+            "start": self._start,
+            "steps": [self._pack_step(step, rows) for step in range(len(self._frames))],
+            "stops": [pack_numbers(distance[rows]) for distance in self._stops],
+            "dots": None if self._points is None else self._pack_dots(self._points[rows], self._weight[rows]),
         }
 
-    def _labels(self, names: Any) -> list[dict[str, Any]]:
-        """The heaviest names, each with the page's units to a pixel `until` which it is clear of the heavier ones."""
-        rows = [row for row in self._order[:_MOST_LABELS] if names[row].strip()]
-        texts = [style.shorten_label(names[row], 24) for row in rows]
-        widths, at = _LETTER * np.array([len(text) + 3 for text in texts]), self._points[rows]
-        labels = []
-        for k, text in enumerate(texts):
-            right, up = (at[k] - at[:k]).T
-            clear = np.maximum(np.abs(up) / _LINE, np.abs(right) / np.where(right > 0, widths[:k], widths[k]))
-            labels.append({"x": at[k, 0], "y": at[k, 1], "text": text, "until": clear.min(initial=1e300)})
-        return labels
+    def _pack_step(self, step: int, rows: Index) -> dict[str, Any]:
+        frame, legs = self._frames[step], self._legs[step]
+        overlay, kept = frame.scene.overlay, np.isin(legs.customer, rows)
+        hues = [] if overlay.hues is None else overlay.hues
+        return {
+            "site": frame.name if overlay.hubs is None else None,
+            "facilities": name_hubs(overlay),
+            "colours": [style.GROUPS[hue] for hue in hues] or [style.DEMAND],
+            "counts": pack_wholes(np.bincount(legs.customer, minlength=len(self._order))[rows]),
+            "facility": pack_wholes(legs.site[kept]),
+            "share": pack_numbers(round_digits(legs.share[kept], 6)),
+            "distance": pack_numbers(self._distances[step][kept]) if step in self._measured else None,
+            "note": overlay.ringed_label if len(overlay.ringed) else "",
+            "noted": pack_wholes(np.isin(rows, overlay.ringed)),
+        }
 
-
-def _served(layout: MapLayout, frame: Frame, ruler: Ruler, places: Array) -> dict[str, Any]:
-    """Each customer's group and its distance from that group's facility, and each group's facility and colour."""
-    overlay = layout.scene.overlay
-    if overlay.groups is None or overlay.hubs is None:
-        group, hubs = np.zeros(places.shape[1], dtype=int), frame.site[None]
-        facilities, colours = [frame.name], [style.DEMAND]
-    else:
-        group, hubs = np.asarray(overlay.groups), overlay.hubs
-        given = {k: name for mark in overlay.marks for k, name in zip(mark.groups, mark.names, strict=False)}
-        facilities = [given.get(k) or f"No. {k + 1}" for k in range(len(hubs))]
-        colours = [css(layout.groups.choose_colour(k)) for k in range(len(hubs))]
-    distance = ruler.measure(places, ruler.embed(hubs)[:, group])
-    distance[distance < 1e-12 * distance.max()] = 0  # rounding, for a customer on its facility
-    return {"group": group, "distance": _Worded(distance[None], 3), "facilities": facilities, "colours": colours}
-
-
-class _Worded:
-    """Columns of numbers to some significant digits. Each distinct number is worded only once."""
-
-    def __init__(self, columns: Array, digits: int) -> None:
-        magnitude = np.floor(np.log10(columns, out=np.zeros(columns.shape), where=columns > 1e-290))
-        step = 10.0 ** (magnitude + 1 - digits)
-        distinct, which = np.unique(np.rint(columns / step) * step, return_inverse=True)
-        self._words = [amount(value, digits) for value in distinct.tolist()]
-        self._which = which.reshape(columns.shape)
-
-    def of(self, rows: Any) -> dict[str, Any]:
-        return {"words": self._words, "columns": [wholes(column[rows]) for column in self._which]}
+    def _pack_dots(self, points: Array, weight: Array) -> dict[str, Any]:
+        spreads = np.ptp(np.quantile(points, [0.25, 0.75], axis=0), axis=0).max(), np.ptp(points, axis=0).max()
+        grain = max(_GRAIN * spreads[0], 1e-9 * spreads[1]) if len(points) > _FEWEST else 1e-12 * spreads[1]
+        origin, grain = points.min(axis=0), grain or 1.0
+        sizes = np.maximum(style.PIXELS * np.sqrt(style.size_dots(weight, weight.max(), len(self._order))), 2.5)
+        return {
+            "origin": origin.tolist(),
+            "grain": grain,
+            "places": [pack_wholes(column) for column in np.rint((points - origin) / grain).T],
+            "halfPixels": pack_wholes(np.rint(2 * sizes)),
+        }

@@ -1,116 +1,100 @@
-// Puts the live map in place of each printed one. Bokeh draws it, pans and zooms it by mouse and touch, and shows the
-// tooltips. This file fills in the customers and adds the keys, the buttons, the switches and the scale bar.
-"use strict";
+// Puts the live map in place of the printed one. Bokeh draws it, and pans and zooms it by mouse and touch. This file
+// fills in the customers, and connects the keys, the buttons, the switches, the labels and the tooltip.
 
-const MOST_NAMES = 14;
+const MOST_LABELS = 60; // of sites, and of customers, that are tried in one view
+const REACH = 12; // the pixels within which the pointer picks a small dot
 
-const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-
-// These two undo report/webmap/packing.py.
-function unpacked(base64) {
-  return new Response(new Blob([bytesOf(base64)]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+function unpackDots({ origin, grain, places, halfPixels }) {
+  const [x, y] = places.map((column, axis) => unpackWholes(column).map((at) => origin[axis] + grain * at));
+  return { x, y, size: unpackWholes(halfPixels).map((size) => size / 2) };
 }
 
-function wholes(planes) {
-  const bytes = planes.map(bytesOf);
-  return Array.from(bytes[0], (_, k) => bytes.reduceRight((sum, plane) => 256 * sum + plane[k], 0));
-}
-
-// What the plot shows: a centre, and a grain in units of the page to a pixel, which is the same both ways.
-function cameraOf(plot) {
-  const { x_range: xs, y_range: ys } = plot;
-  const camera = {
-    centre: () => [(xs.start + xs.end) / 2, (ys.start + ys.end) / 2],
-    width: () => xs.end - xs.start,
-    grain: () => camera.width() / plot.inner_width,
-    sees: ({ x, y }) => xs.start < x && x < xs.end && ys.start < y && y < ys.end,
-    show([x, y], grain) {
-      const [across, up] = [(grain * plot.inner_width) / 2, (grain * plot.inner_height) / 2];
-      if (!(x - across < x && y - up < y)) return;
-      xs.setv({ start: x - across, end: x + across });
-      ys.setv({ start: y - up, end: y + up });
-    },
-    fit([[left, bottom], [right, top]]) {
-      // Some room is left for names on the right, and for the buttons at the top.
-      const grain = Math.max((right - left) / (0.88 * plot.inner_width), (top - bottom) / (0.92 * plot.inner_height));
-      const [across, up] = [0.06 * grain * plot.inner_width, 0.04 * grain * plot.inner_height];
-      camera.show([(left + right) / 2 + across, (bottom + top) / 2 + up], grain);
-    },
-    zoom: (factor) => camera.show(camera.centre(), camera.grain() / factor),
-    move(right, up) {
-      const [[x, y], step] = [camera.centre(), 60 * camera.grain()];
-      camera.show([x + right * step, y + up * step], camera.grain());
-    },
-  };
-  return camera;
-}
-
-// The columns of the customers' glyph at each step.
-function columnsOf({ gaps, origin, grain, places, halfPixels, name, demand, steps }) {
-  const worded = ({ words, columns }) => columns.map((column) => wholes(column).map((k) => words[k]));
-  const [x, y] = places.map((column, axis) => wholes(column).map((at) => origin[axis] + grain * at));
-  const [low, high] = worded(demand);
-  let row = 0;
-  const fixed = {
-    x,
-    y,
-    size: wholes(halfPixels).map((size) => size / 2),
-    name: wholes(gaps).map((gap, k) => ((row += gap), name[k] || `No. ${row}`)),
-    demand: low.map((least, k) => (least === high[k] ? least : `${least} to ${high[k]}`)),
-  };
-  return (step) => {
-    const { group, distance, facilities, colours } = steps[step];
-    const groups = wholes(group);
-    const [facility, colour] = [facilities, colours].map((each) => groups.map((k) => each[k]));
-    return { ...fixed, away: worded(distance)[0], facility, colour };
-  };
-}
-
-// A bar of the largest round length that takes at most a quarter of the map.
-function drawScale(bar, unit, across, pixels) {
-  const power = 10 ** Math.floor(Math.log10(across / 4));
-  const length = power * ([5, 2].find((lead) => lead * power <= across / 4) ?? 1);
-  bar.style.width = `${(pixels * length) / across}px`;
-  bar.textContent = `${length.toLocaleString("en-US", { maximumSignificantDigits: 1 })} ${unit}`;
-}
-
-async function liven(box) {
-  const find = (selector) => box.querySelector(selector);
-  const main = box.closest("main");
-  const [map, customers] = await Promise.all(find("script").textContent.trim().split(" ").map(unpacked));
-  box.classList.add("alive");
-  const [view] = (await Bokeh.embed.embed_item(map.plot, find(".surface"))).roots;
+// Returns a function that shows a customer, given its row and the button that asked for it.
+async function startMap(live, customers, dots) {
+  const find = (selector) => live.querySelector(selector);
+  const [frame, surface, back, main] = [find(".frame"), find(".surface"), find(".back"), live.closest("main")];
+  const map = await unpackData(find("script"));
+  document.head.append(make("script", {}, map.library));
+  live.parentElement.classList.add("alive");
+  const [view] = (await Bokeh.embed.embed_item(map.plot, surface)).roots;
   await view.ready;
-  const plot = view.model;
-  const source = (name) => plot.renderers.find((renderer) => renderer.name === name)?.data_source;
-  const switches = new Map([...box.querySelectorAll(".switches input")].map((input) => [input.value, input]));
-  const [camera, columns] = [cameraOf(plot), columnsOf(customers)];
-  let [step, named] = [map.start, ""];
+  const [plot, camera, tooltip] = [view.model, makeCamera(view), makeTooltip(frame)];
+  const named = (name) => plot.renderers.find((renderer) => renderer.name === name);
+  const switches = new Map([...live.querySelectorAll(".switches input")].map((input) => [input.value, input]));
+  const hasStreets = map.streets && watchStreets(live, switches.get(named("streets").tags[0]), map.streets, refresh);
+  const isInStep = ({ tags: [, step] }) => (step ?? customers.step) === customers.step;
 
-  function refresh() {
-    const isOn = ({ tags: [layer, own] }) => (switches.get(layer)?.checked ?? true) && (own ?? step) === step;
-    let coarse = plot.renderers.some((renderer) => renderer.name === "streets" && isOn(renderer));
-    if (map.scale) {
-      const { unit, length, bend, narrowest } = map.scale;
-      const across = (camera.width() * length) / (bend ? Math.cosh(camera.centre()[1] / bend) : 1);
-      drawScale(find(".scale"), unit, across, plot.inner_width);
-      coarse ||= across < narrowest;
-    }
-    for (const renderer of plot.renderers) renderer.visible = isOn(renderer) && !(coarse && renderer.name === "land");
-    const labels = customers.labels.filter((at) => camera.grain() < at.until && camera.sees(at)).slice(0, MOST_NAMES);
-    if (source("names") && named !== (named = JSON.stringify(labels))) {
-      source("names").data = Object.fromEntries(["x", "y", "text"].map((key) => [key, labels.map((at) => at[key])]));
-    }
+  // The sites and candidates in view, from the top layer down.
+  function listSites() {
+    const { sees, toPixel } = camera.freeze();
+    const layers = plot.renderers.filter((each) => each.visible && each.data_source?.data.name).reverse();
+    return layers.flatMap(({ data_source: { data }, tags: [layer], glyph, name: kind }) =>
+      [...data.name]
+        .map((name, k) => ({ name, layer, kind, size: glyph.size.value, at: toPixel(data.x[k], data.y[k]) }))
+        .filter((_, k) => sees(data.x[k], data.y[k])),
+    );
   }
 
-  function showStep(index) {
-    source("customers").data = columns((step = index));
+  function refresh() {
+    const coarse = map.scale && drawScale(find(".scale"), camera, map.scale) < map.scale.narrowest;
+    for (const each of plot.renderers) {
+      const fits = each.name === "land" ? !coarse : each.name !== "streets" || hasStreets();
+      each.visible = fits && isInStep(each) && (switches.get(each.tags[0])?.checked ?? true);
+    }
+    const { sees, toPixel } = camera.freeze();
+    const seen = customers.heaviest.filter((row) => sees(dots.x[row], dots.y[row]));
+    const beyond = dots.x.length - seen.length;
+    find(".beyond").textContent = beyond ? `${NUMBER.format(beyond)} customer${beyond > 1 ? "s" : ""} out of view` : "";
+    const sites = listSites().filter(({ kind }) => kind !== "candidates").slice(0, MOST_LABELS);
+    const names = seen.slice(0, switches.get("Names")?.checked ? MOST_LABELS : 0);
+    drawLabels(
+      find(".labels"),
+      camera.box(),
+      frame.querySelectorAll(".buttons, .scale, .beyond"),
+      sites.map((site) => ({ ...site, text: site.name, tag: site.kind === "barred" ? "s" : "b" })),
+      names.map((row) => ({ text: customers.names[row], at: toPixel(dots.x[row], dots.y[row]), size: dots.size[row] })),
+    );
+  }
+
+  function showStep() {
+    named("customers").data_source.data = { ...dots, colour: dots.x.map((_, row) => customers.findColour(row)) };
+    for (const [layer, input] of switches) {
+      const own = plot.renderers.filter(({ tags }) => tags[0] === layer);
+      input.parentElement.hidden = own.length > 0 && !own.some(isInStep);
+    }
     refresh();
   }
 
   function showStop(index) {
     const [x, y] = map.stops[index];
-    source("ring").data = { x: [x], y: [y] };
+    named("ring").data_source.data = { x: [x], y: [y] };
+  }
+
+  // Tells of the site and of the customer nearest to the pointer, if they are within reach.
+  function point({ clientX, clientY }) {
+    const [corner, { toPixel }] = [surface.getBoundingClientRect(), camera.freeze()];
+    const measure = ([x, y]) => Math.hypot(corner.left + x - clientX, corner.top + y - clientY);
+    const pickNearest = (places, locate) => {
+      let [nearest, least] = [undefined, REACH];
+      for (const place of places) if (measure(locate(place)) < least) [nearest, least] = [place, measure(locate(place))];
+      return nearest;
+    };
+    const locate = (row) => toPixel(dots.x[row], dots.y[row]);
+    const row = pickNearest(named("customers").visible ? customers.heaviest : [], locate);
+    const site = pickNearest(listSites(), ({ at }) => at);
+    if (!site && row === undefined) return tooltip.hide();
+    const lines = site ? [[make("b", {}, isolate(site.name)), site.name && ": ", site.layer]] : [];
+    if (row === undefined) tooltip.show(site.at, lines);
+    else tooltip.show(locate(row), [...lines, ...describeCustomer(customers, row)]);
+  }
+
+  let caller = null;
+  function showCustomer(row, button) {
+    [caller, back.hidden] = [button, false];
+    frame.focus({ preventScroll: true });
+    frame.scrollIntoView({ block: "center", behavior: "instant" });
+    if (!camera.freeze().sees(dots.x[row], dots.y[row])) camera.show([dots.x[row], dots.y[row]], camera.grain());
+    tooltip.show(camera.freeze().toPixel(dots.x[row], dots.y[row]), describeCustomer(customers, row));
   }
 
   const actions = {
@@ -122,47 +106,37 @@ async function liven(box) {
     "=": () => camera.zoom(2),
     "-": () => camera.zoom(0.5),
     0: () => camera.fit(map.all),
-    1: () => camera.fit(map.close ?? map.all),
+    1: () => camera.fit(map.close ?? map.home),
+    Escape() {
+      tooltip.hide();
+      if (!back.hidden) (caller.isConnected ? caller : document.querySelector("#find input")).focus();
+      back.hidden = true;
+    },
   };
-  find(".frame").addEventListener("keydown", (event) => {
+  frame.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(actions, event.key)) return;
     event.preventDefault();
     actions[event.key]();
   });
-  for (const button of box.querySelectorAll("button")) button.addEventListener("click", actions[button.value]);
+  for (const button of frame.querySelectorAll("button")) button.addEventListener("click", actions[button.value]);
+  surface.addEventListener("click", point); // a finger cannot hover, so a tap stands for it
+  surface.addEventListener("pointermove", (event) => event.pointerType === "mouse" && !event.buttons && point(event));
+  surface.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && tooltip.hide());
   find(".switches").addEventListener("change", refresh);
-  main.addEventListener("step", ({ detail }) => showStep(detail));
+  customers.addEventListener("step", showStep);
+  customers.addEventListener("change", tooltip.hide);
   main.addEventListener("stop", ({ detail }) => showStop(detail));
 
-  // Bokeh's own pinch zooms by a step for each event. This one keeps the map under the fingers.
-  let held = null;
-  plot.on_event("pinchstart", ({ x, y }) => (held = { at: [x, y], centre: camera.centre(), grain: camera.grain() }));
-  plot.on_event("pinch", ({ scale }) => {
-    const centre = held.at.map((at, axis) => at + (held.centre[axis] - at) / scale);
-    camera.show(centre, held.grain / scale);
-  });
-  // A finger cannot hover, so a tap stands for it.
-  find(".surface").addEventListener("click", (event) => {
-    const at = { clientX: event.clientX, clientY: event.clientY, view: window, isPrimary: true };
-    event.composedPath()[0].dispatchEvent(new PointerEvent("pointermove", at));
-  });
+  // A move changes both ranges, perhaps several times, and is drawn once.
+  let pending = 0;
+  function followMove() {
+    tooltip.hide();
+    pending ||= requestAnimationFrame(() => ((pending = 0), refresh()));
+  }
+  for (const range of [plot.x_range, plot.y_range]) range.change.connect(followMove);
 
-  // The frame changes size with the window and with the numbers on its axes.
-  let grain = null;
-  const resized = () => plot.inner_width > 0 && grain && camera.show(camera.centre(), grain);
-  for (const side of ["inner_width", "inner_height"]) plot.properties[side].change.connect(resized);
-  for (const range of [plot.x_range, plot.y_range]) range.change.connect(refresh);
-  plot.x_range.change.connect(() => (grain = camera.grain()));
-
-  camera.fit(map.all);
-  showStep(Number(main.dataset.step ?? map.start));
+  camera.fit(map.home);
+  showStep();
   if (map.stops.length) showStop(Number(main.dataset.stop ?? 0));
-  box.dataset.ready = "";
-}
-
-for (const box of document.querySelectorAll(".map:has(script)")) {
-  liven(box).catch((error) => {
-    box.classList.remove("alive"); // the printed map stays
-    throw error;
-  });
+  return showCustomer;
 }
