@@ -17,7 +17,7 @@ DIMENSIONS = (2, 3, 5, 8, 12, 20)
 
 
 def seconds(problem: rl.Problem, local: bool) -> float:
-    with patch.object(dispatch, "own_method_first", return_value=local), warnings.catch_warnings(action="ignore"):
+    with patch.object(dispatch, "prefers_own_method", return_value=local), warnings.catch_warnings(action="ignore"):
         took, answer = timed(partial(rl.scalarize, problem, 0.5, time_limit=20), budget=0.3)
     return took if answer.status == "optimal" else math.inf
 
@@ -29,7 +29,7 @@ def rows() -> Iterator[list[str]]:
             for m in SIZES:
                 problem = rl.random_problem(m, n, norm=norm)
                 ratio = f"{seconds(problem, False) / seconds(problem, True):.2f}"
-                cells.append(f"**{ratio}**" if dispatch.own_method_first(space_of(problem).instance) else ratio)
+                cells.append(f"**{ratio}**" if dispatch.prefers_own_method(space_of(problem).instance) else ratio)
             yield [norm, str(n), *cells]
 
 

@@ -19,17 +19,17 @@ LARGEST = 1e100
 """Squares and products of larger numbers would overflow."""
 
 
-def frozen(array: Array) -> Array:
+def freeze_array(array: Array) -> Array:
     array.flags.writeable = False
     return array
 
 
-def summed(groups: Index, values: Array, count: int = 0) -> Array:
+def sum_groups(groups: Index, values: Array, count: int = 0) -> Array:
     """The sum of the values in each group, for at least `count` groups."""
     return np.bincount(groups, values, count).astype(float, copy=False)
 
 
-def floats(name: str, value: ArrayLike) -> Array:
+def copy_floats(name: str, value: ArrayLike) -> Array:
     """A copy of `value`, column by column in memory so that a pass over one coordinate is contiguous."""
     try:
         if np.ma.is_masked(value):
@@ -37,27 +37,27 @@ def floats(name: str, value: ArrayLike) -> Array:
         raw = np.asarray(value)
         if raw.dtype.kind in "cmM":
             raise TypeError(f"got {raw.dtype}")
-        return frozen(np.array(raw, dtype=float, order="F"))
+        return freeze_array(np.array(raw, dtype=float, order="F"))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be real numbers, in rows of equal length: {error}") from None
 
 
-def finite(name: str, value: ArrayLike) -> Array:
-    array = floats(name, value)
-    reject(out_of_range(name, array))
+def validate_finite(name: str, value: ArrayLike) -> Array:
+    array = copy_floats(name, value)
+    reject(find_out_of_range(name, array))
     return array
 
 
-def number(name: str, value: Any) -> float:
-    array = floats(name, value)
+def validate_number(name: str, value: Any) -> float:
+    array = copy_floats(name, value)
     if array.ndim or np.isnan(array):
         raise InputError(f"{name} must be one number, not {value!r}")
     return float(array)
 
 
-def rows(name: str, value: ArrayLike) -> Array:
+def validate_rows(name: str, value: ArrayLike) -> Array:
     """A non-empty (k, n) array. A flat list is k places on a line."""
-    array = floats(name, value)
+    array = copy_floats(name, value)
     if array.size == 0:
         raise InputError(f"{name} is empty: give at least one point")
     if array.ndim not in (1, 2):
@@ -65,11 +65,11 @@ def rows(name: str, value: ArrayLike) -> Array:
     return array.reshape(len(array), -1, order="F")
 
 
-def column(name: str, value: ArrayLike, m: int) -> Array:
+def validate_column(name: str, value: ArrayLike, m: int) -> Array:
     """An (m,) array from one number for all points or one for each."""
-    array = floats(name, value)
+    array = copy_floats(name, value)
     if array.ndim == 0:
-        return frozen(np.full(m, array) if array else np.zeros(m))
+        return freeze_array(np.full(m, array) if array else np.zeros(m))
     if array.shape != (m,):
         raise InputError(f"{name} has shape {array.shape}: give one number, or one for each of the {m} points")
     return array
@@ -79,7 +79,7 @@ Finding = tuple[str, Array, Mask, str]
 """An argument's name, its values, which of them are bad, and why."""
 
 
-def out_of_range(name: str, array: Array, *, signed: bool = True) -> list[Finding]:
+def find_out_of_range(name: str, array: Array, *, signed: bool = True) -> list[Finding]:
     if not array.size or (array.min() >= (-LARGEST if signed else 0) and array.max() <= LARGEST):
         return []
     array = np.atleast_1d(array)
@@ -104,7 +104,7 @@ def reject(findings: Iterable[Finding]) -> None:
         raise RowError(sorted(faults, key=lambda fault: fault.row)[:FAULTS_SHOWN], count)
 
 
-def texts(names: Iterable[Any] | None, count: int) -> tuple[str, ...] | None:
+def validate_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...] | None:
     """A user's `names` for so many points."""
     if names is None:
         return None
@@ -135,7 +135,7 @@ class ReadOnly:
         for value in vars(self).values():
             for item in value if isinstance(value, list) else [value]:
                 if isinstance(item, np.ndarray):
-                    frozen(item)
+                    freeze_array(item)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

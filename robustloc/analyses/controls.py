@@ -10,7 +10,7 @@ from pathlib import Path
 from types import FrameType
 
 from robustloc.analyses.results import Status
-from robustloc.arrays import number
+from robustloc.arrays import validate_number
 from robustloc.errors import AccuracyWarning, InputError
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
@@ -29,12 +29,12 @@ def validate_controls(
     zero_tol: bool = False,
 ) -> tuple[str, float, Context]:
     """The solver's proper name, the tolerance, and a context whose time starts now."""
-    tol = number("tol", tol)
+    tol = validate_number("tol", tol)
     if not 0 <= tol < math.inf or (tol == 0 and not zero_tol):
         raise InputError(f"tol must be a finite number above 0{', or 0' if zero_tol else ''}, not {tol}")
-    if time_limit is not None and not (time_limit := number("time_limit", time_limit)) > 0:
+    if time_limit is not None and not (time_limit := validate_number("time_limit", time_limit)) > 0:
         raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit}")
-    return backends.canonical(solver), tol, Context(time_limit, progress)
+    return backends.validate_solver(solver), tol, Context(time_limit, progress)
 
 
 def require_convex(space: Space, call: str, remedy: str) -> None:

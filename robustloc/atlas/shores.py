@@ -9,7 +9,7 @@ import shapely
 
 from robustloc.arrays import Array
 from robustloc.atlas.outlines import outline
-from robustloc.geometry.geodesy import quick, wrapped
+from robustloc.geometry.geodesy import quick, wrap_longitudes
 
 MARGIN = 10.0
 """Within this many km of the shore, the outline is too coarse to tell land from water."""
@@ -17,12 +17,12 @@ _STEP = 0.05
 """Degrees between the places on the shore that are measured to. It lengthens a distance of `MARGIN` by under 4%."""
 
 
-def offshore(places: Array) -> Array:
+def measure_offshore(places: Array) -> Array:
     """For rows of (lon, lat), the distance in km to the outline of the land, and 0 on land."""
     land = outline("land")
     shapely.prepare(land)
     distances = np.zeros(len(places))
-    for row in np.flatnonzero(~shapely.intersects_xy(land, *wrapped(places).T)):
+    for row in np.flatnonzero(~shapely.intersects_xy(land, *wrap_longitudes(places).T)):
         site, shore = quick.embed(places[row]), _shore()
         distances[row] = quick.distances(site, shore[:, np.argmax(site @ shore)], "km")
     return distances

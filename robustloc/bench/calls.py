@@ -142,9 +142,9 @@ def _run_study(
 
 def _validate_solvers(solvers: Iterable[str] | None) -> tuple[str, ...]:
     if solvers is None:
-        return backends.AUTO, *backends.installed()
+        return backends.AUTO, *backends.list_installed()
     listed = solvers if isinstance(solvers, Iterable) and not isinstance(solvers, str) else [solvers]
-    if not (names := tuple(dict.fromkeys(map(backends.canonical, listed)))):
+    if not (names := tuple(dict.fromkeys(map(backends.validate_solver, listed)))):
         raise InputError("solvers is empty: name at least one, or leave it out for all")
     return names
 
@@ -155,7 +155,7 @@ def _validate_options(options: Any, solvers: tuple[str, ...]) -> dict[str, backe
     if isinstance(options, Mapping):
         if all(str(key).upper() in named and isinstance(own, Mapping) for key, own in options.items()):
             return {key.upper(): dict(own) for key, own in options.items()}
-        if len(named) == 1 and not any(str(key).upper() in ("AUTO", *backends.installed()) for key in options):
+        if len(named) == 1 and not any(str(key).upper() in ("AUTO", *backends.list_installed()) for key in options):
             return {named[0]: dict(options)}
     raise InputError(
         "solver_options must map CVXPY solvers that run to their keywords, as in {'SCS': {'alpha': 1.8}}; "

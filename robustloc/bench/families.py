@@ -14,7 +14,7 @@ from numpy.random import Generator
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
-from robustloc.geometry.norms import BlockNorm, named
+from robustloc.geometry.norms import BlockNorm, parse_name
 from robustloc.model.problem import Problem
 
 _MOST_NUMBERS = 100_000_000
@@ -68,7 +68,7 @@ def validate_recipe(m: float, n: float, family: str, norm: str | BlockNorm, seed
         raise InputError(f"family must be one of {', '.join(FAMILIES)}, not {family!r}")
     try:
         if isinstance(norm, str) and norm != "block":
-            named(norm)
+            parse_name(norm)
     except InputError:
         raise InputError(f"norms must be of l1, l2, linf, block and others such as l1.5, not {norm}") from None
 

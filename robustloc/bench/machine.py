@@ -15,7 +15,7 @@ _CORE = ("robustloc", "numpy", "scipy", "cvxpy")
 
 def describe_machine() -> dict[str, str | int | None]:
     """The hardware, and the versions of Python, the numerical libraries and every installed solver."""
-    packages = (*_CORE, *(backends.backend(name).package for name in backends.installed()))
+    packages = (*_CORE, *(backends.get_backend(name).package for name in backends.list_installed()))
     return {
         "processor": _name_processor(),
         "cores": os.cpu_count(),
@@ -35,7 +35,7 @@ def summarise_machine() -> str:
 @cache
 def name_version(solver: str) -> str:
     """The package that provides a solver, with its version."""
-    package = "robustloc" if solver == backends.AUTO else backends.backend(solver).package
+    package = "robustloc" if solver == backends.AUTO else backends.get_backend(solver).package
     return f"{package} {_find_version(package)}"
 
 

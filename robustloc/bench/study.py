@@ -17,12 +17,12 @@ import numpy as np
 
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.solve import solve_and_time
-from robustloc.analyses.efficient_sets.intervals import least_cost
+from robustloc.analyses.efficient_sets.intervals import find_least_cost
 from robustloc.bench.families import random_problem
 from robustloc.bench.machine import name_version, summarise_machine
 from robustloc.bench.worker import Worker, WorkerError
 from robustloc.errors import InputError
-from robustloc.model.criteria import Hurwicz, mix_of
+from robustloc.model.criteria import Hurwicz, build_mix
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Matrix, Plane
 from robustloc.solvers.context import Context
@@ -103,13 +103,13 @@ def compare_solvers(name: str, source: Source, plan: Plan, worker: Worker | None
         return runs
     best = min(run.value for run in runs if run.value is not None)
     if exact:
-        best = least_cost(space.flat(np.zeros(1)).instance, mix_of(plan.optimism))
+        best = find_least_cost(space.flat(np.zeros(1)).instance, build_mix(plan.optimism))
     return [run if run.value is None else replace(run, error=abs(run.value - best) / min(scales)) for run in runs]
 
 
 def _list_not_given(solver: str) -> str:
     """The controls for which this solver has no option that the package knows."""
-    known = backends.backend(solver)
+    known = backends.get_backend(solver)
     options = {"tolerance": known.tolerances, "time limit": known.time_option}
     return "" if solver == AUTO else " or ".join(control for control, option in options.items() if not option)
 

@@ -277,7 +277,7 @@ def _from_model(
         if model.matrix:
             raise InputError("the model has a matrix of distances, so its unit cannot be changed (--unit, unit=)")
         # Asking for miles changes how the model's lengths are expressed, not how long they are.
-        region = [part.rescaled(own / wanted) for part in region]
+        region = [part.scale_lengths(own / wanted) for part in region]
         demand = replace(demand, radius_metres=demand.radius_metres or own)
         if given.radius is None and settings.radius is not None:
             settings = replace(settings, radius=settings.radius * own / wanted)

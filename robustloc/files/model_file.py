@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import rows
+from robustloc.arrays import validate_rows
 from robustloc.errors import Fault, InputError
 from robustloc.files.demand import DemandPoints
 from robustloc.files.limits import require_memory, require_within
@@ -187,7 +187,7 @@ def _read_inline_points(
     if matrix and not matrix.located:
         points = np.zeros((matrix.table.shape[1], 1))  # placeholders, as in `Problem.from_distances`
     elif "points" in model:
-        points = rows("points", read_numbers("points", model["points"]))
+        points = validate_rows("points", read_numbers("points", model["points"]))
         require_within("dimensions", points.shape[1])
     else:
         lon, lat = (np.atleast_1d(read_numbers(key, model.get(key, []))) for key in ("lon", "lat"))

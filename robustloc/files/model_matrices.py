@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array, finite, rows
+from robustloc.arrays import Array, validate_finite, validate_rows
 from robustloc.errors import InputError
 from robustloc.files.model_values import get_typed, read_names, read_numbers, require_known
 from robustloc.files.settings import PERIODS
@@ -51,10 +51,13 @@ def read_matrix(table: Mapping[str, Any], *, located: bool) -> DistanceMatrix:
     numbers = {key: read_numbers(f"the matrix's {key}", value) for key, value in table.items() if key != "unit"}
     if numbers.keys() not in ({"sites", "distances"}, {"sites", "distances", "suppliers", "supply"}):
         raise InputError("[matrix] needs sites and distances, and may have both suppliers and supply")
-    sites, distances = rows("sites", finite("sites", numbers["sites"])), validate_distances(numbers["distances"])
+    sites, distances = (
+        validate_rows("sites", validate_finite("sites", numbers["sites"])),
+        validate_distances(numbers["distances"]),
+    )
     suppliers = supply = None
     if "supply" in numbers:
-        suppliers, supply = rows("suppliers", numbers["suppliers"]), validate_distances(numbers["supply"]).T
+        suppliers, supply = validate_rows("suppliers", numbers["suppliers"]), validate_distances(numbers["supply"]).T
         if supply.shape != (len(sites), len(suppliers)):
             raise InputError("the matrix's supply needs a row for each site, and a column for each supplier")
     if len(distances) != len(sites):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array, floats
+from robustloc.arrays import Array, copy_floats
 from robustloc.errors import InputError
 from robustloc.files.messages import quoted, suggest_nearest
 
@@ -50,7 +50,7 @@ def read_numbers(key: str, value: Any) -> Array:
     """A number, lists of them, or a packed array. NumPy alone would take true and "1" for numbers."""
     if is_packed(value):
         try:
-            return floats(key, np.frombuffer(base64.b64decode(value["base64"]), "<f8").reshape(value["shape"]))
+            return copy_floats(key, np.frombuffer(base64.b64decode(value["base64"]), "<f8").reshape(value["shape"]))
         except (TypeError, ValueError) as error:
             raise InputError(f"the packed numbers of {key} are damaged: {error}") from None
     pending = [value]
@@ -60,7 +60,7 @@ def read_numbers(key: str, value: Any) -> Array:
             pending += reversed(item)
         elif isinstance(item, bool) or not isinstance(item, int | float):
             raise InputError(f"{key} must hold only numbers, not {quoted(item)}")
-    return floats(key, value)
+    return copy_floats(key, value)
 
 
 def format_table(table: Mapping[str, Any], header: str = "") -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array, Mask, number
+from robustloc.arrays import Array, Mask, validate_number
 from robustloc.errors import InputError
 from robustloc.files import roles
 from robustloc.files.messages import column_option, option, quoted, suggest_nearest
@@ -130,9 +130,9 @@ class Settings:
         if self.where is not None:
             vars(self).update(where=_validate_conditions(self.where))
         if self.radius is not None:
-            vars(self).update(radius=number("radius", self.radius))
+            vars(self).update(radius=validate_number("radius", self.radius))
         if self.weight_spread is not None:
-            spread = number("weight_spread", self.weight_spread)
+            spread = validate_number("weight_spread", self.weight_spread)
             if not 0 <= spread <= 1:
                 raise InputError(
                     f"the weight spread (--weight-spread, weight_spread) must be from 0 to 1, not {spread:g}; "

@@ -52,10 +52,10 @@ class Feasible:
     def without_balls(self) -> Feasible:
         return Feasible.of_halfspaces(self.normals, self.offsets)
 
-    def shrunk(self, margin: float) -> Feasible:
+    def shrink_by(self, margin: float) -> Feasible:
         return Feasible(self.normals, self.offsets - margin, self.centres, self.radii - margin)
 
-    def seen_from(self, origin: Array, length: float = 1.0) -> Feasible:
+    def shift_origin(self, origin: Array, length: float = 1.0) -> Feasible:
         """The same set in the coordinates (x − origin) / length."""
         offsets = (self.offsets - self.normals @ origin) / length
         return Feasible(self.normals, offsets, (self.centres - origin) / length, self.radii / length)
@@ -79,7 +79,7 @@ class Feasible:
     def contains(self, x: Array) -> bool:
         return not len(self) or bool((self.slack(x) >= -self.rounding(x)).all())
 
-    def nearby(self, x: Array) -> Array | None:
+    def find_point_near(self, x: Array) -> Array | None:
         """x if it is feasible, else a feasible point near it, or None if there is none.
 
         Each step goes to the nearest point of the constraints linearised at x, which hold the whole set.
@@ -102,7 +102,7 @@ class Feasible:
             x, blur = x + step, 4 * EPS * float(np.abs(step).sum())
         return x if (self.slack(x) >= -1e3 * self.rounding(x)).all() else None
 
-    def pinch(self, x: Array, blur: float = 0.0) -> float:
+    def measure_pinch(self, x: Array, blur: float = 0.0) -> float:
         """If a ball only touches the other constraints at x, how far from x rounding blurs the set. Otherwise 0.
 
         Two rims that touch stay within a `blur` g of each other for a length of √(2Rg).
@@ -111,7 +111,7 @@ class Feasible:
         if not len(self.radii) or self.slack(x)[len(self.offsets) :].min() > margin:
             return 0.0
         inner = Feasible(self.normals, self.offsets, self.centres, np.maximum(self.radii - margin, 0.0))
-        site = inner.nearby(x)
+        site = inner.find_point_near(x)
         return (
             0.0
             if site is not None and inner.violation(site) < margin / 2

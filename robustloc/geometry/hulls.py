@@ -13,7 +13,7 @@ MOST_FACETS = 2e8
 """The largest worst-case facet count that is attempted. Real hulls have far fewer than their worst case."""
 
 
-def thinness(points: Array) -> float:
+def measure_thinness(points: Array) -> float:
     """The width below which a set that a user typed counts as flat."""
     return max(1e-10 * float(np.ptp(points, axis=0).max()), 16 * EPS * float(np.abs(points).max()))
 

@@ -55,14 +55,14 @@ class Surface(ABC):
         return -np.moveaxis(self.offsets(self.embed(sites), self.embed(targets)), 0, -1)
 
     @abstractmethod
-    def moved(self, sites: Array, steps: Array) -> Array:
+    def move_sites(self, sites: Array, steps: Array) -> Array:
         """The inverse of `steps`."""
 
     @abstractmethod
     def resolution(self, sites: Array) -> Array:
         """The length below which rounding hides a step from each site."""
 
-    def dip(self, d: Array, radius: Array) -> Any:
+    def bound_dip(self, d: Array, radius: Array) -> Any:
         """How far a distance d can fall below its tangent, within `radius` of the site where both were taken."""
         return 0.0
 
@@ -70,12 +70,12 @@ class Surface(ABC):
         """The length of one unit of each inner coordinate at the sites."""
         return np.ones_like(sites)
 
-    def warp(self, centres: Array, half: Array) -> tuple[Array, Array]:
+    def bound_warp(self, centres: Array, half: Array) -> tuple[Array, Array]:
         """For boxes of these half-widths: how far a point's step can be from `scales` times its change in inner
         coordinates, and the Euclidean length of the longest step."""
         return np.zeros(len(centres)), L2.value(half.T)
 
-    def around(self, centres: Array, radius: Array) -> Array:
+    def enclose_steps(self, centres: Array, radius: Array) -> Array:
         """The half-widths of boxes that hold all steps up to a Euclidean `radius`."""
         return np.repeat(radius[:, None], self.n, axis=1)
 
@@ -113,7 +113,7 @@ class Flat(Surface):
     def offsets(self, sites: Array, places: Array) -> Array:
         return sites - places
 
-    def moved(self, sites: Array, steps: Array) -> Array:
+    def move_sites(self, sites: Array, steps: Array) -> Array:
         return sites + steps
 
     def resolution(self, sites: Array) -> Array:
@@ -135,7 +135,7 @@ class Spheroid(Surface):
         return 1 / geodesy.METRES[self.unit]
 
     def outward(self, sites: Array) -> Array:
-        return geodesy.wrapped(sites)
+        return geodesy.wrap_longitudes(sites)
 
     def embed(self, sites: Array) -> Array:
         return quick.embed(sites) if self.series else np.moveaxis(sites, -1, 0)
@@ -152,13 +152,13 @@ class Spheroid(Surface):
     def _inverse(self, sites: Array, places: Array) -> tuple[Array, Array]:
         return geodesy.inverse(np.moveaxis(sites, 0, -1), np.moveaxis(places, 0, -1), self.unit)
 
-    def moved(self, sites: Array, steps: Array) -> Array:
+    def move_sites(self, sites: Array, steps: Array) -> Array:
         return geodesy.forward(sites, steps, self.unit)
 
     def resolution(self, sites: Array) -> Array:
         return np.full(sites.shape[:-1], geodesy.RESOLUTION * self.metre)
 
-    def dip(self, d: Array, radius: Array) -> Any:
+    def bound_dip(self, d: Array, radius: Array) -> Any:
         # Along a geodesic, the distance D to a place has D″ ≥ min(cot(D/b), 0) / b while D < πb. And always |D′| ≤ 1.
         b = geodesy.POLAR_RADIUS * self.metre
         angle = (d + radius) / b
@@ -174,7 +174,7 @@ class Spheroid(Surface):
         degree = np.radians(geodesy.exact.EQUATORIAL_RADIUS * self.metre) / np.sqrt(w2)
         return np.stack([degree * np.cos(lat), degree * (1 - e2) / w2], axis=-1)
 
-    def warp(self, centres: Array, half: Array) -> tuple[Array, Array]:
+    def bound_warp(self, centres: Array, half: Array) -> tuple[Array, Array]:
         # A path that is straight in (λ, φ) has an acceleration of at most
         # A (|sin φ| cos φ λ′² + 2 |sin φ| |φ′λ′| + 0.0101 φ′²), where A is the greatest radius of curvature. It strays
         # from the geodesic by half of that, which the chart stretches by less than 1.3 within one radian.
@@ -184,7 +184,7 @@ class Spheroid(Surface):
         sag = 0.65 * size * (sine * cosine * lon**2 + 2 * sine * lat * lon + 0.0101 * lat**2)
         return np.where(radius <= size, np.minimum(sag, 2 * radius), 2 * radius), radius
 
-    def around(self, centres: Array, radius: Array) -> Array:
+    def enclose_steps(self, centres: Array, radius: Array) -> Array:
         lat = np.degrees(radius / (_LEAST_RADIUS * self.metre))
         cosine = np.cos(np.radians(np.minimum(np.abs(centres[:, 1]) + lat, 90)))
         return np.column_stack([np.minimum(lat / cosine, 180), lat])

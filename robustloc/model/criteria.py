@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustloc.arrays import EPS, LARGEST, Array, ReadOnly, floats, frozen, number
+from robustloc.arrays import EPS, LARGEST, Array, ReadOnly, copy_floats, freeze_array, validate_number
 from robustloc.errors import InputError
 from robustloc.model.couplings import Budget, Coupling, OrderedMedian, WeightEllipsoid, WorstScenarios
 from robustloc.model.demand import Demand
@@ -17,12 +17,12 @@ from robustloc.model.scenarios import as_dense
 from robustloc.model.spaces import Space
 
 
-def mix_of(optimism: float) -> Array:
+def build_mix(optimism: float) -> Array:
     """The weights (t, 1 − t) of the best and the worst case."""
     return np.array([optimism, 1.0 - optimism])
 
 
-WORST = frozen(mix_of(0.0))
+WORST = freeze_array(build_mix(0.0))
 """The mix that is the worst case alone."""
 
 
@@ -62,8 +62,8 @@ class Nominal(Criterion):
     def build_objective(self, problem: Problem) -> Objective:
         space = space_of(problem)
         if not problem.weight.any():  # then every low weight is 0 too, and the best case is this cost: 0 at any site
-            return Objective(space, mix_of(1.0))
-        return Objective(space.certain(price_weights(problem, problem.weight)), WORST)
+            return Objective(space, build_mix(1.0))
+        return Objective(space.with_weights(price_weights(problem, problem.weight)), WORST)
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Hurwicz(Criterion):
         return {0.0: "worst case", 1.0: "best case"}.get(self.optimism, "weighted cost")
 
     def build_objective(self, problem: Problem) -> Objective:
-        return Objective(space_of(problem), mix_of(self.optimism))
+        return Objective(space_of(problem), build_mix(self.optimism))
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class CVaR(WorstCase):
     level: float
 
     def __post_init__(self) -> None:
-        vars(self).update(level=number("the level of CVaR", self.level))
+        vars(self).update(level=validate_number("the level of CVaR", self.level))
         if not 0 <= self.level < 1:
             raise InputError(f"the level of CVaR must be from 0 to below 1, such as 0.8, not {self.level:g}")
 
@@ -183,7 +183,7 @@ class Ellipsoid(ReadOnly, WorstCase):
     def __post_init__(self) -> None:
         from scipy.sparse import csr_array, diags_array, issparse
 
-        axes = csr_array(self.P, dtype=float, copy=True) if issparse(self.P) else floats("P", self.P)
+        axes = csr_array(self.P, dtype=float, copy=True) if issparse(self.P) else copy_floats("P", self.P)
         if axes.ndim not in (1, 2) or not all(axes.shape):
             raise InputError(
                 f"P must have a row for each customer and a column for each factor, not shape {axes.shape}"
@@ -226,7 +226,7 @@ class Ordered(ReadOnly, WorstCase):
     ranks: Any
 
     def __post_init__(self) -> None:
-        ranks = floats("ranks", self.ranks)
+        ranks = copy_floats("ranks", self.ranks)
         if ranks.ndim != 1 or not len(ranks):
             raise InputError(f"ranks must be a list of numbers, such as [1] for the centre, not {self.ranks!r}")
         if not (ranks.min() >= 0 and 0 < ranks.max() <= LARGEST):
@@ -252,7 +252,7 @@ NOMINAL, MINIMAX, BEST_CASE = Nominal(), Hurwicz(0.0), Hurwicz(1.0)
 
 
 def validate_optimism(value: Any) -> float:
-    optimism = number("optimism", value)
+    optimism = validate_number("optimism", value)
     if not 0 <= optimism <= 1:
         raise InputError(f"optimism must be from 0 (minimax) to 1 (best case), not {optimism}")
     return optimism
@@ -277,7 +277,7 @@ def parse_over(over: Any) -> Criterion:
     name, _, level = over.strip().lower().partition(":") if isinstance(over, str) else ("", "", "")
     named = {"ranges": MINIMAX, "scenarios": WorstScenario(), "centre": Ordered([1]), "center": Ordered([1])}
     if name == "cvar" and level:
-        return CVaR(number("the level of CVaR", level))
+        return CVaR(validate_number("the level of CVaR", level))
     if name not in named or level:
         raise InputError(
             "over must be 'ranges', 'scenarios', 'centre', a CVaR as in 'cvar:0.8', or in Python an Ellipsoid or an "
@@ -293,6 +293,6 @@ def parse_worst_case(budget: Any = None, over: Any = "ranges") -> Criterion:
         return criterion
     if criterion != MINIMAX:
         raise InputError("a budget limits how many customers depart within their ranges, so it needs over='ranges'")
-    if (count := number("budget", budget)) < 0:
+    if (count := validate_number("budget", budget)) < 0:
         raise InputError(f"budget is how many customers may depart, so it must not be negative; got {count:g}")
     return Budgeted(count)

@@ -51,7 +51,7 @@ class Demand:
         return np.array([self.low.sum(), self.high.sum()])
 
     @cached_property
-    def allowances(self) -> Array:
+    def radius_costs(self) -> Array:
         """(Σ low r, Σ high r)."""
         parts = [slice(start, start + BLOCK) for start in range(0, len(self.radius), BLOCK)]
         return np.array([sum((side[p].dot(self.radius[p]) for p in parts), 0.0) for side in (self.low, self.high)])
@@ -70,16 +70,16 @@ class Demand:
     def costs(self, d: Array) -> Array:
         """(f^L, f^R) at distances (..., m), as (..., 2)."""
         best = np.einsum("...i,i->...", np.maximum(d - self.radius, 0.0), self.low)
-        worst = self.coupling.linearised(d)[0] if self.coupling else np.einsum("...i,i->...", d, self.high)
-        return np.stack([best, worst + (0.0 if self.coupling else self.allowances[1])], axis=-1)
+        worst = self.coupling.linearise_cost(d)[0] if self.coupling else np.einsum("...i,i->...", d, self.high)
+        return np.stack([best, worst + (0.0 if self.coupling else self.radius_costs[1])], axis=-1)
 
-    def linearised(self, mix: Array, d: Array) -> tuple[Array, Array]:
+    def linearise_cost(self, mix: Array, d: Array) -> tuple[Array, Array]:
         """A mix's cost at distances (..., m), and its slope in each distance."""
         if self.coupling:
-            value, slopes = self.coupling.linearised(d)
+            value, slopes = self.coupling.linearise_cost(d)
             return mix[1] * value, mix[1] * slopes
         slopes = mix[1] * self.high
-        value = d @ slopes + mix[1] * self.allowances[1]
+        value = d @ slopes + mix[1] * self.radius_costs[1]
         if mix[0]:
             active = mix[0] * self.low * (d > self.radius)
             value, slopes = value + np.einsum("...i,...i->...", active, d - self.radius), slopes + active
@@ -93,13 +93,13 @@ class Demand:
         assert not self.coupling
         sure = mix[1] * self.high
         slopes = np.minimum(slopes, mix[0] * self.low + sure)
-        return slopes, float(mix[1] * self.allowances[1] - self.radius @ np.maximum(slopes - sure, 0.0))
+        return slopes, float(mix[1] * self.radius_costs[1] - self.radius @ np.maximum(slopes - sure, 0.0))
 
     def reach(self, mix: Array, cost: float) -> float:
         """If a site x has at most this cost, every site y that has too is within this distance of x.
 
         For each term, ‖y − x‖ ≤ ‖y − a‖ + ‖x − a‖. Weigh and add these, and use d ≤ max(d − r, 0) + r.
         """
-        (alpha, beta), (low, high), (shortened, lengthened) = mix, self.weights, self.allowances
+        (alpha, beta), (low, high), (shortened, lengthened) = mix, self.weights, self.radius_costs
         spread = max(cost + alpha * shortened - beta * lengthened, 0.0) + 4 * EPS * cost
         return float(2 * spread / weight) if (weight := alpha * low + beta * high) else 0.0

@@ -49,8 +49,8 @@ class Instance:
         return self.demand.weights
 
     @property
-    def allowances(self) -> Array:
-        return self.demand.allowances
+    def radius_costs(self) -> Array:
+        return self.demand.radius_costs
 
     @property
     def polyhedral(self) -> bool:
@@ -82,7 +82,7 @@ class Instance:
         coords = np.ascontiguousarray(self.coords[:, index])
         return Instance(coords, self.demand.subset(index, share), self.norm, self.feasible)
 
-    def certain(self, weight: Array) -> Instance:
+    def with_weights(self, weight: Array) -> Instance:
         return replace(self, demand=Demand.certain(weight))
 
     def distances(self, x: Array) -> Array:
@@ -98,7 +98,7 @@ class Instance:
             worst += float(high @ d)
             d -= radius
             best += float(low @ np.maximum(d, 0.0, out=d))
-        return np.array([best, worst + self.allowances[1]])
+        return np.array([best, worst + self.radius_costs[1]])
 
     def reach(self, mix: Array, cost: float) -> float:
         return self.demand.reach(mix, cost)
@@ -106,4 +106,4 @@ class Instance:
     def noise(self, mix: Array, cost: float, x: Array) -> float:
         """The change in a mix's cost near x that rounding alone can cause, in the sum or in x."""
         slope = self.demand.measure_steepness(mix) * self.norm.stretch(self.n)
-        return float(EPS * (16 * (cost + mix[0] * self.allowances[0]) + 2 * slope * max(map(abs, x.tolist()))))
+        return float(EPS * (16 * (cost + mix[0] * self.radius_costs[0]) + 2 * slope * max(map(abs, x.tolist()))))

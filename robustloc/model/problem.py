@@ -18,14 +18,14 @@ from robustloc.arrays import (
     Finding,
     ReadOnly,
     compare_indexes,
-    finite,
-    floats,
-    frozen,
-    number,
-    out_of_range,
+    copy_floats,
+    find_out_of_range,
+    freeze_array,
     reject,
-    rows,
-    texts,
+    validate_finite,
+    validate_names,
+    validate_number,
+    validate_rows,
 )
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry import geodesy, norms, regions
@@ -119,11 +119,16 @@ class Problem(ReadOnly):
         demand_per: str | None = None,
         detour: float = 1.0,
     ) -> None:
-        arguments, points = dict(locals()), rows("points", points)
-        demand = self._fill(arguments, points, out_of_range("points", points))
+        arguments, points = dict(locals()), validate_rows("points", points)
+        demand = self._fill(arguments, points, find_out_of_range("points", points))
         n = points.shape[1]
         self._settle(
-            Plane(points, points, demand, Allowed(regions.parts_of(region, n, None), Flat(n, norms.resolve(norm, n))))
+            Plane(
+                points,
+                points,
+                demand,
+                Allowed(regions.validate_parts(region, n, None), Flat(n, norms.resolve(norm, n))),
+            )
         )
 
     @classmethod
@@ -156,15 +161,15 @@ class Problem(ReadOnly):
         111.319
         """
         arguments = dict(locals())
-        lon, lat = np.atleast_1d(floats("lon", lon)), np.atleast_1d(floats("lat", lat))
+        lon, lat = np.atleast_1d(copy_floats("lon", lon)), np.atleast_1d(copy_floats("lat", lat))
         if lon.ndim != 1 or lon.shape != lat.shape:
             raise InputError(f"lon and lat must be lists of one length, not of shapes {lon.shape} and {lat.shape}")
         if not isinstance(unit, str) or unit.lower() not in _UNITS:
             raise InputError(f"unit must be 'km', 'mi' or 'm', not {unit!r}")
-        unit, points = _UNITS[unit.lower()], rows("points", np.array([lon, lat]).T)
+        unit, points = _UNITS[unit.lower()], validate_rows("points", np.array([lon, lat]).T)
         self = cls.__new__(cls)
         demand = self._fill(arguments, points, _off_the_globe(lon, lat))
-        globe = Globe(points, points, demand, Allowed(regions.parts_of(region, 2, unit), Spheroid(unit)))
+        globe = Globe(points, points, demand, Allowed(regions.validate_parts(region, 2, unit), Spheroid(unit)))
         measure = norms.resolve(norm, 2)
         space = globe if measure.euclidean else globe.flat(globe.anchor, measure, whole=True)
         if space.projection and space.projection.distortion > _WILD_DISTORTION:
@@ -204,7 +209,7 @@ class Problem(ReadOnly):
         """
         arguments, table = dict(locals()), validate_distances(distances)
         k, m = table.shape
-        columns, points = frozen(np.arange(k, dtype=float)[:, None]), frozen(np.zeros((m, 1)))
+        columns, points = freeze_array(np.arange(k, dtype=float)[:, None]), freeze_array(np.zeros((m, 1)))
         self = cls.__new__(cls)
         demand = self._fill(arguments | {"norm": "l2"}, points, [])
         region = Allowed((Sites(columns, site_names),), Flat(1, norms.L2))
@@ -227,11 +232,11 @@ class Problem(ReadOnly):
         shared = (*WEIGHTS, "radius", "norm", "region", "names", "rate", "currency", "demand_per", "detour")
         given: dict[str, Any] = {name: getattr(self, name) for name in shared} | self._unspread
         others = arguments.get("points", arguments.get("lon"))
-        same_customers = others is None or len(rows("points", others)) == len(self.points)
+        same_customers = others is None or len(validate_rows("points", others)) == len(self.points)
         given |= {"scenarios": self._scenarios if same_customers else None, "distances": matrix_of(self)}
         located = has_coordinates(self)
         if self.geographic:
-            places = rows("points", arguments.pop("points")) if "points" in arguments else self.points
+            places = validate_rows("points", arguments.pop("points")) if "points" in arguments else self.points
             given |= {"lon": places[:, 0], "lat": places[:, -1], "unit": self.unit}
         elif located:
             given["points"] = self.points
@@ -266,7 +271,7 @@ class Problem(ReadOnly):
         scenarios = None if arguments["scenarios"] is None else validate_scenarios(arguments["scenarios"], m)
         ranges = validate_ranges(arguments, m, scenarios, findings)
         require_scale(points, ranges["radius"])
-        factors = {name: number(name, arguments[name]) for name in ("rate", "detour")}
+        factors = {name: validate_number(name, arguments[name]) for name in ("rate", "detour")}
         for name, factor in factors.items():
             if not 1e-20 <= factor <= 1e20:
                 raise InputError(f"{name} must be a positive number, from 1e-20 to 1e20, not {factor:g}")
@@ -276,7 +281,7 @@ class Problem(ReadOnly):
             ranges | factors,
             points=points,
             norm=norm.lower() if isinstance(norm, str) else norm,
-            names=texts(arguments["names"], m),
+            names=validate_names(arguments["names"], m),
             currency=(currency and currency.strip()) or None,
             demand_per=validate_period(arguments["demand_per"], scenarios),
             _scenarios=scenarios,
@@ -288,7 +293,7 @@ class Problem(ReadOnly):
     def distances(self) -> Array | None:
         """The (m, k) distances from the candidate sites if travel is a matrix, and otherwise None."""
         travel = matrix_of(self)
-        return frozen(travel.measure(find_sites(self.region).points).T) if travel else None
+        return freeze_array(travel.measure(find_sites(self.region).points).T) if travel else None
 
     @property
     def scenarios(self) -> Array | None:
@@ -310,7 +315,7 @@ class Problem(ReadOnly):
         >>> rl.Problem([0, 10], weight_low=1, weight_high=2).cost_interval([[0], [12]]).tolist()
         [[10.0, 20.0], [14.0, 28.0]]
         """
-        sites = finite("x", x)
+        sites = validate_finite("x", x)
         if self.points.shape[1] == 1 and sites.ndim == 1 and len(sites) != 1:
             sites = sites[:, None]
         if sites.ndim == 2:
@@ -422,7 +427,7 @@ def require_scenarios(problem: Problem, purpose: str) -> Scenarios:
     return scenarios
 
 
-def confined(problem: Problem, parts: tuple[Region, ...]) -> Problem:
+def replace_region(problem: Problem, parts: tuple[Region, ...]) -> Problem:
     """The problem in another region, which must not be empty. Unlike `replace`, it keeps any map projection."""
     other, space = copy(problem), space_of(problem)
     other._settle(replace(space, region=Allowed(parts, space.surface)))
@@ -437,7 +442,7 @@ def nominal_cost(problem: Problem, x: Array) -> float:
 
 def as_sites(problem: Problem, x: ArrayLike) -> Array:
     """A user's site, or rows of sites, as a (k, n) array. On a line, each number of a list is a site."""
-    sites = finite("x", x)
+    sites = validate_finite("x", x)
     if not sites.size:
         raise InputError("x holds no site")
     several = sites.ndim == 2 or (sites.ndim == 1 and problem.points.shape[1] == 1)
@@ -446,12 +451,12 @@ def as_sites(problem: Problem, x: ArrayLike) -> Array:
 
 def as_site(problem: Problem, x: ArrayLike) -> Array:
     """A user's site as an (n,) array."""
-    site, n = np.atleast_1d(finite("x", x)), problem.points.shape[1]
+    site, n = np.atleast_1d(validate_finite("x", x)), problem.points.shape[1]
     if site.shape != (n,):
         raise InputError(f"the site x has shape {site.shape}, but the points have dimension {n}")
     if problem.geographic:
         reject(_off_the_globe(site[:1], site[1:]))
-        return geodesy.wrapped(site)
+        return geodesy.wrap_longitudes(site)
     return site
 
 

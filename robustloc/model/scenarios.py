@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import LARGEST, Array, ReadOnly, floats, frozen
+from robustloc.arrays import LARGEST, Array, ReadOnly, copy_floats, freeze_array
 from robustloc.errors import InputError
 
 PERIODS_A_YEAR = {"week": 365.25 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
@@ -35,7 +35,7 @@ class Scenarios(ReadOnly):
 
     @cached_property
     def dense(self) -> Array:
-        return frozen(as_dense(self.weights))
+        return freeze_array(as_dense(self.weights))
 
     @cached_property
     def totals(self) -> Array:
@@ -64,9 +64,9 @@ def validate_scenarios(given: Any, m: int) -> Scenarios:
         scenarios = given
     elif isinstance(given, Mapping):
         names = tuple(map(str, given))
-        scenarios = Scenarios(floats("scenarios", list(given.values())), names, history=False)
+        scenarios = Scenarios(copy_floats("scenarios", list(given.values())), names, history=False)
     else:
-        weights = _copy_sparse(given) if hasattr(given, "tocsr") else floats("scenarios", given)
+        weights = _copy_sparse(given) if hasattr(given, "tocsr") else copy_floats("scenarios", given)
         scenarios = Scenarios(weights, tuple(map(str, range(1, 1 + (weights.shape or [0])[0]))))
     weights = scenarios.weights
     if weights.shape != (len(scenarios), m) or not len(scenarios):

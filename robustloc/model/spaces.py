@@ -67,7 +67,7 @@ class Space(ABC):
             return replace(self, demand=demand)
         return replace(self, points=self.surface.outward(places), places=places, demand=demand)
 
-    def certain(self, weight: Array) -> Self:
+    def with_weights(self, weight: Array) -> Self:
         return self.with_demand(Demand.certain(weight))
 
     def inward(self, sites: Array) -> Array:
@@ -84,7 +84,7 @@ class Space(ABC):
             near = np.flatnonzero(np.isin(inner[:, 0], flat[:, 0]))[::-1]  # reversed, so that the first copy wins
             known = dict(zip(map(tuple, inner[near].tolist()), near.tolist(), strict=True))
             rows = np.array([known.get(site, -1) for site in map(tuple, flat.tolist())], dtype=np.intp)
-            found[rows >= 0] = geodesy.wrapped(own[rows[rows >= 0]])
+            found[rows >= 0] = geodesy.wrap_longitudes(own[rows[rows >= 0]])
         return found.reshape(sites.shape)
 
     def find_candidate(self, x: Array) -> int | None:
@@ -124,7 +124,7 @@ class Space(ABC):
     def between(self, x: Array, y: Array, share: float) -> Array:
         """The site at a share of the shortest way from x to y."""
         x, y = self.inward(x), self.inward(y)
-        return self.outward(self.surface.moved(x, share * self.surface.steps(x, y)))
+        return self.outward(self.surface.move_sites(x, share * self.surface.steps(x, y)))
 
     def convex_near(self, x: Array, distance: float) -> bool:
         """Whether every cost is convex within a distance of x."""
@@ -200,7 +200,7 @@ class Globe(Space):
         """A place in the region's convex parts, or else amid the demand."""
         if self.region.relaxed:
             return self.region.relaxed.anchor
-        return geodesy.middle(self.points, self.demand.high)
+        return geodesy.find_middle(self.points, self.demand.high)
 
     def convex_near(self, x: Array, distance: float) -> bool:
         rough = self.surface.rough

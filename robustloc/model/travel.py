@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import LARGEST, Array, Index, Mask, ReadOnly, floats
+from robustloc.arrays import LARGEST, Array, Index, Mask, ReadOnly, copy_floats
 from robustloc.errors import InputError
 from robustloc.geometry.regions import Region, Sites
 
@@ -88,7 +88,7 @@ def find_sites(region: Sequence[Region]) -> Sites:
 
 def validate_distances(distances: Any) -> Array:
     """A user's (m, k) matrix as a (k, m) table."""
-    table = floats("distances", distances).T
+    table = copy_floats("distances", distances).T
     if table.ndim != 2 or not table.size:
         raise InputError(f"distances must have a row for each customer and a column for each site, not {table.T.shape}")
     if (bad := ~(((table >= 0) & (table <= LARGEST)) | np.isposinf(table))).any():

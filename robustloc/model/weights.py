@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array, Finding, column, frozen, out_of_range, reject
+from robustloc.arrays import Array, Finding, find_out_of_range, freeze_array, reject, validate_column
 from robustloc.errors import InputError
 from robustloc.model.scenarios import Scenarios
 
@@ -20,15 +20,15 @@ def validate_ranges(
     arguments: dict[str, Any], m: int, scenarios: Scenarios | None, findings: list[Finding]
 ) -> dict[str, Array]:
     """The three weights and the radius of m customers. One error lists their faults with the earlier `findings`."""
-    given = {name: column(name, arguments[name], m) for name in WEIGHTS if arguments[name] is not None}
-    radius = column("radius", arguments["radius"], m)
+    given = {name: validate_column(name, arguments[name], m) for name in WEIGHTS if arguments[name] is not None}
+    radius = validate_column("radius", arguments["radius"], m)
     for name, values in {**given, "radius": radius}.items():
-        findings = findings + out_of_range(name, values, signed=False)
+        findings = findings + find_out_of_range(name, values, signed=False)
     for lower, upper in pairwise(given):
         crossed = (given[lower] > given[upper]) & (given[upper] >= 0)
         findings.append((lower, given[lower], crossed, f"is above {upper}"))
     reject(findings)
-    weights = dict(zip(WEIGHTS, map(frozen, _complete_weights(given, scenarios, m)), strict=True))
+    weights = dict(zip(WEIGHTS, map(freeze_array, _complete_weights(given, scenarios, m)), strict=True))
     if not weights["weight_high"].max() > 0:
         raise InputError("every weight is 0: some weight_high must be positive")
     return weights | {"radius": radius}

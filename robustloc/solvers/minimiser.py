@@ -119,7 +119,7 @@ class Minimiser:
         reach = space.demand.reach(mix, max(goal.value, free.value))
         if not (convex and space.convex_near(free.x, reach)):
             self.convex = self.convex and convex
-            boxes = Boxes.around(space.surface, free.x, reach).refined(_FIRST_BOXES)
+            boxes = Boxes.around(space.surface, free.x, reach).split_roots(_FIRST_BOXES)
             bound = Search(goal, region, self.context).run([boxes], self._search_steps).bound
         elif bound <= free.value:  # then the way to the forbidden site may rise, and only its own bound holds
             bound = free.bound
@@ -139,7 +139,7 @@ class Minimiser:
             return exact.incumbent
         x = self._solve_relaxation(goal.incumbent.mix, goal.tol, (goal.incumbent.x,) * 2, polish=True)[0].x
         return (
-            goal.incumbent.merged(self._evaluate(goal.incumbent.mix, x))
+            goal.incumbent.merge_with(self._evaluate(goal.incumbent.mix, x))
             if self.space.region.holds(x[None])[0]
             else goal.incumbent
         )
@@ -148,7 +148,7 @@ class Minimiser:
         """An allowed site in inner coordinates, with the bound that needs no work."""
         space, surface = self.space, self.space.surface
         costs = space.demand.costs(surface.distances(surface.embed(x[None]), space.embedded))
-        value, allowances = float(mix @ costs), space.demand.allowances
+        value, allowances = float(mix @ costs), space.demand.radius_costs
         slope = space.demand.measure_steepness(mix) * surface.norm.stretch(surface.n)
         noise = 16 * EPS * (value + mix[0] * allowances[0]) + slope * float(surface.resolution(x))
         return Outcome(mix, x, costs, 0.0, noise, SEARCH).with_bound(mix[1] * allowances[1])

@@ -46,7 +46,7 @@ class Outcome:
         bound = trim_bound(self.value, bound, float(self.costs[1]), self.noise)
         return Outcome(self.mix, self.x, self.costs, bound, self.noise, self.solver)
 
-    def merged(self, newer: Outcome) -> Outcome:
+    def merge_with(self, newer: Outcome) -> Outcome:
         """The better site with the better bound."""
         best = newer if newer.value <= self.value + self.noise else self
         return best.with_bound(max(self.bound, newer.bound))

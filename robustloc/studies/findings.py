@@ -16,13 +16,13 @@ from robustloc.analyses.design.result import Design
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.network.solve import count_useful_sites, measure_knee, solve_networks
-from robustloc.analyses.regret.comparison import in_proportion
+from robustloc.analyses.regret.comparison import has_proportional_weights
 from robustloc.analyses.regret.result import Comparison, Regret
 from robustloc.analyses.regret.stakes import measure_stakes
 from robustloc.analyses.results import Interval, Recommendation, Result
 from robustloc.arrays import Array
 from robustloc.model.criteria import MINIMAX, NOMINAL, Criterion, Hurwicz, WorstScenario
-from robustloc.model.problem import Problem, confined, matrix_of, scenarios_of, space_of
+from robustloc.model.problem import Problem, matrix_of, replace_region, scenarios_of, space_of
 from robustloc.solvers.context import Context
 from robustloc.studies.design import DesignService, measure_design_service, solve_today_without_service
 from robustloc.studies.landmarks import SPARE_SECONDS, solve_aside
@@ -107,7 +107,7 @@ def explain_result(
         found = replace(found, restriction=price_restriction(problem, result, found.criterion, context))
     if summary and matrix_of(problem) and not context.expired:
         found = replace(found, roads=compare_with_straight_lines(problem, result, found.criterion, context))
-    return replace(found, in_proportion=in_proportion(problem))
+    return replace(found, in_proportion=has_proportional_weights(problem))
 
 
 def _compare_design(problem: Problem, design: Design, today: Design | None, found: Findings) -> Findings:
@@ -143,7 +143,7 @@ def price_restriction(problem: Problem, result: Result, criterion: Criterion | N
         old, criterion = result.x[: result.existing], criterion or MINIMAX
         if matrix_of(problem):
             return Restriction(criterion, result, None)
-        (free,) = solve_networks(confined(problem, ()), [len(result.x) - len(old)], criterion, context, old)
+        (free,) = solve_networks(replace_region(problem, ()), [len(result.x) - len(old)], criterion, context, old)
         return Restriction(criterion, result, free)
     best = result if criterion and isinstance(result, Solution) else None
     return price_region(problem, criterion or MINIMAX, context, best)

@@ -24,7 +24,7 @@ from robustloc.analyses.regret.result import Comparison, Regret, Row
 from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
 from robustloc.analyses.results import Recommendation, Status, interval
 from robustloc.errors import InputError
-from robustloc.model.criteria import BEST_CASE, MINIMAX, NOMINAL, Criterion, mix_of
+from robustloc.model.criteria import BEST_CASE, MINIMAX, NOMINAL, Criterion, build_mix
 from robustloc.model.problem import Problem, scenarios_of, space_of
 from robustloc.model.scenarios import Scenarios
 from robustloc.solvers.context import Context
@@ -117,7 +117,7 @@ def _advise_by_ranges(problem: Problem, context: Context, solver: str, tol: floa
     if is_certain(problem):
         return advise(NOMINAL.name, solve_criterion(problem, NOMINAL, context, solver), CERTAIN)
     try:
-        gains.kind_for(space_of(problem))
+        gains.choose_class(space_of(problem))
     except InputError:
         return fall_back(solve_criterion(problem, MINIMAX, context, solver), None)
     least = solve_least_regret(problem, context.share(0.8), solver, tol)
@@ -160,7 +160,7 @@ def break_tie(found: Solution, criterion: Criterion, frontier: Frontier) -> Solu
         return found
     end, optimism = (-1, 0.0) if criterion == MINIMAX else (0, 1.0)
     costs = frontier.costs[end]
-    value = float(mix_of(optimism) @ costs)
+    value = float(build_mix(optimism) @ costs)
     gap = abs(value - found.bound) / gap_scale(value, float(costs[1]))
     if gap > max(found.gap, SITE_TOL) or costs.sum() >= sum(found.cost_interval) * (1 - 1e-6):
         return found

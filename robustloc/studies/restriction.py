@@ -16,7 +16,7 @@ from robustloc.analyses.results import Scenario
 from robustloc.arrays import Array
 from robustloc.geometry.regions import Sites
 from robustloc.model.criteria import MINIMAX, Criterion
-from robustloc.model.problem import Problem, confined, matrix_of, price_weights, space_of
+from robustloc.model.problem import Problem, matrix_of, price_weights, replace_region, space_of
 from robustloc.model.spaces import Matrix
 from robustloc.solvers.context import Context
 
@@ -68,7 +68,7 @@ def price_region_for_regret(problem: Problem, least: Regret, context: Context) -
 
 
 def _solve_free(problem: Problem, criterion: Criterion, context: Context) -> Solution | None:
-    return None if matrix_of(problem) else solve_criterion(confined(problem, ()), criterion, context)
+    return None if matrix_of(problem) else solve_criterion(replace_region(problem, ()), criterion, context)
 
 
 def _rank_by_cost(problem: Problem, criterion: Criterion, best: Solution, context: Context) -> Ranking | None:
@@ -79,7 +79,7 @@ def _rank_by_cost(problem: Problem, criterion: Criterion, best: Solution, contex
     count = min(RANKED, len(space.connected if isinstance(space, Matrix) else sites.points))
     while len(ranked) < count and best.status == "optimal" and not context.expired:
         left = np.delete(np.arange(len(sites.points)), [row for row, _ in ranked])
-        best = solve_criterion(rest := confined(problem, (Sites(sites.points[left]),)), criterion, context)
+        best = solve_criterion(rest := replace_region(problem, (Sites(sites.points[left]),)), criterion, context)
         if best.status == "optimal":
             ranked.append((int(left[_find_row(rest, best.x)]), best.value))
     return Ranking(criterion.words, ranked)

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import robustloc as rl
-from robustloc.analyses.efficient_sets.intervals import least_cost
-from robustloc.model.criteria import mix_of
+from robustloc.analyses.efficient_sets.intervals import find_least_cost
+from robustloc.model.criteria import build_mix
 from robustloc.model.problem import space_of
 from tests import lines, support
 
@@ -23,7 +23,9 @@ def assert_proven(found, least, accuracy):
 @pytest.mark.parametrize("solver", SOLVERS)
 @given(problem=lines.lines(), t=st.sampled_from([0, 0.25, 0.5, 0.9, 1]))
 def test_every_solver_agrees_with_the_oracle(solver, problem, t):
-    assert_proven(rl.scalarize(problem, t, solver=solver), least_cost(space_of(problem).instance, mix_of(t)), 1e-13)
+    assert_proven(
+        rl.scalarize(problem, t, solver=solver), find_least_cost(space_of(problem).instance, build_mix(t)), 1e-13
+    )
 
 
 @pytest.mark.parametrize("norm", support.NORMS)

@@ -8,7 +8,7 @@ from pyproj import Geod
 import robustloc as rl
 from robustloc import atlas
 from robustloc.atlas import build, outlines
-from robustloc.atlas.shores import MARGIN, offshore
+from robustloc.atlas.shores import MARGIN, measure_offshore
 from tests.support import ROOT
 
 LAND = {
@@ -42,25 +42,25 @@ def test_the_land_is_valid_and_as_large_as_the_earths():
 
 
 def test_land_and_water():
-    assert dict(zip(LAND, offshore(np.array(list(LAND.values()))), strict=True)) == dict.fromkeys(LAND, 0)
-    assert (offshore(np.array(list(WATER.values()))) > MARGIN).all()
+    assert dict(zip(LAND, measure_offshore(np.array(list(LAND.values()))), strict=True)) == dict.fromkeys(LAND, 0)
+    assert (measure_offshore(np.array(list(WATER.values()))) > MARGIN).all()
 
 
 @pytest.mark.filterwarnings("error")
 def test_the_land_as_a_region_brings_a_site_ashore():
     at_sea = rl.Problem.from_lonlat([12.48, 9.12, 13.36], [41.89, 39.22, 38.12])
     free, ashore = (rl.minimax(problem).x for problem in (at_sea, at_sea.replace(region=atlas.land())))
-    assert offshore(np.array([free, ashore])).round(-1).tolist() == [pytest.approx(150, abs=30), 0]
+    assert measure_offshore(np.array([free, ashore])).round(-1).tolist() == [pytest.approx(150, abs=30), 0]
 
 
 def test_the_distance_from_land():
     """Cape St Vincent is the nearest land to a place south-west of it."""
     expected = Geod(ellps="WGS84").inv(-10, 36.3, -8.996, 37.023)[2] / 1000
-    assert offshore(np.array([[-10, 36.3]]))[0] == pytest.approx(expected, abs=3)
+    assert measure_offshore(np.array([[-10, 36.3]]))[0] == pytest.approx(expected, abs=3)
 
 
 def test_no_american_city_is_taken_for_open_water():
-    assert offshore(rl.read(ROOT / "models" / "united_states.toml").points).max() < MARGIN
+    assert measure_offshore(rl.read(ROOT / "models" / "united_states.toml").points).max() < MARGIN
 
 
 @pytest.mark.parametrize(

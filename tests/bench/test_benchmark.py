@@ -44,7 +44,7 @@ def test_a_study_has_repeats_iterations_options_and_versions():
     assert [run["status"] for run in runs[:4]] == ["optimal", "optimal", "inaccurate", "failed"]
     assert auto["value"] == rl.minimax(SMALL).value and auto["iterations"] > 0
     assert 3 < clarabel["iterations"] == runs[5]["iterations"] and clarabel["version"].startswith("clarabel 0.")
-    assert scs["iterations"] == 3 * len(backends.backend("SCS").powers) and scs["error"] > 1e-8
+    assert scs["iterations"] == 3 * len(backends.get_backend("SCS").powers) and scs["error"] > 1e-8
     assert "no_such_option" in highs["message"]
     assert runs[8]["reference"] == "oracle" and runs[8]["error"] < 1e-12
 
@@ -91,7 +91,7 @@ def test_the_other_solvers_that_come_with_cvxpy_take_their_options(solver):
 
 
 def test_a_users_options_join_a_solvers_group():
-    options = backends.backend("GLPK").build_options(1e-9, 1.5, {"glpk": {"tol_dj": 1e-3}})
+    options = backends.get_backend("GLPK").build_options(1e-9, 1.5, {"glpk": {"tol_dj": 1e-3}})
     assert options == {"glpk": {"tol_bnd": 1e-9, "tol_dj": 1e-3, "tm_lim": 1500}}
 
 

@@ -56,7 +56,7 @@ def test_each_term_keeps_to_its_local_model_within_its_clearance(norm):
 
 @pytest.mark.parametrize("name", ["l1.5", "l2", "l3"])
 def test_the_hessian_is_the_gradients_derivative(name):
-    norm, z, c = norms.named(name), Z[:, :20], np.arange(20.0)
+    norm, z, c = norms.parse_name(name), Z[:, :20], np.arange(20.0)
     ahead, behind = (
         np.array([norm.derivatives(z + s, norm.value(z + s), c)[0] for s in h * np.eye(3)[:, :, None]])
         for h in (1e-6, -1e-6)
@@ -92,8 +92,8 @@ def test_lp_at_extreme_powers_and_scales(p, scale):
 
 
 def test_names():
-    assert [norms.named(name) for name in ("L1.0", "l2.", "LINF")] == [norms.L1, norms.L2, norms.LINF]
-    assert [norms.named(name).name for name in ("l1.50", "l10")] == ["l1.5", "l10"]
+    assert [norms.parse_name(name) for name in ("L1.0", "l2.", "LINF")] == [norms.L1, norms.L2, norms.LINF]
+    assert [norms.parse_name(name).name for name in ("l1.50", "l10")] == ["l1.5", "l10"]
     assert norms.resolve("l1.5", 1) is norms.L1
     for name, cause in (("l0.5", "below 1"), ("l7x", "such as 'l1.5'"), ("lnan", "must be"), (1.5, "must be")):
         with pytest.raises(rl.InputError, match=cause):

@@ -7,13 +7,13 @@ import shapely
 import robustloc as rl
 from robustloc.geometry import norms
 from robustloc.geometry.cells import Arcs, Boxes, Edges
-from robustloc.geometry.cells.cover import bulge
+from robustloc.geometry.cells.cover import bound_bulge
 from robustloc.geometry.shapes import GeodesicPolygon, Halfspaces, Outline
 from robustloc.geometry.surfaces import Flat, Spheroid
-from robustloc.model.criteria import WORST, Budgeted, mix_of
+from robustloc.model.criteria import WORST, Budgeted, build_mix
 from robustloc.model.problem import space_of
 from robustloc.solvers.outcome import Outcome
-from robustloc.solvers.spatial.engine import lowest
+from robustloc.solvers.spatial.engine import bound_under_cuts
 from robustloc.solvers.spatial.least_cost import LeastCost
 from robustloc.solvers.spatial.tangents import Distances
 from tests import brute, shapes, support
@@ -44,7 +44,7 @@ def test_a_box_around_a_site_holds_its_ball():
     centres, km = random.uniform([-180, -89], [180, 89], (500, 2)), np.geomspace(1, 15_000, 500)
     change = brute.travelled(centres[:, None], np.arange(0, 360, 5), km[:, None]) - centres[:, None]
     change[..., 0] = (change[..., 0] + 180) % 360 - 180
-    assert (np.abs(change) <= GLOBE.around(centres, km)[:, None]).all()
+    assert (np.abs(change) <= GLOBE.enclose_steps(centres, km)[:, None]).all()
 
 
 @pytest.mark.parametrize("norm", ["linf", "l3", "block"])
@@ -121,7 +121,9 @@ def test_the_lowest_floor_within_a_cut_is_that_of_a_linear_program():
 
     floors, cuts = np.random.default_rng(0).normal(size=(2, 40, 4))
     programs = (linprog(f, [cut], [0], [np.ones(4)], [1]) for f, cut in zip(floors, cuts, strict=True))
-    assert lowest(floors, cuts[None]) == pytest.approx([found.fun if found.success else np.inf for found in programs])
+    assert bound_under_cuts(floors, cuts[None]) == pytest.approx(
+        [found.fun if found.success else np.inf for found in programs]
+    )
 
 
 @pytest.mark.parametrize("rough", [False, True])
@@ -132,7 +134,7 @@ def test_floors_lie_under_the_cost_all_over_the_globe(t, rough):
         near = np.vstack([antipodes, problem.points, brute.grid([-170, -85], [170, 85], 4)])
         cells = boxes(GLOBE, 1500, [-180, -90], [180, 90], 1e-6, 90, near=near)
         weights, sites = inside(cells)
-        floors = Distances(space_of(problem), cells, rough).tangent(mix_of(t)).floors
+        floors = Distances(space_of(problem), cells, rough).compute_tangent(build_mix(t)).lower_bounds
         assert (np.einsum("kpc,kc->kp", weights, floors) <= brute.cost(problem, sites, t) + 1e-8).all()
 
 
@@ -141,7 +143,7 @@ def test_floors_lie_under_a_budgets_cost(norm):
     problem = support.made_up(1, norm=norm)
     space = Budgeted(2.5).build_objective(problem).space
     weights, sites = inside(cells := boxes(space.surface, 300, [-12, -12], [12, 12], 1e-3, 10))
-    floors = np.einsum("kpc,kc->kp", weights, Distances(space, cells).tangent(WORST).floors)
+    floors = np.einsum("kpc,kc->kp", weights, Distances(space, cells).compute_tangent(WORST).lower_bounds)
     costs = brute.budget_cost(problem, sites, 2.5)
     assert (floors <= costs + 1e-10).all()
     assert np.median(costs - floors) < 1e-3
@@ -182,4 +184,4 @@ def test_remembered_tangents_allow_for_a_rim_that_strays_from_its_chord(where, o
 def test_a_distance_lies_no_farther_below_its_chord_than_the_bulge():
     """The middle of a chord of half-length 1, seen square on, is the worst case."""
     distance = np.append(0, np.geomspace(1e-3, 1e3, 50))
-    assert (np.hypot(distance, 1) - distance <= bulge(np.ones(51), distance)).all()
+    assert (np.hypot(distance, 1) - distance <= bound_bulge(np.ones(51), distance)).all()

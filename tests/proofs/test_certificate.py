@@ -5,7 +5,7 @@ import pytest
 
 import robustloc as rl
 from robustloc.geometry import norms
-from robustloc.model.criteria import WORST, mix_of
+from robustloc.model.criteria import WORST, build_mix
 from robustloc.model.problem import space_of
 from robustloc.solvers.convex import certificate, passes
 from robustloc.solvers.convex.scaling import make_feasible
@@ -17,11 +17,11 @@ from tests import brute, support
 def test_any_duals_give_a_cut_below_the_cost(norm, t):
     problem, random = support.made_up(1, norm=norm), np.random.default_rng(0)
     instance, sites = space_of(problem).instance, random.uniform(-15, 15, (500, 2))
-    costs = support.costs(problem, sites) @ mix_of(t)
+    costs = support.costs(problem, sites) @ build_mix(t)
     for x, size in zip(sites[:30], np.geomspace(0.1, 100, 30), strict=True):
         duals = size * (x[:, None] - instance.coords + random.normal(size=instance.coords.shape))
         value, slope = certificate.build_dual_cut(
-            instance, certificate.evaluate_site(instance, mix_of(t), x, ""), duals
+            instance, certificate.evaluate_site(instance, build_mix(t), x, ""), duals
         )
         assert (value + (sites - x) @ slope <= costs + 1e-11).all()
 
@@ -32,12 +32,12 @@ def test_any_multipliers_give_a_bound_below_the_optimum(norm, region):
     problem, random = support.made_up(2, norm=norm, region=region), np.random.default_rng(0)
     instance, least, bounds = space_of(problem).instance, support.optimum(problem, 0.5), []
     for _ in range(100):
-        at = certificate.evaluate_site(instance, mix_of(0.5), make_feasible(instance, random.normal(0, 4, 2)), "")
+        at = certificate.evaluate_site(instance, build_mix(0.5), make_feasible(instance, random.normal(0, 4, 2)), "")
         duals = [at.x[:, None] - instance.coords + random.normal(0, 3, 2)[:, None] for _ in range(4)]
         values, slopes = map(
             np.array, zip(*(certificate.build_dual_cut(instance, at, 9 * u) for u in duals), strict=True)
         )
-        seen = instance.feasible.seen_from(at.x)
+        seen = instance.feasible.shift_origin(at.x)
         sides, balls = random.normal(size=len(seen.offsets)), random.normal(size=seen.centres.shape)
         cuts = certificate.add_region_cuts(
             values, slopes, seen, certificate.Multipliers(random.normal(1, 1, 4), sides, balls)
@@ -96,7 +96,7 @@ def test_every_site_that_is_as_cheap_is_within_reach(t):
         sites, instance = brute.grid([-12, -12], [12, 12], 25), space_of(problem).instance
         values = brute.cost(problem, sites, t)
         for x, value in zip(sites, values, strict=True):
-            assert brute.apart(problem, sites[values <= value], x).max() <= instance.reach(mix_of(t), value) + 1e-12
+            assert brute.apart(problem, sites[values <= value], x).max() <= instance.reach(build_mix(t), value) + 1e-12
 
 
 @pytest.mark.parametrize("norm", [*support.NORMS, "l1.5"])

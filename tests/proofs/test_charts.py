@@ -37,7 +37,7 @@ def test_the_contraction_makes_planar_slopes_no_steeper_than_spherical_ones(angl
     within = np.cos(d) * np.cos(tau) + np.sin(d) * np.sin(tau) * np.cos(gamma) >= 0
     spherical, planar = (
         np.sin(tau) / np.tan(d) - np.cos(tau) * np.cos(gamma),
-        geodesic.contraction(angle) * tau / d - np.cos(gamma),
+        geodesic.compute_contraction(angle) * tau / d - np.cos(gamma),
     )
     assert (spherical >= planar - 1e-12)[within].all()
 

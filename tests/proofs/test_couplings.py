@@ -32,7 +32,7 @@ def test_the_average_is_below_the_cost_and_counts_every_customer_who_can(couplin
     slopes, constant = coupling.average
     random = np.random.default_rng(1)
     for d in (np.zeros(M), 1e3 / (slopes + 1e-9), random.uniform(0, 9, M)):
-        value, worst = coupling.linearised(d)
+        value, worst = coupling.linearise_cost(d)
         assert slopes @ d + constant <= value * (1 + 1e-12) and constant >= 0
         assert not worst[slopes == 0].any() and worst.min() >= 0
         assert worst.sum() <= coupling.steepness * (1 + 1e-12)
@@ -43,15 +43,15 @@ def test_the_average_is_below_the_cost_and_counts_every_customer_who_can(couplin
 def test_a_screened_model_is_exact_nearby_and_never_too_high(coupling, rim, smoothing):
     random = np.random.default_rng(2)
     d, units = random.uniform(2, 9, M), random.normal(size=(2, M)) if smoothing and coupling.smooth else None
-    value, slopes, near, among, _ = coupling.screened(d, rim, random.random(M) < 0.01, units)
-    assert value == pytest.approx(coupling.linearised(d)[0], rel=1e-13)
+    value, slopes, near, among, _ = coupling.screen_customers(d, rim, random.random(M) < 0.01, units)
+    assert value == pytest.approx(coupling.linearise_cost(d)[0], rel=1e-13)
     if among:
         slopes[near] = 0
     for size in (rim, rim, 50):
         moved = np.maximum(d + size * random.choice([-1, 1], M), 0)
         model = value + slopes @ (moved - d)
-        model += among.linearised(moved[near])[0] - among.linearised(d[near])[0] if among else 0
-        true = coupling.linearised(moved)[0]
+        model += among.linearise_cost(moved[near])[0] - among.linearise_cost(d[near])[0] if among else 0
+        true = coupling.linearise_cost(moved)[0]
         assert model <= true * (1 + 1e-13)
         assert units is not None or size > rim or model == pytest.approx(true, rel=1e-13)
 
@@ -61,6 +61,6 @@ def test_the_estimated_curvature_is_that_of_the_cost_along_the_tangents(kind, er
     random = np.random.default_rng(3)
     coupling, z = build(kind, random), random.normal(0, 9, (2, M))
     d, step = L2.value(z), np.array([0.1, 0.2])
-    costs = coupling.linearised(d + np.outer([-1, 0, 1], step @ (z / d)))[0]
-    curvature = coupling.screened(d, 5.0, np.zeros(M, dtype=bool), z / d).curvature
+    costs = coupling.linearise_cost(d + np.outer([-1, 0, 1], step @ (z / d)))[0]
+    curvature = coupling.screen_customers(d, 5.0, np.zeros(M, dtype=bool), z / d).curvature
     assert step @ curvature @ step == pytest.approx(costs @ [1, -2, 1], rel=error)

@@ -23,7 +23,7 @@ def check(problem, x, count=60, largest=20, precision=1e-6, rough=False):
     near = np.vstack([brute.rims(problem, 12)[:, :12].reshape(-1, n), problem.points, brute.trial_sites(problem, 6)])
     limits = ([-180, -90], [180, 90]) if problem.geographic else ([-99] * n, [99] * n)
     weights, sites = inside(cells := boxes(space.surface, count, *limits, 1e-3, largest, near=near), 5 if n < 3 else 3)
-    found = gains.kind_for(space)(space, np.array(x, float), precision, rough)
+    found = gains.choose_class(space)(space, np.array(x, float), precision, rough)
     upper_bounds = np.einsum("kpc,kc->kp", weights, found.upper_bounds(cells).corners).ravel()
     reached = brute.gain(problem, x, sites.reshape(-1, n), 720 if len(problem.points) == 1 else 180)
     assert (reached <= upper_bounds + 1e-9).all()
@@ -64,7 +64,7 @@ def test_the_sphere_stands_for_the_ellipsoid_within_its_error(lat):
 def test_a_coarse_probe_owns_up_to_its_error():
     problem, x = rl.Problem([[0, 0]], radius=2), np.array([4.0, 1.0])
     sites, space = brute.grid([-5, -5], [5, 5], 12), space_of(problem)
-    probe = gains.kind_for(space)(space, x, 0.05, False).probe(sites, 0.05)
+    probe = gains.choose_class(space)(space, x, 0.05, False).probe(sites, 0.05)
     assert (np.abs(probe.g[:, 0] - brute.gain(problem, x, sites, 5000)) <= np.ravel(probe.error) + 1e-4).all()
 
 
@@ -72,9 +72,9 @@ def test_a_coarse_probe_owns_up_to_its_error():
 @pytest.mark.parametrize("n", [1, 2, 3])
 def test_the_worst_places_lie_in_their_balls_and_reach_the_gain(norm, n):
     problem, x = support.made_up(7, 6, n, norm), np.ones(n)
-    found = gains.kind_for(space := space_of(problem))(space, x, 1e-9, False)
+    found = gains.choose_class(space := space_of(problem))(space, x, 1e-9, False)
     for y in np.vstack([np.random.default_rng(0).uniform(-9, 9, (8, n)), problem.points[0], x]):
-        places = problem.points + (moves := found.moves(y))
+        places = problem.points + (moves := found.find_moves(y))
         g = brute.apart(problem, x, places) - brute.apart(problem, y, places)
         reached = np.maximum(g * problem.weight_low, g * problem.weight_high).sum()
         assert (support.length(problem.norm, moves) <= problem.radius * (1 + 1e-12)).all()
@@ -97,7 +97,7 @@ def test_upper_bounds_allow_for_a_parallel_that_strays_from_its_chord(radius):
     problem, x = rl.Problem.from_lonlat([0], [0], radius=radius), np.array([0.0, 89.0])
     space = space_of(problem)
     cover = Boxes(space.surface, np.array([[-10, 80.0]]), np.array([[10, 80.001]]))
-    upper_bounds = gains.kind_for(space)(space, x, 1e-9, False).upper_bounds(cover.cells(cover.roots)).corners
+    upper_bounds = gains.choose_class(space)(space, x, 1e-9, False).upper_bounds(cover.cells(cover.roots)).corners
     assert brute.gain(problem, x, [[0, 80]]) <= upper_bounds.max()
 
 

@@ -32,7 +32,7 @@ def test_selection_agrees_with_sorting(kind):
 def test_the_bound_holds_at_any_site_and_closes_at_the_medians(norm, n, shape):
     problem = support.made_up(1, 12, n, shape=shape).replace(norm=norm)
     least, instance = support.optimum(problem, 0), space_of(problem).instance
-    forms, found = instance.norm.separate(n), rl.minimax(problem)
+    forms, found = instance.norm.find_l1_form(n), rl.minimax(problem)
     for x in [*problem.points, *(found.x + np.random.default_rng(0).normal(0, 2, (20, n))), *(found.x + 3 * np.eye(n))]:
         bound = certificate.prove_separated_bound(instance, WORST, forms @ instance.coords, forms @ x)
         assert bound <= least * (1 + 1e-8)

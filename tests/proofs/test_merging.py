@@ -12,7 +12,7 @@ from robustloc.analyses.network.assignment import Placement
 from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.analyses.network.costs import ServiceCosts
 from robustloc.analyses.network.merging import Groups
-from robustloc.model.criteria import mix_of
+from robustloc.model.criteria import build_mix
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
 from tests import brute, shapes, support
@@ -30,7 +30,7 @@ def measure_profits(relaxation, sites):
 
 
 def pay_up_to(problem, reach):
-    costs = ServiceCosts.build(space_of(problem), mix_of(0))
+    costs = ServiceCosts.build(space_of(problem), build_mix(0))
     return lagrangian.Relaxation(costs, 2, BoxConstraints.empty(2), costs.weight * reach, np.empty(0))
 
 
@@ -91,7 +91,9 @@ def test_a_screened_bound_counts_the_highest_profit_anywhere(name, steps, tickin
 
 def test_no_members_multiplier_is_above_its_cost_at_an_existing_facility():
     problem = PROBLEMS["l2"]
-    costs = ServiceCosts.build(space_of(problem), mix_of(0), brute.distances(problem, problem.points[:3]).min(axis=0))
+    costs = ServiceCosts.build(
+        space_of(problem), build_mix(0), brute.distances(problem, problem.points[:3]).min(axis=0)
+    )
     groups = Groups.build(costs, 5)
     merged = lagrangian.Relaxation(groups.merged, 2, BoxConstraints.empty(2), groups.merged.cap, np.empty(0))
     split = groups.split_multipliers(merged, Placement(costs, problem.points[5:7])).multipliers
@@ -108,7 +110,7 @@ def test_every_level_bounds_the_optimum_of_all_customers(where, t, old, looks, t
     least = np.minimum(own_costs(problem, whole.points[::3], t)[list(combinations(range(14), 3))].min(axis=1), cap)
     least = least.sum(axis=1).min()
     served = brute.distances(problem, existing).min(axis=0) if old else None
-    costs = ServiceCosts.build(space_of(problem), mix_of(t), served)
+    costs = ServiceCosts.build(space_of(problem), build_mix(t), served)
     context = Context(looks, lambda _, bound: reported.append(bound), start=0)
     top = search.BranchAndPrice(costs, 3, lambda _: 1e-2 * least, "auto", np.random.default_rng(0), context)
     placement, bound = multilevel.MultilevelSearch(top).run(costs.places[:0])
@@ -135,7 +137,7 @@ def test_the_bound_of_merged_branches_is_that_of_the_lowest(seed, tiny_levels, m
     monkeypatch.setattr(
         search.Node, "branch", lambda node, value: branch(node, value) * (len(node.relaxation.boxes) < 3)
     )
-    costs, context = ServiceCosts.build(space_of(problem), mix_of(0)), Context(None, lambda _, b: reported.append(b))
+    costs, context = ServiceCosts.build(space_of(problem), build_mix(0)), Context(None, lambda _, b: reported.append(b))
     top = search.BranchAndPrice(costs, 8, lambda _: 1e-3 * least, "auto", random, context)
     bound = multilevel.MultilevelSearch(top).run(poor)[1]
     assert reported[0] < reported[1] <= max(reported) <= least * (1 + 1e-9) and bound <= least * (1 + 1e-9)

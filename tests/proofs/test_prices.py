@@ -12,7 +12,7 @@ from robustloc.analyses.network.assignment import Placement
 from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.analyses.network.column_generation import ColumnPool, Node, guess_multipliers
 from robustloc.analyses.network.costs import ServiceCosts
-from robustloc.model.criteria import mix_of
+from robustloc.model.criteria import build_mix
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
 from tests import brute, shapes, support
@@ -37,7 +37,7 @@ def own_costs(problem, sites, t):
 def priced(problem, t, seed, count=2, constraints=None, box_multipliers=()):
     """Each customer's multiplier is its cost at some other site."""
     sites, random = brute.trial_sites(problem, 6), np.random.default_rng(seed)
-    table, customers = own_costs(problem, sites, t), ServiceCosts.build(space_of(problem), mix_of(t), None)
+    table, customers = own_costs(problem, sites, t), ServiceCosts.build(space_of(problem), build_mix(t), None)
     own = table[random.integers(len(sites), size=len(customers)), np.arange(len(customers))] * random.uniform(0.3, 1.1)
     return lagrangian.Relaxation(
         customers, count, constraints or BoxConstraints.empty(2), own, np.array(box_multipliers, float)
@@ -113,7 +113,7 @@ def test_each_subsets_first_bound_is_below_its_least_cost(name):
     problem = PROBLEMS.get(name) or shapes.restricted(name)
     members = np.random.default_rng(0).integers(2, size=(60, len(problem.points))).astype(float)
     least = (own_costs(problem, brute.trial_sites(problem, 80), 0.5) @ members.T).min(axis=0)
-    bounds = subsets._bound_subsets(ServiceCosts.build(space_of(problem), mix_of(0.5), None), members)
+    bounds = subsets._bound_subsets(ServiceCosts.build(space_of(problem), build_mix(0.5), None), members)
     assert (bounds <= least + 1e-9).all()
     assert bounds.sum() > 0.8 * least.sum()
 
@@ -130,7 +130,7 @@ def test_a_proof_stopped_while_it_lists_pairs_still_holds(ticking):
 def test_with_existing_facilities_each_raw_bound_is_below_the_optimum(seed):
     problem = shapes.restricted("sites", "l2", seed, 40)
     sites, existing = problem.region[0].points, problem.points[:8] + 0.1
-    costs = ServiceCosts.build(space_of(problem), mix_of(0), brute.distances(problem, existing).min(axis=0))
+    costs = ServiceCosts.build(space_of(problem), build_mix(0), brute.distances(problem, existing).min(axis=0))
     least = brute.median(own_costs(problem, sites, 0), 2, own_costs(problem, existing, 0).min(axis=0))
     poor, random = Placement(costs, sites[:2]), np.random.default_rng(0)
     node = Node(guess_multipliers(poor), ColumnPool(sites))
@@ -148,7 +148,7 @@ def test_branching_from_a_poor_incumbent_never_proves_more_than_the_optimum(seed
     problem = rl.Problem(points, random.uniform(1, 1.3, 15), region=rl.Sites(sites))
     choices = np.array(list(combinations(range(15), 8)))
     values = own_costs(problem, sites, 0)[choices].min(axis=1).sum(axis=1)
-    least, costs = values.min(), ServiceCosts.build(space_of(problem), mix_of(0))
+    least, costs = values.min(), ServiceCosts.build(space_of(problem), build_mix(0))
     poor = Placement(costs, sites[choices[np.where(values > 1.01 * least, values, np.inf).argmin()]])
     for name in ("add_sites", "alternate", "find_local_optimum", "perturb_sites"):
         monkeypatch.setattr(local_search, name, lambda *_: poor)

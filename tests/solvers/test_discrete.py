@@ -79,7 +79,7 @@ def test_a_solver_that_overruns_is_left_behind_and_proves_nothing(monkeypatch):
     assert not milp.interruptibly(release.wait, 0.01)
     release.set()
     model = make_model(2, ("capacity",))
-    monkeypatch.setattr(milp, "interruptibly", lambda call, seconds: False)
+    monkeypatch.setattr(milp, "run_interruptibly", lambda call, seconds: False)
     answer = solve_discrete(model, 1e-6, Context(), tuning=Tuning(root_rounds=2))
     assert answer.stop is Stop.STALLED and not answer.by_highs and answer.bound <= solve_textbook(model)
 

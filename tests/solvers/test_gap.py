@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import robustloc as rl
-from robustloc.model.criteria import Budgeted, mix_of
+from robustloc.model.criteria import Budgeted, build_mix
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import certificate
 from robustloc.solvers.gap import measure_gap
@@ -34,7 +34,7 @@ def test_a_bound_above_the_value_is_not_optimal(solver, monkeypatch):
 def test_a_coupled_cost_counts_by_its_share_of_the_mix(solver):
     problem = support.made_up(2)
     space = Budgeted(1.5).build_objective(problem).space
-    found = Minimiser(space, solver, Context()).minimise(mix_of(0.25), 1e-8)
+    found = Minimiser(space, solver, Context()).minimise(build_mix(0.25), 1e-8)
     assert found.gap <= 1e-8 and found.value == pytest.approx(0.75 * rl.minimax(problem, budget=1.5).value)
 
 

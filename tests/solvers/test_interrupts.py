@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from robustloc.solvers.convex.interrupts import interruptibly
+from robustloc.solvers.convex.interrupts import run_interruptibly
 
 
 def test_ctrl_c_does_not_wait_for_the_solver():
@@ -15,7 +15,7 @@ def test_ctrl_c_does_not_wait_for_the_solver():
         finish.set()
 
     with pytest.raises(KeyboardInterrupt):
-        interruptibly(deaf_solver)
+        run_interruptibly(deaf_solver)
     assert not finish.is_set()
     finish.set()
     signal.signal(signal.SIGINT, before)
@@ -23,4 +23,4 @@ def test_ctrl_c_does_not_wait_for_the_solver():
 
 def test_errors_reach_the_caller():
     with pytest.raises(ZeroDivisionError):
-        interruptibly(lambda: 1 / 0)
+        run_interruptibly(lambda: 1 / 0)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import robustloc as rl
-from robustloc.analyses.efficient_sets.intervals import least_cost
+from robustloc.analyses.efficient_sets.intervals import find_least_cost
 from robustloc.bench.families import draw_arguments
-from robustloc.model.criteria import mix_of
+from robustloc.model.criteria import build_mix
 from robustloc.model.problem import space_of
 from robustloc.solvers.convex import conic, passes
 from tests import support
@@ -30,7 +30,7 @@ def test_it_agrees_with_the_full_model(norm, shape):
 @pytest.mark.parametrize("t", [0, 0.5, 1])
 def test_it_agrees_with_the_oracle_through_two_levels_of_samples(shape, t):
     problem = support.made_up(5, 300_000, 1, shape=shape)
-    found, least = rl.scalarize(problem, t), least_cost(space_of(problem).instance, mix_of(t))
+    found, least = rl.scalarize(problem, t), find_least_cost(space_of(problem).instance, build_mix(t))
     assert (found.solver, found.status) == ("cuts", "optimal")
     assert found.bound * (1 - 1e-13) <= least <= found.value * (1 + 1e-13)
 
@@ -38,7 +38,7 @@ def test_it_agrees_with_the_oracle_through_two_levels_of_samples(shape, t):
 def test_l1_splits_into_one_line_for_each_coordinate():
     data = draw_arguments(200_000, 3, 0)
     lines = [rl.Problem(column, data["weight_high"]) for column in data["points"].T]
-    least = sum(least_cost(space_of(line).instance, mix_of(0)) for line in lines)
+    least = sum(find_least_cost(space_of(line).instance, build_mix(0)) for line in lines)
     found = rl.nominal(rl.Problem(data["points"], data["weight_high"], norm="l1"))
     assert found.bound * (1 - 1e-13) <= least <= found.value * (1 + 1e-13)
     assert found.gap <= 1e-8
@@ -51,11 +51,13 @@ def test_a_dominant_customer_that_the_sample_misses_is_found_exactly():
 
 @pytest.mark.parametrize("norm", support.POLYHEDRAL)
 def test_screened_tangents_equal_plain_ones(norm):
-    instance, mix = space_of(support.made_up(7, 20_000, norm=norm)).instance, mix_of(0.5)
+    instance, mix = space_of(support.made_up(7, 20_000, norm=norm)).instance, build_mix(0.5)
     tangents, best = passes.Tangents(instance, mix, 10.0), np.array([0.3, -0.2])
     sizes = [*np.geomspace(5, 1e-4, 20), 3.0]
     for x in best + np.random.default_rng(0).normal(size=(21, 2)) * np.c_[sizes]:
-        np.testing.assert_allclose(np.hstack(tangents.at(x, best)), np.hstack(passes.tangent(instance, mix, x)), 1e-9)
+        np.testing.assert_allclose(
+            np.hstack(tangents.at(x, best)), np.hstack(passes.compute_tangent(instance, mix, x)), 1e-9
+        )
 
 
 @pytest.mark.parametrize("norm", ["l1", "l2"])
@@ -79,9 +81,9 @@ def test_only_named_solvers_and_few_points_in_many_dimensions_take_the_full_mode
 @pytest.fixture
 def passes_made(monkeypatch):
     """Counts passes over the data and over its kinked points, and takes the full model away as a fallback."""
-    counts, tangent = [], passes.tangent
+    counts, tangent = [], passes.compute_tangent
     monkeypatch.setattr(
-        passes, "tangent", lambda instance, *rest: counts.append(instance.m) or tangent(instance, *rest)
+        passes, "compute_tangent", lambda instance, *rest: counts.append(instance.m) or tangent(instance, *rest)
     )
     monkeypatch.delattr(conic.FullModel, "minimise")
     return counts

@@ -20,7 +20,7 @@ from robustloc.model.criteria import WORST
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop
-from robustloc.solvers.spatial.engine import Goal, Search, lowest
+from robustloc.solvers.spatial.engine import Goal, Search, bound_under_cuts
 from robustloc.solvers.spatial.tangents import Distances
 
 
@@ -84,7 +84,7 @@ def search_rival(
     convex, one_sided = convex and space.convex_near(x, reach), TUNING.one_sided_margins * margin
     covers = region.rims(every=not convex)
     if not convex:
-        covers.append(Boxes.around(space.surface, x, reach).refined(TUNING.first_boxes))
+        covers.append(Boxes.around(space.surface, x, reach).split_roots(TUNING.first_boxes))
 
     both = LeastChange(space, x, costs, margin / 2, noise)
     searches = [Search(both, region, context).run(covers)]
@@ -116,7 +116,7 @@ class LeastChange(Goal):
     def tolerance(self) -> float:
         return self._tolerance
 
-    def shown(self, bound: float) -> tuple[float, float]:
+    def get_log_figures(self, bound: float) -> tuple[float, float]:
         return self._target[1] + self.value, self._target[1] + bound
 
     def _measure_change(self, costs: Array) -> Array:
@@ -131,16 +131,18 @@ class LeastChange(Goal):
             self.site, self.costs, self.value = sites[0], costs[0], float(value)
 
     def lower_bounds(self, cells: Cells) -> Array:
-        best, worst = map(Distances(self._space, cells).tangent, np.eye(2))
+        best, worst = map(Distances(self._space, cells).compute_tangent, np.eye(2))
         values = self._measure_change(np.column_stack([best.values, worst.values]))
         rows = np.flatnonzero(values < self.value)
         self.offer(cells.centres[rows[np.argsort(values[rows])]])
 
-        changes = np.array([best.floors, worst.floors]) - self._target[:, None, None]
+        changes = np.array([best.lower_bounds, worst.lower_bounds]) - self._target[:, None, None]
         if self._own is None:
-            bounds = np.minimum(*(lowest(own, (other - own)[None]) for own, other in (changes, changes[::-1])))
+            bounds = np.minimum(
+                *(bound_under_cuts(own, (other - own)[None]) for own, other in (changes, changes[::-1]))
+            )
         else:
-            bounds = lowest(changes[self._own], changes[None, 1 - self._own] - self._noise)
+            bounds = bound_under_cuts(changes[self._own], changes[None, 1 - self._own] - self._noise)
         if cells.cover.owner and bounds.min() < self.value - self._tolerance:  # Centres never quite reach a vertex.
             for corner in cells.corners[bounds.argmin()]:
                 self.offer(corner[None])

@@ -30,7 +30,7 @@ class Recent(Criterion):
 
     def build_objective(self, problem: Problem) -> Objective:
         weight = average_recent(require_scenarios(problem, "the recent site").weights)
-        return Objective(space_of(problem).certain(price_weights(problem, weight)), WORST)
+        return Objective(space_of(problem).with_weights(price_weights(problem, weight)), WORST)
 
 
 RECENT = Recent()

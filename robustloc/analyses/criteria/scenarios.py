@@ -35,13 +35,13 @@ def worst_scenario(
     instance, at = plane.instance, plane.inward(site)
     weights, radius = _find_worst_demand(problem, criterion, instance.distances(at))
     instance = replace(instance, demand=replace(instance.demand, radius=radius))
-    return Scenario(points=plane.outward(pushed(instance, at).T), weights=weights)
+    return Scenario(points=plane.outward(push_points(instance, at).T), weights=weights)
 
 
 def _find_worst_demand(problem: Problem, criterion: Criterion, d: Array) -> tuple[Array, Array]:
     """The weights of the worst case at the distances d, and how far each customer moves."""
     if isinstance(criterion, WorstCase):
-        return criterion.build_coupling(problem).linearised(d)[1] / price_weights(problem, 1.0), problem.radius
+        return criterion.build_coupling(problem).linearise_cost(d)[1] / price_weights(problem, 1.0), problem.radius
     if isinstance(criterion, Budgeted):
         # A share z of a departure costs (1 − z) w d + z hi (d + r): the mixed weight, moved by z hi r over that weight.
         shares = criterion.build_coupling(problem).mark_departures(d)
@@ -68,7 +68,7 @@ def best_scenario(problem: Problem, x: ArrayLike) -> Scenario:
     return Scenario(points=plane.outward(drawn.T), weights=problem.weight_low)
 
 
-def pushed(instance: Instance, x: Array) -> Array:
+def push_points(instance: Instance, x: Array) -> Array:
     """b_i = a_i + r_i (a_i − x) / ‖a_i − x‖, as columns. A point at x moves against the pull of the others."""
     norm, offsets = instance.norm, instance.coords - x[:, None]
     d = norm.value(offsets)

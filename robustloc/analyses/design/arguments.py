@@ -12,7 +12,7 @@ import numpy as np
 
 from robustloc.analyses.design.brief import Brief, Facilities
 from robustloc.analyses.design.result import Limits
-from robustloc.arrays import LARGEST, Array, finite, floats, number
+from robustloc.arrays import LARGEST, Array, copy_floats, validate_finite, validate_number
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry.regions import Sites
 from robustloc.geometry.regions.sites import validate_site_figures
@@ -28,13 +28,13 @@ def parse_limits(count: Any, close: Any, split: Any, within: Any, cover: Any, in
         raise InputError(f"the criterion of design is 'nominal' or 'minimax', not {criterion!r}")
     if not isinstance(split, bool | np.bool_):
         raise InputError(f"split must be True or False, not {split!r}")
-    if within is not None and not 0 <= (within := number("within", within)) <= LARGEST:
+    if within is not None and not 0 <= (within := validate_number("within", within)) <= LARGEST:
         raise InputError(f"within must be a finite distance from 0 up, not {within:g}")
-    if not 0 <= (cover := number("cover", cover)) <= 1:
+    if not 0 <= (cover := validate_number("cover", cover)) <= 1:
         raise InputError(f"cover is a share of the demand from 0 to 1, such as 0.95, not {cover:g}")
     if cover != 1 and within is None:
         raise InputError("cover is the share of the demand that is served within a distance, so it needs within")
-    if not 0 <= (inbound := number("inbound", inbound)) <= 1e20:
+    if not 0 <= (inbound := validate_number("inbound", inbound)) <= 1e20:
         raise InputError(f"inbound is a multiple of the rate, from 0 to 1e20, not {inbound:g}")
     counts, closures = _parse_span("count", count), _parse_span("close", close) or _ANY
     return Limits(counts, closures, bool(split), within, cover, inbound, criterion.lower())
@@ -85,7 +85,7 @@ def _list_offered(problem: Problem, fixed_cost: Any, capacity: Any) -> Facilitie
     region, figures = space_of(problem).region, []
     given = find_sites(problem.region) if region.finite else Sites(problem.points[:1])
     for name, value in (("fixed_cost", fixed_cost), ("capacity", capacity)):
-        values, own = floats(name, _MISSING[name] if value is None else value), getattr(given, name)
+        values, own = copy_floats(name, _MISSING[name] if value is None else value), getattr(given, name)
         if values.ndim and (not region.finite or values.shape != (len(given.points),)):
             each = (
                 f", or one for each of the {len(given.points):,} candidates" if region.finite else " for sites anywhere"
@@ -127,7 +127,7 @@ def _parse_suppliers(problem: Problem, suppliers: Any) -> Sites | None:
 def _parse_sites(problem: Problem, name: str, given: Any) -> Sites | None:
     """Rows or `Sites` in the problem's coordinates, or None if there are none."""
     n = problem.points.shape[1]
-    points = finite(name, () if given is None else given.points if isinstance(given, Sites) else given)
+    points = validate_finite(name, () if given is None else given.points if isinstance(given, Sites) else given)
     if not points.size:
         return None
     if points.ndim > 2 or (points.shape[-1:] != (n,) and not (n == 1 and points.ndim < 2)):

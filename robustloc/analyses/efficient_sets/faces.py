@@ -6,7 +6,7 @@ import numpy as np
 
 from robustloc.arrays import EPS, Array
 from robustloc.geometry import hulls
-from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.cells.boxes import list_cube_corners
 from robustloc.geometry.feasible import Feasible
 from robustloc.model.instance import Instance
 from robustloc.solvers.context import Context
@@ -66,7 +66,7 @@ class Faces:
         known, thin = sites - x, self._measure_thinness(x)
         size = max(1.5 * float(np.abs(known).max()), 1e-5 * reach, 100 * thin)
         while True:
-            vertices = self._cut_to_minimisers(mix, sites, size * cube(instance.n))
+            vertices = self._cut_to_minimisers(mix, sites, size * list_cube_corners(instance.n))
             if np.abs(vertices).max(initial=0.0) < 0.999 * size or size > reach:
                 return x + simplify_polytope(np.vstack([known, vertices]), thin)
             size *= 8
@@ -100,8 +100,8 @@ class Faces:
         A piecewise linear cost has finitely many planes, which ends the search.
         """
         instance, x = self._instance, sites[0]
-        level = max(passes.tangent(instance, mix, site)[0] for site in sites)
-        vertices = clip_to_region(vertices, instance.feasible.seen_from(x), self._measure_thinness(x) / 16)
+        level = max(passes.compute_tangent(instance, mix, site)[0] for site in sites)
+        vertices = clip_to_region(vertices, instance.feasible.shift_origin(x), self._measure_thinness(x) / 16)
         tied: set[bytes] = set()
         for _ in range(_MOST_CUTS):
             untested = [vertex for vertex in vertices if vertex.tobytes() not in tied]
@@ -111,7 +111,7 @@ class Faces:
                 break
             vertex = max(untested, key=lambda vertex: float(vertex @ vertex))
             site = x + vertex
-            value, slope = passes.tangent(instance, mix, site)
+            value, slope = passes.compute_tangent(instance, mix, site)
             tied.add(vertex.tobytes())
             vertices = clip_polytope(vertices, value - level + (vertices - (site - x)) @ slope, self._zero)
         self.complete = False

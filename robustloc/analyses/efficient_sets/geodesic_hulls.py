@@ -19,9 +19,9 @@ _FIRST_RAYS, _MAX_RAYS = 16, 50_000
 def find_exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Array:
     """The (k, 2) steps from `inner`, each shortened to where it leaves the set."""
     low, high = np.zeros((len(steps), 1)), np.ones((len(steps), 1))
-    low[holds(surface.moved(inner, steps))] = 1.0
+    low[holds(surface.move_sites(inner, steps))] = 1.0
     for _ in range(_HALVINGS):
-        inside = holds(surface.moved(inner, (middle := (low + high) / 2) * steps))[:, None]
+        inside = holds(surface.move_sites(inner, (middle := (low + high) / 2) * steps))[:, None]
         low, high = np.where(inside, middle, low), np.where(inside, high, middle)
     return low * steps
 
@@ -42,7 +42,7 @@ def trace_rim(
     while len(rows := np.flatnonzero(errors > tol)) and len(steps) < _MAX_RAYS:
         start, end = steps[rows], np.roll(steps, -1, axis=0)[rows]
         # The middle of the edge as it is drawn, which is straight in longitude and latitude.
-        ends = surface.moved(inner, np.array([start, end]))
+        ends = surface.move_sites(inner, np.array([start, end]))
         change = (ends[1] - ends[0] + 180) % 360 - 180
         middle = surface.steps(inner[None], ends[0] + change / 2)
         beyond = shoot_rays(np.arctan2(middle[:, 1], middle[:, 0]))
@@ -52,4 +52,4 @@ def trace_rim(
         if context.expired:
             break
         steps, errors = np.insert(steps, rows + 1, beyond, axis=0), np.insert(errors, rows + 1, errors[rows])
-    return surface.moved(inner, steps), float(errors.max())
+    return surface.move_sites(inner, steps), float(errors.max())

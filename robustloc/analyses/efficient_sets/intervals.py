@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.arrays import EPS, Array
-from robustloc.model.criteria import mix_of
+from robustloc.model.criteria import build_mix
 from robustloc.model.instance import Instance
 
 Span = tuple[float, float]
@@ -48,29 +48,29 @@ def _accumulate_exactly(terms: Array) -> Array:
     return total + np.cumsum((before - (total - added)) + (terms - added))
 
 
-def half_widths(instance: Instance) -> Array:
+def measure_half_widths(instance: Instance) -> Array:
     """The radii in coordinates. They differ under a block norm, which on a line is a multiple of |z|."""
     return instance.radius / instance.norm.value(np.ones((1, 1)))
 
 
 def find_minimisers(instance: Instance, mix: Array) -> Span:
     """Where a mix is least. A convex cost's minimisers within a region are its free ones clipped to the region."""
-    centres, halves = np.tile(instance.coords[0], 2), np.append(half_widths(instance), np.zeros(instance.m))
+    centres, halves = np.tile(instance.coords[0], 2), np.append(measure_half_widths(instance), np.zeros(instance.m))
     weights = np.append(mix[0] * instance.low, mix[1] * instance.high)
     left, right = np.clip(find_weighted_medians(centres, halves, weights), *instance.feasible.bounds)
     return float(left), float(right)
 
 
-def least_cost(instance: Instance, mix: Array) -> float:
+def find_least_cost(instance: Instance, mix: Array) -> float:
     """The oracle against which solvers are measured."""
     return float(mix @ instance.costs(np.array(find_minimisers(instance, mix)[:1]))) if mix @ instance.weights else 0.0
 
 
 def find_line_sets(instance: Instance) -> LineSets:
     """Cases (i) to (iv) in one rule: E joins the facing ends of S^L and S^R or is their overlap, and WE spans both."""
-    worst = find_minimisers(instance, mix_of(0.0))
+    worst = find_minimisers(instance, build_mix(0.0))
     if not instance.low.any():
         return LineSets(worst, None, None, worst)
-    best = find_minimisers(instance, mix_of(1.0))
+    best = find_minimisers(instance, build_mix(1.0))
     inner = max(best[0], worst[0]), min(best[1], worst[1])
     return LineSets((min(inner), max(inner)), (min(best[0], worst[0]), max(best[1], worst[1])), best, worst)

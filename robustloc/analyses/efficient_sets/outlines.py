@@ -7,7 +7,7 @@ import numpy as np
 from robustloc.analyses.efficient_sets import faces
 from robustloc.arrays import Array
 from robustloc.geometry import hulls
-from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.cells.boxes import list_cube_corners
 from robustloc.geometry.feasible import Feasible
 from robustloc.solvers.context import Context
 
@@ -40,7 +40,7 @@ def _inscribe_scaled(
     cutting = np.max([np.linalg.norm(vertex - centres, axis=1) for vertex in polytope], axis=0) > radii * (1 + 1e-12)
     if not cutting.any():
         return polytope, 0.0
-    thin = hulls.thinness(polytope)
+    thin = hulls.measure_thinness(polytope)
     origin, along, across = hulls.affine_hull(polytope, thin)
     squares = radii[cutting] ** 2 - np.square((centres[cutting] - origin) @ across.T).sum(axis=1)
     if not len(along) or squares.min() < 0:
@@ -50,10 +50,10 @@ def _inscribe_scaled(
     shape = Feasible(*hulls.facets(vertices), (centres[cutting] - origin) @ along.T, np.sqrt(squares))
     inner = _find_deep_point(shape, float(np.ptp(vertices, axis=0).max()), thin)
     if inner is None:
-        touch = shape.nearby(np.zeros(len(along)))
+        touch = shape.find_point_near(np.zeros(len(along)))
         return (polytope[:0] if touch is None else origin + touch[None] @ along), 0.0
 
-    shape = shape.seen_from(inner)
+    shape = shape.shift_origin(inner)
     planes = np.column_stack([shape.normals, -shape.offsets])
     outer = vertices - inner
     while True:
@@ -74,14 +74,14 @@ def enclose_balls(centres: Array, radii: Array, region: Feasible, give: float) -
     """A polytope within the region's half-spaces that holds all of the balls' intersection that they allow."""
     low, high = (centres - radii[:, None]).max(axis=0), (centres + radii[:, None]).min(axis=0)
     middle = (low + high) / 2
-    box = cube(len(low)) * np.maximum(high - low, 0.0) / 2
-    return middle + faces.clip_to_region(box, region.seen_from(middle), give)
+    box = list_cube_corners(len(low)) * np.maximum(high - low, 0.0) / 2
+    return middle + faces.clip_to_region(box, region.shift_origin(middle), give)
 
 
 def _find_deep_point(shape: Feasible, margin: float, thin: float) -> Array | None:
     """A point at least half as deep inside as any, or None if the set has no inside."""
     while (margin := margin / 2) > thin:
-        if margin < shape.radii.min() and (x := shape.shrunk(margin).nearby(shape.centres[0])) is not None:
+        if margin < shape.radii.min() and (x := shape.shrink_by(margin).find_point_near(shape.centres[0])) is not None:
             return x
     return None
 

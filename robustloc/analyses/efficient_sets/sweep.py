@@ -23,7 +23,7 @@ from robustloc.arrays import Array, Mask
 from robustloc.geometry import hulls
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.regions import Allowed
-from robustloc.model.criteria import mix_of
+from robustloc.model.criteria import build_mix
 from robustloc.model.instance import Instance
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
@@ -93,7 +93,7 @@ class Sweep:
             for p, q in pairwise(linear.points):
                 pieces += self._find_minimisers(find_normal(p.costs, q.costs), p, q)
         if len(linear.points) == 1:  # S^L and S^R meet, and every mix in between is least just there.
-            pieces += self._find_minimisers(mix_of(0.5), linear.points[0])
+            pieces += self._find_minimisers(build_mix(0.5), linear.points[0])
         if not self._instance.polyhedral and len(front.points) > 1:
             pieces += [segment for segment in self._trace_path() if not self._is_covered(segment, pieces)]
         return pieces or [front.points[0].x[None]]
@@ -117,7 +117,7 @@ class Sweep:
         else:  # f^L is 0 just where the site is in the ball of every customer with a weight.
             used = instance.low > 0
             centres, radii = np.vstack([instance.coords.T[used], centres]), np.append(instance.radius[used], radii)
-            polytope = enclose_balls(centres, radii, instance.feasible, hulls.thinness(centres) / 16)
+            polytope = enclose_balls(centres, radii, instance.feasible, hulls.measure_thinness(centres) / 16)
         if not faces.complete:
             self._widen_error()
         vertices, distance = inscribe_polytope(
@@ -136,19 +136,19 @@ class Sweep:
             free = replace(chart, feasible=Feasible.intersection([], 2))
             ends = Faces(free, self._front.zero / 4, self._context).find_segment(mix, np.zeros(2))
             ends = geodesic_hulls.find_exits(surface, region.holds, x, ends) if region else ends
-            return x[None] if np.ptp(ends, axis=0).max() <= self._tol * extent / 10 else surface.moved(x, ends)
+            return x[None] if np.ptp(ends, axis=0).max() <= self._tol * extent / 10 else surface.move_sites(x, ends)
         used = chart.low > 0
         centres, radii = chart.coords.T[used], chart.radius[used]
         drawn = np.vstack([centres, chart.feasible.centres]), np.append(radii, chart.feasible.radii)
         sketch = inscribe_polytope(
-            enclose_balls(*drawn, chart.feasible, hulls.thinness(centres) / 16),
+            enclose_balls(*drawn, chart.feasible, hulls.measure_thinness(centres) / 16),
             *drawn,
             TUNING.first_tol * extent,
             self._context,
         )[0]
         if len(sketch) < 3:
-            return surface.moved(x, sketch) if len(sketch) == 2 else x[None]
-        inner, reach = surface.moved(x, sketch.mean(axis=0)), 2 * float(radii.min())
+            return surface.move_sites(x, sketch) if len(sketch) == 2 else x[None]
+        inner, reach = surface.move_sites(x, sketch.mean(axis=0)), 2 * float(radii.min())
         places = self._space.places[used]
 
         def holds(sites: Array) -> Mask:

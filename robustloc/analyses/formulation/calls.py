@@ -19,7 +19,7 @@ from robustloc.analyses.frontier.calls import frontier
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.frontier.solve import FRONTIER_TOL
 from robustloc.analyses.question import record_question
-from robustloc.arrays import floats
+from robustloc.arrays import copy_floats
 from robustloc.errors import InputError
 from robustloc.geometry.norms import BlockNorm
 from robustloc.model.criteria import MINIMAX, Criterion, Hurwicz, WorstCase, parse_worst_case, validate_optimism
@@ -81,7 +81,7 @@ class Formulation:
         import cvxpy as cp
 
         n = self.x.size
-        z = expression if isinstance(expression, cp.Expression) else cp.Constant(floats("the vector", expression))
+        z = expression if isinstance(expression, cp.Expression) else cp.Constant(copy_floats("the vector", expression))
         if z.shape[-1:] != (n,) or z.ndim > 2 or not z.is_affine():
             kind = f"{z.curvature.lower()} one of shape {z.shape}"
             raise InputError(f"norm takes an affine expression of shape ({n},) or (k, {n}), not a {kind}")
@@ -160,7 +160,7 @@ class Formulation:
             return front
         adaptive = tol is not None or optimism is None
         solver, tol, context = validate_controls(solver, FRONTIER_TOL if tol is None else tol, time_limit, progress)
-        weights = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
+        weights = [] if optimism is None else [validate_optimism(t) for t in copy_floats("optimism", optimism).ravel()]
         extension, space = self._extend(cost, given), space_of(self._problem)
         tol = tol if adaptive else None
         front = trace_extension(extension, space, context, solver, tol, weights)
@@ -228,19 +228,19 @@ def formulate(
     distances = (instance.norm.expression if free else instance.norm.build_atom)(offsets)
     demand = criterion.build_objective(problem.replace(radius=0) if sets else problem).space.demand
     if sets:
-        best = expressions.weighted(instance.low, sets.express_nearest(offsets))
+        best = expressions.express_sum(instance.low, sets.express_nearest(offsets))
     else:
-        best = expressions.best_case(instance.low, distances, instance.radius / unit)
-    worst = expressions.worst_case(demand, sets.express_farthest(offsets) if sets else distances, lengths, size)
+        best = expressions.express_best_case(instance.low, distances, instance.radius / unit)
+    worst = expressions.express_worst_case(demand, sets.express_farthest(offsets) if sets else distances, lengths, size)
     shape = {"vertices": places.vertices} if isinstance(places, BlockNorm) else places
     keywords = {"budget": budget, "over": None if over == "ranges" else over, "places": shape}
-    flat, round_ = expressions.within(instance.feasible, site)
+    flat, round_ = expressions.express_region(instance.feasible, site)
     return Formulation(
         x=site,
         distances=problem.detour * unit * distances,
-        nominal=unit * expressions.weighted(price_weights(problem, problem.weight), distances),
+        nominal=unit * expressions.express_sum(price_weights(problem, problem.weight), distances),
         best_case=unit * best,
-        worst_case=size * worst + (0.0 if demand.coupling else demand.allowances[1]),
+        worst_case=size * worst + (0.0 if demand.coupling else demand.radius_costs[1]),
         constraints=flat + round_,
         _problem=problem,
         _unit=unit,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from robustloc.arrays import Array, number
+from robustloc.arrays import Array, validate_number
 from robustloc.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def parse_cost(cost: Any) -> tuple[Any, Any]:
     pair = tuple(cost) if isinstance(cost, tuple | list) else (cost, cost)
     if len(pair) != 2:
         raise InputError(f"cost must be one term, or a pair for the best and the worst case, not {len(pair)} terms")
-    terms = [term if isinstance(term, cp.Expression) else number("cost", term) for term in pair]
+    terms = [term if isinstance(term, cp.Expression) else validate_number("cost", term) for term in pair]
     for term in terms:
         if not isinstance(term, cp.Expression):
             if not np.isfinite(term):

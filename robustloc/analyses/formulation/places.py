@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustloc.analyses.formulation import ellipsoids
-from robustloc.arrays import Array, finite
+from robustloc.arrays import Array, validate_finite
 from robustloc.errors import InputError
 from robustloc.geometry import norms
 from robustloc.geometry.norms import L2, BlockNorm, Norm
@@ -48,7 +48,7 @@ def parse_places(places: Any, instance: Instance, unit: float) -> Places | None:
         if shape is travel or shape.name == travel.name != "block":
             return None
     else:
-        shape, matrices = L2, finite("places", places)
+        shape, matrices = L2, validate_finite("places", places)
         if matrices.shape not in ((n, n), (m, n, n)):
             raise InputError(
                 f"places must be a norm, or matrices of shape {(m, n, n)}, or one {(n, n)} matrix for all customers, "

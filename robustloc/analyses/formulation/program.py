@@ -104,13 +104,13 @@ class Program:
     def _choose_solver(self, solver: str) -> str:
         """The named solver, or else Clarabel, or for integer variables the first solver that takes the program."""
         if solver == backends.AUTO:
-            candidates = ["HIGHS" if self.integer else "CLARABEL", *backends.installed()]
+            candidates = ["HIGHS" if self.integer else "CLARABEL", *backends.list_installed()]
             if chosen := next(filter(self._fits, candidates), None):
                 return chosen
         elif self._fits(solver):
             return solver
         who = "no installed solver can" if solver == backends.AUTO else f"solver {solver} cannot"
-        if others := ", ".join(filter(self._fits, backends.installed())):
+        if others := ", ".join(filter(self._fits, backends.list_installed())):
             raise InputError(f"{who} take this model; use 'auto' or one of {others}")
         raise InputError(
             f"{who} take this model. With integer variables HiGHS needs it to be linear: use the norm 'l1', 'linf' or "

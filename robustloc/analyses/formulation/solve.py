@@ -19,7 +19,7 @@ from robustloc.analyses.frontier.sandwich import Sandwich
 from robustloc.analyses.frontier.staircase import Staircase
 from robustloc.analyses.results import interval
 from robustloc.arrays import Array
-from robustloc.model.criteria import mix_of
+from robustloc.model.criteria import build_mix
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 
@@ -27,7 +27,7 @@ _BLENDING = threading.Lock()
 
 
 def solve_extension(extension: Extension, optimism: float, context: Context, solver: str, tol: float) -> Solution:
-    mix = mix_of(optimism)
+    mix = build_mix(optimism)
     program = Program(extension, solver, tol, context, mix)
     found = program.minimise(mix, tol)
     program.publish_duals(known=not program.integer)

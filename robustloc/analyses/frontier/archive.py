@@ -7,10 +7,10 @@ import numpy as np
 from robustloc.analyses.frontier.chords import Resolution
 from robustloc.analyses.frontier.staircase import Staircase, find_undominated
 from robustloc.arrays import Array, Index, Mask
-from robustloc.geometry.cells.cover import along
+from robustloc.geometry.cells.cover import interpolate_points
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
-from robustloc.solvers.spatial.engine import batch_for
+from robustloc.solvers.spatial.engine import choose_batch_size
 
 
 def price_sites(space: Space, sites: Array, context: Context | None = None) -> Array:
@@ -26,12 +26,12 @@ def price_sites(space: Space, sites: Array, context: Context | None = None) -> A
 
 def count_batch(space: Space) -> int:
     """How many sites to price between two looks at the clock. Even a few are slow if the customers are very many."""
-    return min(batch_for(len(space.places)), 1 + 100_000 // len(space.places))
+    return min(choose_batch_size(len(space.places)), 1 + 100_000 // len(space.places))
 
 
 def find_site_between(space: Space, x: Array, y: Array, share: float) -> Array:
     """An allowed site at a share of the way between two joined ones, all in the user's coordinates."""
-    sites, held = space.region.nearest(along(space.inward(x), space.inward(y), np.array(share))[None])
+    sites, held = space.region.nearest(interpolate_points(space.inward(x), space.inward(y), np.array(share))[None])
     return space.outward(sites[0]) if held[0] else (x if share < 0.5 else y)
 
 

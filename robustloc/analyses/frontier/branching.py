@@ -143,8 +143,8 @@ class Branching:
     def _bound_cells(self, cells: Cells) -> Array:
         """Lower bounds on both costs at the cells' corners. Undominated centres go to the archive on the way."""
         distances = Distances(self._space, cells)
-        best, worst = map(distances.tangent, np.eye(2))
+        best, worst = map(distances.compute_tangent, np.eye(2))
         costs = np.column_stack([best.values, worst.values])
         hopeful = ~is_covered(costs, self._archive.costs)
         self._archive.add(cells.centres[hopeful], None if distances.rough else costs[hopeful])
-        return np.stack([best.floors, worst.floors], axis=-1)
+        return np.stack([best.lower_bounds, worst.lower_bounds], axis=-1)

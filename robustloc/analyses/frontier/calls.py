@@ -10,7 +10,7 @@ from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.frontier.result import Frontier
 from robustloc.analyses.frontier.solve import FRONTIER_TOL, solve_frontier
 from robustloc.analyses.question import record_question
-from robustloc.arrays import floats
+from robustloc.arrays import copy_floats
 from robustloc.errors import InputError
 from robustloc.model.criteria import validate_optimism
 from robustloc.model.problem import Problem, space_of
@@ -52,7 +52,7 @@ def frontier(
     )
     if tol == 0:
         require_vertices(space)
-    weights = [] if optimism is None else [validate_optimism(t) for t in floats("optimism", optimism).ravel()]
+    weights = [] if optimism is None else [validate_optimism(t) for t in copy_floats("optimism", optimism).ravel()]
     front = solve_frontier(problem, context, solver, tol if adaptive else None, weights)
     against = "" if not adaptive else f" and tol is {tol:.2g}" if front.error > tol else ", but its ends are not proven"
     warn_unless_proven(front.status, f"the frontier's error is {front.error:.2g}{against}")

@@ -18,7 +18,7 @@ from robustloc.analyses.frontier.result import Curve
 from robustloc.analyses.frontier.sandwich import Sandwich
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Arcs, Boxes, Cover
-from robustloc.model.criteria import WORST, mix_of
+from robustloc.model.criteria import WORST, build_mix
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.outcome import Outcome
@@ -29,8 +29,8 @@ def solve_sums(
 ) -> list[Outcome]:
     """The two `ends`, which are solved if they are missing, and then as many of the other sums as there is time for."""
     minimise = SpaceOracle(space, solver, context).minimise
-    ends = ends or [minimise(mix_of(t), COARSE / 10, polish=True) for t in (1.0, 0.0)]
-    return ends + [minimise(mix_of(t), COARSE / 10, polish=True) for t in optimism if not context.expired]
+    ends = ends or [minimise(build_mix(t), COARSE / 10, polish=True) for t in (1.0, 0.0)]
+    return ends + [minimise(build_mix(t), COARSE / 10, polish=True) for t in optimism if not context.expired]
 
 
 def search_frontier(
@@ -52,7 +52,7 @@ def search_frontier(
         if relaxed.oracle.convex and tol is not None:
             covers += _cover_path(space, relaxed, archive, ideal, TUNING.path_share * tol, context)
         if not convex:
-            covers.append(Boxes.around(space.surface, centre, reach).refined(TUNING.first_boxes))
+            covers.append(Boxes.around(space.surface, centre, reach).split_roots(TUNING.first_boxes))
         branching = Branching(space, archive, covers, ideal, resolution.zero, context)
         if tol is not None:
             branching.refine(TUNING.cell_share * tol)

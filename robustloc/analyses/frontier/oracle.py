@@ -30,5 +30,5 @@ class SpaceOracle:
         if not space.region:
             return 0.0
         plane = space.with_demand(space.demand.subset(slice(1)), space.places[:1]).flat(x)
-        pinch = plane.region.feasible.pinch(plane.inward(x), float(space.surface.resolution(space.inward(x))))
+        pinch = plane.region.feasible.measure_pinch(plane.inward(x), float(space.surface.resolution(space.inward(x))))
         return pinch * float(space.weights[1]) * space.surface.norm.stretch(len(x))

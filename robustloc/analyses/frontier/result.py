@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.analyses.results import Interval, ReadOnly, Result, interval
-from robustloc.arrays import Array, Mask, number
+from robustloc.arrays import Array, Mask, validate_number
 from robustloc.errors import InputError
 from robustloc.model.criteria import validate_optimism
 from robustloc.model.spaces import Space
@@ -125,7 +125,7 @@ class Frontier(Result):
         >>> rl.frontier(rl.Problem([0, 10], weight_low=[2, 1], weight_high=[2, 3])).within(25).cost_interval
         (15.0, 25.0)
         """
-        percent = number("percent", percent)
+        percent = validate_number("percent", percent)
         if percent < 0:
             raise InputError(f"percent must not be negative, not {percent}")
         worst = self.costs[:, 1]
@@ -149,7 +149,7 @@ class Frontier(Result):
         >>> rl.frontier(rl.Problem([0, 10], weight_low=[2, 1], weight_high=[2, 3])).along(0.25).x.tolist()
         [2.5]
         """
-        position = number("position", position)
+        position = validate_number("position", position)
         if not 0 <= position <= len(self.x) - 1:
             raise InputError(f"position must be from 0 to {len(self.x) - 1}, the last point, not {position}")
         row, share = int(position), position % 1

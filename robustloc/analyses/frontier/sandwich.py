@@ -16,7 +16,7 @@ import numpy as np
 
 from robustloc.analyses.frontier.chords import COARSE, Resolution, find_corners, find_normal
 from robustloc.arrays import Array
-from robustloc.model.criteria import mix_of
+from robustloc.model.criteria import build_mix
 from robustloc.solvers.context import Context
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Outcome
@@ -72,7 +72,7 @@ class Sandwich:
     def __init__(self, oracle: Oracle, share: float) -> None:
         self.oracle = oracle
         # The optimistic end goes first, since the model that it compiles holds both costs and serves every later solve.
-        self.optimistic, self.cautious = ends = [oracle.minimise(mix_of(t), 0.0, polish=True) for t in (1.0, 0.0)]
+        self.optimistic, self.cautious = ends = [oracle.minimise(build_mix(t), 0.0, polish=True) for t in (1.0, 0.0)]
         self.solved = list(ends)
         self._tried: set[tuple[Outcome, Outcome]] = set()
         first = last = self.cautious
@@ -103,7 +103,9 @@ class Sandwich:
 
     def add_optimism(self, optimism: list[float]) -> None:
         """Adds the minimiser for each of these values of t, as far as there is time."""
-        found = [self._solve(mix_of(t), COARSE / 10, polish=True) for t in optimism if not self.oracle.context.expired]
+        found = [
+            self._solve(build_mix(t), COARSE / 10, polish=True) for t in optimism if not self.oracle.context.expired
+        ]
         if len(self.points) > 1:
             self.points = find_corners(self.points, found, self.resolution)
 

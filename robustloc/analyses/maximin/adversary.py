@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from robustloc.analyses.criteria.scenarios import pushed
+from robustloc.analyses.criteria.scenarios import push_points
 from robustloc.arrays import Array
 from robustloc.model.criteria import WORST
 from robustloc.model.instance import Instance
@@ -42,7 +42,7 @@ class Adversary:
 
     def __init__(self, instance: Instance, minimax: Outcome, solver: str, tol: float, context: Context) -> None:
         self.instance, self.tol, self.context, self._solver = instance, tol, context, solver
-        self._certain = instance.certain(instance.high)
+        self._certain = instance.with_weights(instance.high)
         self._trust_radius = float(instance.radius.max()) / instance.norm.stretch(instance.n)
         self.minimax = minimax
         self.push_from(minimax.x)
@@ -54,7 +54,7 @@ class Adversary:
         cost can then fall below its value at x by at most the minimax gap over the least k_i. This is Theorem 3.3
         with room for an inexact x.
         """
-        instance, points = self.instance, pushed(self.instance, x)
+        instance, points = self.instance, push_points(self.instance, x)
         costs = replace(self._certain, coords=points).costs(x)
         moved = (instance.radius > 0) & (instance.high > 0)
         d = instance.distances(x)[moved]
@@ -72,7 +72,7 @@ class Adversary:
         if self.response.meets(self.tol):
             return self.response
         minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Context(TUNING.grace_seconds))
-        return self.response.merged(
+        return self.response.merge_with(
             minimiser.minimise(WORST, self.tol / 100, Start(self.response.x, self._trust_radius))
         )
 

@@ -18,7 +18,7 @@ from itertools import count, islice, product
 
 import numpy as np
 
-from robustloc.analyses.criteria.scenarios import pushed
+from robustloc.analyses.criteria.scenarios import push_points
 from robustloc.analyses.maximin.adversary import TUNING, Adversary
 from robustloc.arrays import Array
 from robustloc.geometry.norms import Norm
@@ -78,7 +78,7 @@ class PlaceSearch:
         while heap and not adversary.context.expired:
             node = heapq.heappop(heap)[-1]
             if not adversary.reaches(node.bound):
-                adversary.offer_scenario(pushed(self._fix_places(node.corners), node.x), node.x)
+                adversary.offer_scenario(push_points(self._fix_places(node.corners), node.x), node.x)
             branches = [] if adversary.reaches(node.bound) else self._choose_branches(node)
             if not branches:
                 closed = max(closed, node.bound)

@@ -73,7 +73,7 @@ def _find_tie_off_points(instance: Instance, minimax: Outcome, context: Context)
     if not len(others):
         return None
     others = others[np.argsort(d[others])[:8]]
-    pull = -passes.tangent(instance, WORST, x)[1][:, None]
+    pull = -passes.compute_tangent(instance, WORST, x)[1][:, None]
     axes = np.eye(instance.n)
     ways = np.hstack(
         [instance.coords[:, others] - x[:, None], norm.extreme(np.hstack([pull, axes, -axes])), axes, -axes]

@@ -15,7 +15,7 @@ from robustloc.analyses.controls import validate_controls, warn_unless_proven
 from robustloc.analyses.network.result import Network
 from robustloc.analyses.network.solve import NETWORK_TOL, count_useful_sites, pick_network, solve_networks
 from robustloc.analyses.question import record_question
-from robustloc.arrays import Array, finite, number
+from robustloc.arrays import Array, validate_finite, validate_number
 from robustloc.errors import InputError, InputWarning
 from robustloc.geometry.regions import Sites
 from robustloc.geometry.regions.sites import list_site_figures
@@ -86,7 +86,9 @@ def locate_each_count(
 ) -> tuple[Network, list[Network]]:
     """What `locate` returns, with the same checks and warnings, and beside it the network of every count."""
     space, counts = space_of(problem), _parse_counts(count)
-    if fixed_cost is not None and not (isinstance(count, range) and 0 <= number("fixed_cost", fixed_cost) < np.inf):
+    if fixed_cost is not None and not (
+        isinstance(count, range) and 0 <= validate_number("fixed_cost", fixed_cost) < np.inf
+    ):
         raise InputError("fixed_cost chooses among a range of counts, and must be finite and not negative")
     solver, tol, context = validate_controls(solver, tol, time_limit, progress)
     backends.require_fit(solver, space.cone)
@@ -128,7 +130,9 @@ def _parse_counts(count: Any) -> list[int]:
 def _parse_existing(problem: Problem, existing: Any) -> Array:
     """(k, n), where k may be 0."""
     n = problem.points.shape[1]
-    sites = finite("existing", () if existing is None else existing.points if isinstance(existing, Sites) else existing)
+    sites = validate_finite(
+        "existing", () if existing is None else existing.points if isinstance(existing, Sites) else existing
+    )
     if sites.size and (sites.ndim > 2 or (sites.shape[-1:] != (n,) and not (n == 1 and sites.ndim < 2))):
         raise InputError(f"existing must be rows of {n} coordinates, one for each facility, not of shape {sites.shape}")
     return np.array([as_site(problem, site) for site in sites.reshape(-1, n)]).reshape(-1, n)

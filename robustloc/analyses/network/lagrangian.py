@@ -18,11 +18,11 @@ from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.analyses.network.costs import ServiceCosts
 from robustloc.analyses.network.tuning import TUNING
 from robustloc.analyses.network.weiszfeld import move_sites
-from robustloc.arrays import Array, summed
+from robustloc.arrays import Array, sum_groups
 from robustloc.geometry.cells import Boxes, Cells
 from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
 from robustloc.solvers.context import Context
-from robustloc.solvers.spatial.engine import Goal, Search, batch_for
+from robustloc.solvers.spatial.engine import Goal, Search, choose_batch_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Relaxation:
         for start in range(0, len(sites), step := max(1, TUNING.most_pairs // 6 * self.count // len(costs))):
             site, who, d = costs.find_pairs(part := sites[start : start + step], self.reach, context)
             for total, values in zip(totals, (self.multipliers[who] - costs.evaluate(d, who), codes[who]), strict=True):
-                total[start : start + step] += summed(site, values, len(part))
+                total[start : start + step] += sum_groups(site, values, len(part))
         return totals
 
     def raise_profits(self, starts: Array, context: Context) -> Array:
@@ -84,13 +84,13 @@ class Pricing(Goal):
         self.value, self.found = -known, [relaxation.costs.places[:0]]
         self.ceiling = float(relaxation.multipliers.sum()) + relaxation.box_profit  # No profit is higher.
         pairs = 2 * len(relaxation.costs) / relaxation.count
-        self.batch = min(4 * batch_for(pairs), 1 + int(TUNING.most_pairs / 4 / pairs))
+        self.batch = min(4 * choose_batch_size(pairs), 1 + int(TUNING.most_pairs / 4 / pairs))
 
     @property
     def tolerance(self) -> float:
         return self._tolerance
 
-    def shown(self, bound: float) -> tuple[float, float]:
+    def get_log_figures(self, bound: float) -> tuple[float, float]:
         return self._relaxation.compute_bound(-self.value), self._relaxation.compute_bound(-bound)
 
     def lower_bounds(self, cells: Cells) -> Array:
@@ -102,16 +102,16 @@ class Pricing(Goal):
         if self._context.expired:  # Pairs may be missing.
             return np.full(cells.steps.shape[:2], -self.ceiling)
         margins, steep = relaxation.multipliers[who] - costs.evaluate(d, who), costs.differentiate(d, who)
-        self._try_centres(cells.centres, summed(site, np.maximum(margins, 0.0), len(cells)))
+        self._try_centres(cells.centres, sum_groups(site, np.maximum(margins, 0.0), len(cells)))
 
         slopes = surface.norm.subgradient(costs.measure_offsets(cells.centres, site, who), d) * steep
         if surface.curved:  # Allow for the globe's curvature and for the error of quick geodesics.
             radius = cells.radius[site]
-            margins += steep * (surface.dip(d, radius) + cells.sag[site] + in_length * d + in_direction * radius)
+            margins += steep * (surface.bound_dip(d, radius) + cells.sag[site] + in_length * d + in_direction * radius)
         counts, ceilings = np.bincount(site, minlength=len(cells)), []
         for steps in cells.steps.transpose(1, 2, 0):
             at_corner = margins - np.einsum("nj,nj->j", np.repeat(steps, counts, axis=1), slopes)
-            ceilings.append(summed(site, np.maximum(at_corner, 0.0, out=at_corner), len(cells)))
+            ceilings.append(sum_groups(site, np.maximum(at_corner, 0.0, out=at_corner), len(cells)))
         return -(np.array(ceilings) + relaxation.boxes.sign_cells(cells) @ relaxation.box_multipliers).T
 
     def _try_centres(self, centres: Array, profits: Array) -> None:
@@ -166,7 +166,7 @@ def prove_bound(
 def cover_reach(costs: ServiceCosts, reach: Array, count: int) -> Boxes:
     """At least `count` boxes that together hold every site within its `reach` of some customer."""
     surface, places = costs.space.surface, costs.places
-    half = surface.around(places, reach * (1 + 1e-6) * surface.norm.circumradius(surface.n))
+    half = surface.enclose_steps(places, reach * (1 + 1e-6) * surface.norm.circumradius(surface.n))
     if surface.curved:  # Count longitudes from the first customer, so that the date line cuts no country in two.
         places = np.column_stack([(places[:, 0] - places[0, 0] + 180) % 360 - 180 + places[0, 0], places[:, 1]])
-    return Boxes.between(surface, (places - half).min(axis=0), (places + half).max(axis=0)).refined(count)
+    return Boxes.between(surface, (places - half).min(axis=0), (places + half).max(axis=0)).split_roots(count)

@@ -79,7 +79,7 @@ def perturb_sites(placement: Placement, random: np.random.Generator, context: Co
         facility, cost, _ = placement.assignment
         weights, totals = (np.bincount(facility, each, count + 1)[:count] for each in (costs.weight, cost))
         directions = surface.norm.extreme(random.normal(size=placement.sites.shape).T).T
-        sites = surface.moved(placement.sites, share * (totals / (weights + 1e-300))[:, None] * directions)
+        sites = surface.move_sites(placement.sites, share * (totals / (weights + 1e-300))[:, None] * directions)
         found = alternate(Placement(costs, costs.move_into_region(sites)), context, 1e-9)
         placement = found if found.value < placement.value else placement
     return placement

@@ -14,7 +14,7 @@ import numpy as np
 from robustloc.analyses.network.assignment import Placement
 from robustloc.analyses.network.costs import ServiceCosts
 from robustloc.analyses.network.lagrangian import Relaxation
-from robustloc.arrays import Index, summed
+from robustloc.arrays import Index, sum_groups
 from robustloc.geometry.grouping import group_by_spread, merge_groups
 
 
@@ -29,16 +29,16 @@ class Groups:
     @classmethod
     def build(cls, costs: ServiceCosts, most: int) -> Groups:
         group, surface = group_by_spread(costs.embedded, costs.weight, most), costs.surface
-        slope, hinge, cap = (summed(group, values) for values in (costs.slope, costs.hinge, costs.cap))
-        radius = summed(group, costs.hinge * costs.radius) / np.where(hinge > 0, hinge, 1.0)
+        slope, hinge, cap = (sum_groups(group, values) for values in (costs.slope, costs.hinge, costs.cap))
+        radius = sum_groups(group, costs.hinge * costs.radius) / np.where(hinge > 0, hinge, 1.0)
         origins = np.empty((len(slope), surface.n))
         origins[group] = costs.places  # Any member will do.
         steps = merge_groups(-costs.measure_offsets(origins, group, np.arange(len(group))), costs.weight, group)[0]
-        places = surface.moved(origins, steps.T)
+        places = surface.move_sites(origins, steps.T)
         return cls(costs, group, ServiceCosts(costs.space, costs.mix, places, slope, hinge, radius, cap))
 
     def merge_multipliers(self, relaxation: Relaxation) -> Relaxation:
-        return replace(relaxation, costs=self.merged, multipliers=summed(self.group, relaxation.multipliers))
+        return replace(relaxation, costs=self.merged, multipliers=sum_groups(self.group, relaxation.multipliers))
 
     def split_multipliers(self, relaxation: Relaxation, placement: Placement) -> Relaxation:
         """Shares out each group's multiplier, given a good `placement` for all customers.
@@ -47,7 +47,7 @@ class Groups:
         two catchments it pays neither facility. What is then left of the group's multiplier is shared by weight.
         """
         group, (_, cost, fallback) = self.group, placement.assignment
-        margin, spare = relaxation.multipliers - summed(group, cost), summed(group, fallback - cost)
+        margin, spare = relaxation.multipliers - sum_groups(group, cost), sum_groups(group, fallback - cost)
         part = margin.clip(0, spare) / (spare + 1e-300)
         left = (margin - part * spare) / self.merged.weight
         multipliers = cost + part[group] * (fallback - cost) + left[group] * self.costs.weight
@@ -71,12 +71,14 @@ class Groups:
         reach = (relaxation.multipliers + costs.hinge * costs.radius) / costs.weight
         # On the globe a distance may dip below its tangent, the steps have an error, and their mean is not quite 0.
         drift = merge_groups(offsets, costs.weight, group)[0]
-        reach += surface.dip(reach + lengths, lengths) + surface.error[1] * lengths + surface.norm.value(drift)[group]
-        mean = summed(group, costs.weight * reach) / weight
+        reach += (
+            surface.bound_dip(reach + lengths, lengths) + surface.error[1] * lengths + surface.norm.value(drift)[group]
+        )
+        mean = sum_groups(group, costs.weight * reach) / weight
         deviations = np.abs(reach - mean[group]) + surface.norm.value(offsets - drift[:, group])
         largest = np.zeros(len(weight))
         np.maximum.at(largest, group, deviations)
-        outer = summed(group, costs.weight * deviations) / (2 * largest + 1e-300)
+        outer = sum_groups(group, costs.weight * deviations) / (2 * largest + 1e-300)
 
         slope = np.concatenate([outer, weight - 2 * outer, outer])
         kept = np.flatnonzero(slope > 0)

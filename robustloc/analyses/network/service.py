@@ -62,10 +62,10 @@ def _find_rivals(space: Space, sites: Array, assignment: Index) -> tuple[Index, 
 def _may_prefer(space: Space, own: Array, rival: Array) -> Mask:
     surface, radius = space.surface, space.demand.radius
     try:
-        kind = gains.kind_for(space)
+        kind = gains.choose_class(space)
     except InputError:  # in many dimensions, being close has to do
         return np.ones(len(radius), dtype=bool)
-    places = surface.moved(space.places, kind(space, own, 1e-6 * float(radius.min()), False).moves(rival))
+    places = surface.move_sites(space.places, kind(space, own, 1e-6 * float(radius.min()), False).find_moves(rival))
     to_own, to_rival = surface.distances(
         surface.embed(np.array([own, rival]))[:, :, None], surface.embed(places)[:, None]
     )

@@ -18,7 +18,7 @@ from robustloc.analyses.network.result import Network, Step
 from robustloc.analyses.network.search import BranchAndPrice
 from robustloc.analyses.network.tuning import TUNING
 from robustloc.analyses.results import interval
-from robustloc.arrays import Array, summed
+from robustloc.arrays import Array, sum_groups
 from robustloc.model.criteria import Criterion, Objective
 from robustloc.model.problem import Problem, space_of
 from robustloc.model.spaces import Matrix, Space
@@ -136,7 +136,7 @@ class _Job:
     @property
     def constant(self) -> float:
         """The part of the cost that no site changes, (1 − t) Σ hi_i r_i. The search leaves it out."""
-        return float(self.objective.mix[1] * self.objective.space.demand.allowances[1])
+        return float(self.objective.mix[1] * self.objective.space.demand.radius_costs[1])
 
     def solve(self, count: int, start: Array, context: Context) -> Network:
         """The network of up to `count` new facilities, with its raw bound. `start` holds some sites to begin with."""
@@ -183,14 +183,14 @@ class _Job:
 
     def _allow_gap(self, value: float) -> float:
         """An absolute gap just within `tol`. The constant part of the worst case stands in for the whole of it."""
-        worst_case = float(self.objective.space.demand.allowances[1])
+        worst_case = float(self.objective.space.demand.radius_costs[1])
         return 0.99 * self.tol * gap_scale(value + self.constant, worst_case)
 
     def _measure_network(self, new: Array, bound: float, context: Context) -> Network:
         """Recomputes all figures from the sites with true distances. It counts as unproven until `share_bounds`."""
         demand, old, sites = self.space.demand, len(self.existing), np.vstack([self.existing, new])
         rows, d = assign_customers(self.space, sites)
-        load = np.column_stack([summed(rows, side, len(sites)) for side in self.weights])
+        load = np.column_stack([sum_groups(rows, side, len(sites)) for side in self.weights])
         order = np.append(np.arange(old), old + np.lexsort((*new.T[::-1], -load[old:, 1])))
         return Network(
             x=sites[order],

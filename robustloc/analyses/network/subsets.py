@@ -71,7 +71,7 @@ def _solve_cluster(costs: ServiceCosts, who: Index, solver: str, context: Contex
     """The best site for a cluster, and a bound on its cost."""
     space = costs.select_cluster(who)
     found = Minimiser(space, solver, context, finish=True).minimise(costs.mix, 1e-9)
-    return space.inward(found.x), found.bound - costs.mix[1] * space.demand.allowances[1]
+    return space.inward(found.x), found.bound - costs.mix[1] * space.demand.radius_costs[1]
 
 
 def serve_each_alone(costs: ServiceCosts, solver: str, context: Context) -> tuple[Placement, float]:

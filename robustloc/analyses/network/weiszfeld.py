@@ -12,7 +12,7 @@ import numpy as np
 
 from robustloc.analyses.network.costs import ServiceCosts
 from robustloc.analyses.network.tuning import TUNING
-from robustloc.arrays import Array, Index, Mask, summed
+from robustloc.arrays import Array, Index, Mask, sum_groups
 from robustloc.solvers.context import Context
 
 
@@ -30,15 +30,15 @@ def _evaluate_sites(costs: ServiceCosts, sites: Array, site: Index, who: Index) 
     offsets = costs.measure_offsets(sites, site, who)
     d = norm.value(offsets)
     steep = costs.differentiate(d, who)
-    slope = np.array([summed(site, row, count) for row in norm.subgradient(offsets, d) * steep])
+    slope = np.array([sum_groups(site, row, count) for row in norm.subgradient(offsets, d) * steep])
     pulls = np.divide(steep, d, out=np.zeros(len(d)), where=(away := d > 0))
     if not away.all():  # Customers at the site itself cancel the slope, up to their weight.
-        tip = summed(site[~away], steep[~away], count)
+        tip = sum_groups(site[~away], steep[~away], count)
         slope *= 1 - tip / np.maximum(norm.dual(slope), tip + 1e-300)
-    curvature, dominant = summed(site, pulls, count), np.full(count, -1)
+    curvature, dominant = sum_groups(site, pulls, count), np.full(count, -1)
     strong = np.flatnonzero(pulls > 0.5 * curvature[site])
     dominant[site[strong]] = who[strong]
-    return _Local(summed(site, costs.evaluate(d, who), count), slope.T, curvature, dominant)
+    return _Local(sum_groups(site, costs.evaluate(d, who), count), slope.T, curvature, dominant)
 
 
 def move_sites(costs: ServiceCosts, sites: Array, site: Index, who: Index, context: Context) -> Array:
@@ -51,7 +51,7 @@ def move_sites(costs: ServiceCosts, sites: Array, site: Index, who: Index, conte
     for _ in range(TUNING.weiszfeld_steps):
         if context.expired:
             break
-        trial = surface.moved(sites, here.slope * (-pace / (scale * here.curvature + 1e-300))[:, None])
+        trial = surface.move_sites(sites, here.slope * (-pace / (scale * here.curvature + 1e-300))[:, None])
         still = ~here.slope.any(axis=1)
         trial[still] = sites[still]
         # A dominant customer keeps the steps short, so its own place is tried once.

@@ -21,14 +21,14 @@ from robustloc.arrays import Array
 from robustloc.geometry.cells import Boxes, Cells
 from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
 from robustloc.geometry.surfaces import Surface
-from robustloc.model.criteria import WORST, mix_of
+from robustloc.model.criteria import WORST, build_mix
 from robustloc.model.demand import Demand
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.gap import gap_scale, trim_bound
 from robustloc.solvers.minimiser import Minimiser
-from robustloc.solvers.spatial.engine import Goal, InexactBounds, Search, batch_for
+from robustloc.solvers.spatial.engine import Goal, InexactBounds, Search, choose_batch_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +75,9 @@ class Adversary(Goal):
         self.costs = space.demand.costs(self._distances)
         precision = tuning.precision_share * self.allowance(0.0) / space.weights[1]
         self._noise = float(space.weights[1] * (precision + 16 * space.surface.resolution(x)))
-        self._gains = gains.kind_for(space)(space, x, precision, tol >= tuning.rough_tol, context)
+        self._gains = gains.choose_class(space)(space, x, precision, tol >= tuning.rough_tol, context)
         work = len(space.places) * self._gains.work * 2 ** min(len(x) - 2, MOST_DIMENSIONS)
-        self.batch = batch_for(work + tuning.rim_work * space.surface.curved)
+        self.batch = choose_batch_size(work + tuning.rim_work * space.surface.curved)
 
     def solve(self) -> SiteRegret:
         """Ascends from the incumbent, proves an upper bound, and ascends again from the best site that it met."""
@@ -100,7 +100,9 @@ class Adversary(Goal):
         surface, region = self._space.surface, self._space.region
         axes = np.vstack([np.eye(len(self.x)), -np.eye(len(self.x))])
         length = self.costs[1] / self._space.weights[1] / surface.norm.value(axes.T)[:, None]
-        return np.vstack([surface.moved(self.x, 0.3 * length * axes), self.x, *([region.anchor] if region else [])])
+        return np.vstack(
+            [surface.move_sites(self.x, 0.3 * length * axes), self.x, *([region.anchor] if region else [])]
+        )
 
     def try_sites(self, sites: Array) -> Array:
         """Updates the incumbent from these sites, or allowed ones near them. Returns those tried, best first."""
@@ -146,7 +148,7 @@ class Adversary(Goal):
             self.try_sites(sites[best])
         return InexactBounds(-corners, self._tuning.error_share * error / self._space.weights[1])
 
-    def shown(self, bound: float) -> tuple[float, float]:
+    def get_log_figures(self, bound: float) -> tuple[float, float]:
         return -bound, self.gain
 
     def report(self, bound: float) -> None:
@@ -169,8 +171,10 @@ class Adversary(Goal):
         """The cost of x in the scenario that favours y most, and that scenario."""
         space, surface, demand = self._space, self._space.surface, self._space.demand
         places, embedded, to_x = space.places, space.embedded, self._distances
-        if demand.allowances[1] and not self._overdue:
-            embedded = surface.embed(places := surface.moved(places, self._gains.moves(y, self._sphere_slack)))
+        if demand.radius_costs[1] and not self._overdue:
+            embedded = surface.embed(
+                places := surface.move_sites(places, self._gains.find_moves(y, self._sphere_slack))
+            )
             to_x = surface.distances(surface.embed(self.x[None]), embedded)
         to_y = surface.distances(surface.embed(y[None]), embedded)
         weights = np.where(to_x > to_y, demand.high, demand.low)
@@ -186,14 +190,14 @@ class Adversary(Goal):
         if upper - self.gain > self.allowance(self.gain):
             # In no scenario does x cost more than its worst case, or y less than the least best case.
             grace = Context(max(self._context.left, 0.0) + self._tuning.grace_seconds)
-            best_case = Minimiser(space.relaxed, AUTO, grace).minimise(mix_of(1.0), 1e-3)
+            best_case = Minimiser(space.relaxed, AUTO, grace).minimise(build_mix(1.0), 1e-3)
             upper = min(upper, float(self.costs[1] - best_case.bound))
         return upper
 
     def _make_boxes(self) -> Boxes | None:
         if len(self.x) > MOST_DIMENSIONS:
             return None
-        return Boxes.around(self._space.surface, self.x, self._find_reach()).refined(self._tuning.first_boxes)
+        return Boxes.around(self._space.surface, self.x, self._find_reach()).split_roots(self._tuning.first_boxes)
 
     def _find_reach(self) -> float:
         """A distance L from x beyond which no y beats the incumbent, by bisection on  g_i ≤ 2 (d_i + r_i) − L."""

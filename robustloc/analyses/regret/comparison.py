@@ -10,7 +10,7 @@ from robustloc.analyses.controls import combine_statuses, decide_status
 from robustloc.analyses.regret.result import Comparison, Row
 from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
 from robustloc.arrays import Array
-from robustloc.model.criteria import NOMINAL, WORST, mix_of
+from robustloc.model.criteria import NOMINAL, WORST, build_mix
 from robustloc.model.problem import Problem, nominal_cost, space_of
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex.backends import AUTO
@@ -72,14 +72,14 @@ def _solve_criteria(problem: Problem, solver: str, context: Context) -> dict[str
     minimiser = Minimiser(space, solver, context, finish=True)
 
     def minimise(optimism: float, nudged: float) -> Outcome:
-        found = minimiser.minimise(mix_of(optimism), _SITE_TOL, polish=True)
+        found = minimiser.minimise(build_mix(optimism), _SITE_TOL, polish=True)
         if context.expired:
             return found
-        return _break_tie(found, minimiser.minimise(mix_of(nudged), 0.0, (found.x, found.x), polish=True))
+        return _break_tie(found, minimiser.minimise(build_mix(nudged), 0.0, (found.x, found.x), polish=True))
 
     nominal = cautious = minimise(0.0, _TIE_BREAK)
     optimistic = _break_tie(minimise(1.0, 1 - _TIE_BREAK), cautious)
-    if problem.weight.any() and not in_proportion(problem):
+    if problem.weight.any() and not has_proportional_weights(problem):
         stated = Minimiser(NOMINAL.build_objective(problem).space, solver, context, finish=True)
         nominal = stated.minimise(WORST, _SITE_TOL, polish=True)
     return {"nominal": nominal, "minimax": cautious, "best-case": optimistic}
@@ -91,7 +91,7 @@ def _break_tie(found: Outcome, rival: Outcome) -> Outcome:
     return tied if tied.gap <= _SITE_TOL and tied.costs.sum() < found.costs.sum() * (1 - 10 * _TIE_BREAK) else found
 
 
-def in_proportion(problem: Problem) -> bool:
+def has_proportional_weights(problem: Problem) -> bool:
     """Whether each highest weight is the same multiple of the stated one. The minimax site is then the nominal one."""
     weight, high = problem.weight, problem.weight_high
     return bool(weight.any() and np.allclose(high / high.sum(), weight / weight.sum(), rtol=1e-12, atol=0.0))

@@ -62,7 +62,7 @@ class ConstraintGeneration:
     ) -> None:
         """It starts from the best site for the middle of each range."""
         self._space, self._solver, self._tol, self._context, self._tuning = space, solver, tol, context, tuning
-        middle, steps = space.certain((space.demand.low + space.demand.high) / 2), tuning.adversary.heuristic_steps
+        middle, steps = space.with_weights((space.demand.low + space.demand.high) / 2), tuning.adversary.heuristic_steps
         start = Minimiser(middle, AUTO, context.with_progress(None), search_steps=steps).minimise(WORST, tol / 1e4)
         self.x, self.lower = space.inward(start.x), 0.0
         self.incumbent: SiteRegret | None = None

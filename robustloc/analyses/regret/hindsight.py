@@ -37,7 +37,9 @@ def solve_hindsight(space: Space, weights: Any, solver: str, tol: float, context
     A scenario that has no demand, or for which no time is left, keeps that site and the bound 0.
     """
     context, count = context.with_progress(None), weights.shape[0]
-    start = Minimiser(space.certain(weights.sum(axis=0) / count), solver, context, finish=True).minimise(WORST, tol).x
+    start = (
+        Minimiser(space.with_weights(weights.sum(axis=0) / count), solver, context, finish=True).minimise(WORST, tol).x
+    )
     found = Hindsight(np.tile(start, (count, 1)), cost_scenarios(weights, space.distances(start)), np.zeros(count))
     for row in np.flatnonzero(found.costs):
         if context.expired:
@@ -51,6 +53,6 @@ def solve_hindsight(space: Space, weights: Any, solver: str, tol: float, context
 def _keep_ordering(space: Space, weight: Array) -> Space:
     """The space of one scenario. It drops the customers who order nothing, so that a sparse history is quick."""
     if isinstance(space, Matrix) or weight.all():
-        return space.certain(weight)
+        return space.with_weights(weight)
     rows = np.flatnonzero(weight)
     return replace(space, points=space.points[rows], places=space.places[rows], demand=Demand.certain(weight[rows]))

@@ -44,7 +44,7 @@ def solve_least_regret(
     if isinstance(space, Matrix):
         best, lower = MatrixRegret(space).solve_least(context)
         return replace(_build_result(problem, space.outward(best.x), best, lower, tol, context), criterion="regret")
-    gains.kind_for(space)  # It refuses a problem that is not offered, before any work is done.
+    gains.choose_class(space)  # It refuses a problem that is not offered, before any work is done.
     backends.require_fit(solver, space.cone)
     method = ConstraintGeneration(space, solver, tol, context)
     best = method.run()

@@ -13,7 +13,7 @@ from robustloc.analyses.network.result import Network
 from robustloc.analyses.network.service import measure_distances
 from robustloc.analyses.regret.hindsight import Hindsight, cost_scenarios
 from robustloc.analyses.replay.result import Replay
-from robustloc.arrays import Array, Index, summed
+from robustloc.arrays import Array, Index, sum_groups
 from robustloc.model.problem import Problem, price_weights, require_scenarios, space_of
 from robustloc.model.scenarios import Scenarios, as_dense
 from robustloc.model.spaces import Space
@@ -39,7 +39,7 @@ def replay_design(problem: Problem, design: Design) -> Replay:
     """A design keeps its shares. Its costs include the legs from the suppliers and the fixed costs."""
     pairs, legs = design.shares.tocoo(), design.limits.inbound * design.supply_distance / problem.detour
     ways = space_of(problem).tabulate(design.x)[pairs.col, pairs.row] + legs[pairs.col]
-    found = replay_service(problem, design.x, design.shares, summed(pairs.row, pairs.data * ways))
+    found = replay_service(problem, design.x, design.shares, sum_groups(pairs.row, pairs.data * ways))
     return replace(found, costs=found.costs + design.costs["fixed"])
 
 

@@ -7,7 +7,7 @@ import math
 from robustloc.display.money import describe_cost
 from robustloc.display.presenters.summary import Facts, Part, Table
 from robustloc.display.wording import amount, change, digits_to_tell, nearest, percent, place
-from robustloc.model.problem import Problem, confined, space_of
+from robustloc.model.problem import Problem, replace_region, space_of
 from robustloc.studies.restriction import Ranking, Restriction
 from robustloc.studies.roads import RoadEffect
 
@@ -48,7 +48,7 @@ def _describe_price(problem: Problem, restriction: Restriction) -> Facts:
         )
     ]
     if free.x.ndim == 1:
-        where = ", ".join(filter(None, [place(problem, free.x), nearest(confined(problem, ()), free.x)]))
+        where = ", ".join(filter(None, [place(problem, free.x), nearest(replace_region(problem, ()), free.x)]))
         facts.append(("Without it", f"the {restriction.criterion.name} site is " * restriction.borrowed + where))
     return facts
 

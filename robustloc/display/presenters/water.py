@@ -19,9 +19,9 @@ def describe_open_water(problem: Problem, sites: Sequence[tuple[str, Array]]) ->
     """
     if not problem.unit or not sites:
         return ""
-    from robustloc.atlas.shores import MARGIN, offshore
+    from robustloc.atlas.shores import MARGIN, measure_offshore
 
-    distances = offshore(np.array([x for _, x in sites]))
+    distances = measure_offshore(np.array([x for _, x in sites]))
     afloat = np.flatnonzero(distances > MARGIN).tolist()
     if afloat:
         customers = quick.embed(problem.points)

@@ -19,7 +19,7 @@ import polars as pl
 
 from robustloc.arrays import Array
 from robustloc.files.gazetteer.entries import Gazetteer
-from robustloc.geometry.geodesy.exact import verticals
+from robustloc.geometry.geodesy.exact import compute_verticals
 
 _EARTH_KM = 6371.0
 
@@ -84,7 +84,7 @@ def find_one_town(gazetteer: Gazetteer, entries: Sequence[int]) -> list[int]:
 
 def _embed(gazetteer: Gazetteer, points: Array) -> Array:
     """Points between which straight lines are the distances. On the globe, they are on a sphere and in km."""
-    return _EARTH_KM * verticals(points) if gazetteer.geographic else points
+    return _EARTH_KM * compute_verticals(points) if gazetteer.geographic else points
 
 
 def _measure_spacing(gazetteer: Gazetteer, centres: Array, kind: str) -> Array:

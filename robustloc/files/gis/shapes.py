@@ -80,7 +80,7 @@ def centres(geometries: Geometries, geographic: bool) -> Array:
     broken = ~shapely.is_valid(whole)  # the lobes of a crossed outline would count against each other
     whole[broken] = shapely.make_valid(whole[broken], method="structure")
     centroids = shapely.get_coordinates(shapely.centroid(whole))
-    places[districts] = geodesy.wrapped(centroids) if geographic else centroids
+    places[districts] = geodesy.wrap_longitudes(centroids) if geographic else centroids
     return places
 
 

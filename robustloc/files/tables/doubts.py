@@ -119,14 +119,14 @@ def _find_geographic_outliers(points: Array, sample: Array) -> tuple[Mask, float
     stray, sample = np.zeros(len(points), dtype=bool), np.unique(sample, axis=0)
     if len(sample) < _FEWEST:
         return stray, 0.0
-    up = geodesy.verticals(sample)
+    up = geodesy.compute_verticals(sample)
     centre = np.argmax(up @ np.median(up, axis=0))
     reach = max(_LEAST_KM, (_SPREADS if len(sample) > _FEWEST else _LOOSE_SPREADS) * _spread(_km(up @ up[centre])))
     # No way between two places is shorter than the geodesic, so the sum of their degrees apart rules most of them out.
     rough = np.abs(points[:, 0] - sample[centre, 0]) + np.abs(points[:, 1] - sample[centre, 1])
     far = np.flatnonzero(rough > reach / _KM_PER_DEGREE)
-    far = far[_km(geodesy.verticals(points[far]) @ up[centre]) > reach][:_SAMPLE]
-    gaps = _km((geodesy.verticals(points[far]) @ up[_km(up @ up[centre]) <= reach].T).max(axis=1))
+    far = far[_km(geodesy.compute_verticals(points[far]) @ up[centre]) > reach][:_SAMPLE]
+    gaps = _km((geodesy.compute_verticals(points[far]) @ up[_km(up @ up[centre]) <= reach].T).max(axis=1))
     stray[far[gaps > reach]] = True
     return stray, float(gaps[gaps > reach].min(initial=np.inf))
 

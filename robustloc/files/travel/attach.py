@@ -111,7 +111,7 @@ def _label_places(demand: DemandPoints, candidates: Sites | None, facilities: Fa
         if isinstance(sites, UnplacedSites) or not demand.located:
             return labels.label_sites(sites.names, [None] * len(sites.points), noun)
         return labels.label_sites(
-            sites.names, geodesy.wrapped(sites.points) if demand.geographic else sites.points, noun
+            sites.names, geodesy.wrap_longitudes(sites.points) if demand.geographic else sites.points, noun
         )
 
     if not candidates:
@@ -209,7 +209,7 @@ def _settle_places(demand: DemandPoints, roster: _Roster, table: Array, confined
     """Whether coordinates tell the sites apart, by their rows of `table`. If not, each site gets a number instead."""
     places, everyone = roster.labels.places, list(dict.fromkeys(roster.sites + roster.suppliers))
     if demand.located:
-        points = geodesy.wrapped(demand.points) if demand.geographic else demand.points
+        points = geodesy.wrap_longitudes(demand.points) if demand.geographic else demand.points
         own = dict(zip(roster.customers, points.tolist(), strict=True))
         places.update({label: places.get(label) or own.get(label) for label in everyone})
         first: dict[tuple[float, ...], int] = {}

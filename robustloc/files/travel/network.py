@@ -86,7 +86,7 @@ class RoadNetwork:
 
     def _embed(self, places: Array) -> Array:
         """Coordinates in which the nearest point is the nearest by Pythagoras, also across the date line."""
-        return geodesy.verticals(places) if self.geographic else places
+        return geodesy.compute_verticals(places) if self.geographic else places
 
     @cached_property
     def _samples(self) -> tuple[Array, KDTree, Index, float]:

@@ -104,7 +104,7 @@ class Server:
         self._side = max(1, math.isqrt(cells // (4 if timed_out else 2)))
 
     def _fetch_page(self, origins: Array, destinations: Array) -> Routes:
-        places, k = geodesy.wrapped(np.vstack([origins, destinations])), len(origins)
+        places, k = geodesy.wrap_longitudes(np.vstack([origins, destinations])), len(origins)
         numbers = list(map(str, range(len(places))))
         reply = self._fetch_reply(
             f"{self._service}/{';'.join(f'{lon:.6f},{lat:.6f}' for lon, lat in places)}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.arrays import Array, Index
-from robustloc.geometry.cells.cover import Cells, Cover, along, subdivided
+from robustloc.geometry.cells.cover import Cells, Cover, interpolate_points, split_intervals
 from robustloc.geometry.norms import L2
 from robustloc.geometry.surfaces import Surface
 
@@ -25,7 +25,7 @@ class Arcs(Cover):
         self.surface, self.owner = surface, owner
         self._origins, self._starts, self._ends, self._curvature = origins, starts, ends, curvature
         whole: Array = np.column_stack([np.arange(len(origins)), np.zeros(len(origins)), np.ones(len(origins))])
-        self.roots = subdivided(whole, _FIRST_PIECES)[0] if curvature.any() else whole
+        self.roots = split_intervals(whole, _FIRST_PIECES)[0] if curvature.any() else whole
 
     @classmethod
     def circle(cls, surface: Surface, centre: Array, radius: Array | float, owner: object = None) -> Arcs:
@@ -44,9 +44,9 @@ class Arcs(Cover):
 
     def points(self, arcs: Index, shares: Array) -> Array:
         """(k, j, 2): the points at (k, j) shares of k arcs."""
-        polar = along(self._starts[arcs, None], self._ends[arcs, None], shares[..., None])
+        polar = interpolate_points(self._starts[arcs, None], self._ends[arcs, None], shares[..., None])
         steps = polar[..., 1:] * np.stack([np.sin(polar[..., 0]), np.cos(polar[..., 0])], axis=-1)
-        return self.surface.moved(self._origins[arcs, None], steps)
+        return self.surface.move_sites(self._origins[arcs, None], steps)
 
     def cells(self, keys: Array) -> Cells:
         surface = self.surface
@@ -57,7 +57,7 @@ class Arcs(Cover):
         # An arc strays from its chord by half its curvature times the square of half its length.
         sag = 0.55 * self._curvature[keys[:, 0].astype(np.intp)] * radius * radius
         stray = np.full(len(keys), np.inf) if surface.curved else sag
-        return Cells(self, keys, centres, corners, steps, sag, stray, radius, surface.around(centres, radius))
+        return Cells(self, keys, centres, corners, steps, sag, stray, radius, surface.enclose_steps(centres, radius))
 
     def split(self, keys: Array) -> tuple[Array, Index]:
-        return subdivided(keys)
+        return split_intervals(keys)

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from robustloc.arrays import Array, Index, frozen
+from robustloc.arrays import Array, Index, freeze_array
 from robustloc.geometry.cells.cover import Cells, Cover
 from robustloc.geometry.surfaces import Surface
 
@@ -18,9 +18,9 @@ _LONG = 0.6
 
 
 @cache
-def cube(n: int) -> Array:
+def list_cube_corners(n: int) -> Array:
     """The vertices of the cube |s_i| ≤ 1, as rows."""
-    return frozen(2.0 * np.indices((2,) * n).reshape(n, -1).T - 1)
+    return freeze_array(2.0 * np.indices((2,) * n).reshape(n, -1).T - 1)
 
 
 class Boxes(Cover):
@@ -33,7 +33,7 @@ class Boxes(Cover):
     @classmethod
     def around(cls, surface: Surface, site: Array, reach: float) -> Boxes:
         """Boxes that hold every site within `reach` of one, in the surface's norm."""
-        half = surface.around(site[None], np.array([reach * surface.norm.circumradius(surface.n)]))[0]
+        half = surface.enclose_steps(site[None], np.array([reach * surface.norm.circumradius(surface.n)]))[0]
         return cls.between(surface, site - half, site + half)
 
     @classmethod
@@ -48,7 +48,7 @@ class Boxes(Cover):
         kept = (high[:, 0] > low[:, 0]) | np.array([False, True, False])
         return cls(surface, low[kept], high[kept])
 
-    def refined(self, count: int) -> Boxes:
+    def split_roots(self, count: int) -> Boxes:
         """The same set, with at least so many roots."""
         keys, n = self.roots, self.surface.n
         while len(keys) < count:
@@ -58,7 +58,7 @@ class Boxes(Cover):
     def cells(self, keys: Array) -> Cells:
         n = self.surface.n
         low, high = keys[:, :n], keys[:, n:-1]
-        corners = np.where(cube(n) < 0, low[:, None], high[:, None])
+        corners = np.where(list_cube_corners(n) < 0, low[:, None], high[:, None])
         return self._build_cells(keys, (low + high) / 2, corners, np.zeros(len(keys)))
 
     def split(self, keys: Array) -> tuple[Array, Index]:

@@ -82,7 +82,7 @@ class Cover(ABC):
         change = corners - centres[:, None]
         half = np.abs(change).max(axis=1) + stray[:, None]
         scales = self.surface.scales(centres)
-        sag, radius = self.surface.warp(centres, half)
+        sag, radius = self.surface.bound_warp(centres, half)
         steps = change * scales[:, None]
         return Cells(self, keys, centres, corners, steps, sag + stray * scales.max(axis=1), stray, radius, half)
 
@@ -102,7 +102,7 @@ class Points(Cover):
         return keys[:0], np.zeros(0, dtype=np.intp)
 
 
-def subdivided(keys: Array, pieces: int = PIECES) -> tuple[Array, Index]:
+def split_intervals(keys: Array, pieces: int = PIECES) -> tuple[Array, Index]:
     """Splits keys whose last two columns are an interval of a curve's parameter."""
     parents = np.repeat(np.arange(len(keys)), pieces)
     shares = np.arange(pieces + 1) / pieces
@@ -112,12 +112,12 @@ def subdivided(keys: Array, pieces: int = PIECES) -> tuple[Array, Index]:
     return children, parents
 
 
-def along(starts: Array, ends: Array, shares: Array) -> Array:
+def interpolate_points(starts: Array, ends: Array, shares: Array) -> Array:
     """Points on straight lines. They are exact at both ends, and in each coordinate that does not change."""
     return np.where(shares < 0.5, starts + shares * (ends - starts), ends - (1 - shares) * (ends - starts))
 
 
-def bulge(radius: Array, distance: Array) -> Array:
+def bound_bulge(radius: Array, distance: Array) -> Array:
     """min(δ, δ²/2ρ): by Jensen's inequality, how far the distance to a place can lie below its interpolation.
 
     That is between the corners of a cell of this `radius` δ, which is at least this `distance` ρ from the place.

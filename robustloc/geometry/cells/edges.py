@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.arrays import Array, Index
-from robustloc.geometry.cells.cover import PIECES, Cells, Cover, along, subdivided
+from robustloc.geometry.cells.cover import PIECES, Cells, Cover, interpolate_points, split_intervals
 from robustloc.geometry.surfaces import Surface
 
 _RUN = 16
@@ -52,7 +52,7 @@ class Edges(Cover):
         tree, (level, run) = self._tree, keys[:, :2].astype(np.intp).T
         first = run * _RUN**level
         last = np.minimum(first + _RUN**level, len(tree.starts)) - 1
-        corners = along(tree.starts[first, None], tree.ends[last, None], keys[:, 2:, None])
+        corners = interpolate_points(tree.starts[first, None], tree.ends[last, None], keys[:, 2:, None])
         centres = np.where(level[:, None] > 0, tree.starts[(first + last + 1) // 2], corners.mean(axis=1))
         stray = tree.width(level, run)
         return self._build_cells(keys, centres, corners, stray)
@@ -64,5 +64,5 @@ class Edges(Cover):
         children[:, 0] -= 1
         children[:, 1] = children[:, 1] * _RUN + np.tile(np.arange(_RUN), len(runs))
         real = children[:, 1] * _RUN ** children[:, 0] < len(self._tree.starts)
-        pieces = subdivided(keys[edges])[0]
+        pieces = split_intervals(keys[edges])[0]
         return np.vstack([children[real], pieces]), np.concatenate([parents[real], np.repeat(edges, PIECES)])

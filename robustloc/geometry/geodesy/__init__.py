@@ -9,11 +9,11 @@ from robustloc.geometry.geodesy.exact import (
     RESOLUTION,
     Chart,
     Projection,
+    compute_verticals,
+    find_middle,
     forward,
     inverse,
-    middle,
-    verticals,
-    wrapped,
+    wrap_longitudes,
 )
 
 __all__ = [
@@ -24,10 +24,10 @@ __all__ = [
     "RESOLUTION",
     "Chart",
     "Projection",
+    "compute_verticals",
+    "find_middle",
     "forward",
     "inverse",
-    "middle",
     "quick",
-    "verticals",
-    "wrapped",
+    "wrap_longitudes",
 ]

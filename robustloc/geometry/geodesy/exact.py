@@ -106,19 +106,19 @@ def _run_in_threads(solve: Callable[..., Any], columns: Sequence[Array]) -> Any:
         return np.hstack(list(pool.map(solve, *(np.array_split(column, threads) for column in flat))))
 
 
-def wrapped(lonlat: Array) -> Array:
+def wrap_longitudes(lonlat: Array) -> Array:
     """The same places with longitudes from −180 to 180."""
     lon = lonlat[..., 0]
     return np.stack([np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lonlat[..., 1]], axis=-1)
 
 
-def verticals(lonlat: Array) -> Array:
+def compute_verticals(lonlat: Array) -> Array:
     """The unit vectors that point straight up at these places."""
     lon, lat = np.radians(lonlat).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
-def middle(lonlat: Array, weight: Array | None = None) -> Array:
+def find_middle(lonlat: Array, weight: Array | None = None) -> Array:
     """The place under the weighted mean of the verticals."""
-    x, y, z = np.average(verticals(lonlat), axis=0, weights=weight)
+    x, y, z = np.average(compute_verticals(lonlat), axis=0, weights=weight)
     return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])

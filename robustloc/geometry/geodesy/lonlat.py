@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustloc.arrays import Array
-from robustloc.geometry.geodesy.exact import Chart, forward, inverse, wrapped
+from robustloc.geometry.geodesy.exact import Chart, forward, inverse, wrap_longitudes
 
 Shape = Any
 """A Shapely geometry."""
@@ -63,15 +63,15 @@ def follow_geodesics(vertices: Array, step: float, stray: float = np.inf) -> Arr
     No edge then spans more than `step` degrees, or strays from its geodesic by more than `stray` degrees. A row of
     NaN breaks the path, so that many paths can be followed at once.
     """
-    path = wrapped(vertices)
+    path = wrap_longitudes(vertices)
     for _ in range(_HALVINGS):
-        whole = wrapped(path[1:] - path[:-1])
+        whole = wrap_longitudes(path[1:] - path[:-1])
         long = np.maximum(*np.abs(whole.T)) > step
         rows = np.flatnonzero(long if stray == np.inf else ~np.isnan(whole[:, 0]))
         starts, whole = path[rows], whole[rows]
         azimuth, km = inverse(starts, path[rows + 1], "km")
         middles = forward(starts, np.column_stack([np.sin(azimuth), np.cos(azimuth)]) * km[:, None] / 2, "km")
-        half = wrapped(middles - starts)
+        half = wrap_longitudes(middles - starts)
         bent = np.abs(whole[:, 0] * half[:, 1] - whole[:, 1] * half[:, 0]) / stray > np.hypot(*whole.T)
         if not (halved := (bent | long[rows]) & (km > 0)).any():
             break
@@ -98,7 +98,7 @@ def fill_around(ring: Array, inside: Array) -> Shape:
     import shapely
 
     polygon = clip_to_window(keep_polygons(fill_ring(np.vstack([ring, ring[:1]]))))
-    if polygon.is_empty or shapely.dwithin(polygon, shapely.Point(wrapped(inside)), 1e-9):
+    if polygon.is_empty or shapely.dwithin(polygon, shapely.Point(wrap_longitudes(inside)), 1e-9):
         return polygon
     return keep_polygons(shapely.box(*WORLD).difference(polygon))
 

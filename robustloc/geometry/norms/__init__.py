@@ -13,13 +13,13 @@ from robustloc.geometry.norms.lp import Lp
 from robustloc.geometry.norms.manhattan import L1
 from robustloc.geometry.norms.norm import Norm
 
-__all__ = ["L1", "L2", "LINF", "BlockNorm", "Lp", "Norm", "named", "resolve"]
+__all__ = ["L1", "L2", "LINF", "BlockNorm", "Lp", "Norm", "parse_name", "resolve"]
 
 _NAME = re.compile(r"l(\d+\.?\d*|\.\d+|inf)", re.IGNORECASE | re.ASCII)
 _OWN_CLASS: dict[float, Norm] = {1: L1, 2: L2, math.inf: LINF}
 
 
-def named(name: object) -> Norm:
+def parse_name(name: object) -> Norm:
     """The ℓp norm that a name such as "l1", "l1.5" or "linf" stands for."""
     match = _NAME.fullmatch(name) if isinstance(name, str) else None
     if not match:
@@ -34,7 +34,7 @@ def named(name: object) -> Norm:
 def resolve(norm: str | BlockNorm, n: int) -> Norm:
     """The class behind a user's `norm` argument. On a line the named norms are all |z|, which is polyhedral."""
     if not isinstance(norm, BlockNorm):
-        measure = named(norm)
+        measure = parse_name(norm)
         return L1 if n == 1 else measure
     if norm.vertices.shape[1] != n:
         raise InputError(f"the block norm has dimension {norm.vertices.shape[1]}, but the points have {n}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, ReadOnly, finite, frozen, rows
+from robustloc.arrays import Array, ReadOnly, freeze_array, validate_finite, validate_rows
 from robustloc.errors import InputError
 from robustloc.geometry import hulls
 from robustloc.geometry.norms.chebyshev import LINF
@@ -32,17 +32,17 @@ class BlockNorm(ReadOnly, Norm):
     name, polyhedral = "block", True
 
     def __init__(self, vertices: ArrayLike) -> None:
-        self._vertices = rows("the block norm's vertices", finite("vertices", vertices))
+        self._vertices = validate_rows("the block norm's vertices", validate_finite("vertices", vertices))
         ball = np.vstack([self._vertices, -self._vertices])
-        if len(hulls.affine_hull(ball, hulls.thinness(ball))[2]):
+        if len(hulls.affine_hull(ball, hulls.measure_thinness(ball))[2]):
             raise InputError(
                 f"the block norm's unit ball is flat: its vertices must span all {ball.shape[1]} dimensions"
             )
         normals, offsets = hulls.facets(ball)
         leading = normals[np.arange(len(normals)), (np.abs(normals) > 1e-9).argmax(axis=1)]
         # ‖z‖ = max_k |f_k·z| = ‖Fz‖∞, with one form f_k for each pair of opposite facets.
-        self._forms = frozen((normals / offsets[:, None])[leading > 0])
-        self._corners = frozen(hulls.extreme_points(ball, 0.0))
+        self._forms = freeze_array((normals / offsets[:, None])[leading > 0])
+        self._corners = freeze_array(hulls.extreme_points(ball, 0.0))
         self._stretch = float(np.abs(self._forms).sum(axis=1).max())
 
     @classmethod
@@ -54,7 +54,7 @@ class BlockNorm(ReadOnly, Norm):
         """
         from scipy.special import cosdg, sindg
 
-        angles = np.atleast_1d(finite("angles", degrees))
+        angles = np.atleast_1d(validate_finite("angles", degrees))
         if angles.ndim != 1 or len(np.unique(angles % 180)) < 2:
             raise InputError(f"a block norm needs a list of angles with two different directions, not {degrees!r}")
         return cls(np.column_stack([cosdg(angles), sindg(angles)]) + 0.0)
@@ -94,8 +94,8 @@ class BlockNorm(ReadOnly, Norm):
         terms = [cp.multiply(np.repeat(column, k), row[copies]) for column, row in zip(forms.T, z, strict=True)]
         return cp.max(cp.reshape(sum(terms[1:], terms[0]), (len(forms), k), order="C"), axis=0)
 
-    def separate(self, n: int) -> Array | None:
-        turn = LINF.separate(len(self._forms))
+    def find_l1_form(self, n: int) -> Array | None:
+        turn = LINF.find_l1_form(len(self._forms))
         return turn @ self._forms if turn is not None and n == 2 else None
 
     def cells(self, n: int) -> Iterator[Array]:

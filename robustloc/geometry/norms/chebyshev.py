@@ -55,7 +55,7 @@ class Chebyshev(Norm):
 
         return cp.maximum(*z, *(-row for row in z))
 
-    def separate(self, n: int) -> Array | None:
+    def find_l1_form(self, n: int) -> Array | None:
         # max(|a|, |b|) = |a + b| / 2 + |a − b| / 2.
         return np.array([[0.5, 0.5], [0.5, -0.5]]) if n == 2 else None
 

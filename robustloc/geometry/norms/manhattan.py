@@ -43,7 +43,7 @@ class Manhattan(Norm):
 
         return sum((cp.abs(row) for row in z[1:]), cp.abs(z[0]))
 
-    def separate(self, n: int) -> Array | None:
+    def find_l1_form(self, n: int) -> Array | None:
         return np.eye(n)
 
     def cells(self, n: int) -> Iterator[Array]:

@@ -74,7 +74,7 @@ class Norm(ABC):
 
         return build_atom(z, Definition(self.name, self.value, self.epigraph, self.cone, self.subgradient))
 
-    def kinked(self, z: Array, d: Array, delta: float) -> Mask:
+    def mark_kinks(self, z: Array, d: Array, delta: float) -> Mask:
         """Whether the norm may have a kink within `delta` of z in every coordinate."""
         return self.clearance(z, d) <= delta
 
@@ -89,7 +89,7 @@ class Norm(ABC):
         """
         return self.slope(z, d, c), None
 
-    def separate(self, n: int) -> Array | None:
+    def find_l1_form(self, n: int) -> Array | None:
         """A square matrix F with ‖z‖ = ‖Fz‖₁, if one is known. A sum of distances is then one sum for each row."""
         return None
 

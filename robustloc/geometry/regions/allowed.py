@@ -27,7 +27,7 @@ _MOST_CELLS = 20_000
 """The search for one allowed site keeps so many cells a round. Only rims that all but touch leave more."""
 
 
-def parts_of(region: Region | Iterable[Region] | None, n: int, unit: str | None) -> tuple[Region, ...]:
+def validate_parts(region: Region | Iterable[Region] | None, n: int, unit: str | None) -> tuple[Region, ...]:
     """A user's `region` argument as a checked tuple."""
     parts = () if region is None else tuple(region) if isinstance(region, Iterable) else (region,)
     for part in parts:
@@ -114,7 +114,7 @@ class Allowed:
 
     def _convert(self, sites: Array) -> Array:
         """Users' coordinates as inner ones, with longitudes on the globe from −180 to 180."""
-        return geodesy.wrapped(sites) if self.surface.curved else self.surface.inward(sites)
+        return geodesy.wrap_longitudes(sites) if self.surface.curved else self.surface.inward(sites)
 
     def allows(self, sites: Array) -> Mask:
         return self.holds(self._convert(np.asarray(sites, dtype=float).reshape(-1, self.surface.n)))
@@ -187,12 +187,12 @@ class Allowed:
 
     def _find_site(self) -> Array | None:
         if self.surface.curved:
-            places = np.array([geodesy.middle(part.landmarks) for part in self.relaxed.parts] or [np.zeros(2)])
-            trials = np.vstack([places, geodesy.middle(places)])
+            places = np.array([geodesy.find_middle(part.landmarks) for part in self.relaxed.parts] or [np.zeros(2)])
+            trials = np.vstack([places, geodesy.find_middle(places)])
         else:
             first = self.relaxed.parts[:1]
             middle = self.surface.inward(first[0].landmarks).mean(axis=0) if first else np.zeros(self.surface.n)
-            site = self.feasible.nearby(middle)
+            site = self.feasible.find_point_near(middle)
             if site is None or self.convex:
                 return site
             trials = site[None]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, number
+from robustloc.arrays import Array, validate_number
 from robustloc.errors import InputError
 from robustloc.geometry import geodesy
 from robustloc.geometry.feasible import Feasible
@@ -38,7 +38,7 @@ class Ball(Region):
     radius: float
 
     def __init__(self, center: ArrayLike, radius: float) -> None:
-        radius = number("the region's radius", radius)
+        radius = validate_number("the region's radius", radius)
         if not 0 <= radius < np.inf:
             raise InputError(f"the ball region's radius must be finite and not negative, not {radius}")
         vars(self).update(center=validate_point("the region's center", center), radius=radius)
@@ -86,5 +86,5 @@ class Ball(Region):
     def describe(self, unit: str | None) -> str:
         return f"within {self.radius:g}{f' {unit}' if unit else ''} of {format_place(self.center, unit)}"
 
-    def rescaled(self, factor: float) -> Ball:
+    def scale_lengths(self, factor: float) -> Ball:
         return Ball(self.center, self.radius * factor)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from robustloc.arrays import Array
 from robustloc.errors import InputError
-from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.cells.boxes import list_cube_corners
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.regions.area import Area
 from robustloc.geometry.regions.region import Region, Window, clip_geometry, exclude_hull, format_place, validate_point
@@ -51,7 +51,7 @@ class Box(Region):
 
     @property
     def _corners(self) -> Array:
-        return np.where(cube(2) < 0, self.low, self.high)
+        return np.where(list_cube_corners(2) < 0, self.low, self.high)
 
     def convex(self, unit: str | None) -> bool:
         return not unit

@@ -51,5 +51,5 @@ class Outside(Region):
     def describe(self, unit: str | None) -> str:
         return f"not {self.part.describe(unit)}"
 
-    def rescaled(self, factor: float) -> Outside:
-        return Outside(self.part.rescaled(factor))
+    def scale_lengths(self, factor: float) -> Outside:
+        return Outside(self.part.scale_lengths(factor))

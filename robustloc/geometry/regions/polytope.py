@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, finite, rows
+from robustloc.arrays import Array, validate_finite, validate_rows
 from robustloc.errors import InputError
 from robustloc.geometry import geodesy, hulls
 from robustloc.geometry.feasible import Feasible
@@ -36,7 +36,9 @@ class Polytope(Region):
     vertices: Array
 
     def __init__(self, vertices: ArrayLike) -> None:
-        vars(self).update(vertices=rows("the region's vertices", finite("the region's vertices", vertices)))
+        vars(self).update(
+            vertices=validate_rows("the region's vertices", validate_finite("the region's vertices", vertices))
+        )
 
     @property
     def landmarks(self) -> Array:
@@ -51,7 +53,7 @@ class Polytope(Region):
 
     def _straighten_edges(self) -> tuple[Array, float]:
         """The vertices on a map where geodesics are straight, and how far the flattening can bend them."""
-        chart = Chart(geodesy.middle(self.vertices), "km")
+        chart = Chart(geodesy.find_middle(self.vertices), "km")
         flat = chart.flatten(self.vertices)
         distance = np.hypot(*flat.T)
         angle = distance * chart.angle(1.0)
@@ -63,7 +65,7 @@ class Polytope(Region):
         )
 
     def _require_convex(self, points: Array, give: float) -> None:
-        thin = hulls.thinness(points)
+        thin = hulls.measure_thinness(points)
         centre, along, _ = hulls.affine_hull(points, thin)
         if len(along) < 2:
             return
@@ -79,7 +81,7 @@ class Polytope(Region):
 
     def constraints(self, surface: Surface) -> Feasible:
         vertices = surface.inward(self.vertices)
-        centre, along, across = hulls.affine_hull(vertices, hulls.thinness(vertices))
+        centre, along, across = hulls.affine_hull(vertices, hulls.measure_thinness(vertices))
         if not len(across):
             along = np.eye(len(centre))  # keeps the normals of upright edges exact
         sides = hulls.facets((vertices - centre) @ along.T)[0] @ along if len(along) else along
@@ -89,7 +91,7 @@ class Polytope(Region):
     def _find_corners(self) -> Array:
         """On the globe: the true corners, anticlockwise."""
         flat = self._straighten_edges()[0]
-        corners = hulls.extreme_points(flat, hulls.thinness(flat))
+        corners = hulls.extreme_points(flat, hulls.measure_thinness(flat))
         east, north = (corners - corners.mean(axis=0)).T
         found = [np.abs(flat - corner).sum(axis=1).argmin() for corner in corners[np.argsort(np.arctan2(north, east))]]
         return self.vertices[found]
@@ -113,7 +115,7 @@ class Polytope(Region):
         ring = lonlat.follow_geodesics(np.vstack([corners, corners[:1]]), 0.25, stray)[:-1]
         if len(corners) < 3:
             return shapely.LineString(ring) if len(corners) == 2 else shapely.Point(corners[0])
-        return clip_geometry(lonlat.fill_around(ring, geodesy.middle(corners)), unit, window)
+        return clip_geometry(lonlat.fill_around(ring, geodesy.find_middle(corners)), unit, window)
 
     def describe(self, unit: str | None) -> str:
         return f"in a convex shape with {len(self.vertices):,} corners"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, ReadOnly, finite
+from robustloc.arrays import Array, ReadOnly, validate_finite
 from robustloc.errors import InputError
 from robustloc.geometry.feasible import Feasible
 from robustloc.geometry.geodesy import lonlat
@@ -51,7 +51,7 @@ class Region(ReadOnly, ABC):
         """Everything except the part's interior, in a surface's inner coordinates."""
         return self.shape(surface).complement()
 
-    def rescaled(self, factor: float) -> Region:
+    def scale_lengths(self, factor: float) -> Region:
         """The same part on the globe, in a unit of length that makes its numbers so many times larger."""
         return self
 
@@ -69,7 +69,7 @@ class Region(ReadOnly, ABC):
 
 
 def validate_point(name: str, value: ArrayLike) -> Array:
-    point = np.atleast_1d(finite(name, value))
+    point = np.atleast_1d(validate_finite(name, value))
     if point.ndim != 1 or not point.size:
         raise InputError(f"{name} must be one point, not an array of shape {point.shape}")
     return point

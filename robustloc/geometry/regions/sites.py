@@ -9,7 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustloc.arrays import Array, Index, column, finite, out_of_range, reject, rows, texts
+from robustloc.arrays import (
+    Array,
+    Index,
+    find_out_of_range,
+    reject,
+    validate_column,
+    validate_finite,
+    validate_names,
+    validate_rows,
+)
 from robustloc.geometry.regions.region import Region, Window
 from robustloc.geometry.shapes import Listed, Shape
 from robustloc.geometry.surfaces import Surface
@@ -40,10 +49,10 @@ class Sites(Region):
         fixed_cost: ArrayLike | None = None,
         capacity: ArrayLike | None = None,
     ) -> None:
-        points = rows("the candidate sites", finite("the candidate sites", points))
+        points = validate_rows("the candidate sites", validate_finite("the candidate sites", points))
         vars(self).update(
             points=points,
-            names=texts(names, len(points)),
+            names=validate_names(names, len(points)),
             fixed_cost=validate_site_figures("fixed_cost", fixed_cost, len(points)),
             capacity=validate_site_figures("capacity", capacity, len(points)),
         )
@@ -77,8 +86,8 @@ def validate_site_figures(name: str, value: ArrayLike | None, count: int) -> Arr
     """The "fixed_cost" or "capacity" of so many sites. Only a capacity may be infinite."""
     if value is None:
         return None
-    figures = column(name, value, count)
-    reject(out_of_range(name, np.where(np.isposinf(figures) & (name == "capacity"), 0.0, figures), signed=False))
+    figures = validate_column(name, value, count)
+    reject(find_out_of_range(name, np.where(np.isposinf(figures) & (name == "capacity"), 0.0, figures), signed=False))
     return figures
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from robustloc.arrays import Array, Mask
 from robustloc.geometry.cells import Arcs, Cells, Cover
-from robustloc.geometry.cells.cover import along, bulge
+from robustloc.geometry.cells.cover import bound_bulge, interpolate_points
 from robustloc.geometry.norms import L2
 from robustloc.geometry.shapes.shape import Shape
 
@@ -56,11 +56,11 @@ class _Smooth(Shape):
         low, high = np.zeros((len(starts), 1)), np.ones((len(starts), 1))
         for _ in range(_THIRDS if self.outside else 0):  # the depth of a line in a convex set has one peak
             left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-            deeper = self._measure_violation(along(starts, ends, left)) > self._measure_violation(
-                along(starts, ends, right)
+            deeper = self._measure_violation(interpolate_points(starts, ends, left)) > self._measure_violation(
+                interpolate_points(starts, ends, right)
             )
             low, high = np.where(deeper[:, None], low, left), np.where(deeper[:, None], right, high)
-        depth = self._measure_violation(along(starts, ends, (low + high) / 2))
+        depth = self._measure_violation(interpolate_points(starts, ends, (low + high) / 2))
         length = np.minimum(L2.value(self.surface.steps(starts, ends).T), self._size)
         return depth <= self._measure_rounding(starts, self.landmark) + _CLOSE * length
 
@@ -111,7 +111,7 @@ class Disc(_Smooth):
 
     def bend(self, cells: Cells) -> Array:
         d, radius = self.excesses(cells.centres)[0] + self.radius, cells.radius
-        return bulge(radius, d - radius) + self.surface.dip(d, radius)
+        return bound_bulge(radius, d - radius) + self.surface.bound_dip(d, radius)
 
     @property
     def landmark(self) -> Array:
@@ -123,7 +123,7 @@ class Disc(_Smooth):
 
     def nearest(self, sites: Array) -> Array:
         steps = self._steps(sites)
-        return self.surface.moved(self.centre, self.radius * L2.extreme(steps.T).T)
+        return self.surface.move_sites(self.centre, self.radius * L2.extreme(steps.T).T)
 
     @cached_property
     def rim(self) -> Cover:
@@ -182,7 +182,7 @@ class GeodesicPolygon(_Smooth):
         edge = (np.sin(angle) * sine).argmax(axis=0)
         foot = np.arctan2(np.sin(angle) * cosine, np.cos(angle))[edge, np.arange(len(sites))]
         origins, ways = self._edges
-        return self.surface.moved(origins[edge], self._sphere * foot[:, None] * ways[edge])
+        return self.surface.move_sites(origins[edge], self._sphere * foot[:, None] * ways[edge])
 
     @cached_property
     def rim(self) -> Cover:

@@ -11,7 +11,7 @@ import numpy as np
 
 from robustloc.arrays import Array, Mask
 from robustloc.geometry.cells import Cells, Cover, Edges, EdgeTree
-from robustloc.geometry.cells.cover import along
+from robustloc.geometry.cells.cover import interpolate_points
 from robustloc.geometry.geodesy import lonlat
 from robustloc.geometry.repair import cross
 from robustloc.geometry.shapes.shape import Shape
@@ -142,7 +142,7 @@ class Polygons(Shape):
         shares, row = shares[order], row[order]
         within = row[1:] == row[:-1]
         middles, row = ((shares[1:] + shares[:-1]) / 2)[within], row[1:][within]
-        return np.bincount(row, ~self.holds(along(starts[row], ends[row], middles[:, None])), count) == 0
+        return np.bincount(row, ~self.holds(interpolate_points(starts[row], ends[row], middles[:, None])), count) == 0
 
     @cached_property
     def rim(self) -> Cover:

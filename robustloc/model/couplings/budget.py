@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustloc.arrays import Array, Mask
-from robustloc.model.couplings.coupling import Coupling, Screened
+from robustloc.model.couplings.coupling import Coupling, ScreenedModel
 from robustloc.model.couplings.largest import mark_largest, select_ranked, sum_largest
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Budget(Coupling):
         """The z of the worst case."""
         return mark_largest(self.extra * d + self.fixed, min(self.count, len(self.stated)))
 
-    def linearised(self, d: Array) -> tuple[Array, Array]:
+    def linearise_cost(self, d: Array) -> tuple[Array, Array]:
         z = self.mark_departures(d)
         slopes = self.stated + z * self.extra
         return np.einsum("...i,...i->...", slopes, d) + z @ self.fixed, slopes
@@ -58,7 +58,7 @@ class Budget(Coupling):
     def subset(self, index: Any, share: float = 1.0) -> Budget:
         return Budget(self.stated[index], self.extra[index], self.fixed[index], self.count * share)
 
-    def screened(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> Screened:
+    def screen_customers(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> ScreenedModel:
         e, play, m = self.extra * d + self.fixed, self.extra * rim, len(d)
         least, greatest = e - play, e + play
         # Customer i surely departs if fewer than ⌊Γ⌋ others can exceed it, and surely not if ⌈Γ⌉ others must.
@@ -69,7 +69,7 @@ class Budget(Coupling):
         near = kinked | ~(departs | stays)
         index = near.nonzero()[0]
         left = self.count - np.count_nonzero(departs & ~near)
-        value, slopes = self.linearised(d)
-        return Screened(
+        value, slopes = self.linearise_cost(d)
+        return ScreenedModel(
             float(value), slopes, index, Budget(self.stated[index], self.extra[index], self.fixed[index], left)
         )

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from cvxpy import Expression
 
 
-class Screened(NamedTuple):
+class ScreenedModel(NamedTuple):
     """A coupling near some distances, where its cost is `value` and the worst case has the `slopes`.
 
     The customers in the rows `near` keep a `coupling` among themselves, or their slopes if that is None. All others
@@ -39,7 +39,7 @@ class Coupling(ABC):
 
     @property
     def smooth(self) -> bool:
-        """Whether the slopes change so gradually that `screened` can describe the change by a curvature."""
+        """Whether the slopes change so gradually that `screen_customers` can describe the change by a curvature."""
         return False
 
     @property
@@ -53,7 +53,7 @@ class Coupling(ABC):
         """No function's slopes sum to more than this."""
 
     @abstractmethod
-    def linearised(self, d: Array) -> tuple[Array, Array]:
+    def linearise_cost(self, d: Array) -> tuple[Array, Array]:
         """The cost at distances (..., m), and the slopes of a function that attains it."""
 
     @abstractmethod
@@ -65,7 +65,7 @@ class Coupling(ABC):
         """The cost of some customers, who stand for this `share` of those that count."""
 
     @abstractmethod
-    def screened(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> Screened:
+    def screen_customers(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> ScreenedModel:
         """A model of few customers that is exact while no distance changes by more than `rim`.
 
         Customers whose distance is `kinked` stay in it if they can count. A `smooth` coupling that is given `units`,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustloc.arrays import Array, Mask
-from robustloc.model.couplings.coupling import Coupling, Screened
+from robustloc.model.couplings.coupling import Coupling, ScreenedModel
 
 if TYPE_CHECKING:
     from cvxpy import Constraint, Expression
@@ -56,7 +56,7 @@ class WeightEllipsoid(Coupling):
         weights = self.axes.dot(u.T).T + self.centre
         return far @ self.centre + length, np.maximum(weights, 0.0, out=weights), u, length
 
-    def linearised(self, d: Array) -> tuple[Array, Array]:
+    def linearise_cost(self, d: Array) -> tuple[Array, Array]:
         return self._find_worst(d)[:2]
 
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
@@ -82,11 +82,11 @@ class WeightEllipsoid(Coupling):
         rows = np.arange(len(self.centre))[index]
         return WeightEllipsoid(self.centre[rows], self.axes[rows], self.radius[rows])
 
-    def screened(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> Screened:
+    def screen_customers(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> ScreenedModel:
         value, weights, u, length = self._find_worst(d)
         if units is None or not length:  # every weight changes with every step, so an exact model keeps them all
-            return Screened(float(value), weights, np.arange(len(d)), self)
+            return ScreenedModel(float(value), weights, np.arange(len(d)), self)
         # If PᵀD has the Jacobian G, the Hessian of its length is Gᵀ(I − uuᵀ)G / ‖PᵀD‖.
         across = self._transposed @ units.T
         across -= np.outer(u, u @ across)
-        return Screened(float(value), weights, kinked.nonzero()[0], None, across.T @ across / length)
+        return ScreenedModel(float(value), weights, kinked.nonzero()[0], None, across.T @ across / length)

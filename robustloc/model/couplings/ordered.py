@@ -10,7 +10,7 @@ import numpy as np
 
 from robustloc.arrays import Array, Index, Mask
 from robustloc.errors import SolverError
-from robustloc.model.couplings.coupling import Coupling, Screened
+from robustloc.model.couplings.coupling import Coupling, ScreenedModel
 from robustloc.model.couplings.largest import select_ranked
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ class OrderedMedian(Coupling):
         np.put_along_axis(assigned, leaders, self.ranks[: self._leading], axis=-1)
         return assigned
 
-    def linearised(self, d: Array) -> tuple[Array, Array]:
+    def linearise_cost(self, d: Array) -> tuple[Array, Array]:
         terms = self.weights * (d + self.radius)
         assigned = self._assign_ranks(terms, self._sort_leaders(terms))
         return np.einsum("...i,...i->...", assigned, terms) + d @ self.held, assigned * self.weights + self.held
@@ -123,7 +123,7 @@ class OrderedMedian(Coupling):
         places = np.minimum(np.arange(len(weights)) / share, len(self.ranks) - 1).astype(np.intp)
         return OrderedMedian(weights, self.radius[index], self.ranks[places], self.held[index])
 
-    def screened(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> Screened:
+    def screen_customers(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> ScreenedModel:
         terms, play = self.weights * (d + self.radius), self.weights * rim
         leaders = self._sort_leaders(terms)
         assigned = self._assign_ranks(terms, leaders)
@@ -144,7 +144,7 @@ class OrderedMedian(Coupling):
         ranked = contested[rows]
         ranks, held = -np.sort(-assigned[rows] * ranked), np.where(ranked, self.held[rows], slopes[rows])
         among = OrderedMedian(self.weights[rows] * ranked, self.radius[rows], ranks, held)
-        return Screened(float(assigned @ terms + d @ self.held), slopes, rows, among, curvature)
+        return ScreenedModel(float(assigned @ terms + d @ self.held), slopes, rows, among, curvature)
 
     def _choose_sharp_drops(self, lows: Array, highs: Array) -> Index:
         """The drops that the model keeps as kinks: large ones that few customers can pass, until those make a crowd."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustloc.arrays import Array, Mask
-from robustloc.model.couplings.coupling import Coupling, Screened
+from robustloc.model.couplings.coupling import Coupling, ScreenedModel
 from robustloc.model.couplings.largest import mark_largest, select_ranked, sum_largest
 from robustloc.model.scenarios import as_dense
 
@@ -53,7 +53,7 @@ class WorstScenarios(Coupling):
         costs = (self.weights @ d.T).T + self.constants
         return costs, mark_largest(costs, self.count) / self.count
 
-    def linearised(self, d: Array) -> tuple[Array, Array]:
+    def linearise_cost(self, d: Array) -> tuple[Array, Array]:
         costs, shares = self.weigh_scenarios(d)
         return (costs * shares).sum(axis=-1), (self._transposed @ shares.T).T
 
@@ -71,11 +71,11 @@ class WorstScenarios(Coupling):
     def subset(self, index: Any, share: float = 1.0) -> WorstScenarios:
         return WorstScenarios(self.weights[:, index], self.constants * share, self.count)
 
-    def screened(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> Screened:
+    def screen_customers(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> ScreenedModel:
         # A scenario cannot count if ⌈count⌉ others must cost more. Every customer stays.
         (costs, shares), play = self.weigh_scenarios(d), self._totals * rim
         rows = np.flatnonzero(costs + play >= select_ranked(costs - play, math.ceil(self.count)))
         fewer = (
             WorstScenarios(self.weights[rows], self.constants[rows], self.count) if 2 * len(rows) < len(costs) else self
         )
-        return Screened(float(costs @ shares), self._transposed @ shares, np.arange(len(d)), fewer)
+        return ScreenedModel(float(costs @ shares), self._transposed @ shares, np.arange(len(d)), fewer)

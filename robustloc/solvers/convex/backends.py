@@ -12,7 +12,7 @@ import numpy as np
 
 from robustloc.errors import InputError, SolverError
 from robustloc.solvers.context import Context
-from robustloc.solvers.convex.interrupts import interruptibly
+from robustloc.solvers.convex.interrupts import run_interruptibly
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -96,23 +96,23 @@ BACKENDS = {
 }
 
 
-def backend(name: str) -> Backend:
+def get_backend(name: str) -> Backend:
     return BACKENDS.get(name) or Backend(name.lower())
 
 
 @cache
-def installed() -> tuple[str, ...]:
+def list_installed() -> tuple[str, ...]:
     import cvxpy as cp
 
     return tuple(cp.installed_solvers())
 
 
-def canonical(solver: str) -> str:
+def validate_solver(solver: str) -> str:
     """A user's `solver` argument as "auto" or the name of an installed solver."""
     if isinstance(solver, str) and solver.lower() == AUTO:
         return AUTO
-    if not isinstance(solver, str) or solver.upper() not in installed():
-        raise InputError(f"solver {solver!r} is not installed; use 'auto' or one of {', '.join(installed())}")
+    if not isinstance(solver, str) or solver.upper() not in list_installed():
+        raise InputError(f"solver {solver!r} is not installed; use 'auto' or one of {', '.join(list_installed())}")
     return solver.upper()
 
 
@@ -132,7 +132,7 @@ def fits(name: str, cone: str) -> bool:
 
 def require_fit(name: str, cone: str) -> None:
     if name != AUTO and not fits(name, cone):
-        others = ", ".join(other for other in installed() if fits(other, cone))
+        others = ", ".join(other for other in list_installed() if fits(other, cone))
         why = (
             ""
             if cone == "linear"
@@ -158,7 +158,7 @@ def attempt(program: cp.Problem, name: str, eps: float, context: Context) -> str
     statuses = []
 
     def solve() -> None:
-        build, own = backend(name).build_options, context.solver_options.get(name, {})
+        build, own = get_backend(name).build_options, context.solver_options.get(name, {})
         data, chain, inverse = program.get_problem_data(name, solver_opts=build(eps, math.inf, own))
         if context.expired:
             raise cp.SolverError("no time was left after compiling")
@@ -174,7 +174,7 @@ def attempt(program: cp.Problem, name: str, eps: float, context: Context) -> str
             program.unpack(solution)
 
     try:
-        interruptibly(np.errstate(all="ignore")(solve))
+        run_interruptibly(np.errstate(all="ignore")(solve))
     except (cp.SolverError, ValueError) as error:  # CVXPY raises ValueError for a HiGHS status that it lacks
         raise SolverError(f"{name} failed: {error}") from error
     return statuses[0]

@@ -143,7 +143,7 @@ def prove_separated_bound(instance: Instance, mix: Array, places: Array, y: Arra
     Along each axis, the customers at y_j offset the pull of the others, up to their own weight. The cost is above its
     value at y, less the largest pull that is left times the distance from y to an optimum.
     """
-    total, pull, high = instance.allowances[1], 0.0, instance.high
+    total, pull, high = instance.radius_costs[1], 0.0, instance.high
     for values, middle in zip(places, y, strict=True):
         offsets = middle - values
         signed = np.copysign(high, offsets)
@@ -164,7 +164,7 @@ def evaluate_site(instance: Instance, mix: Array, x: Array, solver: str, costs: 
     costs = instance.costs(x) if costs is None else costs
     value = float(mix.dot(costs))
     return Outcome(mix, x, costs, 0.0, instance.noise(mix, value, x), solver).with_bound(
-        mix[1] * instance.allowances[1]
+        mix[1] * instance.radius_costs[1]
     )
 
 

@@ -49,18 +49,18 @@ class _Program:
 
         shrink = frame.length / frame.distance
         distances, cones = instance.norm.epigraph([shrink * row for row in z])
-        cost = beta * expressions.worst_case(
+        cost = beta * expressions.express_worst_case(
             instance.demand, distances, frame.distance / factor, frame.distance * self._unit
         )
         if hinged:
             radius = factor * instance.radius / frame.distance
-            cost += alpha * expressions.best_case(instance.low / (self._unit * factor), distances, radius)
+            cost += alpha * expressions.express_best_case(instance.low / (self._unit * factor), distances, radius)
 
         # A constraint beyond the reach of both costs cannot bind, and its size would only upset the solver.
         reach = max(map(instance.reach, np.eye(2), instance.costs(frame.origin)))
         beyond = 2 * reach * instance.norm.circumradius(instance.n) + frame.length
         self._region = instance.feasible.select(instance.feasible.slack(frame.origin) <= beyond)
-        self._flat, self._round = expressions.within(self._region.seen_from(frame.origin, frame.length), x)
+        self._flat, self._round = expressions.express_region(self._region.shift_origin(frame.origin, frame.length), x)
         self.program = cp.Problem(cp.Minimize(cost), [*self._links, *cones, *self._flat, *self._round])
 
     def solve(self, mix: Array, solver: str, eps: float, context: Context) -> Outcome:
@@ -89,7 +89,7 @@ class _Program:
 
     def _build_cuts(self, found: Outcome, duals: Array, limits: Array, unit: float) -> certificate.Cuts:
         """The cut from the points' `duals`, and the region with its multipliers `limits`, half-spaces first."""
-        region, k = self._region.seen_from(found.x), len(self._region.offsets)
+        region, k = self._region.shift_origin(found.x), len(self._region.offsets)
         value, slope = certificate.build_dual_cut(self._instance, found, duals)
         balls = limits[k:, None] * self._region.outward(found.x)[k:]
         if len(balls) and limits[k:].max() > _BINDING * unit:
@@ -112,7 +112,7 @@ class FullModel:
         """While the proven gap is above `tol`, asks again with tighter tolerances and then other scalings."""
         incumbent: Outcome | None = None
         failure, stop = None, Stop.STEP_LIMIT
-        for attempt, power in enumerate(backends.backend(solver).powers[: None if retry else 1]):
+        for attempt, power in enumerate(backends.get_backend(solver).powers[: None if retry else 1]):
             if context.expired:
                 break
             eps = max(min(tol, _LOOSEST) / (_LATER_MARGIN if attempt else _FIRST_MARGIN), _TIGHTEST)
@@ -121,7 +121,7 @@ class FullModel:
             except SolverError as error:
                 failure = error
                 continue
-            incumbent = incumbent.merged(found) if incumbent else found
+            incumbent = incumbent.merge_with(found) if incumbent else found
             log_step(solver, attempt + 1, incumbent.value, incumbent.bound, f"asked for {eps:.0e}")
             if incumbent.meets(tol):
                 stop = Stop.PROVEN
@@ -148,4 +148,4 @@ class FullModel:
         point = certificate.find_nearest_point(self._instance, found.x, _SNAP * self._frame.distance)
         if point is None:
             return found
-        return found.merged(certificate.evaluate_site(self._instance, found.mix, point, found.solver))
+        return found.merge_with(certificate.evaluate_site(self._instance, found.mix, point, found.solver))

@@ -27,7 +27,7 @@ _USUAL_HANDOVER = 1e-9
 """The gap at which a conic solver hands its answer on to be finished. Beyond it, each digit is slow."""
 
 
-def own_method_first(instance: Instance) -> bool:
+def prefers_own_method(instance: Instance) -> bool:
     """Whether the package's own method is the quicker. `benchmarks/crossover.py` measures it.
 
     Newton's method hardly feels the dimension. On a piecewise linear cost the number of cuts grows with it.
@@ -69,7 +69,7 @@ class PlaneMinimiser:
             return self._full.minimise(mix, tol, self._solver, context)
 
         task = Task(instance, mix, tol, context, Aim.SITE if polish and not instance.polyhedral else Aim.PROOF)
-        own_first = self._solver == AUTO and own_method_first(instance)
+        own_first = self._solver == AUTO and prefers_own_method(instance)
         incumbent = stages.minimise(task, start, _max_cuts(instance)) if own_first else None
         for attempt, solver in enumerate(self._solvers()):
             if incumbent and (incumbent.meets(max(tol, WORTH_A_FALLBACK)) or context.expired):
@@ -84,14 +84,16 @@ class PlaneMinimiser:
     def _conic(self, task: Task, solver: str, incumbent: Outcome | None, retry: bool) -> Outcome:
         instance, tol = self.instance, max(task.tol, _HANDOVER.get(solver, _USUAL_HANDOVER))
         found = self._full.minimise(task.mix, tol, solver, self._context, retry=retry)
-        found = incumbent.merged(found) if incumbent else found
+        found = incumbent.merge_with(found) if incumbent else found
         if task.aim is Aim.PROOF and found.meets(task.tol):
             return found
         # Near a smooth minimum, a gap g leaves the site open by about √g.
         radius = (
             instance.reach(task.mix, found.value) * max(found.gap, 1e-12) ** 0.5 / instance.norm.stretch(instance.n)
         )
-        return replace(found.merged(stages.minimise(task, Start(found.x, radius), _max_cuts(instance))), solver=solver)
+        return replace(
+            found.merge_with(stages.minimise(task, Start(found.x, radius), _max_cuts(instance))), solver=solver
+        )
 
     def _solvers(self) -> tuple[str, ...]:
         """What to try in turn. A second try of one solver goes through its other scalings."""

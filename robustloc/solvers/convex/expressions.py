@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from cvxpy import Constraint, Expression
 
 
-def weighted(weight: Array, terms: Expression) -> Expression:
+def express_sum(weight: Array, terms: Expression) -> Expression:
     """Σ weight_i terms_i. Not `weight @ terms`, whose zeros would corrupt the bounds that CVXPY gives HiGHS."""
     import cvxpy as cp
 
@@ -24,21 +24,21 @@ def weighted(weight: Array, terms: Expression) -> Expression:
     return cp.sum(cp.multiply(weight[used], terms if len(used) == len(weight) else terms[used]))
 
 
-def best_case(low: Array, distances: Expression, radius: Array) -> Expression:
+def express_best_case(low: Array, distances: Expression, radius: Array) -> Expression:
     """f^L = Σ low_i max(d_i − r_i, 0), which becomes Σ low_i e_i with e_i ≥ d_i − r_i and e_i ≥ 0."""
     import cvxpy as cp
 
-    return weighted(low, cp.pos(distances - radius))
+    return express_sum(low, cp.pos(distances - radius))
 
 
-def worst_case(demand: Demand, distances: Expression, lengths: Array, size: float) -> Expression:
+def express_worst_case(demand: Demand, distances: Expression, lengths: Array, size: float) -> Expression:
     """f^R over `size`, where d = lengths × distances. Without a coupling its constant Σ high r is left out."""
     if demand.coupling:
         return demand.coupling.expression(distances, lengths, size)
-    return weighted(demand.high * lengths / size, distances)
+    return express_sum(demand.high * lengths / size, distances)
 
 
-def within(region: Feasible, x: Expression) -> tuple[list[Constraint], list[Constraint]]:
+def express_region(region: Feasible, x: Expression) -> tuple[list[Constraint], list[Constraint]]:
     """The half-spaces as at most one constraint, and one constraint for each ball."""
     import cvxpy as cp
 

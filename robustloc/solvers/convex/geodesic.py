@@ -53,7 +53,7 @@ class _State:
     idle_charts: int = 0
 
 
-def contraction(angle: float) -> float:
+def compute_contraction(angle: float) -> float:
     """κ = ½ θ cot θ."""
     return float(angle / np.tan(angle) / 2) if angle else 0.5
 
@@ -86,7 +86,7 @@ class GlobeDescent:
         instance, blur = plane.instance, geodesy.RESOLUTION * self._metre
         farthest = self._measure_farthest(plane)
         angle = farthest / self._metre / geodesy.POLAR_RADIUS
-        kappa = contraction(min(angle, _WIDEST))
+        kappa = compute_contraction(min(angle, _WIDEST))
         minimiser = PlaneMinimiser(instance, self._solver, self._context, finish=self._finish)
         planar = minimiser.minimise(mix, TUNING.planar_share * tol * kappa, state.start, polish=polish)
         self.compile_seconds += minimiser.compile_seconds
@@ -129,7 +129,7 @@ class GlobeDescent:
         gained = not before or here.value < before.value - before.noise
         narrowed = before and here.value - here.bound < TUNING.chart_narrowing * (before.value - before.bound)
         state.idle_charts = 0 if gained or narrowed else state.idle_charts + 1
-        state.incumbent = before.merged(here) if before else here
+        state.incumbent = before.merge_with(here) if before else here
 
     def _measure_farthest(self, plane: Plane) -> float:
         """From the chart's centre to a demand point, or to a place that defines the region."""
@@ -163,7 +163,7 @@ class GlobeDescent:
 
 def _find_hull(places: Array) -> Array | None:
     """The corners of the places' convex hull on the sphere, or None if they do not fit in a hemisphere."""
-    up = geodesy.verticals(places)
+    up = geodesy.compute_verticals(places)
     height = up @ up.mean(axis=0)
     if height.min() <= 0:
         return None

@@ -11,7 +11,7 @@ from collections.abc import Callable
 _POLL_SECONDS = 0.02
 
 
-def interruptibly(call: Callable[[], object], seconds: float = math.inf) -> bool:
+def run_interruptibly(call: Callable[[], object], seconds: float = math.inf) -> bool:
     """Runs `call` in a thread, so that the main one is free to raise `KeyboardInterrupt`.
 
     HiGHS and Clarabel do not look for signals. SCS takes over the signal's handler, and forgets a signal that

@@ -39,7 +39,7 @@ class Kelley:
         self._tangents = passes.Tangents(model.near, task.mix, trust_radius)
         region = task.instance.feasible
         if len(region):
-            region = region.select(region.slack(at.x) <= 2 * trust_radius * len(at.x) ** 0.5).seen_from(at.x)
+            region = region.select(region.slack(at.x) <= 2 * trust_radius * len(at.x) ** 0.5).shift_origin(at.x)
         self._region = region
         self._values, self._slopes = np.zeros(0), np.zeros((0, len(at.x)))
         self._base, self._target, self._lowest = 0.0, at.x, 0.0
@@ -48,8 +48,8 @@ class Kelley:
 
     def descend(self, accuracy: Accuracy) -> Descent:
         instance, model, at = self._task.instance, self._model, self._at
-        self._base, slope = passes.tangent(model.near, at.mix, at.x)
-        tip = passes.weight_at(model.near, at.mix, at.x) if model.near.m else 0.0
+        self._base, slope = passes.compute_tangent(model.near, at.mix, at.x)
+        tip = passes.measure_tip_weight(model.near, at.mix, at.x) if model.near.m else 0.0
         slope = certificate.shorten_slope(instance, slope + model.gradient, tip)
         if not slope.any():
             return Descent(at.x, 0.0, at.value, 0)

@@ -23,13 +23,13 @@ from robustloc.solvers.outcome import Outcome
 
 def suits(task: Task) -> bool:
     instance = task.instance
-    return not (task.mix[0] or instance.demand.coupling) and instance.norm.separate(instance.n) is not None
+    return not (task.mix[0] or instance.demand.coupling) and instance.norm.find_l1_form(instance.n) is not None
 
 
 def minimise(task: Task, preferred: Array | None) -> Outcome | None:
     """The best site in all space, or None if the region forbids it. Among ties it is near the `preferred` site."""
     instance = task.instance
-    forms = instance.norm.separate(instance.n)
+    forms = instance.norm.find_l1_form(instance.n)
     assert forms is not None
     places = forms.dot(instance.coords)
     y, last = np.array([select_medians(values, instance.high) for values in places]).T

@@ -84,7 +84,7 @@ def _step(task: Task, state: _State) -> Stop | None:
     if model.nearest not in state.tried and _may_be_optimal(task, model, size):
         state.tried.add(model.nearest)
         state.x = instance.coords[:, model.nearest].copy()
-    elif task.aim is Aim.SITE and task.settled(size, length) and here.meets(task.tol):
+    elif task.aim is Aim.SITE and task.has_settled(size, length) and here.meets(task.tol):
         return Stop.PROVEN
     if not instance.feasible.contains(state.x):
         return Stop.KINK

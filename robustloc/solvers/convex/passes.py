@@ -55,7 +55,7 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float, *, smoothing:
         z = x[:, None] - coords
         d = norm.value(z)
         excess = d - radius
-        kinked = norm.kinked(z, d, delta)
+        kinked = norm.mark_kinks(z, d, delta)
         weight = beta * high
         if alpha:
             kinked |= np.abs(excess) <= rim
@@ -71,7 +71,7 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float, *, smoothing:
         near.append(index + start)
         start += len(d)
     return LocalModel(
-        costs=np.array([best, worst + instance.allowances[1]]),
+        costs=np.array([best, worst + instance.radius_costs[1]]),
         gradient=gradient,
         curvature=np.sum(curvatures, axis=0) if curvatures else None,
         near=instance.subset(np.concatenate(near)),
@@ -85,8 +85,8 @@ def _expand_coupled(
     norm, z = instance.norm, x[:, None] - instance.coords
     d = norm.value(z)
     units = norm.subgradient(z, d) if smoothing and coupling.smooth else None
-    value, slopes, rows, among, bend = coupling.screened(
-        d, delta * norm.stretch(instance.n), norm.kinked(z, d, delta), units
+    value, slopes, rows, among, bend = coupling.screen_customers(
+        d, delta * norm.stretch(instance.n), norm.mark_kinks(z, d, delta), units
     )
     demand = Demand.coupled(among) if among else Demand.certain(slopes[rows])
     slopes[rows] = 0.0
@@ -133,17 +133,17 @@ def expand_smooth(instance: Instance, x: Array) -> Smooth:
         gradient, curvature = gradient + slope, curvature + bend
         clearance, nearest = min(clearance, room[room.argmin()]), min(nearest, (away[row], start + int(row)))
         start += len(d)
-    costs = np.array([best, worst + instance.allowances[1]])
+    costs = np.array([best, worst + instance.radius_costs[1]])
     return Smooth(costs, gradient, curvature, tip, clearance, nearest[1], nearest[0])
 
 
-def tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
+def compute_tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
     """A mix's cost at x, without its constant β Σ high r, and a subgradient there."""
     norm, (alpha, beta) = instance.norm, mix
     if instance.demand.coupling and instance.m:
         z = x[:, None] - instance.coords
-        total, slopes = instance.demand.linearised(mix, d := norm.value(z))
-        return float(total - beta * instance.allowances[1]), norm.slope(z, d, slopes)
+        total, slopes = instance.demand.linearise_cost(mix, d := norm.value(z))
+        return float(total - beta * instance.radius_costs[1]), norm.slope(z, d, slopes)
     value, slope = 0.0, np.zeros(instance.n)
     for coords, low, high, radius in instance.blocks():
         z = x[:, None] - coords
@@ -170,7 +170,7 @@ class _Box(NamedTuple):
 
 
 class Tangents:
-    """`tangent` for a series of sites that close in on a point, at a falling price.
+    """`compute_tangent` for a series of sites that close in on a point, at a falling price.
 
     A piecewise linear cost's local model is exact within its box. So once the recent sites lie close together, the
     points are screened again around them, and later sites in that box touch only what is left.
@@ -190,7 +190,7 @@ class Tangents:
             delta = TUNING.screening_margin * float(np.abs(np.array(self._recent) - best).max())
             if len(self._recent) == len(x) and 0 < delta < min(box.delta, self._widest) / 2:
                 self._boxes.append(box := self._screen(box, best, delta))
-        value, slope = tangent(box.near, self._mix, x)
+        value, slope = compute_tangent(box.near, self._mix, x)
         return value + box.value + float(box.slope @ (x - box.centre)), slope + box.slope
 
     def _screen(self, box: _Box, centre: Array, delta: float) -> _Box:
@@ -198,15 +198,17 @@ class Tangents:
         if model.near.m > TUNING.futile_screening * box.near.m:  # do not try again until the sites are far closer
             self._widest = delta / TUNING.max_shrink
         far = (
-            self._mix @ model.costs - self._mix[1] * box.near.allowances[1] - tangent(model.near, self._mix, centre)[0]
+            self._mix @ model.costs
+            - self._mix[1] * box.near.radius_costs[1]
+            - compute_tangent(model.near, self._mix, centre)[0]
         )
         value = box.value + box.slope @ (centre - box.centre) + far
         return _Box(centre, delta, value, box.slope + model.gradient, model.near)
 
 
-def weight_at(instance: Instance, mix: Array, x: Array) -> float:
+def measure_tip_weight(instance: Instance, mix: Array, x: Array) -> float:
     """The weight c of the terms whose tip is x. They add any vector of dual norm up to c to a subgradient."""
     here = (instance.coords == x[:, None]).all(axis=0)
     if instance.demand.coupling and here.any():
-        return float(instance.demand.linearised(mix, instance.distances(x))[1][here].sum())
+        return float(instance.demand.linearise_cost(mix, instance.distances(x))[1][here].sum())
     return float((mix[1] * instance.high[here] + mix[0] * instance.low[here] * (instance.radius[here] == 0)).sum())

@@ -35,18 +35,18 @@ def choose_frame(instance: Instance) -> Frame:
     """A feasible site near the centre of demand, and the mean distance from there to the demand."""
     weight, origin = instance.weights[1], find_centre(instance)
     worst = instance.costs(origin)[1]
-    distance = float(worst - instance.allowances[1] * (1 - _RADIUS_SHARE)) / weight or 1.0
+    distance = float(worst - instance.radius_costs[1] * (1 - _RADIUS_SHARE)) / weight or 1.0
     return Frame(origin, distance / float(instance.norm.value(np.eye(instance.n)).mean()), distance)
 
 
 def make_feasible(instance: Instance, x: Array) -> Array:
-    site = instance.feasible.nearby(x)
+    site = instance.feasible.find_point_near(x)
     if site is not None:
         return site
     # From far away, a sliver of a region can be missed. Its balls' centres are better places to look from.
     for centre in [*instance.feasible.centres, np.zeros(instance.n)]:
         if site is None:
-            site = instance.feasible.nearby(centre)
+            site = instance.feasible.find_point_near(centre)
     if site is None:
         raise InputError(EMPTY)
     return site

@@ -12,7 +12,7 @@ import numpy as np
 
 from robustloc.model.instance import Instance
 from robustloc.solvers.convex import medians, newton, trust_region
-from robustloc.solvers.convex.passes import tangent
+from robustloc.solvers.convex.passes import compute_tangent
 from robustloc.solvers.convex.scaling import choose_frame, find_centre, make_feasible
 from robustloc.solvers.convex.task import Aim, Start, Task
 from robustloc.solvers.convex.tuning import TUNING
@@ -62,9 +62,12 @@ def _refine_start(task: Task, sample: Instance, start: Start) -> Start:
     smaller trust region, in which far fewer customers have a kink.
     """
     (x, radius), mix = start, task.mix
-    changes = [tangent(sample, mix, x + s)[1] - tangent(sample, mix, x - s)[1] for s in np.eye(len(x)) * radius / 2]
+    changes = [
+        compute_tangent(sample, mix, x + s)[1] - compute_tangent(sample, mix, x - s)[1]
+        for s in np.eye(len(x)) * radius / 2
+    ]
     hessian = np.array(changes) * (TUNING.sample_stride / radius)
-    step = -np.linalg.lstsq((hessian + hessian.T) / 2, tangent(task.instance, mix, x)[1])[0]
+    step = -np.linalg.lstsq((hessian + hessian.T) / 2, compute_tangent(task.instance, mix, x)[1])[0]
     if np.abs(step).max() > 2 * radius or not task.instance.feasible.contains(x + step):
         return start
     return Start(x + step, TUNING.refined_radius * (radius + 2 * np.abs(step).max()))

@@ -42,7 +42,7 @@ class Task:
         instance = self.instance
         return instance.reach(self.mix, at.value) / (2 * instance.norm.stretch(instance.n)) * instance.n**0.5
 
-    def settled(self, step: float, length: float) -> bool:
+    def has_settled(self, step: float, length: float) -> bool:
         return step <= TUNING.site_tol * (min(length, self.instance.extent) if len(self.instance.feasible) else length)
 
     def label(self, stage: str) -> str:

@@ -58,7 +58,7 @@ def _round(task: Task, state: _State) -> Stop | None:
         state.x, state.trust_radius = before.x, np.abs(state.x - before.x).max() / TUNING.setback_shrink
         state.misled_rounds += 1
         return None
-    state.incumbent = here = before.merged(here) if before else here
+    state.incumbent = here = before.merge_with(here) if before else here
     if stop := _stop_before_descent(task, state, here):
         return stop
 
@@ -109,15 +109,19 @@ def _stop_after_descent(
         state.incumbent = certificate.evaluate_site(instance, task.mix, descent.target, NAME, here.costs)
         return Stop.GOOD_START
     settled = task.aim is not Aim.SITE or (
-        task.settled(step, task.length(here)) and (free or descent.gain <= here.noise)
+        task.has_settled(step, task.length(here)) and (free or descent.gain <= here.noise)
     )
-    if here.meets(task.tol) and settled and not (step and passes.weight_at(model.near, task.mix, descent.target)):
+    if (
+        here.meets(task.tol)
+        and settled
+        and not (step and passes.measure_tip_weight(model.near, task.mix, descent.target))
+    ):
         return Stop.PROVEN
     if state.idle_rounds >= TUNING.idle_rounds:
         return Stop.STALLED
     if task.aim is not Aim.SITE and here.value - descent.gain - here.bound <= here.allowance(task.tol) / 2:
         # The target should already be proven, and its costs alone are cheaper than a model.
-        arrived = here.merged(certificate.evaluate_site(instance, task.mix, descent.target, NAME))
+        arrived = here.merge_with(certificate.evaluate_site(instance, task.mix, descent.target, NAME))
         if arrived.meets(task.tol):
             state.incumbent = arrived
             return Stop.PROVEN

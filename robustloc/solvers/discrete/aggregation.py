@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from robustloc.arrays import Array, Index, summed
+from robustloc.arrays import Array, Index, sum_groups
 from robustloc.solvers.discrete.model import Cover, Model
 from robustloc.solvers.discrete.volume import scale_steps
 
@@ -40,4 +40,4 @@ def merge_customers(model: Model, groups: Index) -> Model:
 def spread_prices(model: Model, groups: Index, prices: Array) -> Array:
     """A λ for each customer: its least cost, and a part by its size of what its group's λ has beyond those."""
     parts = scale_steps(model)[:-1]
-    return model.cheapest + parts * ((prices - summed(groups, model.cheapest)) / summed(groups, parts))[groups]
+    return model.cheapest + parts * ((prices - sum_groups(groups, model.cheapest)) / sum_groups(groups, parts))[groups]

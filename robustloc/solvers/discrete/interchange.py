@@ -16,7 +16,7 @@ import heapq
 
 import numpy as np
 
-from robustloc.arrays import Array, Index, Mask, summed
+from robustloc.arrays import Array, Index, Mask, sum_groups
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.model import Model
 
@@ -62,10 +62,10 @@ def interchange(model: Model, sites: Index, costs: Array, fixed: Array, opened: 
         cost, paid = costs[site, customer], first[customer]
 
         # The last row of the savings closes nothing, and the last column opens nothing.
-        gain = np.r_[summed(site, np.maximum(paid - cost, 0), k) - fixed, 0]
-        loss = np.r_[summed(nearest, second - first, len(current)) - fixed[current], 0]
+        gain = np.r_[sum_groups(site, np.maximum(paid - cost, 0), k) - fixed, 0]
+        loss = np.r_[sum_groups(nearest, second - first, len(current)) - fixed[current], 0]
         extra = second[customer] - np.maximum(cost, paid)
-        savings = summed(nearest[customer] * (k + 1) + site, extra, len(loss) * (k + 1)).reshape(-1, k + 1)
+        savings = sum_groups(nearest[customer] * (k + 1) + site, extra, len(loss) * (k + 1)).reshape(-1, k + 1)
         savings += gain - loss[:, None]
         if model.capacities is not None:
             sizes = model.capacities[sites]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.arrays import Array, Index, Mask, summed
+from robustloc.arrays import Array, Index, Mask, sum_groups
 from robustloc.solvers.discrete.model import SLACK
 
 
@@ -32,17 +32,17 @@ def pack_fractions(items: Items, capacities: Array) -> tuple[Array, Array, Array
     """Each knapsack's bound and μ, and the share of each item that the greedy rule packs."""
     (sites, gains, loads), k = items, len(capacities)
     ratios, shares = np.zeros(k), np.ones(len(sites))
-    tight = np.flatnonzero((summed(sites, loads, k) > capacities)[sites] & (loads > 0))
+    tight = np.flatnonzero((sum_groups(sites, loads, k) > capacities)[sites] & (loads > 0))
     if len(tight):
         tight = tight[_sort_within(sites[tight], loads[tight] / np.maximum(gains[tight], 1e-100))]
         site, load = sites[tight], loads[tight]
-        totals = summed(site, load, k)
+        totals = sum_groups(site, load, k)
         room = (capacities + totals.cumsum() - totals)[site] - load.cumsum() + load
         shares[tight] = np.clip(room / load, 0, 1)
         left_out = tight[room < load]
         critical = left_out[np.diff(sites[left_out], prepend=-1) > 0]
         ratios[sites[critical]] = gains[critical] / loads[critical]
-    return ratios * capacities + summed(sites, np.maximum(gains - ratios[sites] * loads, 0), k), ratios, shares
+    return ratios * capacities + sum_groups(sites, np.maximum(gains - ratios[sites] * loads, 0), k), ratios, shares
 
 
 def pack_whole(items: Items, capacities: Array, ratios: Array, wanted: Mask, size: int) -> tuple[Array, Array]:
@@ -58,7 +58,7 @@ def pack_whole(items: Items, capacities: Array, ratios: Array, wanted: Mask, siz
     costs[places], changes[places] = np.abs(reduced[core]), np.where(packed[core], loads[core], -loads[core])
     np.minimum.at(outside, rows[ranks >= size], np.abs(reduced[order[ranks >= size]]))
 
-    room = capacities - summed(rows, loads * packed, n)
+    room = capacities - sum_groups(rows, loads * packed, n)
     least, flipped = _meet_in_the_middle(costs + ratios[:, None] * changes, -changes, room + SLACK * capacities)
     packed[core] ^= flipped[places]
     return np.minimum(least + ratios * room, outside), packed.astype(float)

@@ -13,9 +13,9 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from robustloc.arrays import Array, Index, Mask, summed
+from robustloc.arrays import Array, Index, Mask, sum_groups
 from robustloc.solvers.context import Context
-from robustloc.solvers.convex.interrupts import interruptibly
+from robustloc.solvers.convex.interrupts import run_interruptibly
 from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, SLACK, Model, Plan, densify
 from robustloc.solvers.discrete.tuning import Tuning
 
@@ -83,7 +83,7 @@ class Program:
             (np.r_[np.ones(n), -np.ones(len(costs))], (np.r_[x, self.columns] - k, np.r_[x, self.sites])),
             (n, self.width),
         )
-        self._add_rows(links[summed(self.columns - k, self.state[self.sites] == OPEN, n) == 0], -np.inf, 0)
+        self._add_rows(links[sum_groups(self.columns - k, self.state[self.sites] == OPEN, n) == 0], -np.inf, 0)
         for group, least, most in model.groups:
             row = np.zeros((1, self.width))
             row[0, group] = 1
@@ -150,7 +150,7 @@ class Program:
             )
         guess = None
         if start is not None and len(integers) and len(self.sites):
-            guess = summed(self.columns, start.shares[self.customers, self.sites], self.width)
+            guess = sum_groups(self.columns, start.shares[self.customers, self.sites], self.width)
             guess[start.sites] = 1
         values = self._run(context, guess, once=nodes is not None and not whole)
         status, bound = self.highs.getModelStatus(), -np.inf
@@ -188,7 +188,7 @@ class Program:
                 self.highs.setSolution(self.width, np.arange(self.width, dtype=np.int32), guess)
             # HiGHS's clock runs on from one linear solve to the next, and starts again for integer ones.
             self._set(time_limit=left + spent)
-            if not interruptibly(self.highs.run, left + _GRACE_SECONDS):
+            if not run_interruptibly(self.highs.run, left + _GRACE_SECONDS):
                 # The solver is left to end by itself. An empty one takes its place, which has no solution and no bound.
                 self.highs = highspy.Highs()
                 break
@@ -218,7 +218,7 @@ class Program:
         if whole and not self.model.coupled:
             return serve_cheapest(self.model, np.flatnonzero(values[: len(self.state)] > 0.5))
         shares = np.rint(shares) if whole else shares
-        return self._gather_shares(shares / np.maximum(summed(self.customers, shares, m), 0.5)[self.customers])
+        return self._gather_shares(shares / np.maximum(sum_groups(self.customers, shares, m), 0.5)[self.customers])
 
     def _find_overloads(self, shares: Any, worst: int | None = None) -> Mask:
         """The (S, k) capacities without a row that these shares exceed, or the `worst` few for each site."""

@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustloc.arrays import EPS, Array, Index, Mask, summed
+from robustloc.arrays import EPS, Array, Index, Mask, sum_groups
 from robustloc.solvers.discrete.knapsacks import Items, pack_fractions, pack_whole
 from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, Model, densify
 
@@ -149,7 +149,7 @@ class Relaxation:
             profits, ratios, losses, pairs, shares = self._pack_knapsacks(gains, self.loads)
             chosen = choose_sites(model, model.fixed - profits, self.state)
             shares *= chosen[self.sites[pairs]]
-        subgradient = 1 - summed(self.customers[pairs], shares, len(prices) + 1)
+        subgradient = 1 - sum_groups(self.customers[pairs], shares, len(prices) + 1)
         allowance = model.cover.allowance if model.cover else 0.0
         fallback = model.fallback + charge * model.cover.demand if model.cover else model.fallback
         subgradient[:-1] -= prices > fallback
@@ -198,7 +198,7 @@ class Relaxation:
         losses = np.zeros(len(profits))
         if self.core and not model.split:
             # The loss matters only at a site that could still be chosen if the others lost their split customers.
-            at_most = model.fixed - summed(items.sites, items.gains * (shares == 1), len(profits))
+            at_most = model.fixed - sum_groups(items.sites, items.gains * (shares == 1), len(profits))
             margin = at_most[choose_sites(model, at_most, self.state) & (self.state == FREE)].max(initial=-np.inf)
             wanted = (ratios > 0) & ((model.fixed - profits <= max(margin, self.margin)) | (self.state == OPEN))
             if wanted.any():

@@ -40,7 +40,7 @@ class SearchTuning:
 _TUNING = SearchTuning()
 
 
-def batch_for(work: float) -> int:
+def choose_batch_size(work: float) -> int:
     """How many cells to take at once, if each needs so many distances."""
     cells = np.clip(_TUNING.pairs_per_step // max(work, 1), _TUNING.fewest_cells, _TUNING.most_cells)
     return int(max(min(cells, _TUNING.most_pairs // max(work, 1)), 1))
@@ -74,7 +74,7 @@ class Goal(ABC):
         """(k,) bounds that cost little, if there are any. They spare `lower_bounds` the cells that they close."""
         return None
 
-    def shown(self, bound: float) -> tuple[float, float]:
+    def get_log_figures(self, bound: float) -> tuple[float, float]:
         """The value and the bound as the log should show them."""
         return self.value, bound
 
@@ -94,7 +94,7 @@ class Searched(NamedTuple):
     cells: int
 
 
-def lowest(corners: Array, cuts: Array) -> Array:
+def bound_under_cuts(corners: Array, cuts: Array) -> Array:
     """The least of Σ λ corners over the λ with Σ λ cut ≤ 0, for the one of the (j, k, c) cuts that raises it most.
 
     With one cut, that is at an allowed corner, or where the line from one to a forbidden corner meets the cut.
@@ -132,7 +132,7 @@ class Search:
         while not (stop := self._find_reason_to_stop() or (Stop.STEP_LIMIT if steps >= max_steps else None)):
             self._step()
             steps += 1
-            log_step(self.goal.name, steps, *self.goal.shown(self.bound), f"{self._open:,} open cells")
+            log_step(self.goal.name, steps, *self.goal.get_log_figures(self.bound), f"{self._open:,} open cells")
             self.goal.report(self.bound)
         log_stop(self.goal.name, stop)
         return Searched(self.bound, self._cell_bound, stop, self._seen)
@@ -172,7 +172,7 @@ class Search:
         self._seen += len(cells)
         found = self.goal.lower_bounds(cells)
         corners, finest = found if isinstance(found, InexactBounds) else (found, 0.0)
-        bounds = np.fmax(bounds, lowest(corners, cuts))
+        bounds = np.fmax(bounds, bound_under_cuts(corners, cuts))
         if len(rows := np.flatnonzero(self._prune(bounds, cells.divisible & (cells.radius > finest)))):
             children, parents = cover.split(cells.keys[rows])
             parents = rows[parents]

@@ -13,7 +13,7 @@ from robustloc.arrays import Array
 from robustloc.geometry.cells import Cells, Cover
 from robustloc.model.spaces import Space
 from robustloc.solvers.outcome import Outcome
-from robustloc.solvers.spatial.engine import Goal, batch_for
+from robustloc.solvers.spatial.engine import Goal, choose_batch_size
 from robustloc.solvers.spatial.tangents import Distances
 
 
@@ -43,7 +43,7 @@ class LeastCost(Goal):
         self.incumbent = incumbent
         self.found_in: tuple[Cover, Array] | None = None
         m = len(space.places)
-        self.batch = max(batch_for(m), min(_TUNING.screened_cells, _TUNING.most_pairs // m))
+        self.batch = max(choose_batch_size(m), min(_TUNING.screened_cells, _TUNING.most_pairs // m))
         n = space.surface.n
         # The remembered tangents: where each was taken, and how far from there the cost stays convex on the globe.
         self._sites, self._gradients = np.empty((2, 0, n))
@@ -77,7 +77,7 @@ class LeastCost(Goal):
 
     def lower_bounds(self, cells: Cells) -> Array:
         distances = Distances(self._space, cells)
-        values, gradients, bounds = distances.tangent(self._mix)
+        values, gradients, bounds = distances.compute_tangent(self._mix)
         self._remember_tangents(cells, distances, values, gradients)
 
         rows = np.flatnonzero(values < self.value)

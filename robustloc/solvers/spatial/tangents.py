@@ -16,11 +16,11 @@ _ROUGH_CELLS = 1e-4
 
 
 class Tangent(NamedTuple):
-    """A cost's `values` (k,) and `gradients` (k, n) at the centres, and its lower bounds `floors` (k, c)."""
+    """A cost's `values` (k,) and `gradients` (k, n) at the centres, and its `lower_bounds` (k, c) at the corners."""
 
     values: Array
     gradients: Array
-    floors: Array
+    lower_bounds: Array
 
 
 class Distances:
@@ -38,14 +38,14 @@ class Distances:
         offsets = space.offsets(cells.centres, rough=self.rough)
         self.d = surface.norm.value(offsets)
         self.units = surface.norm.subgradient(offsets, self.d)
-        self.loss = surface.dip(self.d, cells.radius[:, None])
+        self.loss = surface.bound_dip(self.d, cells.radius[:, None])
         if self.rough:
             in_length, in_direction = surface.rough.error
             self.loss = self.loss + in_length * self.d + in_direction * cells.radius[:, None]
 
-    def tangent(self, mix: Array) -> Tangent:
+    def compute_tangent(self, mix: Array) -> Tangent:
         """The cost is convex in the distances and never falls as one grows, so it is above its tangent in them."""
-        values, slopes = self._space.demand.linearised(mix, self.d)
+        values, slopes = self._space.demand.linearise_cost(mix, self.d)
         summed = self.units @ slopes if slopes.ndim == 1 else np.einsum("nkm,km->nk", self.units, slopes)
         lowered = values - (slopes * self.loss).sum(axis=1) if np.ndim(self.loss) else values
         return Tangent(values, summed.T, self._cells.tangents(lowered, summed.T))

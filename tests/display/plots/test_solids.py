@@ -7,7 +7,7 @@ from scipy.spatial import ConvexHull
 
 import robustloc as rl
 from robustloc.display.plots.maps import solids
-from robustloc.geometry.norms import named
+from robustloc.geometry.norms import parse_name
 
 WINDOW = np.array([[-2.0, -2, -2], [2, 2, 2]])
 
@@ -27,7 +27,7 @@ def test_the_drawn_region_has_the_true_volume(parts, volume):
 
 @pytest.mark.parametrize(("norm", "corners"), [("l1", [3] * 8), ("linf", [4] * 6)])
 def test_a_polyhedral_ball_has_its_own_faces(norm, corners):
-    assert [len(face) for face in solids.list_ball_faces(named(norm))] == corners
+    assert [len(face) for face in solids.list_ball_faces(parse_name(norm))] == corners
 
 
 @pytest.mark.parametrize("region", [rl.Ball([0, 0, 0], 400), rl.Ball([0, 0, 0], 0), rl.Box([0, 0, 5], [900, 900, 5])])

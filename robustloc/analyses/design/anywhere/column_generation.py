@@ -162,7 +162,7 @@ class Node:
                 break
             lengths = self.length * 10 ** random.uniform(-2, 0, (len(parents), 1))
             steps = lengths * random.normal(size=(len(parents), space.surface.n)) / np.sqrt(space.surface.n)
-            sites, allowed = space.region.nearest(space.surface.moved(self.pool.sites[parents], steps))
+            sites, allowed = space.region.nearest(space.surface.move_sites(self.pool.sites[parents], steps))
             children = self.pool.select_rows(parents)._replace(sites=sites).select_rows(allowed)
             earned = self.relaxation.price_columns(children)
             better = earned > profits[parents[allowed]]

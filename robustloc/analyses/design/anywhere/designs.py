@@ -54,7 +54,7 @@ def list_first_sites(brief: Brief, least: int, random: np.random.Generator) -> A
 def list_midpoints(brief: Brief, sites: Array, random: np.random.Generator) -> Array:
     """Allowed sites halfway between random pairs of these. They serve two far customers from the least distance."""
     space, ends = brief.space, brief.space.inward(sites)[random.integers(len(sites), size=(2, TUNING.first_sites))]
-    middles, allowed = space.region.nearest(space.surface.moved(ends[0], space.surface.steps(*ends) / 2))
+    middles, allowed = space.region.nearest(space.surface.move_sites(ends[0], space.surface.steps(*ends) / 2))
     return np.unique(space.outward(middles[allowed]), axis=0)
 
 

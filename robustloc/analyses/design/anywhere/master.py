@@ -18,7 +18,7 @@ from scipy.special import expit, logsumexp
 
 from robustloc.analyses.design.anywhere.relaxation import Columns, Relaxation
 from robustloc.analyses.design.anywhere.tuning import TUNING
-from robustloc.arrays import Array, summed
+from robustloc.arrays import Array, sum_groups
 from robustloc.model.scenarios import as_dense
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.model import FREE, OPEN
@@ -49,7 +49,7 @@ def solve_master(relaxation: Relaxation, columns: Columns, radius: Array, tau: f
         if value > best.value:
             best = Master(moved, value, shares)
         taken *= shares[pairs.site[rows]]
-        used = np.r_[summed(pairs.who[rows], taken, m), -pairs.missed[rows] @ taken, opened @ signs]
+        used = np.r_[sum_groups(pairs.who[rows], taken, m), -pairs.missed[rows] @ taken, opened @ signs]
         return -value / unit, (used - relaxation.right_sides) * radius / unit
 
     def stop(_: Array) -> None:

@@ -19,7 +19,7 @@ from robustloc.geometry.cells import Boxes, Cells
 from robustloc.geometry.cells.boxes import MOST_DIMENSIONS
 from robustloc.geometry.surfaces import Surface
 from robustloc.solvers.context import Context
-from robustloc.solvers.spatial.engine import Goal, Search, batch_for
+from robustloc.solvers.spatial.engine import Goal, Search, choose_batch_size
 
 _FIRST_BOXES = 64
 
@@ -35,7 +35,7 @@ class Pricing(Goal):
     def __init__(self, relaxation: Relaxation, pool: Columns, known: float, tolerance: float) -> None:
         self._relaxation, self._pool, self._known, self._tolerance = relaxation, pool, known, tolerance
         self.value, self.found = -known, pool.select_rows(slice(0))
-        self.batch = batch_for(len(relaxation.prices) / 3)
+        self.batch = choose_batch_size(len(relaxation.prices) / 3)
 
     @property
     def tolerance(self) -> float:
@@ -79,7 +79,7 @@ def _bound_distances(surface: Surface, cells: Cells, cell: Index, places: Array)
     slopes = surface.norm.subgradient(offsets, d)
     if surface.curved:  # Allow for the globe's curvature and for the error of quick geodesics.
         (in_length, in_direction), radius = surface.error, cells.radius[cell]
-        d = d - (surface.dip(d, radius) + cells.sag[cell] + 2 * in_direction * (d + radius) + in_length * d)
+        d = d - (surface.bound_dip(d, radius) + cells.sag[cell] + 2 * in_direction * (d + radius) + in_length * d)
     return d + np.einsum("cnj,nj->cj", cells.steps.transpose(1, 2, 0).take(cell, axis=2), slopes)
 
 
@@ -114,7 +114,7 @@ def _cover_reach(relaxation: Relaxation) -> Boxes:
     reach = np.full(len(places), brief.reach if np.isfinite(brief.reach) else 0.0)
     np.divide(relaxation.prices, brief.price, out=reach, where=brief.price > 0)
     reach = np.minimum(reach, brief.farthest)
-    half = surface.around(places, reach * (1 + 1e-6) * surface.norm.circumradius(surface.n))
+    half = surface.enclose_steps(places, reach * (1 + 1e-6) * surface.norm.circumradius(surface.n))
     if surface.curved:  # Count longitudes from the first customer, so that the date line cuts no country in two.
         places = np.column_stack([(places[:, 0] - places[0, 0] + 180) % 360 - 180 + places[0, 0], places[:, 1]])
-    return Boxes.between(surface, (places - half).min(axis=0), (places + half).max(axis=0)).refined(_FIRST_BOXES)
+    return Boxes.between(surface, (places - half).min(axis=0), (places + half).max(axis=0)).split_roots(_FIRST_BOXES)

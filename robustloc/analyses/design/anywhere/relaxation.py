@@ -26,7 +26,7 @@ import numpy as np
 from robustloc.analyses.design.anywhere.tuning import TUNING
 from robustloc.analyses.design.brief import Brief
 from robustloc.analyses.network.branching import BoxConstraints
-from robustloc.arrays import Array, Index, Mask, summed
+from robustloc.arrays import Array, Index, Mask, sum_groups
 from robustloc.solvers.discrete.knapsacks import Items, pack_fractions, pack_whole
 from robustloc.solvers.discrete.model import CLOSED, FREE, OPEN, SLACK
 
@@ -145,7 +145,7 @@ class Relaxation:
         rows = np.flatnonzero(gains > 0)
         items, room = Items(pairs.site[rows], gains[rows], pairs.loads[rows]), 2 * self.brief.peaks.sum()
         if capacities.min(initial=room) >= room:
-            return Packing(summed(items.sites, items.gains, len(capacities)), rows, np.ones(len(rows)))
+            return Packing(sum_groups(items.sites, items.gains, len(capacities)), rows, np.ones(len(rows)))
         capacities = np.minimum(capacities, room)
         profits, ratios, shares = pack_fractions(items, capacities)
         if self.whole and (tight := ratios > 0).any():

@@ -9,7 +9,7 @@ import numpy as np
 
 from robustloc.analyses.design.anywhere.tuning import TUNING
 from robustloc.analyses.design.brief import Brief, Proposal
-from robustloc.arrays import Array, summed
+from robustloc.arrays import Array, sum_groups
 from robustloc.solvers.context import Context
 
 
@@ -27,7 +27,7 @@ class _Clusters:
         return surface.distances(surface.embed(sites).take(self._site, axis=2), self._places[:, None])
 
     def add_up(self, values: Array) -> Array:
-        return np.array([summed(self._site, row, self._count) for row in values])
+        return np.array([sum_groups(self._site, row, self._count) for row in values])
 
     def evaluate(self, sites: Array, reach: float) -> tuple[Array, Array]:
         """Each site's cost, and the demand of its customers that is beyond `reach`."""
@@ -62,7 +62,7 @@ def move_facilities(
         directions = random.normal(size=(TUNING.trials // 2 + n - 2, k, n))
         moves = directions * (radius / np.linalg.norm(directions, axis=2))[..., None]
         moves = np.concatenate([moves, drift - moves, 2 * drift[None]])
-        trials = surface.moved(np.broadcast_to(sites, moves.shape), moves)
+        trials = surface.move_sites(np.broadcast_to(sites, moves.shape), moves)
         if step % 8 == 0:
             trials[-1] = clusters.find_nearest_customers(sites, customers)
         trials, held = space.region.nearest(trials.reshape(-1, n))

@@ -29,10 +29,10 @@ from robustloc.model.spaces import Space
 _MOST_DIMENSIONS = 3
 
 
-def kind_for(space: Space) -> type[Gains]:
+def choose_class(space: Space) -> type[Gains]:
     """The class for this space's balls."""
     norm, n = space.surface.norm, space.surface.n
-    if not space.demand.allowances[1]:
+    if not space.demand.radius_costs[1]:
         return Fixed
     if norm.euclidean:
         return Round if len(space.places) <= BLOCK_SIZE else RoundBlocks

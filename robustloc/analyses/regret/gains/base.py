@@ -70,7 +70,7 @@ class Gains(ABC):
         """The cells are boxes or points, so they sag only on the globe."""
 
     @abstractmethod
-    def moves(self, y: Array, slack: float = np.inf) -> Array:
+    def find_moves(self, y: Array, slack: float = np.inf) -> Array:
         """The (m, n) steps from the customers' stated places to those that attain g_i(y)."""
 
     @cached_property

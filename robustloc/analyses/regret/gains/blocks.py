@@ -36,5 +36,5 @@ class RoundBlocks(Gains):
         corners, sites, values, error = map(np.array, zip(*found, strict=True))
         return UpperBounds(corners.sum(axis=0), sites[0], values.sum(axis=0), error.sum(axis=0))
 
-    def moves(self, y: Array, slack: float = np.inf) -> Array:
-        return np.vstack([block.moves(y, slack / len(self._blocks)) for block in self._blocks])
+    def find_moves(self, y: Array, slack: float = np.inf) -> Array:
+        return np.vstack([block.find_moves(y, slack / len(self._blocks)) for block in self._blocks])

@@ -19,7 +19,7 @@ import numpy as np
 from robustloc.analyses.regret.gains.base import Gains, UpperBounds
 from robustloc.arrays import Array, Index
 from robustloc.geometry.cells import Cells
-from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.cells.boxes import list_cube_corners
 from robustloc.geometry.norms import Norm
 from robustloc.geometry.norms.norm import TINY
 
@@ -42,7 +42,7 @@ class _Patches(NamedTuple):
 
     @classmethod
     def faces(cls, n: int) -> _Patches:
-        ways = np.stack([np.insert(cube(n - 1), axis, 0.0, axis=1).T for axis in range(n)], axis=-1)
+        ways = np.stack([np.insert(list_cube_corners(n - 1), axis, 0.0, axis=1).T for axis in range(n)], axis=-1)
         return cls(np.hstack([np.eye(n), -np.eye(n)]), np.tile(ways, 2), 1.0)
 
     def split(self, rows: Index) -> _Patches:
@@ -140,5 +140,5 @@ class Curved(Gains):
         corners = self.total(upper.reshape(len(upper), len(cells), -1)).T
         return UpperBounds(corners, cells.centres, self.total(reached.reshape(len(cells), -1)))
 
-    def moves(self, y: Array, slack: float = np.inf) -> Array:
+    def find_moves(self, y: Array, slack: float = np.inf) -> Array:
         return (self._probe(y[None], self.precision / 10).way * self.radius).T

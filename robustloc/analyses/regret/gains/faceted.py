@@ -91,7 +91,7 @@ class Faceted(Gains):
             at_steps = np.maximum(at_steps, g[:, None] - steps @ facet.u[row].transpose(0, 2, 1))
         return self.total(at_sites), self.total(at_steps)
 
-    def moves(self, y: Array, slack: float = np.inf) -> Array:
+    def find_moves(self, y: Array, slack: float = np.inf) -> Array:
         offsets, facets = self.towards(y[None]), _facets(self.norm, len(y))
         best = np.argmax([self._minimise_over_u(facet, offsets)[0][0] for facet in facets], axis=0)
         moves = np.zeros(self.space.places.shape)

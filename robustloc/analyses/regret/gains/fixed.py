@@ -31,5 +31,5 @@ class Fixed(Gains):
         d = self.norm.value(offsets := self.towards(sites))
         return self.total((self.own - d)[:, None] - steps @ self.norm.subgradient(offsets, d).transpose(1, 0, 2))
 
-    def moves(self, y: Array, slack: float = np.inf) -> Array:
+    def find_moves(self, y: Array, slack: float = np.inf) -> Array:
         return np.zeros(self.space.places.shape)

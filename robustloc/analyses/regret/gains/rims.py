@@ -17,7 +17,7 @@ import numpy as np
 
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Arcs
-from robustloc.geometry.cells.cover import bulge, subdivided
+from robustloc.geometry.cells.cover import bound_bulge, split_intervals
 from robustloc.geometry.norms import L2
 from robustloc.geometry.surfaces import Surface
 
@@ -52,10 +52,10 @@ def search_rims(surface: Surface, x: Array, y: Array, centres: Array, radius: Ar
         best = gains == reached[ball]
         worst[ball[best]] = arcs.centres[best]
 
-        dent = bulge(arcs.radius, to_y.max(axis=1) - 2 * arcs.radius)
+        dent = bound_bulge(arcs.radius, to_y.max(axis=1) - 2 * arcs.radius)
         ends = np.linalg.norm(to_x[:, None] - arcs.steps, axis=2) - to_y
         highest = np.minimum(ends.max(axis=1) + 2 * arcs.sag + dent, direct[ball])
         open_ = (highest > (reached + precision)[ball]) & (split < _MAX_SPLITS)
         np.maximum.at(upper, ball[~open_], highest[~open_])
-        keys = subdivided(keys[open_], _PIECES)[0]
+        keys = split_intervals(keys[open_], _PIECES)[0]
     return Peaks(reached, np.maximum(upper, reached), worst)

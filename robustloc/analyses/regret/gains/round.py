@@ -23,7 +23,7 @@ from robustloc.analyses.regret.gains.triangles import Side, find_peaks, sphere_e
 from robustloc.arrays import Array, Index
 from robustloc.geometry import geodesy
 from robustloc.geometry.cells import Cells
-from robustloc.geometry.cells.cover import bulge
+from robustloc.geometry.cells.cover import bound_bulge
 from robustloc.geometry.norms import L2
 from robustloc.geometry.norms.norm import TINY
 from robustloc.model.demand import BLOCK
@@ -189,10 +189,12 @@ class Round(Gains):
         # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
         size = radius[:, None]
         if self.surface.curved:
-            bulges = bulge(size, np.abs(distance - self.radius) - 2 * size)
+            bulges = bound_bulge(size, np.abs(distance - self.radius) - 2 * size)
         else:
             room = distance - self.radius - 2 * size
-            bulges = np.minimum(bulge(size, room), np.square(width[:, None]) / np.maximum(2 * (room - size), TINY))
+            bulges = np.minimum(
+                bound_bulge(size, room), np.square(width[:, None]) / np.maximum(2 * (room - size), TINY)
+            )
             bulges *= room > -4 * size
         bulges *= np.where(g + error + 3 * size > 0, self._high, self._low)
         self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), slack))
@@ -242,7 +244,7 @@ class Round(Gains):
             low, high = np.where(falls, nu, low), np.where(falls, high, nu)
         return bound_corners(low)
 
-    def moves(self, y: Array, slack: float = np.inf) -> Array:
+    def find_moves(self, y: Array, slack: float = np.inf) -> Array:
         offsets = self.towards(y[None])
         distance = L2.value(offsets)
         g, left, (t,), (cosine,) = self._solve_triangles(offsets, distance, self.precision / 10)

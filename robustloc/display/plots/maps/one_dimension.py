@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from robustloc.analyses.efficient_sets.intervals import half_widths
+from robustloc.analyses.efficient_sets.intervals import measure_half_widths
 from robustloc.arrays import Array
 from robustloc.display.money import label_cost
 from robustloc.display.plots import style, windows
@@ -28,7 +28,7 @@ class LineMap:
     def __init__(self, ax: Axes, scene: Scene) -> None:
         self._ax, self._scene = ax, scene
         self._instance = instance = space_of(scene.problem).flat(scene.problem.points[0]).instance
-        centres, halves = instance.coords[0], half_widths(instance)
+        centres, halves = instance.coords[0], measure_half_widths(instance)
         rows = style.find_heaviest(instance.high, _BALLS)
         ends = np.array([centres - halves, centres + halves])
         content = windows.find_box(np.append(ends, scene.answers)[:, None], 0.1)

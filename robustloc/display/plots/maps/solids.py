@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 
 from robustloc.arrays import Array
 from robustloc.geometry import hulls
-from robustloc.geometry.cells.boxes import cube
+from robustloc.geometry.cells.boxes import list_cube_corners
 from robustloc.geometry.norms import L2, Norm
 from robustloc.geometry.regions import Ball, Box, Polytope, Region
 from robustloc.geometry.surfaces import Flat
@@ -17,7 +17,7 @@ from robustloc.geometry.surfaces import Flat
 
 def list_faces(vertices: Array) -> list[Array]:
     """The polygons that bound the convex hull of some vertices. A flat hull is its own one face."""
-    thin = 1e3 * hulls.thinness(vertices)
+    thin = 1e3 * hulls.measure_thinness(vertices)
     centre, along, across = hulls.affine_hull(vertices, thin)
     if len(across):
         return [hulls.extreme_points(vertices, thin)]
@@ -42,7 +42,7 @@ def find_vertices(part: Region, window: Array) -> Array:
             toward = window.mean(axis=0) + size / 2 * directions - part.center
             directions = np.vstack([directions, toward / np.linalg.norm(toward, axis=1, keepdims=True)])
         return part.center + part.radius * directions
-    return np.where(cube(3) < 0, part.low, part.high) if isinstance(part, Box) else part.landmarks
+    return np.where(list_cube_corners(3) < 0, part.low, part.high) if isinstance(part, Box) else part.landmarks
 
 
 def intersect_parts(parts: Sequence[Region], window: Array) -> Array:

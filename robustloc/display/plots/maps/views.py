@@ -190,7 +190,7 @@ def choose_view(places: Array, unit: str | None) -> View:
     centre, span = _find_middle(places)
     if span <= _WIDEST and np.abs(places[:, 1]).max() <= _HIGHEST:
         return Degrees(centre, unit)
-    middle = geodesy.middle(places)
+    middle = geodesy.find_middle(places)
     if (quick.embed(middle) @ quick.embed(places)).min() >= np.cos(np.radians(_CAP)):
         return Azimuthal(middle, unit)
     return World(np.array([centre[0], 0.0]), unit)
