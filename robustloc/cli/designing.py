@@ -59,11 +59,13 @@ class Designing:
             found = value < float("inf")
             advance(0, f"cost {amount(value)}, gap {percent(measure_gap(value, bound, 0.0))}" if found else "searching")
 
-        problem, sites = loaded.problem, {"existing": loaded.existing, "suppliers": loaded.suppliers}
+        problem, existing, suppliers = loaded.problem, loaded.existing, loaded.suppliers
         if facilities.fixed_per and facilities.fixed_cost is None and "fixed costs" not in list_figures(loaded):
             raise rl.InputError("--fixed-per needs fixed costs: --fixed-cost, or a column 'Fixed cost' for the sites")
         fixed_cost = facilities.convert_fixed_cost(problem) or 0.0
-        found = rl.design(problem, fixed_cost=fixed_cost, progress=progress, **keywords | sites)
+        found = rl.design(
+            problem, existing=existing, suppliers=suppliers, fixed_cost=fixed_cost, progress=progress, **keywords
+        )
         return DesignPresenter(problem, found, measure_result(problem, found, Findings()))
 
 
