@@ -35,6 +35,7 @@ bench: .venv/has-bench
 	$(BIN)/python benchmarks/analyses.py
 	$(BIN)/python benchmarks/decisions.py
 	$(BIN)/python benchmarks/networks.py $(TSPLIB)
+	$(BIN)/python benchmarks/candidates.py
 	$(BIN)/python benchmarks/crossover.py
 	$(BIN)/python benchmarks/roads.py
 	$(if $(HISTORIES),$(BIN)/python benchmarks/histories.py $(HISTORIES))

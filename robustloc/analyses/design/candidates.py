@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from robustloc.analyses.design.brief import Brief, Facilities, Proposal
 from robustloc.analyses.design.shortfalls import NO_DESIGN_YET, explain_shortfall
-from robustloc.arrays import Index
 from robustloc.errors import InputError, SolverError
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.model import Model
@@ -28,16 +26,9 @@ def choose_candidates(brief: Brief, tol: float, context: Context, today: Proposa
         first = _require_design(brief, model, solve_fewest(model, context.share(0.6), brief.seed), context)
         fewest, start, shares = math.ceil(first.bound - 1e-6), first.sites, first.shares
         model, by_highs = replace(model, count=(fewest, round(first.value))), first.by_highs
-    answer = solve_from(model, start, shares, tol, context, brief.seed)
+    answer = solve_discrete(model, tol, context, seed=brief.seed, start=start, start_shares=shares)
     found = read_answer(brief, brief.offered, _require_design(brief, model, answer, context))
     return found._replace(fewest=fewest, by_highs=by_highs or found.by_highs)
-
-
-def solve_from(model: Model, sites: Index | None, shares: Any, tol: float, context: Context, seed: int) -> Answer:
-    """The search from a design, if given. Sites that may cost nothing are left out: it divides by its start's cost."""
-    if sites is not None and not model.costs[:, sites].min(axis=1).any() and not model.fixed[sites].any():
-        sites, shares = None, None
-    return solve_discrete(model, tol, context, seed=seed, start=sites, start_shares=shares)
 
 
 def solve_fewest(model: Model, context: Context, seed: int) -> Answer:

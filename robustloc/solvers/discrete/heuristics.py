@@ -36,7 +36,7 @@ class Heuristics:
         """Assigns the customers to these sites."""
         record = self.record
         if len(sites) and self._is_new("assigned", sites):
-            gap = max(record.tol / 2, 0.1 * (1 - record.bound / record.upper) if record.plan else 5e-3)
+            gap = max(record.tol / 2, 0.1 * record.gap if record.plan else 5e-3)
             context = record.context.share(0.5 if record.plan else 1)
             record.offer(assign_customers(self.model, sites, prices, record.upper, gap, context, self.tuning))
 
@@ -106,7 +106,7 @@ class Heuristics:
         if pairs.sum() <= tuning.milp_pairs + len(free):
             crowded = len(free) > tuning.crowd * len(opened)
             program = Program(self.divided if crowded else model, np.where(core, FREE, CLOSED), pairs, tuning)
-            gap = max(record.tol / 4, 0.05 * (1 - record.bound / record.upper)) * free.mean()
+            gap = max(record.tol / 4, 0.05 * record.gap) * free.mean()
             found = program.solve(context, gap, np.inf, plan, tuning.heuristic_nodes)
             if crowded or not record.offer(found.plan):
                 self.try_sites(found.sites, ascent.multipliers)

@@ -31,6 +31,11 @@ class Record:
         return self.plan.value if self.plan else self.model.ceiling
 
     @property
+    def gap(self) -> float:
+        """The share of `upper` that the bound leaves open. It steers effort, and proves nothing."""
+        return 1 - self.bound / self.upper if self.upper else 0.0
+
+    @property
     def cutoff(self) -> float:
         """A part with this bound needs no more search."""
         if not self.plan:

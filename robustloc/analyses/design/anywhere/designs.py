@@ -14,12 +14,13 @@ from robustloc.analyses.design.anywhere.column_generation import Node
 from robustloc.analyses.design.anywhere.relocation import move_facilities
 from robustloc.analyses.design.anywhere.tuning import TUNING
 from robustloc.analyses.design.brief import Brief, Proposal
-from robustloc.analyses.design.candidates import read_answer, solve_from
+from robustloc.analyses.design.candidates import read_answer
 from robustloc.arrays import Array
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.assignment import assign_customers
 from robustloc.solvers.discrete.model import presolve
 from robustloc.solvers.discrete.relaxation import Multipliers
+from robustloc.solvers.discrete.solve import solve_discrete
 from robustloc.solvers.discrete.tuning import Tuning
 
 
@@ -66,7 +67,7 @@ def choose_sites(
     model = brief.build_model(offered, count, brief.limits.close)
     opened = start and np.append(start.kept, model.existing + np.arange(len(start.new.points)))
     quiet = context.with_progress(None)
-    answer = solve_from(model, opened, start and start.shares, tol, quiet, brief.seed)
+    answer = solve_discrete(model, tol, quiet, seed=brief.seed, start=opened, start_shares=start and start.shares)
     return read_answer(brief, offered, answer) if len(answer.sites) else None
 
 
