@@ -26,7 +26,7 @@ def test_a_bound_above_the_value_is_not_optimal(solver, monkeypatch):
     true = certificate.prove_bound
     monkeypatch.setattr(certificate, "prove_bound", lambda *given: true(*given) * (1 + 1e-5))
     with pytest.warns(rl.AccuracyWarning):
-        found = rl.minimax(support.made_up(1, norm="l1"), solver=solver)
+        found = rl.scalarize(support.made_up(1, norm="l1"), 0.5, solver=solver)
     assert found.status == "inaccurate" and found.bound > found.value
 
 

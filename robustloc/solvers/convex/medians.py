@@ -43,6 +43,7 @@ def minimise(task: Task, preferred: Array | None) -> Outcome | None:
         return None
     found = certificate.evaluate_site(instance, task.mix, x, NAME)
     found = found.with_bound(certificate.prove_separated_bound(instance, task.mix, places, y))
+    task.context.count_iterations(1)
     log_step(label := task.label("medians"), 1, found.value, found.bound)
     log_stop(label, Stop.PROVEN if found.meets(task.tol) else Stop.STALLED)
     return found

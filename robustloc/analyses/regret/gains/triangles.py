@@ -107,9 +107,9 @@ def find_peaks(x: Side, y: Side, cosine: Array, precision: Array, start: Array |
         slope, bend = far_slope - near_slope, near_bend - far_bend
         # What is left to gain: by Newton's step if that is short, or else anywhere in the bracket. D bends sharply
         # where it is small, so a short step must be small beside D too.
-        turn = slope / np.maximum(bend, TINY)
+        turn = slope / np.maximum(bend, 0.1 * np.abs(slope) + TINY)
         left = slope * turn
-        if len(long := np.flatnonzero(np.abs(turn) * (near + np.sqrt(y.product)) >= _CONVERGED * near)):
+        if len(long := np.flatnonzero((np.abs(turn) * (near + np.sqrt(y.product)) >= _CONVERGED * near) | (bend < 0))):
             width = 2 * (high.take(long) - low.take(long))
             left.ravel()[long] = width * (np.abs(slope.take(long)) + np.maximum(-bend.take(long), 0.0) * width)
         if rows is None:
