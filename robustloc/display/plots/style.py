@@ -51,7 +51,7 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "facility": {"marker": "*", "ms": 16, "mec": INK, "mfc": GOLD, "mew": 1.0},
     "existing": {"marker": "s", "ms": 9, "mec": INK, "mfc": GOLD, "mew": 1.3},
     "closed": {"marker": "X", "ms": 11, "mec": RED, "mfc": "white", "mew": 1.4},
-    "supplier": {"marker": "^", "ms": 12, "mec": INK, "mfc": INK, "mew": 1.0},
+    "supplier": {"marker": "^", "ms": 16, "mec": PURPLE, "mfc": "none", "mew": 1.8},
     "better": {"marker": "P", "ms": 8, "mec": INK, "mfc": "white", "mew": 1.1},
 }
 STROKES: dict[str, dict[str, Any]] = {
@@ -180,7 +180,7 @@ def label_axis(axis: Axis, label: str, count: int = 7, text: Callable[[float], s
     axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(tick))
     axis.set_tick_params(labelsize=FONT - 0.5, color=GREY, labelcolor=INK)
-    axis.set_label_text(label, fontsize=FONT, color=INK)
+    axis.set_label_text(label, fontsize=FONT, color=INK, **LITERAL)
     colour_frame(axis.axes)
 
 
@@ -193,7 +193,8 @@ def label_cost_axis(axis: Axis, label: str, size: float) -> None:
     """Labels an axis of costs up to `size`, in millions or more if that shortens the ticks."""
     divisor, words = next(scale for scale in _SCALES if size >= scale[0] or scale[0] == 1)
     count = count_fitting_ticks(axis.axes, divisor) if axis is axis.axes.xaxis else 7
-    label_axis(axis, label + words, count, lambda value: amount(value / divisor, 14))
+    label = f"{label[:-1]}, {words[2:]}" if words and label.endswith(")") else label + words
+    label_axis(axis, label, count, lambda value: amount(value / divisor, 14))
 
 
 def count_fitting_ticks(ax: Axes, divisor: float = 1.0) -> int:

@@ -9,15 +9,16 @@ import numpy as np
 
 from robustloc.analyses.design.result import Design
 from robustloc.arrays import Array
-from robustloc.display.money import cost_unit
+from robustloc.display.money import cost_unit, label_cost
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.drawing import LABELS, Mark, Overlay, Panel
+from robustloc.display.presenters.drawing import LABELS, Bars, Mark, Overlay, Panel
 from robustloc.display.presenters.past import chart_replays
 from robustloc.display.presenters.proposal import Proposal
 from robustloc.display.presenters.records import Record, customer_names, fields, locate_customer
 from robustloc.display.presenters.summary import Summary
 from robustloc.display.wording import length
 from robustloc.studies.design import DesignService
+from robustloc.studies.landmarks import has_map
 
 
 class DesignPresenter(Presenter[Design]):
@@ -109,8 +110,12 @@ class DesignPresenter(Presenter[Design]):
         )
 
     def panels(self) -> list[Panel]:
+        """The cost in each period. Without periods or a map, the costs of today and of the proposal stand as bars."""
         if not (past := self.findings.past):
-            return []
+            named = {"Today": self.service.today, "Proposal": None if self.words.is_today else self.result}
+            costs = {name: each.value for name, each in named.items() if each}
+            bars = Bars(axis=label_cost(self.problem), labels=list(costs), high=list(costs.values()))
+            return [] if has_map(self.problem) else [bars]
         labels = ["Today"] if self.words.is_today else ["Proposal", "Today"]
         return [chart_replays(self.problem, dict(zip(labels, past.replays, strict=False)))]
 
