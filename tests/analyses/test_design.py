@@ -246,3 +246,10 @@ def test_quick_geodesics_keep_the_bound_true_and_the_service_distance_exact(marg
 def test_a_design_may_cost_nothing():
     found = rl.design(rl.Problem([0, 4, 9], region=rl.Sites([0, 4, 9])), within=0)
     assert (len(found.x), found.value, found.status) == (3, 0, "optimal")
+
+
+def test_moving_the_only_facility_anywhere_finds_the_weber_point():
+    problem = rl.random_problem(20)
+    found, least = rl.design(problem, 1, existing=[[0, 0]], close=1), rl.nominal(problem).value
+    assert found.status == "optimal" and found.closed.tolist() == [0]
+    assert found.bound <= least <= found.value * (1 + 1e-8)

@@ -107,3 +107,13 @@ def test_the_effect_of_roads():
     problem = rl.Problem(plots.points, region=plots).replace(distances=[[0, 30, 24], [12, 0, 12], [24, 30, 0]])
     effect = measure_road_effect(problem, NOMINAL, rl.nominal(problem).x[None], 0, Context())
     assert effect == pytest.approx((1.2, 60 / 36 - 1))
+
+
+def test_a_site_without_a_route_cannot_be_assessed():
+    with pytest.raises(rl.InputError, match="no route"):
+        rl.assess(rl.Problem.from_distances([[1, np.inf], [2, 1]]), [1])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_frontier_may_cost_nothing():
+    assert rl.frontier(rl.Problem.from_distances([[0, 1]])).costs.tolist() == [[0, 0]]

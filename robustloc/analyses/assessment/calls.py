@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from numpy.typing import ArrayLike
 
 from robustloc.analyses.assessment.result import Assessment
@@ -36,6 +38,8 @@ def assess(
     space, site = space_of(problem), as_site(problem, x)
     solver, tol, context = validate_controls(solver, tol, time_limit)
     costs = space.costs(site)
+    if math.isinf(costs[1]):
+        raise InputError("the site has no route to some customer with demand, so its costs are infinite")
     if is_outside(space, site, costs[1]):
         raise InputError(
             f"the site is outside the region, by {space.violation(site):.6g} {problem.unit or 'or more'}; "

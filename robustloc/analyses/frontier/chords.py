@@ -45,7 +45,7 @@ class Resolution:
     def measure_ranges(self, costs: Array) -> Array:
         """The range of each cost, by which errors are scaled. A single point has none, and takes the size instead."""
         spans = np.ptp(costs, axis=0)
-        return spans if spans.min() > self.zero else np.full(2, self.size)
+        return spans if spans.min() > self.zero else np.full(2, self.size or 1.0)
 
     def merge_ties(self, costs: Array, rows: Index) -> Index:
         """If these efficient rows all tie in one cost, the one that is best in the other. Otherwise all of them."""

@@ -18,7 +18,7 @@ class Replay(Result):
         costs: The cost of transport in each scenario, (S,). For a `Design` it includes the fixed costs.
         loads: The demand that each site serves in each scenario, (S, k).
         regrets: For one site, what the best allowed site for each scenario would have saved, (S,). For several, and
-            for a `Design`, None.
+            for a `Design`, None. If travel is a matrix, only a site with a route to all who ever order is allowed.
         hindsight: For one site, those best sites, (S, n). Otherwise None.
 
     >>> past = rl.replay(rl.Problem([0, 10], scenarios=[[3, 1], [1, 4]]), [[0], [9]])

@@ -89,8 +89,8 @@ def _share_existing(relaxation: Relaxation, net: Array, tau: float) -> tuple[Arr
     """How far each existing facility stays open, from 0 to 1, and the smoothed least of their net costs."""
     state = relaxation.restrictions.state
     shares, value, free = (state == OPEN).astype(float), float(net[state == OPEN].sum()), net[state == FREE] / tau
-    if len(free):
-        least, most = relaxation.closures_left
+    least, most = relaxation.closures_left
+    if least < len(free):  # Otherwise all that are undecided must close.
         total, shift = np.clip(expit(-free).sum(), len(free) - most, len(free) - least), 0.0
         if total != expit(-free).sum():
             shift = brentq(lambda t: expit(t - free).sum() - total, free.min() - 50, free.max() + 50)
