@@ -143,12 +143,12 @@ def test_rims_that_there_is_no_time_to_search_keep_valid_bounds(n, monkeypatch):
 
 
 @pytest.mark.parametrize("x", [[9, 1], [0.3, 0.2], [30, 0]])
-@pytest.mark.parametrize("n", [2, 3])
+@pytest.mark.parametrize("n", [1, 2, 3])
 def test_the_bulge_holds_without_the_help_of_the_rims_own_bound(x, n, monkeypatch):
     """A small ball makes the gain nearly a cone, which is as concave as the bulge allows."""
     monkeypatch.setattr(gains.Round, "_bound_beside_rim", lambda self, cells, who, rest: rest + np.inf)
     for radius in (0.01, 2):
-        check(rl.Problem([[0] * n], weight_low=0.1, weight_high=1, radius=radius), [*x, 0][:n], 400 // n**2, 6)
+        check(rl.Problem([[0] * n], weight_low=0.1, weight_high=1, radius=radius), [*x, 0][:n], 200 // n, 6)
 
 
 def test_corners_that_were_solved_for_smaller_cells_do_not_serve_larger_ones():

@@ -192,8 +192,10 @@ class Round(Gains):
             bulges = bound_bulge(size, np.abs(distance - self.radius) - 2 * size)
         else:
             room = distance - self.radius - 2 * size
-            bulges = np.minimum(
-                bound_bulge(size, room), np.square(width[:, None]) / np.maximum(2 * (room - size), TINY)
+            # The first formula serves near a rim, and the second farther away, where in a square it is the lower.
+            far = room > 2 * size
+            bulges = np.where(far, np.square(width[:, None]), size * size) / np.maximum(
+                2 * (room - far * size), size + TINY
             )
             bulges *= room > -4 * size
         bulges *= np.where(g + error + 3 * size > 0, self._high, self._low)
