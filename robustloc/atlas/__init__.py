@@ -1,6 +1,7 @@
 """Natural Earth's land, lakes and borders at 1:50 million (naturalearthdata.com, public domain).
 
-`build.py` makes the file that `outlines.py` reads. Shapely and the file are loaded on first use.
+`build.py` makes the file that `outlines.py` reads. Shapely and the file are loaded on first use. `towns.py` names a
+place by the town near it.
 """
 
 from functools import cache
