@@ -21,6 +21,8 @@ SOLVER_FAILED, BAD_INPUT, NOT_PROVEN, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 1
 
 _out = Console(markup=False, emoji=False, highlight=False)
 _err = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
+warned: list[str | Warning] = []
+"""Every warning of the running command so far. The report repeats them."""
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -33,8 +35,10 @@ def show(renderable: RenderableType) -> None:
     _out.print(renderable)
 
 
-def tell(label: str, message: str, style: str = "dim") -> None:
-    _err.print(Text.assemble((f"{label}: ", style), plain(message)))
+def tell(label: str, message: str | Warning, style: str = "dim") -> None:
+    if label == "warning":
+        warned.append(message)
+    _err.print(Text.assemble((f"{label}: ", style), plain(str(message))))
 
 
 class _Notes(logging.Handler):
@@ -49,12 +53,11 @@ def reporting(verbose: bool = False) -> Iterator[None]:
     With `verbose`, the logger's lines for each iteration go there too.
     """
 
-    shown: set[str] = set()
+    warned.clear()
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            tell("warning", str(message), "yellow")
+        if str(message) not in map(str, warned):
+            tell("warning", message, "yellow")
 
     logger, handler = logging.getLogger("robustloc"), _Notes()
     level = logger.level

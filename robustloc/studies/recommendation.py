@@ -53,7 +53,7 @@ def solve_recommendation(
         least = solve_scenario_regret(problem, scenarios, None, context, solver, tol)
         advice = _advise_least_regret(least, f"In each of the {len(scenarios):,} scenarios")
     else:
-        advice = _advise_by_ranges(problem, context, solver, tol)
+        advice, _ = advise_by_ranges(problem, context, solver, tol)
     return replace(advice, seconds=context.elapsed, projection=space_of(problem).projection)
 
 
@@ -113,18 +113,21 @@ def _advise_by_history(problem: Problem, history: Scenarios, context: Context, s
     )
 
 
-def _advise_by_ranges(problem: Problem, context: Context, solver: str, tol: float) -> Recommendation:
+def advise_by_ranges(
+    problem: Problem, context: Context, solver: str, tol: float
+) -> tuple[Recommendation, Regret | None]:
+    """The advice for a problem without scenarios, and the least regret that was found on the way, if any."""
     if is_certain(problem):
-        return advise(NOMINAL.name, solve_criterion(problem, NOMINAL, context, solver), CERTAIN)
+        return advise(NOMINAL.name, solve_criterion(problem, NOMINAL, context, solver), CERTAIN), None
     try:
         gains.choose_class(space_of(problem))
     except InputError:
-        return fall_back(solve_criterion(problem, MINIMAX, context, solver), None)
+        return fall_back(solve_criterion(problem, MINIMAX, context, solver), None), None
     least = solve_least_regret(problem, context.share(0.8), solver, tol)
     if least.status == "optimal":
-        return _advise_least_regret(least)
+        return _advise_least_regret(least), least
     cautious = solve_criterion(problem, MINIMAX, context.share(0.5))
-    return _weigh_regrets(least, cautious, solve_regret(problem, cautious.x, context, tol).bound)
+    return _weigh_regrets(least, cautious, solve_regret(problem, cautious.x, context, tol).bound), least
 
 
 def _weigh_regrets(least: Regret, cautious: Solution | Row, reached: float) -> Recommendation:

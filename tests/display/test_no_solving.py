@@ -51,5 +51,5 @@ def test_the_reports_are_rendered(monkeypatch):
     site, network = study_site(PROBLEM, None, False, None, "auto", 1e-3, Context()), rl.locate(PROBLEM, 2)
     networks = study_networks(PROBLEM, network, [network], present_result(PROBLEM, network).findings, Context())
     forbid_solving(monkeypatch)
-    assert "Restriction" in report.render_site(site, report.About()).html
-    assert "Restriction" in report.render_networks(networks, report.About()).html
+    assert "The limits on where to build" in report.render_site(site, report.About()).html
+    assert "The limits on where to build" in report.render_networks(networks, report.About()).html

@@ -15,7 +15,7 @@ from robustloc.cli import flags, terminal
 from robustloc.cli.designing import Designing
 from robustloc.cli.facilities import Facilities, list_figures, parse_span
 from robustloc.cli.flags import At, CriterionName, File, Optimism, Solving
-from robustloc.cli.job import save, warn_of_water
+from robustloc.cli.job import save
 from robustloc.cli.reading import Reading
 from robustloc.display import report as reports
 from robustloc.files import destinations
@@ -62,7 +62,9 @@ def report(
     problem, existing = loaded.problem, loaded.existing
     x = None if at is None else flags.site(at, problem)
     destinations.check_destination(page, loaded.inputs, (".html", ".htm"))
-    about = reports.About(loaded.title, loaded.description, loaded.notes, loaded.warnings)
+    about = reports.About(
+        loaded.title, loaded.description, loaded.notes, terminal.warned
+    )  # solving may add to that list
     with terminal.progress("Reporting") as advance:
         if designed:
             context = Context(solving.time_limit)
@@ -80,8 +82,9 @@ def report(
                 study_networks(problem, chosen.result, each, chosen.findings, context), about
             )
     save(page, made.html.encode())
-    terminal.show(terminal.plain(f"The report recommends {made.recommended}.\nOpen {page} in a browser."))
-    warn_of_water(problem, made.sites)
+    terminal.show(terminal.plain(f"{made.advice}\nOpen {page} in a browser."))
+    for warning in made.warnings:
+        terminal.tell("warning", warning, "yellow")
     if not made.proven:
         raise typer.Exit(terminal.NOT_PROVEN)
 

@@ -1,73 +1,92 @@
-"""One self-contained HTML page that states the decision and its evidence. Its libraries load on first use."""
+"""One self-contained HTML page that states the decision and its evidence. Its libraries load on first use.
+
+| File | Job |
+|---|---|
+| `content.py` | The one structure of every page |
+| `site.py` and `site_topics.py`, `networks.py`, `design.py` | Fill it, for one facility, several, or a design |
+| `topics.py`, `inputs.py`, `analysis.py` | The sections that they share |
+| `words.py` | Figures and places as a person would say them |
+| `page.py`, `pictures.py`, `webmap/`, `assets/` | Turn it into HTML |
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from robustloc.arrays import Array
-from robustloc.display.presenters.kinds.design import DesignPresenter
-from robustloc.display.presenters.kinds.network import NetworkPresenter
-from robustloc.display.wording import place
+from robustloc.errors import AccuracyWarning
 
 if TYPE_CHECKING:
+    from robustloc.display.presenters.kinds.design import DesignPresenter
+    from robustloc.display.report.content import Page
+    from robustloc.model.problem import Problem
     from robustloc.studies.decision import SiteStudy
     from robustloc.studies.networks import NetworkStudy
 
 
 @dataclass(frozen=True)
 class About:
-    """What is known of the input."""
+    """What is known of the input, and the `warnings` that the user has been given."""
 
     title: str = ""
     description: str = ""
     notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[str | Warning] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Report:
-    """What is `recommended`, in words and as named `sites`, and whether all that was asked for is `proven`."""
+    """The page, its `advice` in a few lines, the `warnings` that it adds, and whether all that was asked for is `proven`."""
 
     html: str = field(repr=False)
+    advice: str
+    warnings: Sequence[str]
     proven: bool
-    recommended: str
-    sites: list[tuple[str, Array]]
 
 
 def render_site(study: SiteStudy, about: About) -> Report:
     """The page for one facility."""
-    from robustloc.display.report import sections
-    from robustloc.display.report.page import page
+    from robustloc.display.report.site import compose_site_page
 
-    problem, x = study.problem, study.recommended.x
-    body = sections.list_site_sections(study, about.description, about.notes)
-    title = about.title or "Where to put the facility"
-    html = page(title, body, proven=study.proven, warnings=about.warnings, geographic=problem.geographic)
-    return Report(html=html, proven=study.proven, recommended=place(problem, x), sites=[("The recommended site", x)])
+    return _render(study.problem, compose_site_page(study), about)
 
 
 def render_networks(study: NetworkStudy, about: About) -> Report:
     """The page for several facilities."""
-    from robustloc.display.report.networks import list_network_sections
-    from robustloc.display.report.page import page
+    from robustloc.display.report.networks import NetworkPage
 
-    chosen, proven = NetworkPresenter(study.problem, study.chosen, study.findings), study.chosen.status == "optimal"
-    body = list_network_sections(chosen, study.steps, about.description, about.notes)
-    title = about.title or "Where to put the facilities"
-    html = page(title, body, proven=proven, warnings=about.warnings, geographic=chosen.problem.geographic)
-    recommended = "no new facility" if study.findings.count_rule == "loss" else chosen.heading
-    return Report(html=html, proven=proven, recommended=recommended, sites=chosen.sites())
+    return _render(study.problem, NetworkPage(study).compose(), about)
 
 
 def render_design(design: DesignPresenter, about: About) -> Report:
     """The page for a design."""
-    from robustloc.display.report.design import list_design_sections
-    from robustloc.display.report.page import page
+    from robustloc.display.report.design import compose_design_page
 
-    body, proven = list_design_sections(design, about.description, about.notes), design.result.status == "optimal"
-    title = about.title or "Which facilities to open, keep and close"
-    html = page(title, body, proven=proven, warnings=about.warnings, geographic=design.problem.geographic)
-    recommended = "today's network" if design.words.is_today else f"to {design.words.heading.lower()}"
-    return Report(html=html, proven=proven, recommended=recommended, sites=design.sites())
+    return _render(design.problem, compose_design_page(design), about)
+
+
+def _render(problem: Problem, page: Page, about: About) -> Report:
+    """Warnings stand at the top. Those about a gap join the notes for analysts, and the page's `doubt` sums them up."""
+    from robustloc.display.report.inputs import describe_inputs
+    from robustloc.display.report.page import fill_page
+
+    gaps = [str(warning) for warning in about.warnings if isinstance(warning, AccuracyWarning)]
+    warnings = [text for text in dict.fromkeys(map(str, (*about.warnings, *page.warnings))) if text not in gaps]
+    notes = [("Warnings", "\n".join(gaps)), ("Notes on the input", "\n".join(about.notes))]
+    page = replace(
+        page,
+        topics=[*page.topics, describe_inputs(problem, about.description, page.assumptions)],
+        analysis=page.analysis._replace(parts=[*page.analysis.parts, [note for note in notes if note[1]]]),
+    )
+    lines = [
+        f"{page.verdict.caption}. {page.verdict.headline}.",
+        *(f"{label:7}{text}" for label, text in page.verdict.places),
+    ]
+    html = fill_page(problem, page, about.title or page.title, warnings)
+    return Report(
+        html=html,
+        advice="\n".join(lines),
+        warnings=[*page.warnings, *filter(None, [page.doubt])],
+        proven=not page.doubt,
+    )

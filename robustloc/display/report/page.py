@@ -1,30 +1,30 @@
-"""Fills the templates. Every value is escaped, except the style sheet and the scripts."""
+"""Fills the template. Every value is escaped, except the style sheets and the scripts."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
 from importlib import resources
-from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 import robustloc
 from robustloc import atlas
-from robustloc.display.report.pictures import Picture
+from robustloc.atlas import towns
+from robustloc.display.report.content import Page
+from robustloc.display.report.pictures import draw_map_picture
+from robustloc.model.problem import Problem
+from robustloc.studies.landmarks import has_map
+
+_LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+_RIGHT_TO_LEFT = re.compile(rf"({_LETTER}(?:[^a-z,;:()“”]*{_LETTER})?(?: \d+\b(?![.,]\d|%))?)")
+"""A name in Hebrew or Arabic script, with any capitals or digits in it and a number after it."""
+_OVERRIDES = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
-@dataclass(frozen=True)
-class Section:
-    """A template in assets/sections, with the values and pictures that it shows."""
-
-    template: str
-    values: Mapping[str, Any]
-    pictures: Sequence[Picture] = ()
-
-
-def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Sequence[str], geographic: bool) -> str:
+def fill_page(problem: Problem, page: Page, title: str, warnings: Sequence[str]) -> str:
     environment = Environment(
         loader=PackageLoader("robustloc.display.report", "assets"),
         autoescape=True,
@@ -32,25 +32,38 @@ def page(title: str, sections: Sequence[Section], *, proven: bool, warnings: Seq
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    body = [
-        Markup(environment.get_template(f"sections/{each.template}.html").render(each.values, pictures=each.pictures))
-        for each in sections
+    environment.filters["isolate"] = _isolate_names
+    first = page.start if page.steps else 0
+    sites = np.reshape([stop.x for stop in page.stops], (-1, problem.points.shape[1]))
+    picture = draw_map_picture("map", page.frames, first, sites, 3_450_000) if has_map(problem) else None
+    live = picture and picture.live
+    scripts = [
+        _read_asset("scripts/controls.js"),
+        *([Markup(live.library), _read_asset("scripts/map.js")] if live else []),
     ]
-    live = next((picture.live for section in sections for picture in section.pictures if picture.live), None)
-    if live:
-        body.append(environment.get_template("map.html").module.customers(live.customers))  # type: ignore[attr-defined]
-    scripts = [_read_asset("scripts/controls.js")]
+    pictures = filter(None, [picture, page.analysis.chart])
     return environment.get_template("report.html").render(
+        page=page,
         title=title,
-        proven=proven,
+        picture=picture,
         warnings=warnings,
-        sections=body,
-        hosts=live.hosts if live else [],
-        credit=atlas.CREDIT if geographic else "",
+        slider={
+            "start": page.start,
+            "stops": [stop.texts for stop in page.stops],
+            "pins": {each.name: each.pins for each in pictures},
+        },
+        live=live,
+        credits=[atlas.CREDIT, towns.CREDIT] * problem.geographic,
         version=robustloc.__version__,
         style=_read_asset("report.css") + _read_asset("map.css"),
         scripts=scripts,
     )
+
+
+def _isolate_names(text: str) -> Markup:
+    """Escapes the text, and puts each right-to-left name in a <bdi>, so that it cannot reorder the words around it."""
+    pieces = _RIGHT_TO_LEFT.split(_OVERRIDES.sub("", text))
+    return Markup().join(Markup("<bdi>%s</bdi>") % piece if k % 2 else escape(piece) for k, piece in enumerate(pieces))
 
 
 def _read_asset(name: str) -> Markup:

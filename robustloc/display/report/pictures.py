@@ -21,6 +21,7 @@ from robustloc.display.report.webmap.colours import keep_colours
 
 _OUTLINE, _SPARE = re.compile(rb' d="[^"]*"'), re.compile(rb"(?<=\.\d\d)\d+|\s+(?=[A-Za-z])|(?<=[A-Z]) ")
 _HEIGHT = 3.95
+_CHART = (3.5, 2.0)
 _BAR = 0.34
 """In inches."""
 _CROWD, _CROWD_DPI = 10_000, 110
@@ -29,7 +30,7 @@ _CROWD, _CROWD_DPI = 10_000, 110
 
 @dataclass(frozen=True)
 class Picture:
-    """An image as a data URI, `inches` wide. `pins[stop]` has (left, top) in percent wherever the stop shows.
+    """An image as a data URI. `pins[stop]` has (left, top) in percent wherever the stop shows.
 
     On a screen, a `live` map takes its place.
     """
@@ -37,7 +38,6 @@ class Picture:
     name: str
     alt: str
     source: str
-    inches: float
     pins: list[list[list[float]]]
     live: WebMap | None = None
 
@@ -61,15 +61,15 @@ def draw_map_picture(name: str, frames: Sequence[Frame], start: int, stops: Arra
     return replace(still, live=build_webmap(frames, start, stops, ROOM - len(still.source)))
 
 
-def draw_panel_picture(name: str, panel: Panel, width: float, stops: Sequence[Array] = ()) -> Picture:
-    """A chart `width` inches wide. The `stops` are places on it."""
+def draw_chart(name: str, panel: Panel, stops: Sequence[Array] = ()) -> Picture:
+    """A chart that is narrow enough to be read on a phone. The `stops` are places on it."""
     with use_own_settings():
         if isinstance(panel, Bars):
             sheet, alt = Sheet(_BAR * (len(panel.labels) + 0.5)), f"{panel.axis}, as bars"
-            draw_bars(ax := sheet.add_panel(width), panel)
+            draw_bars(ax := sheet.add_panel(_CHART[0]), panel)
         else:
-            sheet, alt = Sheet(_HEIGHT), f"{panel.y_axis} against {panel.x_axis.lower()}"
-            draw_curve(ax := sheet.add_panel(width), panel)
+            sheet, alt = Sheet(_CHART[1]), f"{panel.y_axis} against {panel.x_axis.lower()}"
+            draw_curve(ax := sheet.add_panel(_CHART[0]), panel)
         return _export_sheet(name, alt, sheet, [[(ax, at)] for at in stops])
 
 
@@ -81,7 +81,7 @@ def _export_sheet(
     source = "data:image/svg+xml," + quote(
         _OUTLINE.sub(_shorten_path, sheet.save("svg", bounds, dpi)), safe="/+=:;,() "
     )
-    return Picture(name, alt, source, round(bounds.width, 3), pins)
+    return Picture(name, alt, source, pins)
 
 
 def _shorten_path(outline: re.Match[bytes]) -> bytes:

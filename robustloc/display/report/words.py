@@ -1,168 +1,165 @@
-"""The study's numbers as the text of the report's tables. All of it is plain text, which the template escapes."""
+"""Figures and places as a person would say them. The closing section for analysts has the exact ones."""
 
 from __future__ import annotations
 
 import math
-from itertools import pairwise
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from robustloc.analyses.frontier.result import Choice
+from robustloc.analyses.results import Status
 from robustloc.arrays import Array
-from robustloc.display.presenters.kinds.comparison import ComparisonPresenter
-from robustloc.display.presenters.summary import Table, name_customer
-from robustloc.display.wording import (
-    amount,
-    change,
-    digits_to_tell,
-    distance_unit,
-    nearest,
-    percent,
-    place,
-    rough,
-    span,
-)
-from robustloc.model.problem import has_coordinates, matrix_of, nominal_cost, space_of
-from robustloc.studies.decision import SiteStudy
-from robustloc.studies.findings import clean_regret
-from robustloc.studies.zones import Zone, ZoneMap
+from robustloc.atlas.towns import find_town
+from robustloc.display import money
+from robustloc.display.report.content import Figure
+from robustloc.display.wording import amount, distance_unit, nearest, percent, place, rough
+from robustloc.model.problem import Problem, has_coordinates
+from robustloc.studies.service import name_candidate
 
-_CUSTOMERS = 10
-_WORTH_SAYING = 1.005
-"""Another site's regret is named if it is so many times the least."""
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+_IN_TOWN = {"km": 2.0, "mi": 1.5, "m": 2000.0}
+_LONGEST_NAME = 70
+_NO_BOUND = 0.5
+"""With a gap of this much, the search has no bound that is worth stating."""
 
 
-class Words:
-    def __init__(self, study: SiteStudy) -> None:
-        self._study, self._problem = study, study.problem
-        costs = np.array([stop.cost_interval for stop in study.stops if not math.isnan(stop.optimism)]).reshape(-1, 2)
-        self._digits = max([6, *(digits_to_tell(*pair) - 1 for column in costs.T for pair in pairwise(column))])
-
-    def _stop(self, stop: Choice) -> dict[str, str]:
-        """A site, its costs, and how they compare with the recommended site's."""
-        (best, worst), own = stop.cost_interval, self._study.recommended.cost_interval
-        return {
-            "which": "recommended" if math.isnan(stop.optimism) else f"optimism {amount(stop.optimism, 3)}",
-            "place": place(self._problem, stop.x),
-            "near": nearest(self._problem, stop.x),
-            "best": self._cost(best),
-            "worst": self._cost(worst),
-            "best_change": change(self._clean_cost(best), self._clean_cost(own[0])),
-            "worst_change": change(worst, own[1]),
-        }
-
-    def stops(self) -> list[dict[str, str]]:
-        return list(map(self._stop, self._study.stops))
-
-    def differences(self, x: Array) -> dict[str, str]:
-        """What the recommended site costs against the site x."""
-        problem, own = self._problem, self._study.recommended
-        pairs = {
-            "worst": (own.cost_interval[1], problem.cost_interval(x)[1]),
-            "estimated": (nominal_cost(problem, own.x), nominal_cost(problem, x)),
-        }
-        return {name: change(*map(self._clean_cost, pair)) for name, pair in pairs.items()}
-
-    def regrets(self) -> dict[str, str]:
-        """The least regret as an amount ("most") and a share ("own"), and what clearly worse sites' reach."""
-        if not self._study.comparison:
-            return {}
-        rows = {row.criterion: row for row in self._study.comparison.rows}
-        least, base = clean_regret(rows["regret"].regret, rows["regret"].cost_interval), self._study.nominal.value
-        known = {name: clean_regret(row.regret_bound, row.cost_interval) for name, row in rows.items()}
-        shown = {"own": least} | {name: value for name, value in known.items() if value > _WORTH_SAYING * least}
-        if (rows["minimax"].x == rows["nominal"].x).all():
-            shown.pop("minimax", None)
-        words = {
-            name: percent(value / base, 3) if self._clean_cost(base) else amount(value, 4)
-            for name, value in shown.items()
-        }
-        words = {name: words[name] if shown.get(name) else "" for name in ("own", "nominal", "minimax")}
-        return words | {"most": amount(least, 4) if least else ""}
-
-    def comparison(self) -> tuple[Table | None, int | None]:
-        """The table, and the row of the recommended site if it has one."""
-        study = self._study
-        if not study.comparison:
-            return None, None
-        (header, cells, _), rows = ComparisonPresenter(self._problem, study.comparison).figures(), study.comparison.rows
-        cells = [
-            [own[0], nearest(self._problem, row.x) or place(self._problem, row.x), *own[1:]]
-            for row, own in zip(rows, cells, strict=True)
-        ]
-        name = study.advice.criterion
-        if (name, study.advice.over) == ("regret", "scenarios"):  # the table's regret is over the ranges
-            name = ""
-        chosen = next((k for k, row in enumerate(rows) if row.criterion == name), None)
-        return Table(["", "Site", *header[1:-1], "Regret, in %"], cells, 2), chosen
-
-    def apart(self) -> str:
-        """The distance between the recommended and the nominal site; empty if they are one site."""
-        own, plain = self._study.recommended.x, self._study.nominal.x
-        if not has_coordinates(self._problem):
-            return "" if np.array_equal(own, plain) else "some way"
-        straight = self._problem.replace(distances=None) if matrix_of(self._problem) else self._problem
-        plane = space_of(straight).flat(own)
-        distance = float(plane.instance.norm.value((plane.inward(plain) - plane.inward(own))[:, None])[0])
-        length = f"{amount(distance, 3)} {straight.unit or ''}".strip()
-        return length if distance > 1e-6 * plane.instance.extent else ""
-
-    def customers(self) -> dict[str, Any]:
-        """The largest terms of f^R − f^L at the recommended site."""
-        problem = self._problem
-        d = space_of(problem).distances(self._study.recommended.x)
-        parts = problem.weight_high * (d + problem.radius) - problem.weight_low * np.maximum(d - problem.radius, 0)
-        top = [row for row in np.argsort(-parts, kind="stable")[:_CUSTOMERS] if parts[row] > 0]
-        total = parts.sum()
-        rows = [
-            {
-                "name": (problem.names and problem.names[row] and name_customer(problem, row))
-                or f"No. {row + 1}, at {place(problem, problem.points[row])}",
-                "demand": span(problem.weight_low[row], problem.weight_high[row]),
-                "radius": self._length(problem.radius[row], 3),
-                "distance": self._length(d[row], 3),
-                "adds": amount(parts[row], 4),
-                "share": percent(parts[row] / total),
-                "bar": round(float(100 * parts[row] / parts[top[0]]), 1),
-            }
-            for row in top
-        ]
-        from_demand = float((problem.weight_high - problem.weight_low) @ d / (total or 1.0))
-        return {
-            "rows": rows,
-            "total": self._cost(total),
-            "share": percent(parts[top].sum() / (total or 1.0)),
-            "all": len(top) == np.count_nonzero(parts > 0),
-            "from_demand": percent(from_demand),
-            "from_place": percent(max(round(1 - from_demand, 12), 0.0)),
-        }
-
-    def _clean_cost(self, cost: float) -> float:
-        """A cost that is rounding beside the worst case is 0."""
-        return cost if cost > 1e-11 * self._study.recommended.cost_interval[1] else 0.0
-
-    def _cost(self, cost: float) -> str:
-        return amount(self._clean_cost(cost), self._digits)
-
-    def _length(self, length: float, digits: int = 6) -> str:
-        return f"{amount(length, digits)} {distance_unit(self._problem)}".strip()
+def round_figure(value: float, digits: int = 3) -> str:
+    """Such as "13,900,000", for a table."""
+    return amount(float(f"{value:.{digits}g}")) if math.isfinite(value) else "no route"
 
 
-def tabulate_zones(zones: ZoneMap) -> Table:
-    """How far each zone extends."""
-    found = zones.zones
-    unit = found[0].unit
-    rows = [
-        [f"{zone.percent}%", *(f"{rough(side)} {unit or ''}".strip() for side in zone.size), _describe_size(zone)]
-        for zone in found
-    ]
-    sides = ["West to east", "South to north"] if unit else ["Along x", "Along y"]
-    return Table([f"{zones.cost.capitalize()} higher by at most", *sides, "Size"], rows)
+def say_figure(value: float, digits: int = 3) -> str:
+    """Such as "13.9 million", for a sentence."""
+    rounded = abs(float(f"{value:.{digits}g}"))
+    scale, word = next((pair for pair in _SCALES if pair[0] <= rounded < 1000 * pair[0]), (1.0, ""))
+    return f"{round_figure(value / scale, digits)} {word}".rstrip()
 
 
-def _describe_size(zone: Zone) -> str:
-    dimension, count = zone.parts
-    if dimension == 2:
-        return rough(zone.area) + (f" {zone.unit}²" if zone.unit else "") + f" in {count:,} parts" * (count > 1)
-    return f"{count:,} {'line' if dimension else 'site'}{'s' * (count > 1)}"
+def say_money(problem: Problem, value: float) -> str:
+    """Such as "13.9 million EUR"."""
+    return f"{say_figure(value)} {problem.currency or ''}".rstrip()
+
+
+def say_cost(problem: Problem, value: float) -> str:
+    """Such as "13.9 million EUR per month"."""
+    return f"{say_figure(value)} {money.cost_unit(problem)}".rstrip()
+
+
+def say_length(problem: Problem, distance: float) -> str:
+    return f"{round_figure(distance, 2 if distance < 100 else 3)} {distance_unit(problem)}".rstrip()
+
+
+def say_share(share: float) -> str:
+    """Such as "12%", "0.4%" or "under 0.1%". Only the whole is "100%"."""
+    if 0.995 <= share < 1:
+        return "over 99%"
+    return "under 0.1%" if 0 < share < 0.001 else f"{round_figure(100 * share, 1 if share < 0.01 else 2)}%"
+
+
+def say_count(count: int, one: str, several: str = "") -> str:
+    return f"{count:,} {one if count == 1 else several or one + 's'}"
+
+
+def compare_costs(cost: float, base: float) -> str:
+    """Such as "12% more", "0.4% less" or "the same"."""
+    if not math.isfinite(cost + base):
+        return ""
+    if abs(cost - base) <= 1e-6 * max(cost, base):
+        return "the same"
+    return f"{say_share(abs(cost / base - 1)) if base else say_figure(cost)} {'more' if cost > base else 'less'}"
+
+
+def list_against(costs: Sequence[float], base: int) -> list[str]:
+    """A column of costs. Each but the one in the row `base` has a second line, which compares it with that one."""
+    changes = ["" if row == base else compare_costs(cost, costs[base]) for row, cost in enumerate(costs)]
+    return [f"{round_figure(cost)}\n{change}".strip() for cost, change in zip(costs, changes, strict=True)]
+
+
+def explain_costs(problem: Problem) -> str:
+    """What the costs in a table are counted in."""
+    unit, length = money.cost_unit(problem), distance_unit(problem) or "distance"
+    if problem.currency:
+        return f"Costs are in {unit}."
+    return f"Costs are {'rate × ' * (problem.rate != 1)}demand × {length}{f', {unit}' * bool(unit)}."
+
+
+def show_cost(problem: Problem, label: str, cost: float, remark: str = "") -> Figure:
+    """A cost with its period and its yearly amount. Without a currency, it says what the cost is counted in."""
+    unit, year = money.cost_unit(problem), money.count_periods_a_year(problem)
+    if problem.currency:
+        unit = unit.removeprefix(problem.currency).strip()
+    elif problem.rate == 1:
+        unit = f"demand × {distance_unit(problem) or 'distance'} {unit}".rstrip()
+    yearly = f"{say_money(problem, cost * year)} a year" if year else ""
+    return Figure(label, say_money(problem, cost), "\n".join(filter(None, [unit, yearly, remark])))
+
+
+def show_saving(problem: Problem, cost: float, before: float, rival: str) -> Figure:
+    """What a `cost` saves against that of the `rival`, such as "today"."""
+    if abs(cost - before) <= 1e-6 * before:
+        return Figure(f"Saving against {rival}", "None", "it costs the same")
+    label = f"Saving against {rival}" if cost < before else f"Extra cost against {rival}"
+    share = say_share(abs(cost / before - 1)) if before else ""
+    if share and not problem.currency:
+        saved = show_cost(problem, label, abs(before - cost))
+        return Figure(label, share, f"{saved.value} {saved.note}")
+    return show_cost(problem, label, abs(before - cost), share and f"{share} of {say_money(problem, before)}")
+
+
+def show_distance(problem: Problem, mean: float, before: float | None, rival: str) -> Figure:
+    note = "weighted by demand" if before is None else f"{say_length(problem, before)} {rival}"
+    return Figure("Average trip", say_length(problem, mean), note)
+
+
+def describe_gap(gap: float, rivals: str) -> str:
+    """What a relative gap proves of the `rivals`, such as "other choice of 4 sites"."""
+    if not gap < _NO_BOUND:
+        return "The search ended too early to tell how much cheaper another choice could be."
+    if gap <= 1e-8:
+        return f"It is proven that no {rivals} is cheaper."
+    step = 10.0 ** math.floor(math.log10(gap := max(gap, 0.001)))
+    return f"It is proven that no {rivals} is more than {percent(step * math.ceil(gap / step - 1e-9))} cheaper."
+
+
+def describe_doubt(status: Status) -> str:
+    """The warning at the top of a page whose advice is not proven, or "" if it is."""
+    if status == "optimal":
+        return ""
+    text = "The costs are true for the sites shown, but better sites may exist."
+    return text + " Time ran out, so a longer run or a less busy machine may advise otherwise." * (
+        status == "time_limit"
+    )
+
+
+def shorten_name(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def name_site(problem: Problem, x: Array) -> str:
+    """Such as "at Alder Park, 12 km north of Kassel", where Alder Park is a candidate site."""
+    name, near = shorten_name(name_candidate(problem, x)), locate_site(problem, x)
+    return ", ".join(filter(None, [name and f"at {name}", near])) or f"at {place(problem, x)}"
+
+
+def locate_site(problem: Problem, x: Array) -> str:
+    """Such as "12 km north of Kassel", by a town on the globe and otherwise by a customer. It may be empty."""
+    if problem.geographic and problem.unit:
+        town, distance, azimuth = find_town(x, problem.unit)
+        if distance < _IN_TOWN.get(problem.unit, 1.0):
+            return f"in {town}"
+        return (
+            f"{rough(distance if distance > 10 else round(distance))} {problem.unit} {_name_heading(azimuth)} of {town}"
+        )
+    if not has_coordinates(problem) or problem.points.shape[1] != 2 or not problem.names or not any(problem.names):
+        return nearest(problem, x, candidates=False)
+    steps = x - problem.points
+    distances = np.where(list(map(bool, problem.names)), np.hypot(*steps.T), np.inf)
+    name = shorten_name(problem.names[row := int(distances.argmin())])
+    if distances[row] <= 1e-4 * np.ptp(problem.points, axis=0).max():
+        return f"at {name}"
+    return f"{rough(distances[row])} units {_name_heading(math.atan2(*steps[row]))} of {name}"
+
+
+def _name_heading(azimuth: float) -> str:
+    return _COMPASS[round(azimuth / (math.pi / 4)) % 8]

@@ -127,12 +127,13 @@ class NetworkPresenter(Presenter[Network]):
         if within := service.within:
             facts.append(("Demand", ", ".join(f"{share_reached(s)} within {length(problem, d)}" for d, s in within)))
         if problem.radius.any() and len(result.x) > 1:
-            rows = self._borderline_rows()
+            rows = self.list_borderline()
             whose = f"{customers(problem, rows, 5)} may be nearer another facility, within the radius"
             facts.append(("Borderline", whose if rows else "none: each keeps its facility anywhere within its radius"))
         return facts
 
-    def _borderline_rows(self) -> list[int]:
+    def list_borderline(self) -> list[int]:
+        """The customers who may be nearer another facility, with the largest first."""
         rows = np.flatnonzero(self.service.borderline)
         return list(rows[np.argsort(-self.problem.weight_high[rows], kind="stable")].tolist())
 
@@ -187,7 +188,7 @@ class NetworkPresenter(Presenter[Network]):
             zones=None,
             groups=result.assignment,
             hubs=result.x,
-            ringed=self._borderline_rows(),
+            ringed=self.list_borderline(),
             ringed_label="May be nearer another facility",
         )
 
