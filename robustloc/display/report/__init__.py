@@ -37,7 +37,7 @@ class About:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Report:
-    """The page, its `advice` in a few lines, the `warnings` that it adds, and whether all that was asked for is `proven`."""
+    """The page, its `advice` in a few lines, the `warnings` that it adds, and whether the advice is `proven`."""
 
     html: str = field(repr=False)
     advice: str

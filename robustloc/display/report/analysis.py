@@ -69,7 +69,8 @@ def analyse_networks(steps: Sequence[NetworkPresenter], own: NetworkPresenter) -
         found = step.result
         cells = [amount(found.value, 8), amount(found.bound, 8), f"{found.gap:.1g}"]
         rows.append(Row(step.heading, cells, _OUTCOMES[found.status]))
-    facts = [("Ranges", f"{cost_range(own.result.cost_interval, 6)}, with every customer at its extreme at once")]
+    ranges = cost_range(own.problem, own.result.cost_interval, 6)
+    facts = [("Ranges", f"{ranges}, with every customer at its extreme at once")] * (not is_certain(own.problem))
     if own.findings.fixed_cost is None:
         facts.append(("Count", "A range such as --count 1-10, with --fixed-cost, weighs each facility's own cost."))
     listing = Listing(["Network", own.cost.capitalize(), "Lower bound", "Gap"], rows)

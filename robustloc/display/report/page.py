@@ -15,6 +15,7 @@ from robustloc import atlas
 from robustloc.atlas import towns
 from robustloc.display.report.content import Page
 from robustloc.display.report.pictures import draw_map_picture
+from robustloc.display.report.webmap.customers import tabulate_customers
 from robustloc.model.problem import Problem
 from robustloc.studies.landmarks import has_map
 
@@ -35,12 +36,9 @@ def fill_page(problem: Problem, page: Page, title: str, warnings: Sequence[str])
     environment.filters["isolate"] = _isolate_names
     first = page.start if page.steps else 0
     sites = np.reshape([stop.x for stop in page.stops], (-1, problem.points.shape[1]))
-    picture = draw_map_picture("map", page.frames, first, sites, 3_450_000) if has_map(problem) else None
-    live = picture and picture.live
-    scripts = [
-        _read_asset("scripts/controls.js"),
-        *([Markup(live.library), _read_asset("scripts/map.js")] if live else []),
-    ]
+    picture = draw_map_picture("map", page.frames, first, sites) if has_map(problem) else None
+    live = picture.live if picture else None
+    table = live.customers if live else tabulate_customers(page.frames, first, sites)
     pictures = filter(None, [picture, page.analysis.chart])
     return environment.get_template("report.html").render(
         page=page,
@@ -56,7 +54,8 @@ def fill_page(problem: Problem, page: Page, title: str, warnings: Sequence[str])
         credits=[atlas.CREDIT, towns.CREDIT] * problem.geographic,
         version=robustloc.__version__,
         style=_read_asset("report.css") + _read_asset("map.css"),
-        scripts=scripts,
+        script=_read_asset("scripts/controls.js"),
+        customers=table,
     )
 
 

@@ -15,7 +15,7 @@ from robustloc.display.report import words
 from robustloc.display.report.content import Listing, Part, Row, Topic
 from robustloc.display.report.pictures import draw_chart
 from robustloc.display.wording import place
-from robustloc.model.problem import Problem, confined, has_history, space_of
+from robustloc.model.problem import Problem, has_history, replace_region, space_of
 from robustloc.studies.past import Overstatement, Past
 from robustloc.studies.restriction import Restriction
 from robustloc.studies.service import name_candidate
@@ -82,7 +82,7 @@ def describe_restriction(problem: Problem, restriction: Restriction | None) -> l
             share = f", or {words.say_share(extra / free.value)}" if free.value > 1e-7 * allowed.value else ""
             text = f"The limits on where to build add {words.say_cost(problem, extra)} to the lowest {cost}{share}."
             if free.x.ndim == 1:
-                text += f" Without them, it would be lowest {words.name_site(confined(problem, ()), free.x)}."
+                text += f" Without them, it would be lowest {words.name_site(replace_region(problem, ()), free.x)}."
         parts.append(text)
     if ranking and len(ranking.rows) > 1 and (sites := space_of(problem).region.candidates):
         costs, rows = words.list_against([value for _, value in ranking.rows], 0), []

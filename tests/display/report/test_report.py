@@ -140,13 +140,12 @@ def test_a_design_says_what_to_open_and_what_it_saves(command):
 
 def test_facilities_keep_their_names_from_count_to_count():
     problem = rl.Problem([0, 10, 20, 100], [3, 2, 2.5, 4])
-    each = [rl.locate(problem, count) for count in (2, 3, 4)]
-    study = study_networks(problem, each[0], each, present_result(problem, each[0]).findings, Context())
-    assert each[0].x[1, 0] == pytest.approx(100) == each[2].x[0, 0]
-    for network, findings in study.layouts:
-        assert findings.service.names[network.x.argmax()] == "New 2" and len(set(findings.service.names)) == len(
-            network.x
-        )
+    chosen = rl.locate(problem, 4)
+    study = study_networks(problem, chosen, [chosen], present_result(problem, chosen).findings, Context())
+    assert [layout.network.x.argmax() for layout in study.layouts[1:]] == [1, 1, 0]  # rows go by load
+    for network, findings in study.layouts[1:]:
+        assert findings.service.names[network.x.argmax()] == "New 1"
+        assert len(set(findings.service.names)) == len(network.x)
 
 
 def test_advice_that_time_cut_short_says_so_everywhere(command):
