@@ -44,14 +44,17 @@ from robustloc.studies.zones import ZoneMap, trace_zones
 
 _ADVICE_SHARE = 0.6
 """The advice gets this share of a time limit."""
-_REGRET_TOLS = ((2_000, REGRET_TOL), (20_000, 1e-2), (math.inf, 5e-2))
+_REGRET_TOLS = ((5_000, REGRET_TOL), (20_000, 1e-2), (300_000, 5e-2))
 """Up to so many customers, a regret is proven to this gap. The site settles long before its proof does."""
+_PER_DIMENSION, _MOST_DIMENSIONS = 30, 4
+"""Each dimension beyond the second counts as so many times the customers. Above the most, regret is out of reach."""
 _CROWD = 20_000
 """Among more customers, the sites that only serve for comparison get no regret, and there is no backtest."""
 _FEWEST_PERIODS = 6
 _SAME = 1e-6
 """Sites whose three costs agree to this share of the worst case are shown as one."""
 _ASKED = "This criterion was asked for."
+_TOO_LARGE = "It has the lowest worst case. At this size, regret is searched only with --criterion regret."
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,22 +118,22 @@ def study_site(
         return AUTO if context.expired else solver
 
     asked, advice, least = regret or criterion is not None, None, None
-    regret_tol = next(gap for most, gap in _REGRET_TOLS if len(problem.points) <= most)
+    regret_tol = _choose_regret_tol(problem)
     for_advice = context.share(_ADVICE_SHARE).with_default_limit()
     if regret:
-        least = solve_least_regret(problem, for_advice, pick_solver(), regret_tol)
+        least = solve_least_regret(problem, for_advice, pick_solver(), regret_tol or _REGRET_TOLS[-1][1])
         advice = advise("regret", least, _ASKED)
     elif not asked and scenarios_of(problem):
         advice = solve_recommendation(problem, for_advice, pick_solver())
         criterion = {"nominal": NOMINAL, "recent": RECENT, "regret": WorstScenario()}[advice.criterion]
-    elif not asked:
-        advice, least = advise_by_ranges(problem, for_advice, pick_solver(), regret_tol)
+    elif not asked and (regret_tol or is_certain(problem)):
+        advice, least = advise_by_ranges(problem, for_advice, pick_solver(), regret_tol or REGRET_TOL)
     criterion = criterion or MINIMAX
     found = solve_criterion(problem, criterion, context, pick_solver())
     nominal = found if criterion == NOMINAL else solve_criterion(problem, NOMINAL, context, pick_solver())
     frontier = solve_frontier(problem, context, pick_solver(), tol)
     solved = break_tie(found, criterion, frontier)
-    advice = advice or advise(criterion.name, solved, _ASKED)
+    advice = advice or advise(criterion.name, solved, _ASKED if asked else _TOO_LARGE)
     if advice.criterion == criterion.name and solved is not found:
         advice = replace(advice, x=solved.x, cost_interval=solved.cost_interval)
     status = combine_statuses(each.status for each in (advice, solved, nominal, frontier))
@@ -154,7 +157,7 @@ def study_site(
         findings = replace(findings, past=add_hindsight(problem, past, spare.share(0.5)))
         if regret or isinstance(criterion, Hurwicz):
             overstatement = find_overstatement(problem, advice.x[None])
-    elif not is_certain(problem) and len(problem.points) <= _CROWD:
+    elif regret_tol and not is_certain(problem) and len(problem.points) <= _CROWD:
         options = _add_regrets(problem, options, spare, max(regret_tol, 1e-3))
 
     own = Choice(x=advice.x, cost_interval=options[0].cost_interval, optimism=math.nan)
@@ -177,6 +180,13 @@ def study_site(
         stops=stops,
         start=stops.index(own),
     )
+
+
+def _choose_regret_tol(problem: Problem) -> float | None:
+    """The gap to which a person would wait for a regret of this size, or None if there is none."""
+    m, n = problem.points.shape
+    size = m * _PER_DIMENSION ** max(n - 2, 0)
+    return next((gap for most, gap in _REGRET_TOLS if size <= most and n <= _MOST_DIMENSIONS), None)
 
 
 def _list_options(problem: Problem, sites: dict[str, Array | None]) -> list[Option]:
