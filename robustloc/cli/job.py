@@ -22,10 +22,10 @@ from robustloc.display.presenters.past import describe_overstatement
 from robustloc.display.presenters.water import describe_open_water
 from robustloc.errors import InputError
 from robustloc.files import destinations
-from robustloc.model.problem import Problem
+from robustloc.model.problem import Problem, scenarios_of
 from robustloc.solvers.context import Context
 from robustloc.studies.findings import check_ranges, explain_result
-from robustloc.studies.landmarks import has_map
+from robustloc.studies.landmarks import has_map, require_map
 
 
 def check_destinations(writing: Saving, inputs: Sequence[Path | int], suffixes: Sequence[str]) -> None:
@@ -67,6 +67,11 @@ class Job:
             raise InputError("--zones needs -o FILE.geojson; plots and the report show the zones without it")
         check_destinations(writing, self.loaded.inputs, output.result_suffixes(self.problem))
         self._context = Context(solving.time_limit)
+
+    def check_plot(self) -> None:
+        """Refuses --plot before solving, for a result whose only pictures are a map and the cost of each scenario."""
+        if self._writing.plot and not scenarios_of(self.problem):
+            require_map(self.problem)
 
     def deliver(self, presenter: Presenter, remedy: str = "") -> None:
         """Each output runs the studies that it needs, in what is left of the time limit.

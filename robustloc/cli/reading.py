@@ -23,7 +23,7 @@ class Reading:
         float | None, flag("Model", "SHARE", "Each weight may be off by this share: 0.2 is ±20%.")
     ] = None
     unit: Annotated[
-        str | None, flag("Model", "NAME", "For latitude and longitude: km (the default), mi or m.", "--unit")
+        str | None, flag("Model", "NAME", "km (the default), mi or m; for --distances also h, min or s.", "--unit")
     ] = None
     rate: Annotated[
         float | None, flag("Model", "PRICE", "The cost of one unit of demand over one unit of distance.", "--rate")

@@ -17,6 +17,7 @@ from robustloc.files.messages import Journal, prefix_errors
 from robustloc.files.settings import RESTRICTIONS, TRAVEL_SOURCES, CustomerExtent, Settings
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Region, Sites
+from robustloc.geometry.regions.sites import list_site_figures
 from robustloc.model.problem import Problem, has_history, mark_inputs, matrix_of, period_of
 
 
@@ -151,6 +152,11 @@ def read(
     loaded = _load(source, {name: value for name, value in locals().items() if name != "source"})
     if (loaded.existing or loaded.suppliers) and not matrix_of(loaded.problem):
         raise InputError("existing and suppliers go with distances, roads or osrm; otherwise just give them to design")
+    if fixed_per and "fixed costs" not in list_site_figures([*loaded.problem.region, loaded.existing]):
+        raise InputError(
+            "fixed_per is the period of a column of fixed costs, and no file of sites has one; "
+            "design and Sites take fixed costs for the period of the demand"
+        )
     _warn(loaded.warnings)
     return loaded.problem
 

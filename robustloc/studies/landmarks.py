@@ -33,7 +33,10 @@ def has_map(problem: Problem) -> bool:
 
 def require_map(problem: Problem) -> None:
     if not has_coordinates(problem):
-        raise InputError("a map needs coordinates, and this problem has only a table of distances")
+        raise InputError(
+            "a map needs coordinates, and this problem has only a table of distances; "
+            "the commands compare, frontier and design, and locate with a range of counts, plot charts without one"
+        )
     if not has_map(problem):
         raise InputError(
             f"a map shows at most {MOST_DIMENSIONS} dimensions, and the points have {problem.points.shape[1]}; "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -35,12 +35,14 @@ class Past:
     """A replay of each site or network that is shown, and how demand has changed over a history.
 
     `trend` is the rise in volume in each period, as a share of its mean, or 0. `drift` is how far the centre of demand
-    has moved from the first period to the last, as a step (east and north on the globe), or None.
+    has moved from the first period to the last, as a step (east and north on the globe), or None. `no_hindsight`
+    says why the replays of single sites have no regrets, if they were wanted.
     """
 
     replays: Sequence[Replay]
     trend: float = 0.0
     drift: Array | None = None
+    no_hindsight: Literal["size", "time"] | None = None
 
 
 class Overstatement(NamedTuple):
@@ -62,11 +64,14 @@ def study_past(problem: Problem, shown: Sequence[Array | Network | Design]) -> P
 def add_hindsight(problem: Problem, past: Past, context: Context) -> Past:
     """Gives the replays of single sites their regrets, if the history is small enough and they are proven in time."""
     weights = require_scenarios(problem, "replay").weights
-    if weights.size > _MOST_CELLS or context.expired or any(len(each.x) > 1 for each in past.replays):
+    if any(len(each.x) > 1 for each in past.replays):
         return past
+    if weights.size > _MOST_CELLS or context.expired:
+        return replace(past, no_hindsight="size" if weights.size > _MOST_CELLS else "time")
     hindsight = solve_hindsight(space_of(problem), price_weights(problem, weights), AUTO, _HINDSIGHT_TOL, context)
     replays = [add_regrets(each, hindsight, _HINDSIGHT_TOL, context) for each in past.replays]
-    return replace(past, replays=replays) if all(each.status == "optimal" for each in replays) else past
+    proven = all(each.status == "optimal" for each in replays)
+    return replace(past, replays=replays) if proven else replace(past, no_hindsight="time")
 
 
 def find_overstatement(problem: Problem, shown: Array | Network) -> Overstatement | None:

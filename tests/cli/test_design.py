@@ -98,3 +98,41 @@ def test_customers_without_coordinates_have_no_site():
     problem = rl.Problem.from_distances([[1, 5], [6, 2]], site_names=["A", "B"])
     for found in (rl.design(problem, 2), rl.locate(problem, 2)):
         assert [row["site"] for row in rl.records(problem, found) if row["role"] == "customer"] == [None, None]
+
+
+def test_without_coordinates_a_site_is_written_with_its_name(run):
+    Path("shops.csv").write_text("Shop,Demand\nMill,1\nQuay,5\n")
+    Path("ways.csv").write_text(",North,South\nMill,4,9\nQuay,8,2\n")
+    run("solve shops.csv --distances ways.csv -o site.csv")
+    assert Path("site.csv").read_text().splitlines()[1].startswith("site,1,South,19.0,")
+    problem = rl.Problem.from_distances([[4, 9], [8, 2]], site_names=["North", "South"], scenarios=[[1, 5]])
+    rows = rl.records(problem, rl.replay(problem, [0]))
+    assert [(row["role"], row["site"], row["name"]) for row in rows] == [
+        ("site", 0, "North"),
+        ("hindsight", 1, "South"),
+    ]
+
+
+def test_a_plot_that_cannot_be_drawn_is_refused_before_solving(run):
+    Path("shops.csv").write_text("Shop,Demand\nMill,1\nQuay,5\n")
+    Path("ways.csv").write_text(",North,South\nMill,4,9\nQuay,8,2\n")
+    table = "shops.csv --distances ways.csv --plot p.svg"
+    for line in (f"solve {table}", f"locate {table} --count 2", f"assess {table} --at North"):
+        result = run(line, 2)
+        assert "a map needs coordinates" in said(result) and not result.stdout
+    run(f"locate {table} --count 1-2")
+    assert Path("p.svg").exists()
+
+
+def test_a_period_for_fixed_costs_needs_fixed_costs():
+    with pytest.raises(rl.InputError, match="no file of sites has one"):
+        rl.read("t.csv", candidates="t.csv", fixed_per="year")
+    problem = rl.read("t.csv", candidates="plots.csv", demand_per="month", fixed_per="year")
+    assert problem.region[0].fixed_cost == pytest.approx([20 / 12, 5])
+
+
+def test_closing_is_said_to_save_nothing_without_fixed_costs(run):
+    Path("bare.csv").write_text("name,x,y\nOld,0,1\n")
+    line = "design t.csv --candidates plots.csv --count 1 --close 0-1 --existing"
+    assert "Closing saves nothing here" in said(run(f"{line} bare.csv"))
+    assert "saves nothing" not in said(run(f"{line} have.csv"))

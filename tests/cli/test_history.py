@@ -91,3 +91,11 @@ def test_each_result_has_a_summary_files_and_a_picture(run, call):
 def test_what_over_does_not_go_with(run, options, cause):
     write_orders(lambda month, shop: 1)
     assert cause in run(f"solve {HISTORY} {options}", 2).stderr
+
+
+def test_a_summary_says_when_it_leaves_hindsight_out(run, monkeypatch):
+    write_orders(lambda month, shop: 1 + 9 * (month % 4 == shop))
+    assert "left out" not in join_lines(run(f"solve {HISTORY}"))
+    monkeypatch.setattr("robustloc.studies.past._MOST_CELLS", 50)
+    for command in ("solve", "compare"):
+        assert "Hindsight is left out, because the history is so large" in join_lines(run(f"{command} {HISTORY}"))

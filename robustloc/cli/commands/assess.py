@@ -25,6 +25,7 @@ def assess(
 ) -> None:
     """Judge a site that you have: is it efficient, and if not, which site beats it?"""
     job = Job(file, reading, solving, writing)
+    job.check_plot()
     x = flags.site(at, job.problem)
     with terminal.progress("Comparing"):
         result = rl.assess(job.problem, x, **solving.keywords())

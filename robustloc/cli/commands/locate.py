@@ -31,8 +31,10 @@ def locate(
     if facilities.count is None:
         raise rl.InputError("say how many new facilities: --count 3, or --count 1-10 for the cost of each count")
     flags.require_one(criterion, optimism)
-    facilities.counts()
+    counts = facilities.counts()
     job = Job(file, reading, solving, writing, facilities.existing)
+    if isinstance(counts, int):
+        job.check_plot()
     with terminal.progress("Placing") as advance:
         presenter, _ = facilities.place(job.problem, job.loaded.existing, criterion, optimism, solving, advance)
     job.deliver(presenter, "Use --criterion nominal, which goes by the mean demand.")

@@ -54,6 +54,7 @@ def solve(
             "--over names a worst case, so it goes with minimax or regret, and not with another criterion"
         )
     job = Job(file, reading, solving, writing)
+    job.check_plot()
     problem, keywords = job.problem, solving.keywords()
     if criterion == CriterionName.REGRET:
         with terminal.progress("Searching") as advance:

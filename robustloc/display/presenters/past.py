@@ -30,7 +30,8 @@ def describe_costs(problem: Problem, past: Past | None, costs: Interval, digits:
             [("Per year", cost_range(problem, (periods * costs[0], periods * costs[1]), 4))] if periods else []
         )
     ranges = ("Ranges", f"{cost_range(problem, costs, digits)}, with every customer at its extreme at once")
-    return [*describe_replay(problem, past.replays[0]), *describe_changes(problem, past), ranges]
+    real = describe_replay(problem, past.replays[0]) + excuse_hindsight(past)
+    return [*real, *describe_changes(problem, past), ranges]
 
 
 def describe_replay(problem: Problem, replay: Replay) -> Facts:
@@ -47,6 +48,14 @@ def describe_replay(problem: Problem, replay: Replay) -> Facts:
             ("Hindsight", f"the best site for each {period} would have saved {saved} in all, and at most {most}")
         )
     return facts
+
+
+def excuse_hindsight(past: Past) -> Facts:
+    """Says so if the regret in each period was left out."""
+    if not past.no_hindsight:
+        return []
+    why = {"size": "the history is so large", "time": "it would have taken too long"}[past.no_hindsight]
+    return [("Hindsight", f"is left out, because {why}; robustloc.replay in Python gives it")]
 
 
 def describe_year(problem: Problem, cost: float, whose: str = "") -> Facts:

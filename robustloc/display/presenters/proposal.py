@@ -147,6 +147,8 @@ class Proposal:
             period = period_of(problem)
             text = f"are counted per {period}, as transport is" if period else "count for the same period as the demand"
             facts.append(("Fixed costs", text))
+        if limits.close[1] and design.standing and not np.any(design.standing.fixed_cost):
+            facts.append(("Closing", "saves nothing here, because the existing facilities were given no fixed costs"))
         return facts
 
     def describe_past(self) -> Facts:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from robustloc.analyses.results import Scenario
 from robustloc.arrays import Array
 from robustloc.model.problem import Problem, has_coordinates
+from robustloc.studies.service import name_candidate
 
 
 class Record(NamedTuple):
@@ -66,10 +67,20 @@ def scenario_records(problem: Problem, scenario: Scenario) -> Iterator[Record]:
 def tabulate_records(records: Iterable[Record], problem: Problem) -> Rows:
     """One row for each vertex of each record."""
     axes, found = coordinate_names(problem), list(records)
-    keys = list(dict.fromkeys(key for record in found for key in record.properties))
+    if not has_coordinates(problem):
+        found = [_name_site(problem, record) for record in found]
+    keys = list(dict.fromkeys(key for record in found for key in record.properties if key not in axes))
     cells = (
         [record.role, *place, *map(record.properties.get, keys)]
         for record in found
         for place in ([[None] * len(axes)] if record.vertices is None else record.vertices.tolist())
     )
     return Rows(["role", *axes, *keys], cells)
+
+
+def _name_site(problem: Problem, record: Record) -> Record:
+    """Without coordinates a site is only its number in the table of distances, so its record gets its name too."""
+    if record.vertices is None:
+        return record
+    named = {"name": name_candidate(problem, record.vertices[0]) or None, **record.properties}
+    return record._replace(vertices=record.vertices.astype(int), properties=named)

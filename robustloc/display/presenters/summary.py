@@ -10,6 +10,7 @@ from robustloc.analyses.results import Interval, Result
 from robustloc.arrays import Array
 from robustloc.display.money import cost_unit, format_money
 from robustloc.display.wording import amount, distance_unit, nearest, place
+from robustloc.geometry.regions import Sites
 from robustloc.model.problem import Problem, matrix_of, scenarios_of
 
 Facts = list[tuple[str, str]]
@@ -53,8 +54,10 @@ def about(problem: Problem) -> str:
     if matrix_of(problem):
         where = f"a table of distances{f' in {unit}' if (unit := distance_unit(problem)) else ''}"
     where += f", times {amount(problem.detour)}" * (problem.detour != 1)
-    confined = bool(problem.region) and not matrix_of(problem)
-    text = f"{m:,} demand point{'s' * (m > 1)}, {where}{', within a region' * confined}"
+    if problem.region and not matrix_of(problem):
+        listed = any(isinstance(part, Sites) for part in problem.region)
+        where += ", among candidates" if listed else ", within a region"
+    text = f"{m:,} demand point{'s' * (m > 1)}, {where}"
     if scenarios := scenarios_of(problem):
         period = name_period(problem)
         text += f"; {len(scenarios):,} {period}{'s' * (len(scenarios) > 1)}"

@@ -14,7 +14,7 @@ from robustloc.display.presenters.base import Presenter
 from robustloc.display.presenters.drawing import LABELS, Bars, Basis, Mark, Overlay, Panel, mark
 from robustloc.display.presenters.kinds.recommendation import RECOMMENDED, describe_advice, mark_advice, record_advice
 from robustloc.display.presenters.kinds.regret import DRIVERS, describe_drivers
-from robustloc.display.presenters.past import chart_replays, describe_changes, describe_year
+from robustloc.display.presenters.past import chart_replays, describe_changes, describe_year, excuse_hindsight
 from robustloc.display.presenters.records import Record, costs, fields
 from robustloc.display.presenters.summary import NO_UNCERTAINTY, PROOF, Facts, Part, Summary, Table, name_period
 from robustloc.display.wording import amount, digits_to_tell, nearest, percent, place
@@ -68,7 +68,8 @@ class ComparisonPresenter(Presenter[Comparison]):
         parts: list[Part] = [describe_advice(problem, result.recommended) if result.recommended else []]
         if past := self.findings.past:
             yearly = describe_year(problem, past.replays[0].costs.mean(), "at the recommended site")
-            parts += [self._tabulate_past(past), [*yearly, *describe_changes(problem, past)], self.places(), _RANGES]
+            remarks = [*yearly, *excuse_hindsight(past), *describe_changes(problem, past)]
+            parts += [self._tabulate_past(past), remarks, self.places(), _RANGES]
         else:
             parts.append(self.places())
             facts[:0] = describe_year(
