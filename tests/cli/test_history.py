@@ -48,7 +48,7 @@ def test_the_report_follows_the_advice_and_costs_networks_by_the_mean(run):
     write_orders(lambda month, shop: 100 * (month % 4 == shop) + (shop == 1))
     reason = json.loads(run(f"compare {HISTORY} --json").stdout)["recommended"]["reason"]
     assert "lon 6.00000" in run(f"report {HISTORY}").stdout and reason in Path("report.html").read_text("utf-8")
-    assert "recommends 1 facility" in run(f"report {HISTORY} --count 1-4 --fixed-cost 5000").stdout
+    assert "Open 1 facility" in run(f"report {HISTORY} --count 1-4 --fixed-cost 5000").stdout
     assert "4 facilities" in run(f"locate {HISTORY} --count 1-4 --fixed-cost 5000").stdout
 
 
@@ -77,7 +77,7 @@ def test_each_result_has_a_summary_files_and_a_picture(run, call):
     features = json.loads(Path("out.geojson").read_text())["features"]
     assert len(features) == len(Path("out.csv").read_text().splitlines()) - 1 > 0
     assert json.loads(Path("out.json").read_text())["kind"] == presenter.kind and "month" in str(presenter.summary())
-    assert b"Cost per month" in draw_picture(presenter, None, ".svg")
+    assert b"Cost (per month)" in draw_picture(presenter, None, ".svg")
 
 
 @pytest.mark.parametrize(
