@@ -67,6 +67,12 @@ def test_a_line_shows_both_costs_and_both_sets():
     assert (drawn(ax, "efficient").get_xdata().tolist(), drawn(ax, "weak").get_xdata().tolist()) == ([4, 5], [4, 8])
 
 
+def test_a_replay_on_a_line_marks_each_scenarios_best_site():
+    problem = rl.Problem([0, 5, 9], scenarios=[[5, 1, 1], [1, 1, 5]])
+    ax = rl.plot_map(problem, rl.replay(problem, [5]))
+    assert drawn(ax, "hindsight").get_xdata() == pytest.approx([0, 0, 9, 9])
+
+
 def test_maximin_arrows_end_at_the_scenario():
     problem = support.made_up(1, 5)
     found = rl.maximin(problem)

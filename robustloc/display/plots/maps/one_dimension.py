@@ -56,7 +56,8 @@ class LineMap:
         ax.axhline(0, color=style.GREY, lw=0.6)
         for mark in self._scene.overlay.marks:
             curves = {"best_case": slice(0, 1), "minimax": slice(1, 2)}.get(mark.kind, slice(2))
-            style.draw_symbol(ax, mark.kind, np.array([spot for _, spot in self.locate(mark.x)])[curves], mark.label)
+            spots = [spot for site in np.atleast_2d(mark.x) for _, spot in self.locate(site)[curves]]
+            style.draw_symbol(ax, mark.kind, np.array(spots), mark.label)
         style.label_axis(ax.yaxis, label_cost(self._scene.problem), 7)
         ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= ax.get_ylim()[1]])
 
