@@ -101,17 +101,19 @@ def test_every_field_of_a_result_is_in_its_docstring(name):
     assert not [field for field in own if field[0] != "_" and not re.search(rf"\b{field}\b", item.__doc__)]
 
 
-def test_a_small_solve_does_not_load_cvxpy():
+def test_a_small_solve_loads_neither_cvxpy_nor_numba():
     code = (
         "import sys, robustloc as rl; rl.compare(rl.Problem([[0, 0], [4, 1], [2, 5]], radius=1)); print(*sys.modules)"
     )
-    assert (
-        "cvxpy" not in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert not re.search(
+        "cvxpy|numba", subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     )
 
 
 def test_the_wheel_holds_the_whole_package_and_nothing_else(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     names = {name for name in zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist() if ".dist-info/" not in name}
-    own = [path for path in (ROOT / "robustloc").rglob("*.*") if path.suffix != ".pyc" and path.name[0] != "."]
+    own = [
+        path for path in (ROOT / "robustloc").rglob("*.*") if path.parent.name != "__pycache__" and path.name[0] != "."
+    ]
     assert names == {path.relative_to(ROOT).as_posix() for path in own}

@@ -197,3 +197,26 @@ def test_a_box_hands_its_parts_the_least_of_its_interpolated_bounds(n):
     assert inherited == pytest.approx(
         np.einsum("kpc,kc->kp", weights, corners)[parents].min(axis=1, where=held, initial=np.inf)
     )
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_the_compiled_loop_agrees_with_the_arrays(n):
+    """Enough customers to fill several chunks, on whose rims and centres some of the sites lie."""
+    problem, random = support.made_up(n, 1100, n), np.random.default_rng(0)
+    x, on_rims = np.full(n, 0.5), problem.points[:5] + problem.radius[:5, None] * np.eye(n)[0]
+    sites = np.vstack([random.uniform(-12, 12, (20, n)), problem.points[:3], on_rims, x])
+    sizes = np.geomspace(1e-3, 5, len(sites))[:, None] * [1, 0.8]
+    plain, compiled = (kind(space_of(problem), x, 1e-10, False) for kind in (gains.Round, gains.CompiledRound))
+    expected, found = (each._solve_corners(sites, sizes, 1e-10, np.inf) for each in (plain, compiled))
+    for field in ("gain", "bulge", "own_bulge"):
+        assert getattr(found, field) == pytest.approx(getattr(expected, field), rel=1e-7, abs=1e-5)
+    for precision in (0.1, 1e-3):
+        coarse = compiled._solve_corners(sites, sizes, precision, np.inf)
+        assert (np.abs(coarse.gain - expected.gain) <= coarse.error + 1e-5).all()
+
+
+def test_upper_bounds_of_the_compiled_loop_hold(monkeypatch):
+    monkeypatch.setattr(gains, "FEWEST_CUSTOMERS", 1)
+    check(support.made_up(2, 4), [-1.5, -0.5], 30)
+    for radius in (0.01, 2):
+        check(rl.Problem([[0, 0]], weight_low=0.1, weight_high=1, radius=radius), [9, 1], 100, 6)

@@ -10,7 +10,8 @@ bounds on the g_i give a convex upper bound on G, which is highest at a corner o
     base.py     what every kind of ball provides
     fixed.py    no ball: the places are certain
     round.py    Euclidean and geodesic balls, with triangles.py and rims.py for one customer's worst place
-    blocks.py   the same for many customers
+    compiled.py the same for many customers in flat space, with kernel.py
+    blocks.py   the same for many customers on the globe
     faceted.py  balls of polyhedral norms
     curved.py   balls of other norms, such as ℓp
 """
@@ -19,6 +20,7 @@ from __future__ import annotations
 
 from robustloc.analyses.regret.gains.base import Gains
 from robustloc.analyses.regret.gains.blocks import BLOCK_SIZE, RoundBlocks
+from robustloc.analyses.regret.gains.compiled import FEWEST_CUSTOMERS, CompiledRound
 from robustloc.analyses.regret.gains.curved import Curved
 from robustloc.analyses.regret.gains.faceted import Faceted
 from robustloc.analyses.regret.gains.fixed import Fixed
@@ -34,6 +36,8 @@ def choose_class(space: Space) -> type[Gains]:
     norm, n = space.surface.norm, space.surface.n
     if not space.demand.radius_costs[1]:
         return Fixed
+    if norm.euclidean and not space.surface.curved and len(space.places) >= FEWEST_CUSTOMERS:
+        return CompiledRound
     if norm.euclidean:
         return Round if len(space.places) <= BLOCK_SIZE else RoundBlocks
     if n > _MOST_DIMENSIONS:

@@ -1,4 +1,4 @@
-"""Many round balls, a block of customers at a time, so that the work on each block stays in the processor's cache.
+"""Many geodesic balls, a block of customers at a time, so that the work on each block stays in the processor's cache.
 
 G is a sum over the customers, so its values and its upper bounds are the sums of those of the blocks.
 """

@@ -64,6 +64,8 @@ _UNKNOWN = np.full(len(Corners._fields), -1.0)
 
 class Round(Gains):
     work = 2.0
+    pairs_at_once = 2 * BLOCK
+    """So many pairs of a corner and a customer are solved together."""
 
     @property
     def _sphere(self) -> float:
@@ -175,16 +177,19 @@ class Round(Gains):
         found = np.array([self._corners.get(key, _UNKNOWN) for key in keys])
         fits = (sizes <= found[:, :2]).all(axis=1) & (found[:, 0] <= _STALE * sizes[:, 0])
         if len(new := np.flatnonzero(~fits)):
-            step = max(1, 2 * BLOCK // len(self.own))
+            step = max(1, self.pairs_at_once // len(self.own))
             for rows in (new[start : start + step] for start in range(0, len(new), step)):
-                found[rows] = np.column_stack(self._solve_corners(sites[rows], sizes[rows, 0], sizes[rows, 1], slack))
+                least = sizes[rows, 0].min()
+                precision = max(self.precision, _COARSE_SHARE * min(least, least**2 / self.length))
+                found[rows] = np.column_stack(self._solve_corners(sites[rows], sizes[rows], precision, slack))
             if len(self._corners) > _MOST_CORNERS:
                 self._corners.clear()
             self._corners.update((keys[row], found[row]) for row in new)
         return Corners(*found.T)
 
-    def _solve_corners(self, sites: Array, radius: Array, width: Array, slack: float) -> Corners:
-        precision = max(self.precision, _COARSE_SHARE * min(radius.min(), radius.min() ** 2 / self.length))
+    def _solve_corners(self, sites: Array, sizes: Array, precision: float, slack: float) -> Corners:
+        """`sizes` has the radius and the width of the largest cell at each site."""
+        radius, width = sizes.T
         g, error, distance = probe = self.probe(sites, precision)
         # Every point of a cell is within twice its radius of each corner, so any corner shows how far the rim is.
         size = radius[:, None]
