@@ -250,3 +250,12 @@ def test_lp_distances_compile_to_one_cone_for_each_coordinate():
     model = rl.formulate(support.made_up(0, m=12, norm="l1.5"))
     data = cp.Problem(cp.Minimize(model.best_case + model.worst_case)).get_problem_data("CLARABEL")[0]
     assert len(data["dims"].p3d) == 24
+
+
+@pytest.mark.parametrize("region", [(), rl.Ball([0, 0], 3e6)])
+def test_a_site_in_metres_across_a_continent(region):
+    random = np.random.default_rng(0)
+    problem = rl.Problem(random.uniform(0, 1e7, (20, 2)), random.random(20), radius=2e5, region=region)
+    model = rl.formulate(problem)
+    found = model.solve(constraints=[model.x[0] <= 2e7])
+    assert found.value == pytest.approx(rl.minimax(problem).value, rel=1e-7)

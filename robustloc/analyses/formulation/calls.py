@@ -12,7 +12,13 @@ from numpy.typing import ArrayLike
 from robustloc.analyses.controls import require_convex, validate_controls, warn_unless_proven
 from robustloc.analyses.criteria.result import Solution
 from robustloc.analyses.criteria.solve import SITE_TOL, solve_criterion
-from robustloc.analyses.formulation.extension import Extension, build_extension, parse_constraints, parse_cost
+from robustloc.analyses.formulation.extension import (
+    Extension,
+    build_extension,
+    is_free_variable,
+    parse_constraints,
+    parse_cost,
+)
 from robustloc.analyses.formulation.places import parse_places
 from robustloc.analyses.formulation.solve import solve_extension, trace_extension
 from robustloc.analyses.frontier.calls import frontier
@@ -176,7 +182,8 @@ class Formulation:
 
     def _extend(self, cost: tuple[Any, Any], constraints: list[Constraint]) -> Extension:
         size = self._unit * float(space_of(self._problem).demand.high.mean())
-        return build_extension(self.x, (self.best_case + cost[0], self.worst_case + cost[1]), constraints, size)
+        costs = self.best_case + cost[0], self.worst_case + cost[1]
+        return build_extension(self.x, costs, constraints, size, self._unit)
 
 
 def formulate(
@@ -216,7 +223,7 @@ def formulate(
         )
     instance, criterion = space.instance, parse_worst_case(budget, over)
     site = cp.Variable(instance.n, name="x") if x is None else _validate_site(x, instance.n)
-    free = isinstance(site, cp.Variable) and all(value is None or value is False for value in site.attributes.values())
+    free = is_free_variable(site)
     unit = choose_frame(instance).distance
     sets = parse_places(places, instance, unit)
     if sets and budget is not None:

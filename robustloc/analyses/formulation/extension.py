@@ -21,14 +21,15 @@ _DCP = "by CVXPY's rules (DCP), so no solver can be trusted to find its minimum;
 class Extension:
     """Minimise the two `costs`, the best and the worst case, subject to the `constraints`. `x` is the site.
 
-    `size` is a typical cost of one customer. Solvers see the costs in that unit. `given` are the constraints as
-    the user wrote them, with their parameters.
+    `size` is a typical cost of one customer, and `length` a typical distance. Solvers see the costs and the site in
+    those units. `given` are the constraints as the user wrote them, with their parameters.
     """
 
     x: Expression
     costs: tuple[Expression, Expression]
     constraints: list[Constraint]
     size: float
+    length: float
     given: list[Constraint]
 
     def list_variables(self) -> list[Variable]:
@@ -38,6 +39,13 @@ class Extension:
     def evaluate(self) -> tuple[Array, Array]:
         """The site and its two costs, at the values that the variables hold."""
         return np.array(self.x.value, dtype=float), np.array([np.asarray(cost.value).item() for cost in self.costs])
+
+
+def is_free_variable(x: Expression) -> bool:
+    """Whether x is a variable with no attribute, such as being integer or bounded."""
+    import cvxpy as cp
+
+    return isinstance(x, cp.Variable) and all(value is None or value is False for value in x.attributes.values())
 
 
 def parse_cost(cost: Any) -> tuple[Any, Any]:
@@ -71,7 +79,7 @@ def parse_constraints(constraints: Any) -> list[Constraint]:
 
 
 def build_extension(
-    x: Expression, costs: tuple[Expression, Expression], constraints: list[Constraint], size: float
+    x: Expression, costs: tuple[Expression, Expression], constraints: list[Constraint], size: float, length: float
 ) -> Extension:
     """Parameters become constants. A weight times a parameter would otherwise make CVXPY compile each sum anew."""
     import cvxpy as cp
@@ -89,4 +97,4 @@ def build_extension(
         if not constraint.is_dcp():
             words = str(constraint)
             raise InputError(f"the constraint {words if len(words) < 80 else words[:80] + '…'} is not convex {_DCP}")
-    return Extension(x, (best, worst), fixed, size, constraints)
+    return Extension(x, (best, worst), fixed, size, length, constraints)

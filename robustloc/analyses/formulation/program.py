@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.analyses.formulation.extension import Extension
+from robustloc.analyses.formulation.extension import Extension, is_free_variable
 from robustloc.analyses.results import Status
 from robustloc.arrays import Array
 from robustloc.errors import InputError, SolverError
@@ -52,10 +52,16 @@ class Program:
         self._variables = extension.list_variables()
         self._values: dict[Outcome, list[Array]] = {}
         self._weights = cp.Parameter(nonneg=True), cp.Parameter(nonneg=True)
-        terms = [weight * (cost / extension.size) for weight, cost in zip(self._weights, extension.costs, strict=True)]
-        self._program = cp.Problem(cp.Minimize(terms[0] + terms[1]), extension.constraints)
+        # With a site in metres across a continent, a solver would stop far from the optimum and call it solved.
+        self._site = extension.length * cp.Variable(extension.x.shape) if is_free_variable(extension.x) else None
+        swap = {} if self._site is None else {id(extension.x): self._site}
+        costs, constraints = (
+            [part.tree_copy(swap) for part in own] for own in (extension.costs, extension.constraints)
+        )
+        terms = [weight * (cost / extension.size) for weight, cost in zip(self._weights, costs, strict=True)]
+        self._program = cp.Problem(cp.Minimize(terms[0] + terms[1]), constraints)
         if mix is not None and not mix.all():
-            smaller = cp.Problem(cp.Minimize(terms[int(mix.argmax())]), extension.constraints)
+            smaller = cp.Problem(cp.Minimize(terms[int(mix.argmax())]), constraints)
             self._program = smaller if len(smaller.variables()) == len(self._program.variables()) else self._program
         if len(self._program.variables()) < len(self._variables):
             raise InputError("no cost or constraint depends on the site, so any site will do")
@@ -95,9 +101,8 @@ class Program:
 
     def publish_duals(self, *, known: bool) -> None:
         """Gives the user's constraints the last solve's multipliers in units of cost, or else takes them away."""
-        extension = self._extension
-        scaled = [[dual.value for dual in constraint.dual_variables] for constraint in extension.constraints]
-        for constraint, values in zip(extension.given, scaled, strict=True):
+        scaled = [[dual.value for dual in constraint.dual_variables] for constraint in self._program.constraints]
+        for constraint, values in zip(self._extension.given, scaled, strict=True):
             for dual, value in zip(constraint.dual_variables, values, strict=True):
                 dual.save_value(self._unit * value if known and value is not None else None)
 
@@ -144,6 +149,7 @@ class Program:
                 failure = error
                 continue
             _refuse_without_optimum(status, float(mix[0]), self.solver)
+            self._publish_site()
             if status == "optimal":
                 return True
             if rough is None and status in backends.WITH_POINT and self._is_feasible():
@@ -152,7 +158,13 @@ class Program:
             raise failure
         solution, self._unit = rough
         self._program.unpack(solution)
+        self._publish_site()
         return False
+
+    def _publish_site(self) -> None:
+        """Gives the user's variable for the site the value of its scaled stand-in."""
+        if self._site is not None:
+            self._extension.x.save_value(self._site.value)
 
     def _is_feasible(self) -> bool:
         """Whether the variables' values meet their own attributes, such as being integer, and every constraint."""
