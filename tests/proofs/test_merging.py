@@ -12,6 +12,7 @@ from robustloc.analyses.network.assignment import Placement
 from robustloc.analyses.network.branching import BoxConstraints
 from robustloc.analyses.network.costs import ServiceCosts
 from robustloc.analyses.network.merging import Groups
+from robustloc.geometry.geodesy import quick
 from robustloc.model.criteria import build_mix
 from robustloc.model.problem import space_of
 from robustloc.solvers.context import Context
@@ -65,7 +66,8 @@ def test_the_screen_is_exact_for_two_customers_in_line_with_the_site():
 def test_the_screen_allows_for_members_who_are_nearer_than_their_centre_across_the_globe():
     problem, site = rl.Problem.from_lonlat([0, 0], [-10, 10]), np.array([[150.0, 0]])
     relaxation = pay_up_to(problem, 18_500)
-    screen = Groups.build(relaxation.costs, 1).bound_profits(relaxation)
+    groups = Groups.build(relaxation.costs, 1)
+    screen = replace(groups, merged=replace(groups.merged, places=np.zeros((1, 2)))).bound_profits(relaxation)
     assert measure_profits(screen, site) >= (18_500 - brute.distances(problem, site)).sum()
 
 
@@ -157,3 +159,23 @@ def test_many_customers_at_a_few_places(count):
     found = rl.locate(rl.Problem(np.repeat(towns, 1300, axis=0)), count)
     assert found.status == "optimal"
     assert found.value == pytest.approx(1300 * rl.locate(rl.Problem(towns), count).value, rel=1e-6)
+
+
+def test_a_merged_problem_that_costs_more_than_the_true_one_does_not_lend_its_bound(monkeypatch):
+    """Each pair of customers merges into one between them, where no facility may be."""
+    monkeypatch.setattr(multilevel, "TUNING", replace(multilevel.TUNING, fewest_merged=0, first_groups=(0, 8)))
+    points = np.c_[np.repeat(100.0 * np.arange(8), 2), np.tile([-1.0, 1], 8)]
+    costs = ServiceCosts.build(space_of(rl.Problem(points, region=rl.Sites(points))), build_mix(0))
+    top = search.BranchAndPrice(costs, 14, lambda _: 0.01, "auto", np.random.default_rng(0), Context())
+    assert 3.99 <= multilevel.MultilevelSearch(top).run(points[:0])[1] <= 4 + 1e-9
+
+
+def test_the_screen_allows_for_the_error_of_quick_geodesics(monkeypatch):
+    offsets = quick.offsets
+    monkeypatch.setattr(quick, "offsets", lambda *arguments: 0.9 * offsets(*arguments))
+    monkeypatch.setattr(quick, "DIRECTION_ERROR", 0.12)
+    problem, site = rl.Problem.from_lonlat([-1, 1], [0, 0]), np.array([[5.0, 0]])
+    relaxation = pay_up_to(problem, 500)
+    groups = Groups.build(relaxation.costs, 1)
+    screen = replace(groups, merged=replace(groups.merged, places=np.zeros((1, 2)))).bound_profits(relaxation)
+    assert measure_profits(screen, site) >= 500 - brute.distances(problem, site).min()

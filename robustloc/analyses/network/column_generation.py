@@ -78,6 +78,7 @@ class Node:
     pool: ColumnPool
     bound: float = 0.0
     level: float = TUNING.first_level  # How strongly the master problem is smoothed.
+    proof: Relaxation | None = None  # The multipliers that proved the bound, which may be those of an ancestor.
     rounds: int = 0
     converged: bool = False  # Whether more rounds are unlikely to raise the bound.
     _estimate: float = -np.inf  # What the best multipliers so far would prove if no column were missing.
@@ -91,7 +92,11 @@ class Node:
         cases = relaxation.boxes.branch(relaxation.costs.surface, pool.sites[: len(pool.shares)], pool.shares)
         extended, level = np.append(relaxation.box_multipliers, 0.0), TUNING.highest_level * (1 - self.bound / value)
         children = (replace(relaxation, boxes=case, box_multipliers=extended) for case in cases)
-        return [Node(child, pool, self.bound, level, _seconds=self._seconds) for child in children]
+        return [Node(child, pool, self.bound, level, self.proof, _seconds=self._seconds) for child in children]
+
+    def restart(self, relaxation: Relaxation, bound: float = 0.0) -> Node:
+        """A root for other customers at nearly the same places. It keeps the columns, the smoothing and the trust."""
+        return Node(relaxation, self.pool, bound, self.level, _trust=self._trust)
 
     def run_round(self, value: float, aim: float, random: np.random.Generator, context: Context) -> None:
         """Prices columns and solves the master problem. `value` is the incumbent's, and `aim` the gap that would do."""
@@ -108,7 +113,8 @@ class Node:
         due = not self.rounds % TUNING.proof_period or context.left < 3 * self._seconds
         if (stalled or due or gap <= aim * (1 - 2 * TUNING.proof_slack)) and not context.expired:
             bound, found = prove_bound(relaxation, priced[0].max(), TUNING.proof_slack * max(gap, 2 * aim), context)
-            self.bound = max(self.bound, bound)
+            if bound > self.bound:
+                self.bound, self.proof = bound, relaxation
             self.converged = stalled and value - bound <= (1 + 3 * TUNING.proof_slack) * max(gap, aim)
             found = better if len(better := relaxation.raise_profits(found, context)) else found
             fresh, priced = np.vstack([fresh, found]), np.hstack([priced, relaxation.price_sites(found, context)])

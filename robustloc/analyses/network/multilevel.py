@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from robustloc.analyses.network.assignment import Placement
-from robustloc.analyses.network.column_generation import ColumnPool, Node, count_active_columns
+from robustloc.analyses.network.column_generation import Node
 from robustloc.analyses.network.lagrangian import Relaxation, prove_bound
 from robustloc.analyses.network.local_search import alternate
 from robustloc.analyses.network.merging import Groups
@@ -30,7 +30,7 @@ class MultilevelSearch:
     whole: BranchAndPrice
     _bound: float = 0.0
     _relaxation: Relaxation | None = None  # The last level's multipliers, shared out among all customers.
-    _columns: Array = field(init=False)
+    _root: Node = field(init=False)  # The last level's root.
     _error: float = field(init=False)  # About the share of the cost that the last level lost by merging.
 
     def run(self, start: Array) -> tuple[Placement, float]:
@@ -46,13 +46,9 @@ class MultilevelSearch:
             size, start = size * TUNING.refinement, whole.incumbent.sites
         if not self._relaxation:
             return whole.run(start)
-        root = self._make_root(self._relaxation, self._bound)
+        root = self._root.restart(self._relaxation, self._bound)
         whole.raise_bound(root)
         return whole.finish(min(leaf.bound for leaf in whole.explore_tree(root)))
-
-    def _make_root(self, relaxation: Relaxation, bound: float) -> Node:
-        columns = np.vstack([self.whole.incumbent.sites, self._columns[: 2 * count_active_columns(relaxation)]])
-        return Node(relaxation, ColumnPool(columns), bound, TUNING.warm_level * self._error)
 
     def _solve_level(self, groups: Groups, start: Array, error: float) -> None:
         """Proves what the merged problem's root allows. If that root leaves a gap, the same goes for its branches."""
@@ -65,7 +61,7 @@ class MultilevelSearch:
         root: Node | None
         if self._relaxation:
             search.offer(Placement(groups.merged, start))
-            root = self._make_root(groups.merge_multipliers(self._relaxation), 0.0)
+            root = self._root.restart(groups.merge_multipliers(self._relaxation))
         else:
             root = search.start_root(start)
         if root:
@@ -74,8 +70,8 @@ class MultilevelSearch:
         whole.offer(placement)
         if not root or quiet.expired:
             return
-        hasty, self._relaxation = not self._relaxation, groups.split_multipliers(root.relaxation, placement)
-        self._columns, self._error = root.pool.sites, error
+        hasty, self._relaxation = not self._relaxation, groups.split_multipliers(root.proof or root.relaxation, placement)
+        self._root, self._error = root, error
         self._prove_leaves(groups, [root], placement, hasty)
         fine_enough = error * placement.value < whole.allowed_gap(placement.value)
         if fine_enough and not (whole.is_done(self._bound) or search.is_done(root.bound)):
@@ -94,10 +90,12 @@ class MultilevelSearch:
         for leaf in sorted(leaves, key=lambda leaf: leaf.bound):
             if context.expired or least <= self._bound:
                 return
-            relaxation = groups.split_multipliers(leaf.relaxation, placement)
+            relaxation = groups.split_multipliers(leaf.proof or leaf.relaxation, placement)
             screen = self._screen and self._screen.bound_profits(relaxation)
             sites = np.vstack([placement.sites, leaf.pool.select_most_used(2 * whole.count)])
             known = (screen if screen and hasty else relaxation).price_sites(sites, context)[0].max()
+            if relaxation.compute_bound(known) <= self._bound:
+                return
             # No profit below `enough` matters: the bound would meet the tolerance, or be above another leaf's.
             aim = min(whole.incumbent.value - 0.99 * allowed, least)
             slack = max(

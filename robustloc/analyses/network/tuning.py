@@ -29,7 +29,6 @@ class Tuning:
     merging_error: float = 0.3  # Merging changes the cost by about this share, over the groups for each facility.
     merged_gap: float = 0.4  # A level is solved to that error, or to this share of the allowed gap if that is more.
     merged_time: float = 0.5  # It gets this share of the time that is left.
-    warm_level: float = 0.1  # Its smoothing starts at this share of the error of the level before.
     polish_time: float = 0.2  # Its sites are moved for all customers in this share of the time,
     polish_tol: float = 0.1  # until a turn saves less than this share of its error.
     level_slack: tuple[float, float] = (0.1, 0.25)
