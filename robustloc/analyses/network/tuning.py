@@ -27,12 +27,13 @@ class Tuning:
     first_groups: tuple[int, int] = (25, 250)  # The first level has so many groups,
     refinement: int = 4  # and each further level so many times more.
     merging_error: float = 0.3  # Merging changes the cost by about this share, over the groups for each facility.
-    merged_gap: float = 0.4  # A level is solved to that error, or to this share of the allowed gap if that is more.
-    merged_time: float = 0.5  # It gets this share of the time that is left.
+    error_gap: float = 0.3  # The first level is solved to that error, and each other to this share of it,
+    merged_gap: float = 0.4  # or to this share of the allowed gap if that is more.
+    merged_time: float = 0.5  # A level's search gets this share of the time that is left.
     polish_time: float = 0.2  # Its sites are moved for all customers in this share of the time,
     polish_tol: float = 0.1  # until a turn saves less than this share of its error.
-    level_slack: tuple[float, float] = (0.1, 0.25)
-    """Its proof may give up this share of the allowed gap, or that share of the distance from the bound it aims at."""
+    level_slack: float = 0.25  # Its proof may give up this share of the way to the bound that would do,
+    least_slack: float = 0.1  # and at least this share of the allowed gap.
     screen_groups: tuple[int, int] = (200, 2000)  # Proofs are screened by so many groups,
     screened_members: int = 12  # or by fewer, so that they have so many members on average.
 
