@@ -9,7 +9,7 @@ all the space within reach is searched.
 from __future__ import annotations
 
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,22 +18,30 @@ from robustloc.geometry.cells import Boxes
 from robustloc.model.spaces import Globe, Matrix, Plane, Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends
-from robustloc.solvers.convex.dispatch import WORTH_A_FALLBACK, PlaneMinimiser
+from robustloc.solvers.convex.dispatch import PlaneMinimiser
 from robustloc.solvers.convex.geodesic import GlobeDescent
 from robustloc.solvers.convex.task import Start
+from robustloc.solvers.convex.tuning import TUNING as CONVEX_TUNING
 from robustloc.solvers.outcome import Outcome
 from robustloc.solvers.spatial.engine import Search
 from robustloc.solvers.spatial.least_cost import LeastCost
 
 SEARCH = "search"
 """How results name the branch and bound."""
-_FINEST_SEARCH = 1e-11
-"""A finer gap would be lost in the rounding of the cells' corners."""
-_POLISH_STEPS = 8
-"""Splits of the best piece of a rim, once the cost is proven. Each fixes the site eight times more finely."""
-_FIRST_BOXES = 64
-_WARM_RADIUS = 1e-4
-"""The first trust radius beside a known site, as a share of the data's extent."""
+
+
+@dataclass(frozen=True)
+class MinimiserTuning:
+    finest_gap: float = 1e-11
+    """A search is never asked for a finer gap, which would be lost in the rounding of the cells' corners."""
+    polish_steps: int = 8
+    """Once the cost is proven, the best piece of a rim is split this often. Each split fixes the site 8 times finer."""
+    first_boxes: int = 64
+    warm_radius: float = 1e-4
+    """Beside a known site, the first trust radius is this share of the data's extent."""
+
+
+_TUNING = MinimiserTuning()
 
 
 class Minimiser:
@@ -73,7 +81,7 @@ class Minimiser:
             found = self._search_candidates(mix)
         else:
             found, convex = self._solve_relaxation(mix, tol if region.convex else tol / 2, between, polish)
-            stalled = space.surface.curved and self._finish and not found.meets(max(tol, WORTH_A_FALLBACK))
+            stalled = space.surface.curved and self._finish and not found.meets(max(tol, CONVEX_TUNING.fallback_gap))
             allowed = region.convex or region.holds(found.x[None], region.obstacles)[0]
             if not allowed or not convex or (stalled and not self.context.expired):
                 found = self._search_region(found, tol, bool(allowed), convex and not stalled, polish)
@@ -90,7 +98,9 @@ class Minimiser:
         start = None
         if between:
             x, y = map(space.inward, between)
-            start = Start((x + y) / 2, float(np.abs(x - y).max()) / 4 or _WARM_RADIUS * self._inner.instance.extent)
+            start = Start(
+                (x + y) / 2, float(np.abs(x - y).max()) / 4 or _TUNING.warm_radius * self._inner.instance.extent
+            )
         return self._inner.minimise(mix, tol, start, polish=polish), True
 
     @staticmethod
@@ -114,12 +124,12 @@ class Minimiser:
         self.context = self.context.with_default_limit()
         nearby, held = (free.x[None], [True]) if allowed else region.nearest(free.x[None])
         first = nearby[0] if held[0] else region.anchor
-        goal = LeastCost(space, self._evaluate(mix, first), max(tol / 2, _FINEST_SEARCH))
+        goal = LeastCost(space, self._evaluate(mix, first), max(tol / 2, _TUNING.finest_gap))
         bound = Search(goal, region, self.context).run(region.rims(every=not convex), self._search_steps).bound
         reach = space.demand.reach(mix, max(goal.value, free.value))
         if not (convex and space.convex_near(free.x, reach)):
             self.convex = self.convex and convex
-            boxes = Boxes.around(space.surface, free.x, reach).split_roots(_FIRST_BOXES)
+            boxes = Boxes.around(space.surface, free.x, reach).split_roots(_TUNING.first_boxes)
             bound = Search(goal, region, self.context).run([boxes], self._search_steps).bound
         elif bound <= free.value:  # then the way to the forbidden site may rise, and only its own bound holds
             bound = free.bound
@@ -135,7 +145,7 @@ class Minimiser:
             around.roots = key[None].copy()
             around.roots[0, -2:] = np.clip(key[-2:] + np.ptp(key[-2:]) * np.array([-2, 2]), 0, 1)
             if np.ptp(key[-2:]) < 1:
-                Search(exact, self.space.region, self.context).run([around], _POLISH_STEPS)
+                Search(exact, self.space.region, self.context).run([around], _TUNING.polish_steps)
             return exact.incumbent
         x = self._solve_relaxation(goal.incumbent.mix, goal.tol, (goal.incumbent.x,) * 2, polish=True)[0].x
         return (

@@ -7,6 +7,7 @@ import robustloc as rl
 from robustloc.analyses.regret import gains
 from robustloc.analyses.regret.adversary import Adversary
 from robustloc.analyses.regret.gains import curved, rims
+from robustloc.analyses.regret.gains.tuning import GainsTuning
 from robustloc.analyses.regret.tuning import AdversaryTuning
 from robustloc.geometry.cells import Boxes
 from robustloc.model.problem import space_of
@@ -132,7 +133,7 @@ def test_bounds_that_are_levelled_across_a_ridge_still_hold(norm, radius):
 
 @pytest.mark.parametrize("n", [2, 3])
 def test_rims_that_there_is_no_time_to_search_keep_valid_bounds(n, monkeypatch):
-    monkeypatch.setattr(curved, "_PAIRS_AT_ONCE", 4)
+    monkeypatch.setattr(curved, "TUNING", GainsTuning(pairs_at_once=4))
     space, x = space_of(problem := support.made_up(n, 2, n, "l1.5")), np.full(n, 9.0)
     weights, sites = inside(cells := boxes(space.surface, 20, [-9] * n, [9] * n, 0.1, 3, near=problem.points), 3)
     late, exact = (gains.Curved(space, x, 1e-4, False, Context(limit)) for limit in (0, None))
@@ -177,8 +178,8 @@ def test_each_peak_is_found_from_any_start(precision):
 def test_blocks_of_customers_add_up(monkeypatch):
     problem = support.made_up(2, 9)
     whole = rl.regret(problem, [0, 1])
-    monkeypatch.setattr(gains, "BLOCK_SIZE", 2)
-    monkeypatch.setattr(gains.blocks, "BLOCK_SIZE", 2)
+    monkeypatch.setattr(gains, "TUNING", GainsTuning(block_size=2))
+    monkeypatch.setattr(gains.blocks, "TUNING", GainsTuning(block_size=2))
     check(problem, [0, 1], 30)
     assert rl.regret(problem, [0, 1]).value == pytest.approx(whole.value, rel=2e-4)
 

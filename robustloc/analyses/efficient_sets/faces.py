@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from robustloc.analyses.efficient_sets.tuning import TUNING
 from robustloc.arrays import EPS, Array
 from robustloc.geometry import hulls
 from robustloc.geometry.cells.boxes import list_cube_corners
@@ -11,8 +12,6 @@ from robustloc.geometry.feasible import Feasible
 from robustloc.model.instance import Instance
 from robustloc.solvers.context import Context
 from robustloc.solvers.convex import passes
-
-_MOST_CUTS = 2000
 
 
 def clip_polytope(vertices: Array, excess: Array, give: float) -> Array:
@@ -103,7 +102,7 @@ class Faces:
         level = max(passes.compute_tangent(instance, mix, site)[0] for site in sites)
         vertices = clip_to_region(vertices, instance.feasible.shift_origin(x), self._measure_thinness(x) / 16)
         tied: set[bytes] = set()
-        for _ in range(_MOST_CUTS):
+        for _ in range(TUNING.most_cuts):
             untested = [vertex for vertex in vertices if vertex.tobytes() not in tied]
             if not untested:
                 return vertices

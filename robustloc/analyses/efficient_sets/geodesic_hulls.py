@@ -6,21 +6,19 @@ from collections.abc import Callable
 
 import numpy as np
 
+from robustloc.analyses.efficient_sets.tuning import TUNING
 from robustloc.arrays import Array, Mask
 from robustloc.geometry.surfaces import Surface
 from robustloc.solvers.context import Context
 
 Holds = Callable[[Array], Mask]
-_HALVINGS = 44
-"""So many bisections narrow half the globe down to a micrometre."""
-_FIRST_RAYS, _MAX_RAYS = 16, 50_000
 
 
 def find_exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Array:
     """The (k, 2) steps from `inner`, each shortened to where it leaves the set."""
     low, high = np.zeros((len(steps), 1)), np.ones((len(steps), 1))
     low[holds(surface.move_sites(inner, steps))] = 1.0
-    for _ in range(_HALVINGS):
+    for _ in range(TUNING.ray_bisections):
         inside = holds(surface.move_sites(inner, (middle := (low + high) / 2) * steps))[:, None]
         low, high = np.where(inside, middle, low), np.where(inside, high, middle)
     return low * steps
@@ -37,9 +35,9 @@ def trace_rim(
     def shoot_rays(angles: Array) -> Array:
         return find_exits(surface, holds, inner, reach * np.column_stack([np.cos(angles), np.sin(angles)]))
 
-    angles = 2 * np.pi * np.arange(_FIRST_RAYS) / _FIRST_RAYS
-    steps, errors = shoot_rays(angles), np.full(_FIRST_RAYS, np.inf)
-    while len(rows := np.flatnonzero(errors > tol)) and len(steps) < _MAX_RAYS:
+    angles = 2 * np.pi * np.arange(TUNING.first_rays) / TUNING.first_rays
+    steps, errors = shoot_rays(angles), np.full(TUNING.first_rays, np.inf)
+    while len(rows := np.flatnonzero(errors > tol)) and len(steps) < TUNING.most_rays:
         start, end = steps[rows], np.roll(steps, -1, axis=0)[rows]
         # The middle of the edge as it is drawn, which is straight in longitude and latitude.
         ends = surface.move_sites(inner, np.array([start, end]))

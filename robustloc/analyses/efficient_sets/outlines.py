@@ -5,14 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from robustloc.analyses.efficient_sets import faces
+from robustloc.analyses.efficient_sets.tuning import TUNING
 from robustloc.arrays import Array
 from robustloc.geometry import hulls
 from robustloc.geometry.cells.boxes import list_cube_corners
 from robustloc.geometry.feasible import Feasible
 from robustloc.solvers.context import Context
-
-_MOST_PLANES = 400_000
-_PAIRS_AT_ONCE = 2_000_000
 
 
 def inscribe_polytope(
@@ -61,7 +59,7 @@ def _inscribe_scaled(
         exits = share[:, None] * outer
         stretch = np.linalg.norm(outer - exits, axis=1) * (len(along) > 1)
         far = stretch > tol
-        if not far.any() or context.expired or len(planes) > _MOST_PLANES:
+        if not far.any() or context.expired or len(planes) > TUNING.most_planes:
             return origin + (inner + hulls.extreme_points(exits, thin)) @ along, float(stretch.max())
         normals = (exits[far] - shape.centres[ball[far]]) / shape.radii[ball[far], None]
         planes = np.vstack([planes, np.column_stack([normals, -(normals * exits[far]).sum(axis=1)])])
@@ -90,7 +88,7 @@ def _find_exits(targets: Array, shape: Feasible) -> tuple[Array, Array]:
     """For each ray s·target from 0: the largest s ≤ 1 that is inside all balls, and the ball that sets it."""
     shares, balls = [], []
     room = shape.radii**2 - np.square(shape.centres).sum(axis=1)
-    for part in np.array_split(targets, len(targets) * len(room) // _PAIRS_AT_ONCE + 1):
+    for part in np.array_split(targets, len(targets) * len(room) // TUNING.ray_pairs + 1):
         # ‖s·v − c‖ = R has the positive root s = (v·c + √((v·c)² + ‖v‖² (R² − ‖c‖²))) / ‖v‖².
         toward, length = part @ shape.centres.T, np.square(part).sum(axis=1, keepdims=True)
         roots = (toward + np.sqrt(toward**2 + length * room)) / length

@@ -6,7 +6,7 @@ set WE adds S^L and S^R, the minimiser sets of the best case and of the worst ca
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +15,7 @@ from robustloc.analyses.efficient_sets import geodesic_hulls
 from robustloc.analyses.efficient_sets.faces import Faces
 from robustloc.analyses.efficient_sets.outlines import enclose_balls, inscribe_polytope
 from robustloc.analyses.efficient_sets.result import Pieces
+from robustloc.analyses.efficient_sets.tuning import TUNING
 from robustloc.analyses.frontier.chords import COARSE, FINE, find_normal
 from robustloc.analyses.frontier.nonconvex import search_frontier
 from robustloc.analyses.frontier.oracle import SpaceOracle
@@ -28,20 +29,6 @@ from robustloc.model.instance import Instance
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.outcome import Outcome
-
-
-@dataclass(frozen=True)
-class SweepTuning:
-    first_tol: float = 1e-3
-    """The error of a first, rough frontier or outline. Further splits then depend on the error in the sites."""
-    few_balls: int = 20
-    """Among more balls than this, it pays to drop those that cannot bind."""
-    pairs_at_once: int = 100_000
-    max_checked_vertices: int = 50
-    """A piece with more vertices is kept without checking whether another piece holds it."""
-
-
-TUNING = SweepTuning()
 
 
 class Sweep:
@@ -154,7 +141,7 @@ class Sweep:
         def holds(sites: Array) -> Mask:
             """Once time is up, no further site is tested, and none of them counts as inside."""
             inside = np.zeros(len(sites), dtype=bool)
-            for rows in np.array_split(np.arange(len(sites)), len(sites) * len(places) // TUNING.pairs_at_once + 1):
+            for rows in np.array_split(np.arange(len(sites)), len(sites) * len(places) // TUNING.geodesic_pairs + 1):
                 if len(rows) and not self._context.expired:
                     inside[rows] = (radii >= np.hypot(*surface.steps(sites[rows, None], places[None]).T).T).all(axis=1)
             return inside & region.holds(sites)

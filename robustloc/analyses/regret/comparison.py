@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from robustloc.analyses.controls import combine_statuses, decide_status
+from robustloc.analyses.criteria.solve import SITE_TOL
 from robustloc.analyses.regret.result import Comparison, Row
 from robustloc.analyses.regret.solve import REGRET_TOL, solve_least_regret, solve_regret
+from robustloc.analyses.regret.tuning import ComparisonTuning
 from robustloc.arrays import Array
 from robustloc.model.criteria import NOMINAL, WORST, build_mix
 from robustloc.model.problem import Problem, nominal_cost, space_of
@@ -17,13 +19,7 @@ from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.minimiser import Minimiser
 from robustloc.solvers.outcome import Outcome
 
-_SITE_TOL = 1e-8
-_SITES_TIME = 0.5
-"""The sites of the other criteria may take this share of the time, so that some is left for their regrets."""
-_LEAST_REGRET_TIME = 0.55
-"""The share of the remaining time that is kept for the least regret. It also gets what the other sites leave."""
-_TIE_BREAK = 1e-7
-"""The share of one cost that picks among sites that tie in the other."""
+_TUNING = ComparisonTuning()
 
 
 def solve_comparison(
@@ -31,11 +27,11 @@ def solve_comparison(
 ) -> Comparison:
     """The table, with a row for each of the (k, n) sites `at`."""
     context, given = context.with_default_limit(), [] if at is None else [("given", site) for site in np.atleast_2d(at)]
-    optima = _solve_criteria(problem, solver, for_sites := context.with_progress(None).share(_SITES_TIME))
+    optima = _solve_criteria(problem, solver, for_sites := context.with_progress(None).share(_TUNING.sites_time))
     unproven = decide_status(False, for_sites)
     sites = [(name, found.x) for name, found in optima.items()]
     distinct, regrets = {site.tobytes(): site for _, site in sites + given}, {}
-    others = context.share(1 - _LEAST_REGRET_TIME)
+    others = context.share(1 - _TUNING.least_regret_time)
     for done, (key, site) in enumerate(distinct.items()):
         own = others if others.expired else others.share(1 / (len(distinct) - done))
         regrets[key] = solve_regret(problem, site, own, tol)
@@ -47,7 +43,7 @@ def solve_comparison(
     base, rows = nominal[optima["nominal"].x.tobytes()], []
     for name, site in sites:
         found = regrets[site.tobytes()]
-        unproven_site = name in optima and optima[name].gap > _SITE_TOL
+        unproven_site = name in optima and optima[name].gap > SITE_TOL
         rows.append(
             Row(
                 criterion=name,
@@ -72,23 +68,25 @@ def _solve_criteria(problem: Problem, solver: str, context: Context) -> dict[str
     minimiser = Minimiser(space, solver, context, finish=True)
 
     def minimise(optimism: float, nudged: float) -> Outcome:
-        found = minimiser.minimise(build_mix(optimism), _SITE_TOL, polish=True)
+        found = minimiser.minimise(build_mix(optimism), SITE_TOL, polish=True)
         if context.expired:
             return found
         return _break_tie(found, minimiser.minimise(build_mix(nudged), 0.0, (found.x, found.x), polish=True))
 
-    nominal = cautious = minimise(0.0, _TIE_BREAK)
-    optimistic = _break_tie(minimise(1.0, 1 - _TIE_BREAK), cautious)
+    nominal = cautious = minimise(0.0, _TUNING.tie_break)
+    optimistic = _break_tie(minimise(1.0, 1 - _TUNING.tie_break), cautious)
     if problem.weight.any() and not has_proportional_weights(problem):
         stated = Minimiser(NOMINAL.build_objective(problem).space, solver, context, finish=True)
-        nominal = stated.minimise(WORST, _SITE_TOL, polish=True)
+        nominal = stated.minimise(WORST, SITE_TOL, polish=True)
     return {"nominal": nominal, "minimax": cautious, "best-case": optimistic}
 
 
 def _break_tie(found: Outcome, rival: Outcome) -> Outcome:
     """The rival's site, if it is as good in the cost that was minimised and better in the other."""
     tied = replace(rival, mix=found.mix, bound=found.bound)
-    return tied if tied.gap <= _SITE_TOL and tied.costs.sum() < found.costs.sum() * (1 - 10 * _TIE_BREAK) else found
+    return (
+        tied if tied.gap <= SITE_TOL and tied.costs.sum() < found.costs.sum() * (1 - 10 * _TUNING.tie_break) else found
+    )
 
 
 def has_proportional_weights(problem: Problem) -> bool:

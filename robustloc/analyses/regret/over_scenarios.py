@@ -20,6 +20,7 @@ import numpy as np
 from robustloc.analyses.controls import decide_status
 from robustloc.analyses.regret.hindsight import Hindsight, cost_scenarios, solve_hindsight
 from robustloc.analyses.regret.result import Regret
+from robustloc.analyses.regret.tuning import ScenarioTuning
 from robustloc.analyses.results import Scenario, interval
 from robustloc.arrays import Array
 from robustloc.errors import InputError
@@ -34,9 +35,7 @@ from robustloc.solvers.convex import backends
 from robustloc.solvers.gap import measure_gap, trim_bound
 from robustloc.solvers.minimiser import Minimiser
 
-_INNER_SHARE = 0.01 / 4
-"""A regret's gap may be measured against 1% of a cost, and the hindsight and the master problem each take a quarter."""
-_HINDSIGHT_TIME = 0.8
+_TUNING = ScenarioTuning()
 
 
 def solve_scenario_regret(
@@ -45,10 +44,10 @@ def solve_scenario_regret(
     """The regret of a `site` over these scenarios, or without one the allowed site of least regret."""
     space, weights, context = space_of(problem), price_weights(problem, scenarios.weights), context.with_default_limit()
     backends.require_fit(solver, space.cone)
-    given, for_hindsight = site is not None, context if site is not None else context.share(_HINDSIGHT_TIME)
-    hindsight = solve_hindsight(space, weights, solver, _INNER_SHARE * tol, for_hindsight)
+    given, for_hindsight = site is not None, context if site is not None else context.share(_TUNING.hindsight_time)
+    hindsight = solve_hindsight(space, weights, solver, _TUNING.inner_share * tol, for_hindsight)
     if site is None:
-        site, lower = _solve_master(space, weights, hindsight, solver, _INNER_SHARE * tol, context)
+        site, lower = _solve_master(space, weights, hindsight, solver, _TUNING.inner_share * tol, context)
     costs = cost_scenarios(weights, space.distances(site))
     if np.isinf(costs).any():
         raise InputError("the site has no route to some customer with demand, so its regret is infinite")

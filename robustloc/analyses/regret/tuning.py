@@ -56,3 +56,26 @@ class GenerationTuning:
     """Of hindsight sites nearer each other than this share of their distance from x, only one starts an ascent."""
     tied: float = 0.98
     """A scenario that reaches this share of the worst one's regret ties with it."""
+
+
+@dataclass(frozen=True)
+class ScenarioTuning:
+    """It steers the regret over a list of scenarios."""
+
+    inner_share: float = 0.01 / 4
+    """The hindsight sites and the master problem are each solved to this share of the tolerance. That is a quarter of
+    the gap, which may be measured against only 1% of a cost."""
+    hindsight_time: float = 0.8
+    """The hindsight sites may take this share of the time, if a master problem is to follow."""
+
+
+@dataclass(frozen=True)
+class ComparisonTuning:
+    """It steers the comparison of all criteria."""
+
+    sites_time: float = 0.5
+    """The sites of the other criteria may take this share of the time, so that some is left for their regrets."""
+    least_regret_time: float = 0.55
+    """This share of the remaining time is kept for the least regret, which also gets what the other sites leave."""
+    tie_break: float = 1e-7
+    """Among sites that tie in one cost, the other cost decides by being added with this weight."""

@@ -11,17 +11,9 @@ from robustloc.solvers.context import Context
 from robustloc.solvers.convex import backends, certificate, expressions, stages
 from robustloc.solvers.convex.scaling import Frame, choose_frame, make_feasible
 from robustloc.solvers.convex.task import Start, Task
+from robustloc.solvers.convex.tuning import TUNING
 from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Outcome
-
-_LOOSEST, _TIGHTEST = 1e-4, 1e-13
-"""The range of accuracies to ask for. Beyond it, solvers return a useless site or never finish."""
-_FIRST_MARGIN, _LATER_MARGIN = 10, 1000
-"""A solver's own accuracy must be finer than the gap to prove: a little at first, and far more once that has failed."""
-_BINDING = 1e-6
-"""A ball whose multiplier is above this share of the mean weight is taken to bind."""
-_SNAP = 1e-2
-"""A demand point within this share of the mean distance is tried in place of the solver's site."""
 
 
 class _Program:
@@ -92,7 +84,7 @@ class _Program:
         region, k = self._region.shift_origin(found.x), len(self._region.offsets)
         value, slope = certificate.build_dual_cut(self._instance, found, duals)
         balls = limits[k:, None] * self._region.outward(found.x)[k:]
-        if len(balls) and limits[k:].max() > _BINDING * unit:
+        if len(balls) and limits[k:].max() > TUNING.binding_share * unit:
             # A ball's direction is only as accurate as x, so let it absorb what is left over.
             balls[limits[k:].argmax()] -= slope + limits[:k] @ region.normals + balls.sum(axis=0)
         multipliers = certificate.Multipliers(np.ones(1), limits[:k], balls)
@@ -115,7 +107,8 @@ class FullModel:
         for attempt, power in enumerate(backends.get_backend(solver).powers[: None if retry else 1]):
             if context.expired:
                 break
-            eps = max(min(tol, _LOOSEST) / (_LATER_MARGIN if attempt else _FIRST_MARGIN), _TIGHTEST)
+            margin = TUNING.later_margin if attempt else TUNING.first_margin
+            eps = max(min(tol, TUNING.loosest_accuracy) / margin, TUNING.tightest_accuracy)
             try:
                 found = self._attempt(mix, solver, power, eps, context)
             except SolverError as error:
@@ -145,7 +138,7 @@ class FullModel:
 
     def _snap_to_customer(self, found: Outcome) -> Outcome:
         """Solvers stop just beside a demand point that is optimal. Step onto it."""
-        point = certificate.find_nearest_point(self._instance, found.x, _SNAP * self._frame.distance)
+        point = certificate.find_nearest_point(self._instance, found.x, TUNING.snap_share * self._frame.distance)
         if point is None:
             return found
         return found.merge_with(certificate.evaluate_site(self._instance, found.mix, point, found.solver))

@@ -15,16 +15,8 @@ from robustloc.solvers.convex.backends import AUTO
 from robustloc.solvers.convex.conic import FullModel
 from robustloc.solvers.convex.scaling import find_centre
 from robustloc.solvers.convex.task import NAME, Aim, Start, Task
+from robustloc.solvers.convex.tuning import TUNING
 from robustloc.solvers.outcome import Outcome
-
-WORTH_A_FALLBACK = 1e-10
-"""Another method is unlikely to improve on a gap below this."""
-_FEW_DIMENSIONS = 5
-_SMALL_PROGRAM = 2000
-"""Up to so many numbers the simplex method, which lands exactly on a vertex, is as quick as an interior-point one."""
-_HANDOVER = {"SCS": 1e-5}
-_USUAL_HANDOVER = 1e-9
-"""The gap at which a conic solver hands its answer on to be finished. Beyond it, each digit is slow."""
 
 
 def prefers_own_method(instance: Instance) -> bool:
@@ -32,12 +24,12 @@ def prefers_own_method(instance: Instance) -> bool:
 
     Newton's method hardly feels the dimension. On a piecewise linear cost the number of cuts grows with it.
     """
-    return not instance.norm.polyhedral or instance.n <= _FEW_DIMENSIONS or instance.m >= instance.n**3
+    return not instance.norm.polyhedral or instance.n <= TUNING.few_dimensions or instance.m >= instance.n**3
 
 
 def _max_cuts(instance: Instance) -> float:
     """How many cuts to try before turning to the full model, if kinks hinder Newton's method in many dimensions."""
-    return math.inf if instance.norm.polyhedral or instance.n <= _FEW_DIMENSIONS else 200 + 10 * instance.m**0.5
+    return math.inf if instance.norm.polyhedral or instance.n <= TUNING.few_dimensions else 200 + 10 * instance.m**0.5
 
 
 class PlaneMinimiser:
@@ -72,7 +64,7 @@ class PlaneMinimiser:
         own_first = self._solver == AUTO and prefers_own_method(instance)
         incumbent = stages.minimise(task, start, _max_cuts(instance)) if own_first else None
         for attempt, solver in enumerate(self._solvers()):
-            if incumbent and (incumbent.meets(max(tol, WORTH_A_FALLBACK)) or context.expired):
+            if incumbent and (incumbent.meets(max(tol, TUNING.fallback_gap)) or context.expired):
                 break
             try:
                 incumbent = self._conic(task, solver, incumbent, retry=attempt > 0)
@@ -82,7 +74,8 @@ class PlaneMinimiser:
         return incumbent or stages.minimise(task, start)
 
     def _conic(self, task: Task, solver: str, incumbent: Outcome | None, retry: bool) -> Outcome:
-        instance, tol = self.instance, max(task.tol, _HANDOVER.get(solver, _USUAL_HANDOVER))
+        handover = TUNING.scs_handover_gap if solver == "SCS" else TUNING.handover_gap
+        instance, tol = self.instance, max(task.tol, handover)
         found = self._full.minimise(task.mix, tol, solver, self._context, retry=retry)
         found = incumbent.merge_with(found) if incumbent else found
         if task.aim is Aim.PROOF and found.meets(task.tol):
@@ -101,5 +94,5 @@ class PlaneMinimiser:
             return self._solver, self._solver
         if not self.instance.polyhedral:
             return "CLARABEL", "CLARABEL"
-        small = self.instance.m * self.instance.norm.width(self.instance.n) <= _SMALL_PROGRAM
+        small = self.instance.m * self.instance.norm.width(self.instance.n) <= TUNING.small_program
         return ("HIGHS", "CLARABEL") if small else ("CLARABEL", "CLARABEL", "HIGHS")

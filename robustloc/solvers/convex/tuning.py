@@ -1,4 +1,4 @@
-"""The numbers that steer the package's own convex method. They change its speed, and never the truth of a bound."""
+"""The numbers that steer the convex solvers. They change their speed, and never the truth of a bound."""
 
 from __future__ import annotations
 
@@ -7,6 +7,29 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
+    # The choice between the package's own method and the CVXPY model.
+    few_dimensions: int = 5
+    """Up to this dimension, the package's own method is tried first under any norm, with no limit on its cuts."""
+    small_program: int = 2000
+    """Up to this many numbers the simplex method, which ends exactly on a vertex, is as quick as an interior one."""
+    fallback_gap: float = 1e-10
+    """No second method is tried on a gap below this, since it would hardly improve on it."""
+    handover_gap: float = 1e-9
+    scs_handover_gap: float = 1e-5
+    """At these gaps a conic solver hands its site on to the package's own method, since further digits are slow."""
+
+    # The CVXPY model.
+    loosest_accuracy: float = 1e-4
+    tightest_accuracy: float = 1e-13
+    """Asked for an accuracy outside this range, solvers return a useless site or never finish."""
+    first_margin: float = 10
+    later_margin: float = 1000
+    """A solver is asked for an accuracy this many times finer than the gap to prove, at first and after a failure."""
+    binding_share: float = 1e-6
+    """A ball whose multiplier is above this share of the mean weight is taken to bind."""
+    snap_share: float = 1e-2
+    """A demand point within this share of the mean distance is tried in place of the solver's site."""
+
     # The first site, from a sample of the customers.
     sample_stride: int = 23
     """A sample takes every so-manyth customer. A prime is unlikely to be the period of a table."""

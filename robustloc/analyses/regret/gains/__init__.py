@@ -14,17 +14,19 @@ bounds on the g_i give a convex upper bound on G, which is highest at a corner o
     blocks.py   the same for many customers on the globe
     faceted.py  balls of polyhedral norms
     curved.py   balls of other norms, such as ℓp
+    tuning.py   how finely each of them searches
 """
 
 from __future__ import annotations
 
 from robustloc.analyses.regret.gains.base import Gains
-from robustloc.analyses.regret.gains.blocks import BLOCK_SIZE, RoundBlocks
+from robustloc.analyses.regret.gains.blocks import RoundBlocks
 from robustloc.analyses.regret.gains.compiled import FEWEST_CUSTOMERS, CompiledRound
 from robustloc.analyses.regret.gains.curved import Curved
 from robustloc.analyses.regret.gains.faceted import Faceted
 from robustloc.analyses.regret.gains.fixed import Fixed
 from robustloc.analyses.regret.gains.round import Round
+from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.errors import InputError
 from robustloc.model.spaces import Space
 
@@ -39,7 +41,7 @@ def choose_class(space: Space) -> type[Gains]:
     if norm.euclidean and not space.surface.curved and len(space.places) >= FEWEST_CUSTOMERS:
         return CompiledRound
     if norm.euclidean:
-        return Round if len(space.places) <= BLOCK_SIZE else RoundBlocks
+        return Round if len(space.places) <= TUNING.block_size else RoundBlocks
     if n > _MOST_DIMENSIONS:
         raise InputError(
             f"regret with radii is offered in up to {_MOST_DIMENSIONS} dimensions under this norm, and the points have "

@@ -9,14 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Cells
 from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
-
-_SMALL_CELL = 3e-3
-"""Cells that stay open down to this share of the mean distance may lie along a ridge."""
-_BISECTIONS = 24
 
 
 class UpperBounds(NamedTuple):
@@ -91,12 +88,12 @@ class Gains(ABC):
 
         `linearise(sites, steps)` gives the upper bounds at (k, c, n) steps from the pieces at k sites.
         """
-        if not 0 < cells.radius.min() < _SMALL_CELL * self.length:
+        if not 0 < cells.radius.min() < TUNING.small_cell * self.length:
             return corners
         rows, top = np.arange(len(cells)), corners.argmax(axis=1)
         change = linearise(cells.corners[rows, top], cells.steps - cells.steps[rows, top, None]) - corners
         low, high = np.zeros((len(cells), 1)), np.ones((len(cells), 1))
-        for _ in range(_BISECTIONS):
+        for _ in range(TUNING.ridge_bisections):
             share = (low + high) / 2
             falls = change[rows, (corners + share * change).argmax(axis=1), None] < 0
             low, high = np.where(falls, share, low), np.where(falls, high, share)

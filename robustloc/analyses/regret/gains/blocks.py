@@ -11,10 +11,9 @@ import numpy as np
 
 from robustloc.analyses.regret.gains.base import Gains, UpperBounds
 from robustloc.analyses.regret.gains.round import Round
+from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Cells
-
-BLOCK_SIZE = 16_000
 
 
 class RoundBlocks(Gains):
@@ -24,7 +23,7 @@ class RoundBlocks(Gains):
     @cached_property
     def _blocks(self) -> list[Round]:
         space, m = self.space, len(self.radius)
-        parts = np.array_split(np.arange(m), -(-m // BLOCK_SIZE))
+        parts = np.array_split(np.arange(m), -(-m // TUNING.block_size))
         spaces = (space.with_demand(space.demand.subset(part), space.places[part]) for part in parts)
         return [Round(each, self.x, self.precision, self.rough, self.context) for each in spaces]
 

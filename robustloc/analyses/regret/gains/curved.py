@@ -17,20 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from robustloc.analyses.regret.gains.base import Gains, UpperBounds
+from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.arrays import Array, Index
 from robustloc.geometry.cells import Cells
 from robustloc.geometry.cells.boxes import list_cube_corners
 from robustloc.geometry.norms import Norm
 from robustloc.geometry.norms.norm import TINY
-
-_MAX_SPLITS = 26
-"""A patch is then flat to the last digit."""
-_MOST_PATCHES = 64
-"""More stay open only where the gain is level over much of a rim, and splitting them all would outlast any limit."""
-_COARSE_SHARE = 0.3
-"""In wide cells g_i need only be found to this share of the error that their width brings anyway."""
-_PAIRS_AT_ONCE = 2000
-"""So many are searched between looks at the clock, or a quarter of it in 3-D. Their patches should fit the cache."""
 
 
 class _Patches(NamedTuple):
@@ -78,7 +70,7 @@ def _search_rims(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, pr
     upper, middles = np.full((2, *steps.shape[1:]), -np.inf)
     patches, children = _Patches.faces(n), 2 ** (n - 1)
     pair, patch = np.repeat(np.arange(count), 2 * n), np.tile(np.arange(2 * n), count)
-    for split in range(_MAX_SPLITS + 1):
+    for split in range(TUNING.patch_splits + 1):
         hulls = patches.hulls(norm)
         places = hulls.take(patch, axis=2) * radius[pair]
         to_y = y.take(pair, axis=1) - places[:, 0]
@@ -94,8 +86,8 @@ def _search_rims(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, pr
         _raise_to(middles, pair, gains[0] - falls)
         planes = gains[1:].max(axis=0) - falls
         to_gain = np.minimum((planes - middles.take(pair, axis=1)).max(axis=0), (apart - reached)[pair])
-        open_ = (to_gain > precision[pair]) & (split < _MAX_SPLITS)
-        open_ &= (np.bincount(pair[open_], minlength=count) <= _MOST_PATCHES)[pair]
+        open_ = (to_gain > precision[pair]) & (split < TUNING.patch_splits)
+        open_ &= (np.bincount(pair[open_], minlength=count) <= TUNING.most_patches)[pair]
         _raise_to(upper, pair, np.where(open_, -np.inf, planes))
         if not open_.any():
             break
@@ -118,9 +110,11 @@ class Curved(Gains):
         """For each of k cells and each customer, in that order."""
         y, m = self.towards(centres), len(self.radius)
         size, rim = np.abs(steps).max(axis=(1, 2))[:, None], np.abs(self.norm.value(y) - self.radius)
-        precisions = np.maximum(precision, _COARSE_SHARE * size * (size / np.maximum(rim, size + TINY))).ravel()
+        precisions = np.maximum(
+            precision, TUNING.curved_precision * size * (size / np.maximum(rim, size + TINY))
+        ).ravel()
         y, parts = y.reshape(len(self.x), -1), []
-        start, end, count = 0, y.shape[1], _PAIRS_AT_ONCE // 4 ** max(len(self.x) - 2, 0)
+        start, end, count = 0, y.shape[1], TUNING.pairs_at_once // 4 ** max(len(self.x) - 2, 0)
         while start < end:
             late = start > 0 and self.context.expired
             cell, who = np.divmod(pairs := np.arange(start, end if late else min(start + count, end)), m)

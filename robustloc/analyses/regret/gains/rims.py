@@ -15,14 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.arrays import Array
 from robustloc.geometry.cells import Arcs
 from robustloc.geometry.cells.cover import bound_bulge, split_intervals
 from robustloc.geometry.norms import L2
 from robustloc.geometry.surfaces import Surface
-
-_PIECES, _MAX_SPLITS = 4, 13
-"""After so many splits an arc is below a hundred-millionth of the radius. Only a peak on a kink needs as many."""
 
 
 class Peaks(NamedTuple):
@@ -42,7 +40,7 @@ def search_rims(surface: Surface, x: Array, y: Array, centres: Array, radius: Ar
     circles, direct, within = Arcs.circle(surface, centres, radius), apart(x[None], y), apart(centres, y) <= radius
     reached, worst = np.where(within, direct, -np.inf), y.copy()
     upper, keys = reached.copy(), circles.roots[~within[circles.roots[:, 0].astype(np.intp)]]
-    for split in range(_MAX_SPLITS + 1):
+    for split in range(TUNING.arc_splits + 1):
         if not len(keys):
             break
         arcs, ball = circles.cells(keys), keys[:, 0].astype(np.intp)
@@ -55,7 +53,7 @@ def search_rims(surface: Surface, x: Array, y: Array, centres: Array, radius: Ar
         dent = bound_bulge(arcs.radius, to_y.max(axis=1) - 2 * arcs.radius)
         ends = np.linalg.norm(to_x[:, None] - arcs.steps, axis=2) - to_y
         highest = np.minimum(ends.max(axis=1) + 2 * arcs.sag + dent, direct[ball])
-        open_ = (highest > (reached + precision)[ball]) & (split < _MAX_SPLITS)
+        open_ = (highest > (reached + precision)[ball]) & (split < TUNING.arc_splits)
         np.maximum.at(upper, ball[~open_], highest[~open_])
-        keys = split_intervals(keys[open_], _PIECES)[0]
+        keys = split_intervals(keys[open_], TUNING.arc_pieces)[0]
     return Peaks(reached, np.maximum(upper, reached), worst)

@@ -20,6 +20,7 @@ import numpy as np
 from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.gains.base import Gains, UpperBounds
 from robustloc.analyses.regret.gains.triangles import Side, find_peaks, sphere_error
+from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.arrays import Array, Index
 from robustloc.geometry import geodesy
 from robustloc.geometry.cells import Cells
@@ -27,15 +28,6 @@ from robustloc.geometry.cells.cover import bound_bulge
 from robustloc.geometry.norms import L2
 from robustloc.geometry.norms.norm import TINY
 from robustloc.model.demand import BLOCK
-
-_COARSE_SHARE = 0.2
-"""In wide cells g_i need only be found to this share of the error that their width brings anyway."""
-_STALE = 5.0
-"""A corner is solved again for cells so many times smaller, which need more precision."""
-_MOST_CORNERS = 200_000
-_LEVELLING_STEPS = 10
-_MOST_RIMS = 16
-"""For each site, so many balls may be searched on the ellipsoid. Each takes as long as a thousand on the sphere."""
 
 
 class Probe(NamedTuple):
@@ -128,8 +120,11 @@ class Round(Gains):
         nothing = np.zeros(0, dtype=np.intp), sites[:0]
         if not self.surface.curved or not len(rows := np.flatnonzero(probe.error @ self._high > slack)):
             return nothing
-        errors, share = probe.error[rows] * self._high, np.broadcast_to(slack, len(sites))[rows, None] / _MOST_RIMS
-        largest = np.argsort(-errors, axis=1)[:, :_MOST_RIMS]
+        errors, share = (
+            probe.error[rows] * self._high,
+            np.broadcast_to(slack, len(sites))[rows, None] / TUNING.most_rims,
+        )
+        largest = np.argsort(-errors, axis=1)[:, : TUNING.most_rims]
         row, rank = ((np.take_along_axis(errors, largest, axis=1) > share) & (self.radius[largest] > 0)).nonzero()
         if not len(row):
             return nothing
@@ -175,14 +170,14 @@ class Round(Gains):
         """Neighbouring cells share corners, and so do a cell and its parts. Each corner is solved once."""
         keys = [site.tobytes() for site in sites]
         found = np.array([self._corners.get(key, _UNKNOWN) for key in keys])
-        fits = (sizes <= found[:, :2]).all(axis=1) & (found[:, 0] <= _STALE * sizes[:, 0])
+        fits = (sizes <= found[:, :2]).all(axis=1) & (found[:, 0] <= TUNING.stale_ratio * sizes[:, 0])
         if len(new := np.flatnonzero(~fits)):
             step = max(1, self.pairs_at_once // len(self.own))
             for rows in (new[start : start + step] for start in range(0, len(new), step)):
                 least = sizes[rows, 0].min()
-                precision = max(self.precision, _COARSE_SHARE * min(least, least**2 / self.length))
+                precision = max(self.precision, TUNING.round_precision * min(least, least**2 / self.length))
                 found[rows] = np.column_stack(self._solve_corners(sites[rows], sizes[rows], precision, slack))
-            if len(self._corners) > _MOST_CORNERS:
+            if len(self._corners) > TUNING.most_corners:
                 self._corners.clear()
             self._corners.update((keys[row], found[row]) for row in new)
         return Corners(*found.T)
@@ -245,7 +240,7 @@ class Round(Gains):
             return rest + self._weigh(lengths - nu * beyond, who) + nu * (self._high[who] * size * size)[:, None]
 
         low, high, rows = np.zeros_like(limit), limit, np.arange(len(who))
-        for _ in range(_LEVELLING_STEPS):  # the highest corner falls with ν if it lies beyond the rim
+        for _ in range(TUNING.rim_bisections):  # the highest corner falls with ν if it lies beyond the rim
             nu = (low + high) / 2
             falls = (beyond[rows, bound_corners(nu).argmax(axis=1)] > size * size)[:, None]
             low, high = np.where(falls, nu, low), np.where(falls, high, nu)
