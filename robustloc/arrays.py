@@ -20,17 +20,18 @@ LARGEST = 1e100
 
 
 def freeze_array(array: Array) -> Array:
+    """Makes the array read-only, and returns it."""
     array.flags.writeable = False
     return array
 
 
 def sum_groups(groups: Index, values: Array, count: int = 0) -> Array:
-    """The sum of the values in each group, for at least `count` groups."""
+    """Returns the sum of the values in each group, for at least `count` groups."""
     return np.bincount(groups, values, count).astype(float, copy=False)
 
 
 def copy_floats(name: str, value: ArrayLike) -> Array:
-    """A copy of `value`, column by column in memory so that a pass over one coordinate is contiguous."""
+    """Returns a copy of `value`, column by column in memory so that a pass over one coordinate is contiguous."""
     try:
         if np.ma.is_masked(value):
             raise ValueError("some values are masked")
@@ -43,6 +44,7 @@ def copy_floats(name: str, value: ArrayLike) -> Array:
 
 
 def validate_finite(name: str, value: ArrayLike) -> Array:
+    """Returns a read-only copy of `value`, whose entries must all be finite and at most `LARGEST` in size."""
     array = copy_floats(name, value)
     reject(find_out_of_range(name, array))
     return array
@@ -56,7 +58,7 @@ def validate_number(name: str, value: Any) -> float:
 
 
 def validate_rows(name: str, value: ArrayLike) -> Array:
-    """A non-empty (k, n) array. A flat list is k places on a line."""
+    """Returns a non-empty (k, n) array. A flat list is k places on a line."""
     array = copy_floats(name, value)
     if array.size == 0:
         raise InputError(f"{name} is empty: give at least one point")
@@ -66,7 +68,7 @@ def validate_rows(name: str, value: ArrayLike) -> Array:
 
 
 def validate_column(name: str, value: ArrayLike, m: int) -> Array:
-    """An (m,) array from one number for all points or one for each."""
+    """Returns an (m,) array from one number for all points or one for each."""
     array = copy_floats(name, value)
     if array.ndim == 0:
         return freeze_array(np.full(m, array) if array else np.zeros(m))
@@ -76,10 +78,11 @@ def validate_column(name: str, value: ArrayLike, m: int) -> Array:
 
 
 Finding = tuple[str, Array, Mask, str]
-"""An argument's name, its values, which of them are bad, and why."""
+"""It holds an argument's name, its values, which of them are bad, and why. `reject` turns these into an error."""
 
 
 def find_out_of_range(name: str, array: Array, *, signed: bool = True) -> list[Finding]:
+    """Finds the entries that are not finite or are too large, and unless `signed` also the negative ones."""
     if not array.size or (array.min() >= (-LARGEST if signed else 0) and array.max() <= LARGEST):
         return []
     array = np.atleast_1d(array)
@@ -105,7 +108,7 @@ def reject(findings: Iterable[Finding]) -> None:
 
 
 def validate_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...] | None:
-    """A user's `names` for so many points."""
+    """Returns a user's `names` as texts, and checks that there are `count` of them."""
     if names is None:
         return None
     if isinstance(names, str) or not isinstance(names, Iterable):
@@ -117,7 +120,7 @@ def validate_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...] |
 
 
 def compare_indexes(arguments: dict[str, Any]) -> str | None:
-    """A warning if some of the arguments are pandas objects whose rows are labelled differently."""
+    """Returns a warning if some of the arguments are pandas objects whose rows are labelled differently."""
     indexes = [(name, value.index) for name, value in arguments.items() if hasattr(value, "iloc")]
     for name, index in indexes[1:]:
         if len(index) == len(indexes[0][1]) and not index.equals(indexes[0][1]):

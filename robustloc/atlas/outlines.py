@@ -20,7 +20,7 @@ Layer = Literal["land", "countries", "states"]
 
 @cache
 def outline(layer: Layer) -> Shape:
-    """The land without its lakes as polygons, or the borders between countries or between states as lines."""
+    """Returns the land without its lakes as polygons, or the borders between countries or between states as lines."""
     with np.load(FILE) as file:
         return decode_layer(file, layer)
 

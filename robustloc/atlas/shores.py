@@ -14,20 +14,20 @@ from robustloc.geometry.geodesy import quick, wrap_longitudes
 MARGIN = 10.0
 """Within this many km of the shore, the outline is too coarse to tell land from water."""
 _STEP = 0.05
-"""Degrees between the places on the shore that are measured to. It lengthens a distance of `MARGIN` by under 4%."""
+"""The shore is sampled at steps of this many degrees, which lengthens a distance of `MARGIN` by under 4%."""
 
 
 def measure_offshore(places: Array) -> Array:
-    """For rows of (lon, lat), the distance in km to the outline of the land, and 0 on land."""
+    """For rows of (lon, lat), returns the distance in km to the outline of the land, and 0 on land."""
     land = outline("land")
     shapely.prepare(land)
     distances = np.zeros(len(places))
     for row in np.flatnonzero(~shapely.intersects_xy(land, *wrap_longitudes(places).T)):
-        site, shore = quick.embed(places[row]), _shore()
+        site, shore = quick.embed(places[row]), _sample_shore()
         distances[row] = quick.distances(site, shore[:, np.argmax(site @ shore)], "km")
     return distances
 
 
 @cache
-def _shore() -> Array:
+def _sample_shore() -> Array:
     return quick.embed(shapely.get_coordinates(shapely.segmentize(outline("land").boundary, _STEP)))

@@ -102,7 +102,10 @@ class _Power(_Defined): ...
 
 
 def _expand(atom: _Defined, rows: list[Expression], solver_context: Any = None) -> tuple[Expression, list[Constraint]]:
-    """The epigraph in conic form. CVXPY is not told the solver, so it derives no bounds, which it can get wrong."""
+    """Returns the epigraph in conic form.
+
+    CVXPY is not told the solver, so it derives no bounds, which it can get wrong.
+    """
     expression, constraints = atom.definition.epigraph(rows)
     reduction = Dcp2Cone()
     affine, cones = reduction.canonicalize_tree(expression, False)
@@ -120,5 +123,5 @@ atoms.POWCONE_ATOMS.append(_Power)
 
 
 def build_atom(rows: Sequence[Expression], definition: Definition) -> Expression:
-    """The values of the function, from one (k,) expression for each coordinate."""
+    """Returns the values of the function, from one (k,) expression for each coordinate."""
     return _CLASSES[definition.cone](*rows, definition)

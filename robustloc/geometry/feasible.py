@@ -45,7 +45,7 @@ class Feasible:
         return len(self.offsets) + len(self.radii)
 
     def select(self, keep: Mask) -> Feasible:
-        """Only the constraints marked in `keep`, which counts the half-spaces first."""
+        """Keeps only the constraints marked in `keep`, which counts the half-spaces first."""
         flat, round_ = keep[: len(self.offsets)], keep[len(self.offsets) :]
         return Feasible(self.normals[flat], self.offsets[flat], self.centres[round_], self.radii[round_])
 
@@ -53,24 +53,25 @@ class Feasible:
         return Feasible.of_halfspaces(self.normals, self.offsets)
 
     def shrink_by(self, margin: float) -> Feasible:
+        """Returns the set of the points that lie at least `margin` inside every constraint."""
         return Feasible(self.normals, self.offsets - margin, self.centres, self.radii - margin)
 
     def shift_origin(self, origin: Array, length: float = 1.0) -> Feasible:
-        """The same set in the coordinates (x − origin) / length."""
+        """Returns the same set in the coordinates (x − origin) / length."""
         offsets = (self.offsets - self.normals @ origin) / length
         return Feasible(self.normals, offsets, (self.centres - origin) / length, self.radii / length)
 
     def slack(self, x: Array) -> Array:
-        """How far inside each constraint x lies."""
+        """Returns how far inside each constraint x lies."""
         return np.concatenate([self.offsets - self.normals @ x, self.radii - np.linalg.norm(x - self.centres, axis=1)])
 
     def outward(self, x: Array) -> Array:
-        """Each constraint's outward unit normal at the boundary point nearest to x."""
+        """Returns each constraint's outward unit normal at the boundary point nearest to x."""
         spokes = x - self.centres
         return np.vstack([self.normals, spokes / (np.linalg.norm(spokes, axis=1, keepdims=True) + 1e-300)])
 
     def rounding(self, x: Array) -> Array:
-        """The rounding error of `slack`."""
+        """Returns the rounding error of `slack`."""
         return 4 * EPS * (np.abs(x).sum() + np.abs(np.concatenate([self.offsets, self.radii])))
 
     def violation(self, x: Array) -> float:
@@ -80,7 +81,7 @@ class Feasible:
         return not len(self) or bool((self.slack(x) >= -self.rounding(x)).all())
 
     def find_point_near(self, x: Array) -> Array | None:
-        """x if it is feasible, else a feasible point near it, or None if there is none.
+        """Returns x if it is feasible, else a feasible point near it, or None if there is none.
 
         Each step goes to the nearest point of the constraints linearised at x, which hold the whole set.
         """
@@ -103,9 +104,9 @@ class Feasible:
         return x if (self.slack(x) >= -1e3 * self.rounding(x)).all() else None
 
     def measure_pinch(self, x: Array, blur: float = 0.0) -> float:
-        """If a ball only touches the other constraints at x, how far from x rounding blurs the set. Otherwise 0.
+        """Measures how far from x rounding blurs the set, if a ball only touches the other constraints there.
 
-        Two rims that touch stay within a `blur` g of each other for a length of √(2Rg).
+        It is 0 otherwise. Two rims that touch stay within a `blur` g of each other for a length of √(2Rg).
         """
         margin = 16 * (self.rounding(x).max(initial=0.0) + blur)
         if not len(self.radii) or self.slack(x)[len(self.offsets) :].min() > margin:
@@ -127,7 +128,7 @@ class Feasible:
 
 
 def _find_shortest_step(normals: Array, slack: Array) -> Array | None:
-    """argmin ‖s‖₂ with normals s ≤ slack, by Lawson and Hanson's reduction to non-negative least squares."""
+    """Finds argmin ‖s‖₂ with normals s ≤ slack, by Lawson and Hanson's reduction to non-negative least squares."""
     from scipy.optimize import nnls
 
     size = -slack.min()

@@ -14,12 +14,12 @@ MOST_FACETS = 2e8
 
 
 def measure_thinness(points: Array) -> float:
-    """The width below which a set that a user typed counts as flat."""
+    """Returns the width below which a set that a user typed counts as flat."""
     return max(1e-10 * float(np.ptp(points, axis=0).max()), 16 * EPS * float(np.abs(points).max()))
 
 
 def affine_hull(points: Array, thin: float) -> tuple[Array, Array, Array]:
-    """A centre, and orthonormal rows along which the points spread by more, and by no more, than `thin`."""
+    """Returns a centre, and orthonormal rows along which the points spread by more, and by no more, than `thin`."""
     centre = points.mean(axis=0)
     axes = np.linalg.svd(points - centre, full_matrices=len(points) < points.shape[1])[2]
     wide = np.ptp((points - centre) @ axes.T, axis=0) > thin
@@ -27,7 +27,7 @@ def affine_hull(points: Array, thin: float) -> tuple[Array, Array, Array]:
 
 
 def extreme_points(points: Array, thin: float) -> Array:
-    """The vertices of the hull. Those of a polygon come in order around it."""
+    """Returns the vertices of the hull. Those of a polygon come in order around it."""
     from scipy.spatial import ConvexHull
 
     centre, along, _ = affine_hull(points, thin)
@@ -40,13 +40,13 @@ def extreme_points(points: Array, thin: float) -> Array:
 
 
 def facets(points: Array) -> tuple[Array, Array]:
-    """Unit normals A and offsets b with hull = {x : A x ≤ b}, for points that span their space."""
+    """Returns unit normals A and offsets b with hull = {x : A x ≤ b}, for points that span their space."""
     from scipy.spatial import ConvexHull, QhullError
 
     k, n = points.shape
     if n == 1:
         return np.array([[1.0], [-1.0]]), np.array([points.max(), -points.min()])
-    # McMullen's upper bound theorem
+    # By McMullen's upper bound theorem, the hull has at most this many facets.
     if comb(k - (n + 1) // 2, n // 2) + comb(k - n // 2 - 1, (n - 1) // 2) > MOST_FACETS:
         raise InputError(
             f"{k} vertices in {n} dimensions may have too many facets to list; "
@@ -64,7 +64,7 @@ def facets(points: Array) -> tuple[Array, Array]:
 
 
 def distance_to_hull(x: Array, points: Array) -> float:
-    """min ‖Σ λ_k (p_k − x)‖ over the simplex, as non-negative least squares with a row for Σ λ = 1."""
+    """Solves min ‖Σ λ_k (p_k − x)‖ over the simplex, as non-negative least squares with a row for Σ λ = 1."""
     from scipy.optimize import nnls
 
     offsets = points - x

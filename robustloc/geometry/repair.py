@@ -13,7 +13,7 @@ from robustloc.errors import InputError
 from robustloc.geometry.geodesy.lonlat import Shape, repair_polygons
 
 _TANGLE, _HOPELESS = 5_000, 1_000_000
-"""A ring with so many crossings is a tangle, and with so many it is refused."""
+"""A ring with the first number of crossings is a tangle, and a ring with the second is refused."""
 _JITTER = 1e-9
 """A tangle's vertices move by this share of its width, so that no three edges meet in one point."""
 
@@ -32,12 +32,12 @@ def repair_polygon(polygon: Shape) -> Shape:
 
 
 def cross(u: Array, v: Array) -> Array:
-    """The cross product of vectors in the plane, which is positive if v points to the left of u."""
+    """Returns the cross product of vectors in the plane, which is positive if v points to the left of u."""
     return u[..., 0] * v[..., 1] - u[..., 1] * v[..., 0]
 
 
 def _fill_tangle(ring: Array) -> Shape | None:
-    """The polygons that a closed ring winds around, or None if it is no tangle."""
+    """Returns the polygons that a closed ring winds around, or None if it is no tangle."""
     import shapely
 
     if (count := len(ring) - 1) ** 2 < 2 * _TANGLE:

@@ -22,6 +22,8 @@ _LEAST_RADIUS, _GREATEST_RADIUS = 6_335_439.0, 6_399_594.0
 
 
 class Surface(ABC):
+    """It measures distances and steps in n coordinates. The default methods are those of flat space."""
+
     n: int
     norm: Norm
     curved = False
@@ -29,59 +31,65 @@ class Surface(ABC):
     chart: Chart | None = None
     """The map through which users see flat space as longitude and latitude."""
     unit: str | None = None
-    """Set when users' coordinates are (lon, lat)."""
+    """The unit of length if users' coordinates are (lon, lat), and otherwise None."""
 
     def inward(self, sites: Array) -> Array:
-        """Users' coordinates as inner ones, along the last axis."""
+        """Converts users' coordinates, along the last axis, to inner ones."""
         return sites
 
     def outward(self, sites: Array) -> Array:
-        """The inverse of `inward`."""
+        """Converts inner coordinates to users' ones."""
         return sites + 0.0
 
     def embed(self, sites: Array) -> Array:
-        """Sites of shape (..., n) in the form that `offsets` and `distances` take, with the coordinate axis first."""
+        """Converts sites (..., n) to the form that `offsets` and `distances` take, with the coordinate axis first."""
         return np.ascontiguousarray(np.moveaxis(sites, -1, 0))
 
     @abstractmethod
     def offsets(self, sites: Array, places: Array) -> Array:
-        """Steps (n, ...) at embedded sites that point away from embedded places, each as long as its distance."""
+        """Returns site − place, (n, ...), for embedded sites and places. On the globe it is a step at the site."""
 
     def distances(self, sites: Array, places: Array) -> Array:
         return self.norm.value(self.offsets(sites, places))
 
     def steps(self, sites: Array, targets: Array) -> Array:
-        """The steps (..., n) from sites to targets, both in inner coordinates of as many axes. They broadcast."""
+        """Returns the steps (..., n) from sites to targets, both in inner coordinates of as many axes.
+
+        They broadcast.
+        """
         return -np.moveaxis(self.offsets(self.embed(sites), self.embed(targets)), 0, -1)
 
     @abstractmethod
     def move_sites(self, sites: Array, steps: Array) -> Array:
-        """The inverse of `steps`."""
+        """Returns where the steps from these sites end. It is the inverse of `steps`."""
 
     @abstractmethod
     def resolution(self, sites: Array) -> Array:
-        """The length below which rounding hides a step from each site."""
+        """Returns the length below which rounding hides a step from each site."""
 
     def bound_dip(self, d: Array, radius: Array) -> Any:
-        """How far a distance d can fall below its tangent, within `radius` of the site where both were taken."""
+        """Bounds how far a distance d can fall below its tangent, within `radius` of the site where both were taken."""
         return 0.0
 
     def scales(self, sites: Array) -> Array:
-        """The length of one unit of each inner coordinate at the sites."""
+        """Returns the length of one unit of each inner coordinate at the sites."""
         return np.ones_like(sites)
 
     def bound_warp(self, centres: Array, half: Array) -> tuple[Array, Array]:
-        """For boxes of these half-widths: how far a point's step can be from `scales` times its change in inner
-        coordinates, and the Euclidean length of the longest step."""
+        """Returns two lengths for each box with these centres and half-widths.
+
+        The first bounds the distortion: how far the step to a point of the box can be from `scales` times its change
+        in inner coordinates. The second bounds the Euclidean length of any such step.
+        """
         return np.zeros(len(centres)), L2.value(half.T)
 
     def enclose_steps(self, centres: Array, radius: Array) -> Array:
-        """The half-widths of boxes that hold all steps up to a Euclidean `radius`."""
+        """Returns the half-widths of boxes that hold all steps up to a Euclidean `radius`."""
         return np.repeat(radius[:, None], self.n, axis=1)
 
     @property
     def quarter(self) -> float:
-        """The distance within which the distance to a place is convex."""
+        """Within this length of a place, the distance to it is convex. On the globe it is a quarter circle."""
         return np.inf
 
     @property
@@ -97,6 +105,8 @@ class Surface(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Flat(Surface):
+    """This is flat space under any norm. With a `chart`, it is a map projection of the globe."""
+
     n: int
     norm: Norm
     chart: Chart | None = None
@@ -143,13 +153,13 @@ class Spheroid(Surface):
     def offsets(self, sites: Array, places: Array) -> Array:
         if self.series:
             return quick.offsets(sites, places, self.unit)
-        azimuth, distance = self._inverse(sites, places)
+        azimuth, distance = self._solve_inverse(sites, places)
         return np.array([np.sin(azimuth), np.cos(azimuth)]) * -distance
 
     def distances(self, sites: Array, places: Array) -> Array:
-        return quick.distances(sites, places, self.unit) if self.series else self._inverse(sites, places)[1]
+        return quick.distances(sites, places, self.unit) if self.series else self._solve_inverse(sites, places)[1]
 
-    def _inverse(self, sites: Array, places: Array) -> tuple[Array, Array]:
+    def _solve_inverse(self, sites: Array, places: Array) -> tuple[Array, Array]:
         return geodesy.inverse(np.moveaxis(sites, 0, -1), np.moveaxis(places, 0, -1), self.unit)
 
     def move_sites(self, sites: Array, steps: Array) -> Array:

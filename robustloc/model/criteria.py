@@ -18,7 +18,7 @@ from robustloc.model.spaces import Space
 
 
 def build_mix(optimism: float) -> Array:
-    """The weights (t, 1 − t) of the best and the worst case."""
+    """Returns the weights (t, 1 − t) of the best and the worst case."""
     return np.array([optimism, 1.0 - optimism])
 
 
@@ -259,7 +259,7 @@ def validate_optimism(value: Any) -> float:
 
 
 def parse_criterion(criterion: Any = "minimax", optimism: Any = None) -> Criterion:
-    """The criterion that a user's name or optimism stands for."""
+    """Returns the criterion that a user's name or optimism stands for."""
     named = {known.name: known for known in (MINIMAX, NOMINAL, BEST_CASE)}
     name = criterion.lower().replace("_", "-") if isinstance(criterion, str) else None
     if name not in named:
@@ -271,7 +271,7 @@ def parse_criterion(criterion: Any = "minimax", optimism: Any = None) -> Criteri
 
 
 def parse_over(over: Any) -> Criterion:
-    """The worst case that `over` stands for. The command line writes CVaR as "cvar:0.8"."""
+    """Returns the worst case that `over` stands for. The command line writes CVaR as "cvar:0.8"."""
     if isinstance(over, WorstCase):
         return over
     name, _, level = over.strip().lower().partition(":") if isinstance(over, str) else ("", "", "")
@@ -287,7 +287,7 @@ def parse_over(over: Any) -> Criterion:
 
 
 def parse_worst_case(budget: Any = None, over: Any = "ranges") -> Criterion:
-    """The criterion that the keywords of `minimax` stand for."""
+    """Returns the criterion that the keywords of `minimax` stand for."""
     criterion = parse_over(over)
     if budget is None:
         return criterion

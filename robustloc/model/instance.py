@@ -73,6 +73,7 @@ class Instance:
         return own or self.feasible.violation(self.coords[:, 0]) or 1.0
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Yields the coordinates, lowest weights, highest weights and radii of a few thousand customers at a time."""
         size, demand = max(64, min(BLOCK, 4 * BLOCK // self.norm.width(self.n))), self.demand
         for start in range(0, self.m, size):
             part = slice(start, start + size)
@@ -89,7 +90,7 @@ class Instance:
         return np.concatenate([np.empty(0), *(self.norm.value(x[:, None] - coords) for coords, *_ in self.blocks())])
 
     def costs(self, x: Array) -> Array:
-        """(f^L(x), f^R(x))."""
+        """Returns the best and the worst case, (f^L(x), f^R(x))."""
         if self.demand.coupling:
             return self.demand.costs(self.distances(x))
         best = worst = 0.0
@@ -104,6 +105,6 @@ class Instance:
         return self.demand.reach(mix, cost)
 
     def noise(self, mix: Array, cost: float, x: Array) -> float:
-        """The change in a mix's cost near x that rounding alone can cause, in the sum or in x."""
+        """Returns the change in a mix's cost near x that rounding alone can cause, in the sum or in x."""
         slope = self.demand.measure_steepness(mix) * self.norm.stretch(self.n)
         return float(EPS * (16 * (cost + mix[0] * self.radius_costs[0]) + 2 * slope * max(map(abs, x.tolist()))))

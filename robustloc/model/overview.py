@@ -13,7 +13,7 @@ _MOST_ITEMS, _MOST_LETTERS, _MOST_ROWS = 6, 100, 12
 
 
 def abbreviate(value: Any) -> str:
-    """A value in a few words. Of a long array or list, it gives only the size."""
+    """Returns a value in a few words. Of a long array or list, it gives only the size."""
     if isinstance(value, np.ndarray) or hasattr(value, "toarray"):
         if np.prod(value.shape) > _MOST_ITEMS or not isinstance(value, np.ndarray):
             return f"<{' × '.join(f'{length:,}' for length in value.shape)} values>"
@@ -35,17 +35,17 @@ def abbreviate(value: Any) -> str:
 
 
 def public_fields(item: Any) -> dict[str, Any]:
-    """The fields of a dataclass that are shown and saved: all but the private ones and those with `repr=False`."""
+    """Returns the fields of a dataclass that are shown and saved: all but private ones and those with `repr=False`."""
     return {f.name: getattr(item, f.name) for f in dataclasses.fields(item) if f.repr and not f.name.startswith("_")}
 
 
 def format_fields(fields: Mapping[str, Any]) -> str:
-    """The fields that have a value, as keywords."""
+    """Returns the fields that have a value, as keywords."""
     return ", ".join(f"{name}={abbreviate(value)}" for name, value in fields.items() if value is not None)
 
 
 def tabulate_fields(title: str, fields: Mapping[str, Any]) -> str:
-    """An HTML table with a row for each field that has a value. Users' text stays text."""
+    """Returns an HTML table with a row for each field that has a value. Users' text stays text."""
     rows = (
         f"<tr><th>{_escape(name)}</th>{_format_cell(value)}</tr>" for name, value in fields.items() if value is not None
     )
@@ -68,7 +68,7 @@ def _format_cell(value: Any) -> str:
 
 
 def _tabulate_rows(rows: Sequence[Mapping[str, Any]], count: int) -> str:
-    """The first of `count` rows."""
+    """Returns the first of `count` rows."""
     header = "".join(f"<th>{_escape(name)}</th>" for name in rows[0])
     body = "".join(f"<tr>{''.join(map(_format_cell, row.values()))}</tr>" for row in rows)
     rest = f"and {count - len(rows):,} more" if count > len(rows) else ""

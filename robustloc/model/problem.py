@@ -1,4 +1,9 @@
-"""The validated, immutable problem that every call takes."""
+"""The validated, immutable problem that every call takes.
+
+The functions after the class give the rest of the package what a `Problem` keeps private, above all its `Space`. They
+are not methods, so that users do not meet them. Its arguments are checked in `weights`, `coordinates`, `scenarios` and
+`travel`.
+"""
 
 from __future__ import annotations
 
@@ -18,13 +23,11 @@ from robustloc.arrays import (
     Finding,
     ReadOnly,
     compare_indexes,
-    copy_floats,
     find_out_of_range,
     freeze_array,
     reject,
     validate_finite,
     validate_names,
-    validate_number,
     validate_rows,
 )
 from robustloc.errors import InputError, InputWarning
@@ -32,19 +35,15 @@ from robustloc.geometry import geodesy, norms, regions
 from robustloc.geometry.norms import BlockNorm
 from robustloc.geometry.regions import Allowed, Region, Sites
 from robustloc.geometry.surfaces import Flat, Spheroid
+from robustloc.model.coordinates import find_off_globe, pair_lonlat, validate_unit
 from robustloc.model.demand import Demand
 from robustloc.model.overview import tabulate_fields
 from robustloc.model.scenarios import Scenarios, validate_period, validate_scenarios
 from robustloc.model.spaces import Globe, Matrix, Plane, Space
 from robustloc.model.travel import DistanceMatrix, find_sites, match_matrix, validate_distances
-from robustloc.model.weights import WEIGHTS, require_scale, validate_ranges
+from robustloc.model.weights import WEIGHTS, require_scale, validate_pricing, validate_ranges
 
 _WILD_DISTORTION = 0.5
-_UNITS = {
-    **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), "km"),
-    **dict.fromkeys(("mi", "mile", "miles"), "mi"),
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "m"),
-}
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -72,7 +71,7 @@ class Problem(ReadOnly):
         currency: The money that `rate` is in, such as "EUR". It only labels costs.
         demand_per: The period that the weights are for, and so the costs: "week", "month", "quarter" or "year". It
             only labels costs too. A dated history has its own.
-        detour: Every distance and every radius counts so many times, as roads are longer than straight lines.
+        detour: Every distance and every radius counts this many times, as roads are longer than straight lines.
 
     The arguments are also attributes. `unit` is None, unless the problem comes from `from_lonlat`, and
     `distances` is None unless travel is a matrix. No number may exceed 1e100, and points that differ must span at
@@ -98,7 +97,8 @@ class Problem(ReadOnly):
     unit: str | None
     _space: Space
     _scenarios: Scenarios | None
-    _unspread: dict[str, float | None]
+    _given_scalars: dict[str, float | None]
+    """These weights and radii were given as one number or left out, which `replace` preserves."""
     _inputs: tuple[Path, ...] = ()
     """The files that it was read from, which `save` never replaces."""
 
@@ -120,9 +120,9 @@ class Problem(ReadOnly):
         detour: float = 1.0,
     ) -> None:
         arguments, points = dict(locals()), validate_rows("points", points)
-        demand = self._fill(arguments, points, find_out_of_range("points", points))
+        demand = self._set_attributes(arguments, points, find_out_of_range("points", points))
         n = points.shape[1]
-        self._settle(
+        self._set_space(
             Plane(
                 points,
                 points,
@@ -161,14 +161,9 @@ class Problem(ReadOnly):
         111.319
         """
         arguments = dict(locals())
-        lon, lat = np.atleast_1d(copy_floats("lon", lon)), np.atleast_1d(copy_floats("lat", lat))
-        if lon.ndim != 1 or lon.shape != lat.shape:
-            raise InputError(f"lon and lat must be lists of one length, not of shapes {lon.shape} and {lat.shape}")
-        if not isinstance(unit, str) or unit.lower() not in _UNITS:
-            raise InputError(f"unit must be 'km', 'mi' or 'm', not {unit!r}")
-        unit, points = _UNITS[unit.lower()], validate_rows("points", np.array([lon, lat]).T)
+        points, unit = pair_lonlat(lon, lat), validate_unit(unit)
         self = cls.__new__(cls)
-        demand = self._fill(arguments, points, _off_the_globe(lon, lat))
+        demand = self._set_attributes(arguments, points, find_off_globe(points))
         globe = Globe(points, points, demand, Allowed(regions.validate_parts(region, 2, unit), Spheroid(unit)))
         measure = norms.resolve(norm, 2)
         space = globe if measure.euclidean else globe.flat(globe.anchor, measure, whole=True)
@@ -179,7 +174,7 @@ class Problem(ReadOnly):
                 InputWarning,
                 stacklevel=2,
             )
-        self._settle(space)
+        self._set_space(space)
         return self
 
     @classmethod
@@ -211,9 +206,9 @@ class Problem(ReadOnly):
         k, m = table.shape
         columns, points = freeze_array(np.arange(k, dtype=float)[:, None]), freeze_array(np.zeros((m, 1)))
         self = cls.__new__(cls)
-        demand = self._fill(arguments | {"norm": "l2"}, points, [])
+        demand = self._set_attributes(arguments | {"norm": "l2"}, points, [])
         region = Allowed((Sites(columns, site_names),), Flat(1, norms.L2))
-        self._settle(Plane(points, points, demand, region))
+        self._set_space(Plane(points, points, demand, region))
         self._use_matrix(DistanceMatrix(columns, table, located=False))
         return self
 
@@ -230,7 +225,7 @@ class Problem(ReadOnly):
         (6.0, 14.0)
         """
         shared = (*WEIGHTS, "radius", "norm", "region", "names", "rate", "currency", "demand_per", "detour")
-        given: dict[str, Any] = {name: getattr(self, name) for name in shared} | self._unspread
+        given: dict[str, Any] = {name: getattr(self, name) for name in shared} | self._given_scalars
         others = arguments.get("points", arguments.get("lon"))
         same_customers = others is None or len(validate_rows("points", others)) == len(self.points)
         given |= {"scenarios": self._scenarios if same_customers else None, "distances": matrix_of(self)}
@@ -256,36 +251,30 @@ class Problem(ReadOnly):
     def _use_matrix(self, travel: DistanceMatrix) -> None:
         space, counted = self._space, self.weight_high + (self._scenarios.summarise()[2] if self._scenarios else 0) > 0
         travel.check(space.region.candidates, counted, self.names)
-        self._settle(Matrix(space.points, space.places, space.demand, space.region, travel, counted))
+        self._set_space(Matrix(space.points, space.places, space.demand, space.region, travel, counted))
 
-    def _settle(self, space: Space) -> None:
+    def _set_space(self, space: Space) -> None:
         if space.region:
-            _ = space.region.anchor  # refuses an empty region now, and not in some later call
+            _ = space.region.anchor  # This refuses an empty region now, and not in some later call.
         vars(self).update(region=space.region.parts, unit=space.surface.unit, _space=space)
 
-    def _fill(self, arguments: dict[str, Any], points: Array, findings: list[Finding]) -> Demand:
+    def _set_attributes(self, arguments: dict[str, Any], points: Array, findings: list[Finding]) -> Demand:
         """Sets the attributes that all constructors share. The demand that it returns is in units of cost."""
         if message := compare_indexes(arguments):
             warnings.warn(message, InputWarning, stacklevel=3)
-        m, norm, currency = len(points), arguments["norm"], arguments["currency"]
+        m, norm = len(points), arguments["norm"]
         scenarios = None if arguments["scenarios"] is None else validate_scenarios(arguments["scenarios"], m)
         ranges = validate_ranges(arguments, m, scenarios, findings)
         require_scale(points, ranges["radius"])
-        factors = {name: validate_number(name, arguments[name]) for name in ("rate", "detour")}
-        for name, factor in factors.items():
-            if not 1e-20 <= factor <= 1e20:
-                raise InputError(f"{name} must be a positive number, from 1e-20 to 1e20, not {factor:g}")
-        if not isinstance(currency, str | None):
-            raise InputError(f"currency must be text, such as 'EUR', not {currency!r}")
+        pricing = validate_pricing(arguments)
         vars(self).update(
-            ranges | factors,
+            ranges | pricing,
             points=points,
             norm=norm.lower() if isinstance(norm, str) else norm,
             names=validate_names(arguments["names"], m),
-            currency=(currency and currency.strip()) or None,
             demand_per=validate_period(arguments["demand_per"], scenarios),
             _scenarios=scenarios,
-            _unspread={name: arguments[name] for name in ranges if isinstance(arguments[name], Real | None)},
+            _given_scalars={name: arguments[name] for name in ranges if isinstance(arguments[name], Real | None)},
         )
         return Demand(price_weights(self, self.weight_low), price_weights(self, self.weight_high), self.radius)
 
@@ -332,7 +321,7 @@ class Problem(ReadOnly):
         return tabulate_fields("Problem", {name: text for name, text in self._list_facts().items() if text})
 
     def _list_facts(self) -> dict[str, str]:
-        """What it holds, in words. A fact that does not apply is empty."""
+        """Describes the problem in words, fact by fact. A fact that does not apply is empty."""
         (m, n), scenarios = self.points.shape, self._scenarios
         where = f" on the globe, in {self.unit}" if self.geographic else f" in {n}-D" * has_coordinates(self)
         low, stated, high = (f"{getattr(self, name).sum():,.7g}" for name in WEIGHTS)
@@ -355,19 +344,20 @@ class Problem(ReadOnly):
 
 
 def space_of(problem: Problem) -> Space:
+    """Returns what the solvers see of a problem. Anything but a `Problem` is refused."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}; robustloc.read makes one from a table")
     return problem._space
 
 
 def given_ranges(problem: Problem) -> dict[str, Any]:
-    """The weights and the radius as they were given: an array, one number for all, or None if left out."""
+    """Returns the weights and the radius as they were given: an array, one number for all, or None if left out."""
     ranges = {name: getattr(problem, name) for name in (*WEIGHTS, "radius")}
-    return ranges | {name: None if value is None else float(value) for name, value in problem._unspread.items()}
+    return ranges | {name: None if value is None else float(value) for name, value in problem._given_scalars.items()}
 
 
 def sketch_problem(problem: Problem) -> Problem:
-    """The problem for a picture. On the globe it is solved with the quick geodesics, whose error no picture shows."""
+    """Returns the problem for a picture. On the globe it uses the quick geodesics, whose error no picture shows."""
     if isinstance(space := space_of(problem), Globe):
         problem = copy(problem)
         vars(problem).update(_space=replace(space, sketch=True))
@@ -375,7 +365,7 @@ def sketch_problem(problem: Problem) -> Problem:
 
 
 def inputs_of(problem: Problem) -> tuple[Path, ...]:
-    space_of(problem)
+    space_of(problem)  # It refuses anything but a Problem.
     return problem._inputs
 
 
@@ -391,30 +381,30 @@ def matrix_of(problem: Problem) -> DistanceMatrix | None:
 
 
 def has_coordinates(problem: Problem) -> bool:
-    """False for a problem that is only a matrix. Its `points` are then placeholders, and it has no map."""
+    """Returns False for a problem that is only a matrix. Its `points` are then placeholders, and it has no map."""
     travel = matrix_of(problem)
     return travel is None or travel.located
 
 
 def price_weights(problem: Problem, weights: Any) -> Any:
-    """Demand as the cost of one unit of distance. The solvers see only such weights, and so need no rate or detour."""
+    """Converts demand to a cost per unit of distance. The solvers see only such weights, and no rate or detour."""
     factor = problem.rate * problem.detour
     return weights if factor == 1 else factor * weights
 
 
 def scenarios_of(problem: Problem) -> Scenarios | None:
-    space_of(problem)
+    space_of(problem)  # It refuses anything but a Problem.
     return problem._scenarios
 
 
 def period_of(problem: Problem) -> str | None:
-    """The period that the demand and every cost are for, if it is known. It is a key of `PERIODS_A_YEAR`."""
+    """Returns the period that the demand and every cost are for, if it is known. It is a key of `PERIODS_A_YEAR`."""
     scenarios = scenarios_of(problem)
     return (scenarios.period if scenarios else None) or problem.demand_per
 
 
 def has_history(problem: Problem) -> bool:
-    """Whether the problem has scenarios, and they are periods in order of time."""
+    """Tells whether the problem has scenarios, and they are periods in order of time."""
     scenarios = scenarios_of(problem)
     return bool(scenarios and scenarios.history)
 
@@ -428,20 +418,20 @@ def require_scenarios(problem: Problem, purpose: str) -> Scenarios:
 
 
 def replace_region(problem: Problem, parts: tuple[Region, ...]) -> Problem:
-    """The problem in another region, which must not be empty. Unlike `replace`, it keeps any map projection."""
+    """Returns the problem in another region, which must not be empty. Unlike `replace`, it keeps any map projection."""
     other, space = copy(problem), space_of(problem)
-    other._settle(replace(space, region=Allowed(parts, space.surface)))
+    other._set_space(replace(space, region=Allowed(parts, space.surface)))
     return other
 
 
 def nominal_cost(problem: Problem, x: Array) -> float:
-    """Σ weight_i ‖x − a_i‖, at the problem's rate."""
+    """Returns Σ weight_i ‖x − a_i‖, at the problem's rate."""
     weight = price_weights(problem, problem.weight)
     return float(weight @ np.where(weight > 0, space_of(problem).distances(x), 0.0))
 
 
 def as_sites(problem: Problem, x: ArrayLike) -> Array:
-    """A user's site, or rows of sites, as a (k, n) array. On a line, each number of a list is a site."""
+    """Returns a user's site, or rows of sites, as a (k, n) array. On a line, each number of a list is a site."""
     sites = validate_finite("x", x)
     if not sites.size:
         raise InputError("x holds no site")
@@ -450,20 +440,11 @@ def as_sites(problem: Problem, x: ArrayLike) -> Array:
 
 
 def as_site(problem: Problem, x: ArrayLike) -> Array:
-    """A user's site as an (n,) array."""
+    """Returns a user's site as an (n,) array."""
     site, n = np.atleast_1d(validate_finite("x", x)), problem.points.shape[1]
     if site.shape != (n,):
         raise InputError(f"the site x has shape {site.shape}, but the points have dimension {n}")
     if problem.geographic:
-        reject(_off_the_globe(site[:1], site[1:]))
+        reject(find_off_globe(site[None]))
         return geodesy.wrap_longitudes(site)
     return site
-
-
-def _off_the_globe(lon: Array, lat: Array) -> list[Finding]:
-    swap = np.all(np.abs(lat) <= 360) and not np.any(np.abs(lon) > 90)
-    hint = "; are lat and lon swapped? If so, swap them" if swap else ""
-    return [
-        ("lon", lon, ~(np.abs(lon) <= 360), "is not a longitude in degrees"),
-        ("lat", lat, ~(np.abs(lat) <= 90), f"is not a latitude from -90 to 90{hint}"),
-    ]

@@ -49,7 +49,7 @@ class Scenarios(ReadOnly):
         return replace(self, weights=self.weights[rows], names=self.names[rows])
 
     def summarise(self) -> tuple[Array, Array, Array]:
-        """Each customer's least, mean and greatest weight."""
+        """Returns each customer's least, mean and greatest weight."""
         low, high = (as_dense(extreme(axis=0)).ravel() for extreme in (self.weights.min, self.weights.max))
         return low, np.clip(self.weights.sum(axis=0) / len(self), low, high), high
 
@@ -59,7 +59,7 @@ def as_dense(matrix: Any) -> Array:
 
 
 def validate_scenarios(given: Any, m: int) -> Scenarios:
-    """A user's `scenarios` argument for m customers."""
+    """Returns a user's `scenarios` argument for m customers."""
     if isinstance(given, Scenarios):
         scenarios = given
     elif isinstance(given, Mapping):
@@ -94,7 +94,7 @@ def _copy_sparse(matrix: Any) -> Any:
 
 
 def validate_period(period: Any, scenarios: Scenarios | None) -> str | None:
-    """The period that the demand is said to be for. A dated history must agree with it."""
+    """Returns the period that the demand is said to be for. A dated history must agree with it."""
     if period not in (None, *PERIODS_A_YEAR):
         raise InputError(f"demand_per must be 'week', 'month', 'quarter' or 'year', not {period!r}")
     if period and scenarios and scenarios.period not in (None, period):
@@ -103,7 +103,7 @@ def validate_period(period: Any, scenarios: Scenarios | None) -> str | None:
 
 
 def convert_period(subject: str, stated: str | None, period: str | None, *, by_history: bool) -> tuple[float, str]:
-    """The factor that takes a figure from its `stated` period to the demand's `period`, and any assumption in words.
+    """Returns the factor from a figure's `stated` period to the demand's `period`, and any assumption in words.
 
     Either period may be unknown. Demand with no period and no history is taken to be a year's if the figure is.
     """

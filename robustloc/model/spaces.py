@@ -1,7 +1,7 @@
 """A space is the customers, their demand, the allowed sites, and the travel between them.
 
 Travel is a metric, in a `Plane` of any dimension or on the `Globe`, or else a `Matrix` of distances from a list of
-sites. The methods of a space take and give sites in the user's coordinates.
+sites. The methods of a space take and give sites in the user's coordinates, unless they say otherwise.
 """
 
 from __future__ import annotations
@@ -58,23 +58,24 @@ class Space(ABC):
 
     @cached_property
     def relaxed(self) -> Self:
-        """The same with the region's convex parts alone."""
+        """The same space with the region's convex parts alone."""
         return self if self.region.convex else replace(self, region=self.region.relaxed)
 
     def with_demand(self, demand: Demand, places: Array | None = None) -> Self:
-        """The same surface and region for other demand, perhaps at other `places`."""
+        """Returns the same surface and region for other demand, perhaps at other `places`."""
         if places is None:
             return replace(self, demand=demand)
         return replace(self, points=self.surface.outward(places), places=places, demand=demand)
 
     def with_weights(self, weight: Array) -> Self:
+        """Returns the same space with these weights and no uncertainty."""
         return self.with_demand(Demand.certain(weight))
 
     def inward(self, sites: Array) -> Array:
         return self.surface.inward(sites)
 
     def outward(self, sites: Array) -> Array:
-        """The inverse of `inward`. A site on a demand point or a candidate comes back as exactly that point."""
+        """Converts inner coordinates to the user's. A site on a customer or a candidate becomes exactly that point."""
         if not self.surface.chart:
             return self.surface.outward(sites)
         flat = sites.reshape(-1, 2)
@@ -88,7 +89,7 @@ class Space(ABC):
         return found.reshape(sites.shape)
 
     def find_candidate(self, x: Array) -> int | None:
-        """The row of the candidate at the site x, if there is one."""
+        """Returns the row of the candidate at the site x, if there is one."""
         if not self.region.finite:
             return None
         rows = np.flatnonzero(np.isclose(self.region.listed, self.inward(x), rtol=1e-13, atol=0).all(axis=1))
@@ -96,43 +97,52 @@ class Space(ABC):
 
     @cached_property
     def embedded(self) -> Array:
+        """The places in the form that the surface measures from."""
         return self.surface.embed(self.places)
 
     @cached_property
     def roughly_embedded(self) -> Array:
+        """The same for `surface.rough`, which has the quick geodesics."""
         return self.surface.rough.embed(self.places) if self.surface.curved else self.embedded
 
     def offsets(self, sites: Array, *, rough: bool = False) -> Array:
-        """(n, k, m) steps at k sites in inner coordinates that point away from each customer, as far as it is."""
+        """Returns site − place as (n, k, m), for k sites in inner coordinates and all m customers."""
         surface, places = (self.surface.rough, self.roughly_embedded) if rough else (self.surface, self.embedded)
         return surface.offsets(surface.embed(sites)[:, :, None], places[:, None])
 
     def distances(self, x: Array) -> Array:
-        return self.surface.distances(self.surface.embed(self.inward(x)[None]), self.embedded)
+        return self.measure_from(self.inward(x))
+
+    def measure_from(self, x: Array) -> Array:
+        """Returns the metric's distances to all customers from one site, which is in inner coordinates."""
+        return self.surface.distances(self.surface.embed(x[None]), self.embedded)
 
     def costs(self, x: Array) -> Array:
         return self.demand.costs(self.distances(x))
 
     def tabulate(self, sites: Array) -> Array:
-        """The (k, m) distances from k sites. Among candidates, this is all that a method needs to know of travel."""
+        """Returns the (k, m) distances from k sites.
+
+        Among candidates, this is all that a method needs to know of travel.
+        """
         return np.array([self.distances(site) for site in sites]).reshape(len(sites), len(self.places))
 
     def violation(self, x: Array) -> float:
-        """How far x is outside the region."""
+        """Returns how far x is outside the region."""
         return self.region.violation(self.inward(x))
 
     def between(self, x: Array, y: Array, share: float) -> Array:
-        """The site at a share of the shortest way from x to y."""
+        """Returns the site at a share of the shortest way from x to y."""
         x, y = self.inward(x), self.inward(y)
         return self.outward(self.surface.move_sites(x, share * self.surface.steps(x, y)))
 
     def convex_near(self, x: Array, distance: float) -> bool:
-        """Whether every cost is convex within a distance of x."""
+        """Tells whether every cost is convex within a distance of x."""
         return True
 
     @abstractmethod
     def flat(self, centre: Array) -> Plane:
-        """A plane in which costs and directions from `centre` are right."""
+        """Returns a plane in which costs and directions from `centre` are right."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +196,7 @@ class Globe(Space):
         return self.surface.unit
 
     def flat(self, centre: Array, norm: Norm = L2, *, rough: bool = False, whole: bool = False) -> Plane:
-        """The problem on the chart around `centre`, where costs and subgradients are the geodesic ones.
+        """Returns the problem on the chart around `centre`, where costs and subgradients are the geodesic ones.
 
         Only the `whole` problem keeps the region's parts that are not convex.
         """

@@ -42,11 +42,11 @@ class DistanceMatrix(ReadOnly):
             raise InputError(f"the table of distances has no site {list(error.args[0])}") from None
 
     def measure(self, sites: Array) -> Array:
-        """The (k, m) distances from k of its sites."""
+        """Returns the (k, m) distances from k of its sites."""
         return self.table[self.find_rows(sites)]
 
     def measure_supply(self, sites: Array, suppliers: Array) -> Array:
-        """The (k, s) distances to k of its sites from s of its suppliers."""
+        """Returns the (k, s) distances to k of its sites from s of its suppliers."""
         known = [] if self.suppliers is None else self.suppliers.tolist()
         if self.supply is None or any(place not in known for place in suppliers.tolist()):
             raise InputError(
@@ -80,14 +80,14 @@ _NEEDS_SITES = "a matrix of distances needs a region of candidate Sites, with a 
 
 
 def find_sites(region: Sequence[Region]) -> Sites:
-    """The list of candidates among a region's parts, with those that other parts forbid."""
+    """Returns the list of candidates among a region's parts, with those that other parts forbid."""
     if sites := next((part for part in region if isinstance(part, Sites)), None):
         return sites
     raise InputError(_NEEDS_SITES)
 
 
 def validate_distances(distances: Any) -> Array:
-    """A user's (m, k) matrix as a (k, m) table."""
+    """Returns a user's (m, k) matrix as a (k, m) table."""
     table = copy_floats("distances", distances).T
     if table.ndim != 2 or not table.size:
         raise InputError(f"distances must have a row for each customer and a column for each site, not {table.T.shape}")
@@ -100,7 +100,7 @@ def validate_distances(distances: Any) -> Array:
 
 
 def match_matrix(distances: Any, region: Sequence[Region], located: bool) -> DistanceMatrix:
-    """A user's (m, k) matrix as travel from the k candidates of a region."""
+    """Returns a user's (m, k) matrix as travel from the k candidates of a region."""
     if isinstance(distances, DistanceMatrix):
         return distances
     sites, table = find_sites(region).points, validate_distances(distances)

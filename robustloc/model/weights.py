@@ -1,4 +1,4 @@
-"""Checks the weights and radii that a user gives, and fills in those that are missing."""
+"""Checks the weights, radii and prices that a user gives, and fills in those that are missing."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from robustloc.arrays import Array, Finding, find_out_of_range, freeze_array, reject, validate_column
+from robustloc.arrays import Array, Finding, find_out_of_range, freeze_array, reject, validate_column, validate_number
 from robustloc.errors import InputError
 from robustloc.model.scenarios import Scenarios
 
@@ -19,7 +19,10 @@ _SMALLEST = 1e-120
 def validate_ranges(
     arguments: dict[str, Any], m: int, scenarios: Scenarios | None, findings: list[Finding]
 ) -> dict[str, Array]:
-    """The three weights and the radius of m customers. One error lists their faults with the earlier `findings`."""
+    """Returns the three weights and the radius of m customers.
+
+    One error lists their faults with the earlier `findings`.
+    """
     given = {name: validate_column(name, arguments[name], m) for name in WEIGHTS if arguments[name] is not None}
     radius = validate_column("radius", arguments["radius"], m)
     for name, values in {**given, "radius": radius}.items():
@@ -34,7 +37,19 @@ def validate_ranges(
     return weights | {"radius": radius}
 
 
+def validate_pricing(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Returns the `rate`, `detour` and `currency`, which turn demand and distance into money."""
+    factors = {name: validate_number(name, arguments[name]) for name in ("rate", "detour")}
+    for name, factor in factors.items():
+        if not 1e-20 <= factor <= 1e20:
+            raise InputError(f"{name} must be a positive number, from 1e-20 to 1e20, not {factor:g}")
+    if not isinstance(currency := arguments["currency"], str | None):
+        raise InputError(f"currency must be text, such as 'EUR', not {currency!r}")
+    return {**factors, "currency": (currency and currency.strip()) or None}
+
+
 def require_scale(points: Array, radius: Array) -> None:
+    """Refuses a problem so tiny that its distances would underflow."""
     # Two points nearly always show that the problem is not tiny, which saves a pass over all of them.
     if np.abs(points[0] - points[-1]).max() < _SMALLEST:
         extent = max(np.ptp(points, axis=0).max(), radius.max())
@@ -43,7 +58,7 @@ def require_scale(points: Array, radius: Array) -> None:
 
 
 def _complete_weights(given: dict[str, Array], scenarios: Scenarios | None, m: int) -> tuple[Array, Array, Array]:
-    """The lowest, stated and highest weights, from those that were given."""
+    """Returns the lowest, stated and highest weights, from those that were given."""
     low, middle, high = (given.get(name) for name in WEIGHTS)
     if scenarios and len(given) < 3:
         least, mean, greatest = scenarios.summarise()

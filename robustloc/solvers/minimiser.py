@@ -73,7 +73,11 @@ class Minimiser:
     def minimise(
         self, mix: Array, tol: float, between: tuple[Array, Array] | None = None, *, polish: bool = False
     ) -> Outcome:
-        """`between` is two sites between which the optimum is expected. `polish` settles the site as well."""
+        """Minimises mix·costs to the relative gap `tol`.
+
+        The optimum is expected `between` two sites, if they are given. With `polish` the site is made accurate too,
+        and not only its cost.
+        """
         space, region = self.space, self.space.region
         if isinstance(space, Matrix):
             return self._scan_candidates(space, mix)
@@ -90,7 +94,7 @@ class Minimiser:
     def _solve_relaxation(
         self, mix: Array, tol: float, between: tuple[Array, Array] | None, polish: bool
     ) -> tuple[Outcome, bool]:
-        """The best site for the convex parts, in inner coordinates, and whether the cost is convex."""
+        """Returns the best site for the convex parts, in inner coordinates, and whether the cost is convex."""
         space = self.space
         if isinstance(self._inner, GlobeDescent):
             return self._inner.minimise(mix, tol, space.between(*between, 0.5) if between else None, polish=polish)
@@ -105,13 +109,13 @@ class Minimiser:
 
     @staticmethod
     def _scan_candidates(space: Matrix, mix: Array) -> Outcome:
-        """A matrix says nothing of one site from another, so each is costed. That is one pass over the matrix."""
+        """Costs every candidate, in one pass over the matrix, since one site's cost says nothing of another's."""
         costs = np.array([space.costs(site) for site in space.connected])
         row = (costs @ mix).argmin()
         return Outcome(mix, space.connected[row], costs[row], float(mix.dot(costs[row])), 0.0, SEARCH)
 
     def _search_candidates(self, mix: Array) -> Outcome:
-        """Under a metric, the tangents at a few candidates rule out most others unseen."""
+        """Finds the best candidate under a metric, where the tangents at a few of them rule out most others."""
         region = self.space.region
         goal = LeastCost(self.space, self._evaluate(mix, region.anchor), 0.0)
         self.context = self.context.with_default_limit()
@@ -119,25 +123,29 @@ class Minimiser:
         return goal.incumbent.with_bound(searched.cell_bound)
 
     def _search_region(self, free: Outcome, tol: float, allowed: bool, convex: bool, polish: bool) -> Outcome:
-        """The global optimum, given the best site for the convex parts."""
+        """Finds the global optimum by branch and bound, given `free`, the best site for the convex parts.
+
+        The cells hold the optimum, so their bound is taken as it is. One above the incumbent would be false.
+        """
         space, region, mix = self.space, self.space.region, free.mix
         self.context = self.context.with_default_limit()
         nearby, held = (free.x[None], [True]) if allowed else region.nearest(free.x[None])
         first = nearby[0] if held[0] else region.anchor
         goal = LeastCost(space, self._evaluate(mix, first), max(tol / 2, _TUNING.finest_gap))
-        bound = Search(goal, region, self.context).run(region.rims(every=not convex), self._search_steps).bound
+        bound = Search(goal, region, self.context).run(region.rims(every=not convex), self._search_steps).cell_bound
         reach = space.demand.reach(mix, max(goal.value, free.value))
         if not (convex and space.convex_near(free.x, reach)):
             self.convex = self.convex and convex
             boxes = Boxes.around(space.surface, free.x, reach).split_roots(_TUNING.first_boxes)
-            bound = Search(goal, region, self.context).run([boxes], self._search_steps).bound
-        elif bound <= free.value:  # then the way to the forbidden site may rise, and only its own bound holds
+            bound = Search(goal, region, self.context).run([boxes], self._search_steps).cell_bound
+        elif bound <= free.value:
+            # The way from an allowed site to the forbidden one may then rise, so the rims' bound says nothing of it.
             bound = free.bound
         found = self._polish(goal) if polish and goal.found_in else goal.incumbent
         return found.with_bound(max(bound, free.bound))
 
     def _polish(self, goal: LeastCost) -> Outcome:
-        """The cost is flat at its least, so a proven site can still be a little off."""
+        """Moves the site closer to the optimum. The cost is flat there, so a site with a proven cost can be off."""
         assert goal.found_in
         cover, key = goal.found_in
         if cover.owner:
@@ -155,10 +163,10 @@ class Minimiser:
         )
 
     def _evaluate(self, mix: Array, x: Array) -> Outcome:
-        """An allowed site in inner coordinates, with the bound that needs no work."""
+        """Costs an allowed site in inner coordinates, and gives it the trivial bound f^L ≥ 0, f^R ≥ Σ high r."""
         space, surface = self.space, self.space.surface
-        costs = space.demand.costs(surface.distances(surface.embed(x[None]), space.embedded))
-        value, allowances = float(mix @ costs), space.demand.radius_costs
+        costs = space.demand.costs(space.measure_from(x))
+        value, radius_costs = float(mix @ costs), space.demand.radius_costs
         slope = space.demand.measure_steepness(mix) * surface.norm.stretch(surface.n)
-        noise = 16 * EPS * (value + mix[0] * allowances[0]) + slope * float(surface.resolution(x))
-        return Outcome(mix, x, costs, 0.0, noise, SEARCH).with_bound(mix[1] * allowances[1])
+        noise = 16 * EPS * (value + mix[0] * radius_costs[0]) + slope * float(surface.resolution(x))
+        return Outcome(mix, x, costs, 0.0, noise, SEARCH).with_bound(mix[1] * radius_costs[1])

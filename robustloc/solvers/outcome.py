@@ -32,21 +32,24 @@ class Outcome:
         return measure_gap(self.value, self.bound, float(self.costs[1]), self.noise)
 
     def allowance(self, tol: float) -> float:
-        """The absolute gap that `tol` allows."""
+        """Returns the absolute gap that `tol` allows."""
         return max(tol * gap_scale(self.value, float(self.costs[1])), self.noise)
 
     def meets(self, tol: float) -> bool:
-        """Whether the search may stop. A false bound stops it too, and `gap` then shows that nothing is proven."""
+        """Tells whether the search may stop.
+
+        A false bound stops it too, and `gap` then shows that nothing is proven.
+        """
         return self.value - self.bound <= self.allowance(tol)
 
     def with_bound(self, bound: float) -> Outcome:
-        """The same site with the better of the two bounds. A bound that is not a number is ignored."""
+        """Returns the same site with the better of the two bounds. A bound that is not a number is ignored."""
         if not bound > self.bound:
             return self
         bound = trim_bound(self.value, bound, float(self.costs[1]), self.noise)
         return Outcome(self.mix, self.x, self.costs, bound, self.noise, self.solver)
 
     def merge_with(self, newer: Outcome) -> Outcome:
-        """The better site with the better bound."""
+        """Returns the better of the two sites, with the better of the two bounds."""
         best = newer if newer.value <= self.value + self.noise else self
         return best.with_bound(max(self.bound, newer.bound))

@@ -91,7 +91,9 @@ def test_building_from_a_made_up_topology():
     ]
     objects = {"land": layer([0]), "lakes": layer([1]), "countries": layer([2, 3], [~2, 4])}
     objects["subunits"] = layer([2, 5], [~2, ~5])
-    file = build.arrays({"arcs": arcs, "objects": objects, "transform": {"scale": [0, 0.01], "translate": [0, -89]}})
+    file = build.encode_world(
+        {"arcs": arcs, "objects": objects, "transform": {"scale": [0, 0.01], "translate": [0, -89]}}
+    )
     land, cell = outlines.decode_layer(file, "land"), 0.01 * 360 / 9999
     assert (len(land.geoms), land.area / cell) == (2, pytest.approx(20 * 20 - 2 * 5))
     assert [outlines.decode_layer(file, name).length for name in ("countries", "states")] == pytest.approx([0.2, 0.1])

@@ -111,7 +111,7 @@ def test_a_polygons_cut_keeps_the_allowed_part_of_a_long_geodesic():
     polygon = GeodesicPolygon(GLOBE, np.array([[0.0, 0], [70, 0], [35, 60]]))
     arcs = Arcs.geodesics(GLOBE, *(random.uniform([25, low], [45, high], (50, 2)) for low, high in ((-60, 0), (1, 9))))
     shares = np.linspace(0, 1, 500)
-    sites = arcs.points(np.arange(50), np.tile(shares, (50, 1)))
+    sites = arcs.locate_points(np.arange(50), np.tile(shares, (50, 1)))
     cuts = (polygon.cuts(arcs.cells(arcs.roots)) @ [1 - shares, shares]).max(axis=0)
     assert (cuts[sites[..., 1] >= 0] <= 0).all()
 

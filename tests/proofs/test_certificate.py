@@ -57,7 +57,7 @@ def test_newtons_bound_holds_at_every_distance_from_the_optimum(norm, n):
     sharpened = 0
     for site in np.vstack([centre + steps for centre in (x, *problem.points)]):
         model = passes.expand_smooth(instance, site)
-        value, curvature = model.costs[1], certificate.Curvature.of(model.curvature, model.clearance)
+        value, curvature = model.costs[1], certificate.Curvature.decompose(model.curvature, model.clearance)
         falls = [
             certificate.bound_descent(instance, model.gradient, instance.reach(WORST, value), c)
             for c in (None, curvature)

@@ -133,7 +133,7 @@ def test_bounds_that_are_levelled_across_a_ridge_still_hold(norm, radius):
 
 @pytest.mark.parametrize("n", [2, 3])
 def test_rims_that_there_is_no_time_to_search_keep_valid_bounds(n, monkeypatch):
-    monkeypatch.setattr(curved, "TUNING", GainsTuning(pairs_at_once=4))
+    monkeypatch.setattr(curved, "TUNING", GainsTuning(curved_pairs=4))
     space, x = space_of(problem := support.made_up(n, 2, n, "l1.5")), np.full(n, 9.0)
     weights, sites = inside(cells := boxes(space.surface, 20, [-9] * n, [9] * n, 0.1, 3, near=problem.points), 3)
     late, exact = (gains.Curved(space, x, 1e-4, False, Context(limit)) for limit in (0, None))

@@ -12,6 +12,7 @@ from robustloc.solvers.context import Context
 from robustloc.solvers.convex import certificate
 from robustloc.solvers.gap import measure_gap
 from robustloc.solvers.minimiser import Minimiser
+from robustloc.solvers.spatial.least_cost import LeastCost
 from tests import support
 
 
@@ -23,8 +24,9 @@ def test_only_rounding_is_forgiven():
 
 @pytest.mark.parametrize("solver", ["auto", "CLARABEL"])
 def test_a_bound_above_the_value_is_not_optimal(solver, monkeypatch):
-    true = certificate.prove_bound
-    monkeypatch.setattr(certificate, "prove_bound", lambda *given: true(*given) * (1 + 1e-5))
+    for name in ("prove_bound", "prove_separated_bound"):
+        true = getattr(certificate, name)
+        monkeypatch.setattr(certificate, name, lambda *given, true=true: true(*given) * (1 + 1e-5))
     with pytest.warns(rl.AccuracyWarning):
         found = rl.scalarize(support.made_up(1, norm="l1"), 0.5, solver=solver)
     assert found.status == "inaccurate" and found.bound > found.value
@@ -45,3 +47,12 @@ def test_threads_leave_the_warning_filters_alone():
     with ThreadPoolExecutor(4) as pool:
         assert set(pool.map(lambda _: rl.minimax(problem, solver="CLARABEL").status, range(12))) == {"optimal"}
     assert warnings.filters == before
+
+
+def test_a_false_bound_on_the_cells_of_a_rim_is_not_optimal(monkeypatch):
+    true = LeastCost.lower_bounds
+    monkeypatch.setattr(LeastCost, "lower_bounds", lambda *given: true(*given) * 1.05)
+    lake = rl.Problem([[0, 2], [1, 1]], [3, 1], region=rl.Outside(rl.Ball([0, 0], 5)))
+    with pytest.warns(rl.AccuracyWarning):
+        found = rl.minimax(lake)
+    assert found.status == "inaccurate" and found.bound > found.value

@@ -56,7 +56,7 @@ def test_screened_tangents_equal_plain_ones(norm):
     sizes = [*np.geomspace(5, 1e-4, 20), 3.0]
     for x in best + np.random.default_rng(0).normal(size=(21, 2)) * np.c_[sizes]:
         np.testing.assert_allclose(
-            np.hstack(tangents.at(x, best)), np.hstack(passes.compute_tangent(instance, mix, x)), 1e-9
+            np.hstack(tangents.evaluate(x, best)), np.hstack(passes.compute_tangent(instance, mix, x)), 1e-9
         )
 
 

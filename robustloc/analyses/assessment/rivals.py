@@ -37,7 +37,10 @@ TUNING = RivalTuning()
 
 
 class Rival(NamedTuple):
-    """The best rival found, an upper bound on what any allowed site saves in both costs, and whether all was seen."""
+    """`x` is the best rival found, and no allowed site saves more than `ceiling` in both costs.
+
+    The search is not `complete` if it stopped early.
+    """
 
     x: Array
     ceiling: float
@@ -45,7 +48,7 @@ class Rival(NamedTuple):
 
 
 def choose_rival(savings: Array, margin: float, noise: float) -> int:
-    """The efficient row of (k, 2) savings that saves most in both costs, or else most in one at no loss."""
+    """Returns the efficient row of (k, 2) savings that saves most in both costs, or else most in one at no loss."""
     rows = find_undominated(-savings, noise)
     both, one = savings[rows].min(axis=1), savings[rows].max(axis=1)
     return int(rows[both.argmax() if both.max() > margin else np.where(both >= -2 * noise, one, -np.inf).argmax()])
@@ -54,21 +57,21 @@ def choose_rival(savings: Array, margin: float, noise: float) -> int:
 def trace_rival(space: Space, sandwich: Sandwich, costs: Array, margin: float) -> Rival:
     """Bisects a convex frontier for the site that saves the same in both costs, or the end that is nearest to that."""
 
-    def lean(other: Array) -> float:
-        """How much more of the best case is saved than of the worst case. It falls along the frontier."""
+    def measure_lean(other: Array) -> float:
+        """Returns how much more of the best case is saved than of the worst case. It falls along the frontier."""
         return float((costs - other) @ [1, -1])
 
     p, q, oracle = sandwich.points[0], sandwich.points[-1], sandwich.oracle
-    x = p.x if lean(p.costs) <= 0 else q.x if lean(q.costs) >= 0 else None
+    x = p.x if measure_lean(p.costs) <= 0 else q.x if measure_lean(q.costs) >= 0 else None
     for _ in range(TUNING.max_splits if x is None else 0):
         if oracle.context.expired or np.abs(p.costs - q.costs).min() == 0 or not oracle.convex:
             break
         found = sandwich.solve_chord(p, q)
         if find_normal(p.costs, q.costs) @ p.costs - found.value <= max(margin / 100, sandwich.zero / 4):
             break
-        p, q = (found, q) if lean(found.costs) > 0 else (p, found)
+        p, q = (found, q) if measure_lean(found.costs) > 0 else (p, found)
     if x is None:
-        x = space.between(p.x, q.x, lean(p.costs) / (lean(p.costs) - lean(q.costs)))
+        x = space.between(p.x, q.x, measure_lean(p.costs) / (measure_lean(p.costs) - measure_lean(q.costs)))
     # By duality, the largest saving is  min over t of  t·f^L(x) + (1 − t)·f^R(x) − (the least such weighted sum).
     return Rival(x, min(float(found.mix @ costs) - found.bound for found in sandwich.solved))
 
@@ -76,7 +79,7 @@ def trace_rival(space: Space, sandwich: Sandwich, costs: Array, margin: float) -
 def search_rival(
     space: Space, site: Array, costs: Array, margin: float, noise: float, convex: bool, context: Context
 ) -> Rival:
-    """Branch and bound for the largest saving in both costs, and then from there for a saving in each cost alone.
+    """Runs branch and bound for the largest saving in both costs, and then for a saving in each cost alone.
 
     Under `convex` costs the best rival without the obstacles is forbidden, so the best allowed one is on a rim.
     """
@@ -93,8 +96,10 @@ def search_rival(
         one = LeastChange(space, x, costs, one_sided / 2, noise, own)
         searches.append(Search(one, region, context).run(covers))
         x, costs = (one.site, one.costs) if -one.value > one_sided else (x, costs)
-    # A saving within the margin is not taken, so it does not count against the proof either.
-    ceiling = -searches[0].cell_bound if -both.value > margin else both.value - searches[0].bound
+    # The cells hold any rival that was found, but need not hold the site itself, which saves 0.
+    ceiling = -searches[0].cell_bound if both.value < 0 else max(-searches[0].cell_bound, 0.0)
+    if -both.value <= margin:  # Such a saving is not taken, so it does not count against the proof either.
+        ceiling += both.value
     return Rival(space.outward(x), ceiling, all(search.stop is Stop.PROVEN for search in searches))
 
 
@@ -125,7 +130,7 @@ class LeastChange(Goal):
             return changes.max(axis=1)
         return np.where(changes[:, 1 - self._own] <= self._noise, changes[:, self._own], np.inf)
 
-    def offer(self, sites: Array) -> None:
+    def offer_sites(self, sites: Array) -> None:
         sites = sites[self._space.region.holds(sites)][:1]
         if len(sites) and (value := self._measure_change(costs := price_sites(self._space, sites))[0]) < self.value:
             self.site, self.costs, self.value = sites[0], costs[0], float(value)
@@ -134,7 +139,7 @@ class LeastChange(Goal):
         best, worst = map(Distances(self._space, cells).compute_tangent, np.eye(2))
         values = self._measure_change(np.column_stack([best.values, worst.values]))
         rows = np.flatnonzero(values < self.value)
-        self.offer(cells.centres[rows[np.argsort(values[rows])]])
+        self.offer_sites(cells.centres[rows[np.argsort(values[rows])]])
 
         changes = np.array([best.lower_bounds, worst.lower_bounds]) - self._target[:, None, None]
         if self._own is None:
@@ -145,5 +150,5 @@ class LeastChange(Goal):
             bounds = bound_under_cuts(changes[self._own], changes[None, 1 - self._own] - self._noise)
         if cells.cover.owner and bounds.min() < self.value - self._tolerance:  # Centres never quite reach a vertex.
             for corner in cells.corners[bounds.argmin()]:
-                self.offer(corner[None])
+                self.offer_sites(corner[None])
         return np.repeat(np.minimum(bounds, self._target[1])[:, None], cells.corners.shape[1], axis=1)

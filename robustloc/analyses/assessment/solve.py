@@ -17,14 +17,14 @@ from robustloc.model.spaces import Space
 from robustloc.solvers.context import Context
 from robustloc.solvers.gap import trim_bound
 
-_TYPED = 1e-7
+_TYPING_ERROR = 1e-7
 """A site may be outside the region by this share of the mean distance, as one that was printed and typed in is."""
 
 
 def judge_site(
     space: Space, site: Array, costs: Array, context: Context, solver: str, tol: float
 ) -> tuple[Assessment, float]:
-    """The verdict on an allowed site with these costs, and an upper bound on what any site saves in both of them."""
+    """Returns the verdict on an allowed site with these costs, and an upper bound on what any site saves in both."""
     margin = tol * costs[1]
     noise = 16 * EPS * costs[1] + float(space.weights[1] * space.surface.resolution(space.inward(site))) / 8
     if space.region.finite:
@@ -39,12 +39,14 @@ def judge_site(
         rival, context = trace_rival(space, sandwich, costs, margin), sandwich.oracle.context
         # The best rival for the region's convex parts is the answer if it is allowed, or if even it saves nothing.
         allowed = space.region.convex or space.region.allows(rival.x)[0]
-        if not (sandwich.oracle.convex and (allowed or _judge(costs - space.costs(rival.x), margin) == "efficient")):
+        if not (
+            sandwich.oracle.convex and (allowed or _judge_savings(costs - space.costs(rival.x), margin) == "efficient")
+        ):
             context = context.with_default_limit()
             rival = search_rival(space, site, costs, margin, noise, sandwich.oracle.convex, context)
 
     rival_costs = space.costs(rival.x)
-    verdict, saving = _judge(costs - rival_costs, margin), float((costs - rival_costs).min())
+    verdict, saving = _judge_savings(costs - rival_costs, margin), float((costs - rival_costs).min())
     # A saving that is found above its own upper bound shows that the bound is false.
     proven = trim_bound(rival.ceiling, saving, costs[1], margin) <= rival.ceiling <= saving + margin
     found = Assessment(
@@ -60,7 +62,7 @@ def judge_site(
     return found, rival.ceiling
 
 
-def _judge(savings: Array, margin: float) -> Verdict:
+def _judge_savings(savings: Array, margin: float) -> Verdict:
     if savings.min() > margin:
         return "dominated"
     one_sided = savings.min() >= -margin and savings.max() > TUNING.one_sided_margins * margin
@@ -68,5 +70,5 @@ def _judge(savings: Array, margin: float) -> Verdict:
 
 
 def is_outside(space: Space, site: Array, worst_case: float) -> bool:
-    """Whether a site is farther outside the region than typing its coordinates would explain."""
-    return bool(space.violation(site) > _TYPED * worst_case / space.weights[1] + 1e-14 * np.abs(site).max())
+    """Tells whether a site is farther outside the region than typing its coordinates would explain."""
+    return bool(space.violation(site) > _TYPING_ERROR * worst_case / space.weights[1] + 1e-14 * np.abs(site).max())

@@ -16,7 +16,7 @@ HALF_LIFE = 1 / 8
 
 
 def average_recent(weights: Any) -> Array:
-    """Σ q_s W_s, where the shares q_s sum to 1 and are in proportion to 2^(−age of s / half-life)."""
+    """Returns Σ q_s W_s, where the shares q_s sum to 1 and are in proportion to 2^(−age of s / half-life)."""
     count = weights.shape[0]
     shares = 0.5 ** (np.arange(count)[::-1] / (HALF_LIFE * count))
     return weights.T @ (shares / shares.sum())

@@ -39,7 +39,7 @@ _CVAR_TAIL = 0.2
 _TWO_SIGMA = 0.97725
 """The probability that a normal variable is less than two standard deviations above its mean."""
 _LEAST_MARGIN = 1e-4
-"""Sites whose fitted costs agree to 1e-8 can differ by about this share in other periods, so less means nothing."""
+"""Sites whose fitted costs agree to 1e-8 can differ by about this share in other periods, so no margin is smaller."""
 
 
 def choose_holdout(count: int) -> int:
@@ -56,7 +56,7 @@ def solve_backtest(
     tol: float,
     criteria: Sequence[str] = CRITERIA,
 ) -> Backtest:
-    """The first of the `criteria` is the one that the others are compared with."""
+    """Fits and costs each of the `criteria`, and compares the others with the first."""
     space, context = space_of(problem), context.with_default_limit()
     fitted, later = history.select(slice(-holdout)), history.select(slice(-holdout, None))
     rows: list[Trial] = []
@@ -80,7 +80,7 @@ def solve_backtest(
 
 
 def compare_costs(costs: Array, base: Array) -> tuple[float, float]:
-    """The mean of `costs` − `base` and its margin, both as shares of the mean of `base`."""
+    """Returns the mean of `costs` − `base` and its margin, both as shares of the mean of `base`."""
     from scipy.special import stdtrit
 
     own, scale, count = float(costs.mean()), float(base.mean()), len(base)
@@ -102,7 +102,7 @@ def _fit_site(
 
 
 def _build_demand(problem: Problem, periods: Scenarios, criterion: str) -> Demand:
-    """The demand whose worst case is the criterion. Radii do not move the minimax site, so it needs none."""
+    """Returns the demand whose worst case is the criterion. Radii do not move the minimax site, so it needs none."""
     if criterion in ("worst-period", "cvar"):
         weights = price_weights(problem, periods.weights)
         count = max(_CVAR_TAIL * len(periods), 1.0) if criterion == "cvar" else 1.0

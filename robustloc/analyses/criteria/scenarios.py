@@ -39,7 +39,7 @@ def worst_scenario(
 
 
 def _find_worst_demand(problem: Problem, criterion: Criterion, d: Array) -> tuple[Array, Array]:
-    """The weights of the worst case at the distances d, and how far each customer moves."""
+    """Returns the weights of the worst case at the distances d, and how far each customer moves."""
     if isinstance(criterion, WorstCase):
         return criterion.build_coupling(problem).linearise_cost(d)[1] / price_weights(problem, 1.0), problem.radius
     if isinstance(criterion, Budgeted):
@@ -69,7 +69,10 @@ def best_scenario(problem: Problem, x: ArrayLike) -> Scenario:
 
 
 def push_points(instance: Instance, x: Array) -> Array:
-    """b_i = a_i + r_i (a_i − x) / ‖a_i − x‖, as columns. A point at x moves against the pull of the others."""
+    """Pushes each point away from x to the rim of its ball, b_i = a_i + r_i (a_i − x) / ‖a_i − x‖, as columns.
+
+    A point at x itself moves against the pull of the others.
+    """
     norm, offsets = instance.norm, instance.coords - x[:, None]
     d = norm.value(offsets)
     away = offsets / np.where(d > 0, d, 1.0)

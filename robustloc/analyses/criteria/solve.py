@@ -23,14 +23,14 @@ SITE_TOL = 1e-8
 def solve_criterion(
     problem: Problem, criterion: Criterion, context: Context, solver: str = AUTO, tol: float = SITE_TOL
 ) -> Solution:
-    """Even with no time left it returns an allowed site, whose status says so."""
+    """Finds the best site. Even with no time left it returns an allowed site, whose status says so."""
     return solve_and_time(problem, criterion, context, solver, tol)[0]
 
 
 def solve_and_time(
     problem: Problem, criterion: Criterion, context: Context, solver: str, tol: float
 ) -> tuple[Solution, float]:
-    """The solution, and the seconds that CVXPY spent compiling."""
+    """Returns the solution, and the seconds that CVXPY spent compiling."""
     space, objective = space_of(problem), criterion.build_objective(problem)
     minimiser = Minimiser(objective.space, solver, context)
     found = minimiser.minimise(objective.mix, tol, polish=True)
@@ -50,7 +50,7 @@ def solve_and_time(
 
 
 def _rank_departures(problem: Problem, criterion: Budgeted, x: Array) -> Index:
-    """The rows of the customers who depart in the worst case at x, the dearest first."""
+    """Returns the rows of the customers who depart in the worst case at x, the dearest first."""
     coupling = criterion.build_coupling(problem)
     added = coupling.extra * space_of(problem).distances(x) + coupling.fixed
     taken = min(math.ceil(min(criterion.budget, len(added))), int(np.count_nonzero(added)))

@@ -2,4 +2,5 @@
 
 On a line they follow from sorting (`intervals`). Otherwise `sweep` goes along the frontier, and finds each minimiser
 set by cutting planes (`faces`). `outlines` follows round sides in flat space, and `geodesic_hulls` on the globe.
+`tuning` holds the limits of these searches.
 """

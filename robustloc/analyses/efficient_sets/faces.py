@@ -15,7 +15,7 @@ from robustloc.solvers.convex import passes
 
 
 def clip_polytope(vertices: Array, excess: Array, give: float) -> Array:
-    """The part of a polytope where an affine function, with the values `excess` at the vertices, is at most 0.
+    """Returns the part of a polytope where an affine function, with the values `excess` at the vertices, is at most 0.
 
     Vertices within `give` of that stay. The polytope may be flat, and may become so.
     """
@@ -30,7 +30,7 @@ def clip_polytope(vertices: Array, excess: Array, give: float) -> Array:
 
 
 def clip_to_region(vertices: Array, region: Feasible, give: float) -> Array:
-    """The part of a polytope within the region's half-spaces."""
+    """Returns the part of a polytope within the region's half-spaces."""
     for normal, offset in zip(region.normals, region.offsets, strict=True):
         vertices = clip_polytope(vertices, vertices @ normal - offset, give)
     return vertices
@@ -56,7 +56,7 @@ class Faces:
         self.complete = True
 
     def find_polytope(self, mix: Array, sites: Array) -> Array:
-        """Under a polyhedral norm, the minimiser set that holds these sites.
+        """Under a polyhedral norm, finds the minimiser set that holds these sites.
 
         The search begins in a small box around them, and widens it for as long as the set touches its sides.
         """
@@ -71,7 +71,7 @@ class Faces:
             size *= 8
 
     def find_segment(self, mix: Array, x: Array) -> Array:
-        """Under a strictly convex norm, the minimiser set that holds x, if some term is not 0 there.
+        """Under a strictly convex norm, finds the minimiser set that holds x, if some term is not 0 there.
 
         That term is linear on the set, so the set lies on the line from x to its demand point.
         """
@@ -83,7 +83,7 @@ class Faces:
             return x[None]
         ray = (instance.coords[:, k] - x) / d[k] * instance.reach(mix, float(mix @ instance.costs(x)))
         vertices = self._cut_to_minimisers(mix, x[None], np.array([-ray, ray]))
-        # On a round bottom, costs tie to within `zero` for about the root of that.
+        # Around a smooth minimum, costs tie to within `zero` over a length of about its square root.
         blur = 10 * np.sqrt(self._zero / (mix @ instance.weights) * np.linalg.norm(ray))
         if len(vertices) < 2 or np.linalg.norm(vertices[1] - vertices[0]) <= blur:
             return x[None]

@@ -15,7 +15,7 @@ Holds = Callable[[Array], Mask]
 
 
 def find_exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Array:
-    """The (k, 2) steps from `inner`, each shortened to where it leaves the set."""
+    """Returns the (k, 2) steps from `inner`, each shortened to where it leaves the set."""
     low, high = np.zeros((len(steps), 1)), np.ones((len(steps), 1))
     low[holds(surface.move_sites(inner, steps))] = 1.0
     for _ in range(TUNING.ray_bisections):
@@ -27,7 +27,7 @@ def find_exits(surface: Surface, holds: Holds, inner: Array, steps: Array) -> Ar
 def trace_rim(
     surface: Surface, holds: Holds, inner: Array, reach: float, tol: float, context: Context
 ) -> tuple[Array, float]:
-    """Places around the rim of a set within `reach` of `inner`, and how far the rim is from their polygon.
+    """Returns places around the rim of a set within `reach` of `inner`, and how far the rim is from their polygon.
 
     Each edge is measured against the rim beyond its middle. The set is convex, so no part is over twice as far.
     """

@@ -1,4 +1,4 @@
-"""Section 6: the efficient sets on a line, by sorting, with no solver."""
+"""Finds the efficient sets on a line by sorting, with no solver, as in Section 6 of the paper."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ Span = tuple[float, float]
 
 
 class LineSets(NamedTuple):
-    """E, WE, S^L and S^R as (left, right). None is every feasible site."""
+    """Each of the sets E, WE, S^L and S^R is an interval (left, right), or None if it is every feasible site."""
 
     efficient: Span
     weakly_efficient: Span | None
@@ -23,7 +23,7 @@ class LineSets(NamedTuple):
 
 
 def find_weighted_medians(centres: Array, halves: Array, weights: Array) -> Span:
-    """The minimisers of Σ w_i max(|x − a_i| − r_i, 0), for weights that are not all 0.
+    """Returns the minimisers of Σ w_i max(|x − a_i| − r_i, 0), for weights that are not all 0.
 
     By (6.4) the slope at x is the weight of the intervals [a − r, a + r] that lie to its left, less the weight of
     those to its right. It changes only at their ends. The paper also breaks at each a_i and so, in (6.12), cuts
@@ -41,7 +41,7 @@ def find_weighted_medians(centres: Array, halves: Array, weights: Array) -> Span
 
 
 def _accumulate_exactly(terms: Array) -> Array:
-    """Cumulative sums with each addition's rounding error, which Knuth's two-sum recovers, added back."""
+    """Returns cumulative sums with each addition's rounding error, which Knuth's two-sum recovers, added back."""
     total = np.cumsum(terms)
     before = np.append(0.0, total[:-1])
     added = total - before
@@ -49,12 +49,12 @@ def _accumulate_exactly(terms: Array) -> Array:
 
 
 def measure_half_widths(instance: Instance) -> Array:
-    """The radii in coordinates. They differ under a block norm, which on a line is a multiple of |z|."""
+    """Returns the radii in coordinates. They differ under a block norm, which on a line is a multiple of |z|."""
     return instance.radius / instance.norm.value(np.ones((1, 1)))
 
 
 def find_minimisers(instance: Instance, mix: Array) -> Span:
-    """Where a mix is least. A convex cost's minimisers within a region are its free ones clipped to the region."""
+    """Finds where a mix is least. The cost is convex, so its minimisers on the line are clipped to the region."""
     centres, halves = np.tile(instance.coords[0], 2), np.append(measure_half_widths(instance), np.zeros(instance.m))
     weights = np.append(mix[0] * instance.low, mix[1] * instance.high)
     left, right = np.clip(find_weighted_medians(centres, halves, weights), *instance.feasible.bounds)
@@ -62,12 +62,15 @@ def find_minimisers(instance: Instance, mix: Array) -> Span:
 
 
 def find_least_cost(instance: Instance, mix: Array) -> float:
-    """The oracle against which solvers are measured."""
+    """Returns the exact least cost of a mix on a line. Benchmarks measure the solvers against it."""
     return float(mix @ instance.costs(np.array(find_minimisers(instance, mix)[:1]))) if mix @ instance.weights else 0.0
 
 
 def find_line_sets(instance: Instance) -> LineSets:
-    """Cases (i) to (iv) in one rule: E joins the facing ends of S^L and S^R or is their overlap, and WE spans both."""
+    """Finds the four sets, by one rule for the paper's cases (i) to (iv).
+
+    E joins the facing ends of S^L and S^R, or is their overlap. WE spans both of them.
+    """
     worst = find_minimisers(instance, build_mix(0.0))
     if not instance.low.any():
         return LineSets(worst, None, None, worst)

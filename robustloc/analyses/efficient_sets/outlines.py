@@ -16,7 +16,7 @@ from robustloc.solvers.context import Context
 def inscribe_polytope(
     polytope: Array, centres: Array, radii: Array, tol: float, context: Context
 ) -> tuple[Array, float]:
-    """The vertices, none if the intersection is empty, and the farthest that any site of it is from their hull.
+    """Returns the vertices, none if the intersection is empty, and the farthest that any site of it is from their hull.
 
     An outer polytope is kept as tangent planes. The ray from an inner point to each of its vertices leaves the set
     somewhere, and those exits are the inscribed vertices. The longest stretch from an exit to its outer vertex
@@ -69,7 +69,7 @@ def _inscribe_scaled(
 
 
 def enclose_balls(centres: Array, radii: Array, region: Feasible, give: float) -> Array:
-    """A polytope within the region's half-spaces that holds all of the balls' intersection that they allow."""
+    """Returns a polytope within the region's half-spaces that holds all of the balls' intersection that they allow."""
     low, high = (centres - radii[:, None]).max(axis=0), (centres + radii[:, None]).min(axis=0)
     middle = (low + high) / 2
     box = list_cube_corners(len(low)) * np.maximum(high - low, 0.0) / 2
@@ -77,7 +77,7 @@ def enclose_balls(centres: Array, radii: Array, region: Feasible, give: float) -
 
 
 def _find_deep_point(shape: Feasible, margin: float, thin: float) -> Array | None:
-    """A point at least half as deep inside as any, or None if the set has no inside."""
+    """Returns a point at least half as deep inside as any, or None if the set has no inside."""
     while (margin := margin / 2) > thin:
         if margin < shape.radii.min() and (x := shape.shrink_by(margin).find_point_near(shape.centres[0])) is not None:
             return x
@@ -85,7 +85,7 @@ def _find_deep_point(shape: Feasible, margin: float, thin: float) -> Array | Non
 
 
 def _find_exits(targets: Array, shape: Feasible) -> tuple[Array, Array]:
-    """For each ray s·target from 0: the largest s ≤ 1 that is inside all balls, and the ball that sets it."""
+    """For each ray s·target from 0, finds the largest s ≤ 1 that is inside all balls, and the ball that sets it."""
     shares, balls = [], []
     room = shape.radii**2 - np.square(shape.centres).sum(axis=1)
     for part in np.array_split(targets, len(targets) * len(room) // TUNING.ray_pairs + 1):

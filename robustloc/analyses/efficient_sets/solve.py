@@ -17,12 +17,12 @@ SET_TOL = 1e-4
 
 
 def solve_efficient_set(problem: Problem, context: Context, solver: str = AUTO, tol: float = SET_TOL) -> EfficientSet:
-    """The region must be convex, and the points must have at most `MOST_DIMENSIONS` coordinates."""
+    """Finds the sets. The region must be convex, and the points must have at most `MOST_DIMENSIONS` coordinates."""
     return solve_and_check_convexity(problem, context, solver, tol)[0]
 
 
 def solve_and_check_convexity(problem: Problem, context: Context, solver: str, tol: float) -> tuple[EfficientSet, bool]:
-    """The sets, and whether the costs are convex, which they need not be on the globe."""
+    """Returns the sets, and whether the costs are convex, which they need not be on the globe."""
     space = space_of(problem)
     if space.surface.n == 1:
         spans = find_line_sets(space.flat(np.zeros(1)).instance)

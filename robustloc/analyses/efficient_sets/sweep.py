@@ -32,7 +32,7 @@ from robustloc.solvers.outcome import Outcome
 
 
 class Sweep:
-    """`error` is the largest shortfall so far, as a share of the data's extent, and `plane` is where it is measured.
+    """Finds the sets. `error` is their largest error so far, as a share of the data's extent, measured in `plane`.
 
     `_front` is the frontier, and `_linear` the same without the region's balls if that makes it polyhedral. Where a
     ball does not bind, the minimisers are those without it, cut to the ball. Where it binds, the minimiser is one site.
@@ -54,7 +54,7 @@ class Sweep:
         return self.oracle.context
 
     def find_sets(self) -> list[Pieces | None]:
-        """The efficient sites E, the weakly efficient ones WE, and the minimisers S^L and S^R of each cost."""
+        """Returns the efficient sites E, the weakly efficient ones WE, and the minimisers S^L and S^R of each cost."""
         front, linear = self._front, self._linear
         efficient = worst = self._find_minimisers(linear.cautious.mix, linear.cautious) or [front.cautious.x[None]]
         best = None
@@ -68,7 +68,10 @@ class Sweep:
         return [efficient, weak, best, worst]
 
     def _widen_error(self) -> None:
-        """An unfinished search knows only that no weakly efficient site is dearer than a known one in both costs."""
+        """Raises the error to all that is sure after an unfinished search.
+
+        That is the farthest that a site can be, unless it is dearer than a known one in both costs.
+        """
         instance = self._instance
         reach = max(map(instance.reach, np.eye(2), self._front.cautious.costs))
         self.error = max(self.error, reach * instance.norm.circumradius(instance.n) / instance.extent)
@@ -86,7 +89,10 @@ class Sweep:
         return pieces or [front.points[0].x[None]]
 
     def _find_minimisers(self, mix: Array, *known: Outcome) -> Pieces:
-        """The minimiser set of a mix, from members of it. It is one piece, or none if the region's balls miss it."""
+        """Returns the minimiser set of a mix, from members of it.
+
+        It is one piece, or none if the region's balls miss it.
+        """
         if self._context.expired:
             members = np.unique([found.x for found in known], axis=0)
             return [members] if self._space.region.allows(members).all() else []
@@ -116,7 +122,7 @@ class Sweep:
         return [plane.outward(vertices)] if len(vertices) else []
 
     def _find_geodesic_minimisers(self, chart: Instance, mix: Array, x: Array, costless: bool) -> Array:
-        """The same on the globe, from the `chart` around the minimiser x. Only lines through x are true on it."""
+        """Finds a minimiser set on the globe, from the `chart` around its member x. Lines through x are true on it."""
         surface, region, extent = self._space.surface, self._space.region, self._instance.extent
         if not costless:
             # Without the region, this is all of the line that is no dearer than x. Within it, nothing is cheaper.
@@ -158,7 +164,7 @@ class Sweep:
         return x[None] if self._context.expired else vertices
 
     def _trace_path(self) -> Pieces:
-        """Segments through efficient sites. Each is split until a further site lies close to it.
+        """Returns segments through efficient sites. Each is split until a further site lies close to it.
 
         The error is measured at those sites and not proven: it is twice their largest distance from their segments,
         and they become vertices themselves.
@@ -192,7 +198,7 @@ class Sweep:
         return segments
 
     def _is_covered(self, piece: Array, others: Pieces) -> bool:
-        """Whether one of the other pieces holds this one, if there is time to check."""
+        """Tells whether one of the other pieces holds this one, if there is time to check."""
         if len(piece) > TUNING.max_checked_vertices or self._context.expired:
             return False
         piece, thin = self.plane.inward(piece), 1e-9 * self._instance.extent

@@ -14,7 +14,10 @@ from robustloc.solvers.spatial.engine import choose_batch_size
 
 
 def price_sites(space: Space, sites: Array, context: Context | None = None) -> Array:
-    """The (k, 2) costs of sites in inner coordinates. If the context's time runs out, those of the first few."""
+    """Returns the (k, 2) costs of sites in inner coordinates.
+
+    If the context's time runs out, those of the first few.
+    """
     surface, size, costs = space.surface, count_batch(space), [np.empty((0, 2))]
     for start in range(0, len(sites), size):
         if context and context.expired:
@@ -25,12 +28,12 @@ def price_sites(space: Space, sites: Array, context: Context | None = None) -> A
 
 
 def count_batch(space: Space) -> int:
-    """How many sites to price between two looks at the clock. Even a few are slow if the customers are very many."""
+    """Returns how many sites to price between looks at the clock. With very many customers that may be just one."""
     return min(choose_batch_size(len(space.places)), 1 + 100_000 // len(space.places))
 
 
 def find_site_between(space: Space, x: Array, y: Array, share: float) -> Array:
-    """An allowed site at a share of the way between two joined ones, all in the user's coordinates."""
+    """Returns an allowed site at a share of the way between two joined ones, all in the user's coordinates."""
     sites, held = space.region.nearest(interpolate_points(space.inward(x), space.inward(y), np.array(share))[None])
     return space.outward(sites[0]) if held[0] else (x if share < 0.5 else y)
 
@@ -82,13 +85,13 @@ class Archive:
         )
 
     def _measure_heights(self, costs: Array, first: Index | int, second: Index | int) -> Array:
-        """The scaled distance of costs above the chords between these rows, beyond what counts as none."""
+        """Returns the scaled height of costs above the chords between these rows, less a negligible depth."""
         normals = np.abs(self.costs[second] - self.costs[first])[..., ::-1] / self.ranges[::-1]
         offsets = (costs - self._resolution.corner_depth - self.costs[first]) / self.ranges
         return (normals * offsets).sum(axis=-1) / np.linalg.norm(normals, axis=-1)
 
     def select_rows(self, tol: float) -> Index:
-        """A few rows, chosen by the Douglas–Peucker algorithm, whose chords pass within `tol` of the others."""
+        """Returns a few rows, chosen by the Douglas–Peucker algorithm, whose chords pass within `tol` of the others."""
         if len(rows := self._resolution.merge_ties(self.costs, np.arange(len(self.costs)))) == 1:
             return rows
         jumps = np.flatnonzero(~self.build_staircase().joined)

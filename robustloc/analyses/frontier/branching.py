@@ -30,16 +30,16 @@ class BranchingTuning:
     bulge_share: float = 0.5
     """The site halfway between two joined points is at most this share of the tolerance above their chord."""
     unrefined_tol: float = 1e-4
-    """It takes the tolerance's place in that test, if the caller gave none."""
+    """If the caller gave no tolerance, that test for a join uses this one."""
     attempts: int = 3
     """The ranges that scale the error shrink if an end was tied, and the search must then be repeated more finely."""
     first_boxes: int = 64
     round_cells: int = 64
     round_share: float = 0.25
-    """A round splits the deepest cells: at least `round_cells`, and this share of all, since it measures them all."""
+    """A round splits this share of the cells, the deepest first, and at least `round_cells`. It measures them all."""
     max_cells: int = 500_000
     grace_seconds: float = 0.25
-    """After the deadline, so much time may go to testing which of the points found are joined."""
+    """After the deadline, this many seconds may go to testing which of the points found are joined."""
 
 
 TUNING = BranchingTuning()
@@ -70,7 +70,7 @@ class _OpenCells:
 
 
 class Branching:
-    """Fills an `archive` from `covers`. No allowed site costs less than `ideal`. Differences up to `zero` are none."""
+    """Fills an `archive` from `covers`. No allowed site costs less than `ideal`. Gaps up to `zero` are ignored."""
 
     def __init__(
         self, space: Space, archive: Archive, covers: list[Cover], ideal: Array, zero: float, context: Context
@@ -141,7 +141,10 @@ class Branching:
                 group.bounds[part[allowed]] = self._bound_cells(cells[allowed]) + self._zero
 
     def _bound_cells(self, cells: Cells) -> Array:
-        """Lower bounds on both costs at the cells' corners. Undominated centres go to the archive on the way."""
+        """Returns lower bounds on both costs at the cells' corners.
+
+        Undominated centres go to the archive on the way.
+        """
         distances = Distances(self._space, cells)
         best, worst = map(distances.compute_tangent, np.eye(2))
         costs = np.column_stack([best.values, worst.values])

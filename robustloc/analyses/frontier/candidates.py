@@ -13,7 +13,10 @@ from robustloc.solvers.context import Context
 
 
 def price_candidates(space: Space, context: Context) -> Array:
-    """The (k, 2) costs of the candidates, or of the first few if time runs out. One with no route has infinite ones."""
+    """Returns the (k, 2) costs of the candidates, or of the first few if time runs out.
+
+    One with no route has infinite ones.
+    """
     if not isinstance(space, Matrix):
         return price_sites(space, space.region.listed, context)
     return np.reshape(
@@ -22,7 +25,7 @@ def price_candidates(space: Space, context: Context) -> Array:
 
 
 def select_frontier(costs: Array, lower_bounds: Array, resolution: Resolution) -> tuple[Index, Staircase, float]:
-    """The efficient rows of (k, 2) `costs`, their staircase, and the error that it leaves.
+    """Returns the efficient rows of (k, 2) `costs`, their staircase, and the error that it leaves.
 
     A candidate that is not among the rows costs at least some row of `lower_bounds`, which is empty if all are there.
     """

@@ -12,12 +12,12 @@ from robustloc.solvers.outcome import Outcome
 COARSE = 1e-8
 """Cost differences below this share of the largest worst case count as zero in a frontier's error."""
 FINE = 1e-11
-"""The same share where every vertex matters."""
+"""This share takes its place where every vertex of the frontier must be found."""
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """What can be told apart among costs of about `size`: a `share` of it, unless rounding hides more.
+    """Costs of about `size` count as different if they differ by a `share` of it, and by more than rounding.
 
     `rounding` is the error in evaluating a cost. `leeway` is what a site gains by leaving the region unnoticed.
     """
@@ -29,7 +29,7 @@ class Resolution:
 
     @property
     def noise(self) -> float:
-        """How far two solves of one optimum can differ. Less keeps false corners, and more loses true ones."""
+        """Two solves of one optimum can differ by this. With less, false corners stay; with more, true ones go."""
         return 16 * self.rounding
 
     @property
@@ -43,24 +43,27 @@ class Resolution:
         return min(self.zero, max(FINE * self.size, 4 * self.noise)) / 4
 
     def measure_ranges(self, costs: Array) -> Array:
-        """The range of each cost, by which errors are scaled. A single point has none, and takes the size instead."""
+        """Returns the range of each cost, by which errors are scaled.
+
+        A single point has none, and takes the size instead.
+        """
         spans = np.ptp(costs, axis=0)
         return spans if spans.min() > self.zero else np.full(2, self.size or 1.0)
 
     def merge_ties(self, costs: Array, rows: Index) -> Index:
-        """If these efficient rows all tie in one cost, the one that is best in the other. Otherwise all of them."""
+        """If these efficient rows all tie in one cost, returns the best in the other cost, and otherwise all rows."""
         tied = np.ptp(costs[rows], axis=0) <= self.zero
         return rows[-1:] if tied[0] else rows[:1] if tied[1] else rows
 
 
 def find_normal(p: Array, q: Array) -> Array:
-    """The mix at which two pairs of costs, neither of which dominates the other, are level."""
+    """Returns the mix at which two pairs of costs, neither of which dominates the other, are level."""
     change = np.abs(p - q)[::-1]
     return change / change.sum()
 
 
 def find_corners(known: list[Outcome], found: list[Outcome], resolution: Resolution) -> list[Outcome]:
-    """The lower-left convex hull, by rising best case. A found point that repeats a known one is ignored."""
+    """Returns the lower-left convex hull, by rising best case. A found point that repeats a known one is ignored."""
     points, costs = list(known), np.array([point.costs for point in known])
     for point in found:
         if np.abs(costs - point.costs).max(axis=1).min() > resolution.zero / 2:

@@ -27,7 +27,7 @@ from robustloc.solvers.outcome import Outcome
 def solve_sums(
     space: Space, solver: str, context: Context, ends: list[Outcome], optimism: list[float]
 ) -> list[Outcome]:
-    """The two `ends`, which are solved if they are missing, and then as many of the other sums as there is time for."""
+    """Solves the two `ends` if they are missing, and then as many other sums as there is time for."""
     minimise = SpaceOracle(space, solver, context).minimise
     ends = ends or [minimise(build_mix(t), COARSE / 10, polish=True) for t in (1.0, 0.0)]
     return ends + [minimise(build_mix(t), COARSE / 10, polish=True) for t in optimism if not context.expired]
@@ -36,7 +36,10 @@ def solve_sums(
 def search_frontier(
     space: Space, relaxed: Sandwich, solver: str, context: Context, tol: float | None, optimism: list[float]
 ) -> Curve:
-    """`relaxed` is the frontier for the region's convex parts. A `tol` of None asks for the weighted sums alone."""
+    """Finds the frontier by branch and bound, from `relaxed`, the frontier for the region's convex parts.
+
+    A `tol` of None asks for the weighted sums alone.
+    """
     sums = solve_sums(space, solver, context, relaxed.solved[:2] if space.region.convex else [], optimism)
     optimistic, cautious = sums[:2]
     size, ideal = float(optimistic.costs[1]), np.array([optimistic.bound, cautious.bound])
@@ -70,7 +73,10 @@ def search_frontier(
 
 
 def _measure_path_errors(relaxed: Sandwich, archive: Archive, ideal: Array) -> Array:
-    """The errors of the relaxed frontier's chords and ends. A chord that is all below an `ideal` cost has none."""
+    """Returns the errors of the relaxed frontier's chords and ends.
+
+    A chord that is all below an `ideal` cost has none.
+    """
     costs, errors = relaxed.costs + relaxed.zero, relaxed.measure_errors(archive.ranges)
     errors[:-2] *= (costs[1:, 0] >= ideal[0]) & (costs[:-1, 1] >= ideal[1])
     return errors * np.sqrt(2)  # The staircase measures along the diagonal.

@@ -25,7 +25,7 @@ class SpaceOracle:
         return self._minimiser.convex
 
     def measure_leeway(self, x: Array) -> float:
-        """Where a ball only touches the rest of the region, a site can leave it by much more than one rounding."""
+        """Measures how much a cost can fall near x through rounding, where a ball only touches the other parts."""
         space = self._space
         if not space.region:
             return 0.0

@@ -34,15 +34,18 @@ class Oracle(Protocol):
 
     @property
     def convex(self) -> bool:
-        """False once a solve has shown that the costs are not convex."""
+        """It is False once a solve has shown that the costs are not convex."""
 
     def minimise(
         self, mix: Array, tol: float, between: tuple[Array, Array] | None = None, *, polish: bool = False
     ) -> Outcome:
-        """Minimises mix·costs. Two hints may be ignored: the optimum is `between` two sites, and its place matters."""
+        """Minimises mix·costs.
+
+        It may ignore the hints that the optimum lies `between` two sites, and to `polish` the site as well as the cost.
+        """
 
     def measure_leeway(self, x: Array) -> float:
-        """How much a cost can fall near x by breaking the constraints too little to be noticed."""
+        """Returns how much a cost can fall near x by breaking the constraints too little to be noticed."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,7 @@ class Sandwich:
         return self._solve(find_normal(p.costs, q.costs), tol, (p.x, q.x), polish=polish)
 
     def measure_errors(self, ranges: Array | None = None) -> Array:
-        """The depth of each chord and then of the two ends, with the costs scaled by `ranges` or else by their own."""
+        """Returns the depth of each chord and then of the two ends, with costs scaled by `ranges` or their own."""
         mixes, _, depths = self._measure_depths()
         if ranges is None:
             ranges = np.ptp(self.costs, axis=0) if len(self.points) > 1 else np.full(2, self.resolution.size)
@@ -128,7 +131,7 @@ class Sandwich:
         log_stop("frontier", stop)
 
     def split_chords(self, errors: Array, tol: float, *, polish: bool = False) -> Stop | None:
-        """One round: splits each chord whose entry in `errors` is above `tol`, the worst first."""
+        """Splits each chord whose entry in `errors` is above `tol`, the worst first."""
         if errors.max(initial=0.0) <= tol:
             return Stop.PROVEN
         _, levels, depths = self._measure_depths()
@@ -150,7 +153,7 @@ class Sandwich:
         return self.solved[-1]
 
     def _measure_depths(self) -> tuple[Array, Array, Array]:
-        """The normal, the level c and the depth c − φ(t) of each chord, and then of the two axes at the ends."""
+        """Returns the normal, level c and depth c − φ(t) of each chord, and then of the two axes at the ends."""
         costs = self.costs
         mixes = np.array([*(find_normal(p, q) for p, q in pairwise(costs)), [1.0, 0.0], [0.0, 1.0]])
         levels = (mixes * np.vstack([costs[:-1], costs[[0, -1]]])).sum(axis=1)
@@ -158,7 +161,7 @@ class Sandwich:
         return mixes, levels, levels - np.interp(mixes[:, 0], *np.array(known).T)
 
     def _break_tie(self, pure: Outcome, own: int) -> Outcome:
-        """The lexicographic optimum: among the minimisers of the cost `own`, the one that is best in the other cost.
+        """Returns the lexicographic optimum: among the minimisers of the cost `own`, the best in the other cost.
 
         Any positive weight on the other cost gives an efficient site. The weight is cut until that site either
         minimises the first cost too, or gains nothing in the other cost over `pure`. At a smooth minimum the gain

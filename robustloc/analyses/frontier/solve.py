@@ -30,7 +30,7 @@ def solve_frontier(
     tol: float | None = FRONTIER_TOL,
     optimism: Sequence[float] = (),
 ) -> Frontier:
-    """A `tol` of None asks only for the two ends and the sites of the `optimism` values."""
+    """Finds the frontier. A `tol` of None asks only for the two ends and the sites of the `optimism` values."""
     space, inner = space_of(problem), [t for t in optimism if 0 < t < 1]
     if space.region.finite:
         context = context.with_default_limit()
@@ -78,7 +78,10 @@ def _trace_if_allowed(space: Space, sandwich: Sandwich, tol: float | None, optim
 
 
 def _sort_candidates(space: Space, solver: str, context: Context, tol: float | None, optimism: list[float]) -> Curve:
-    """The ends are solved first, which is quick and bounds the candidates that there is no time to price."""
+    """Finds the frontier of candidate sites by sorting their costs.
+
+    The two ends are solved first, which is quick and bounds the candidates that there is no time to price.
+    """
     sums, listed = solve_sums(space, solver, context, [], optimism), space.region.listed
     priced = np.empty((0, 2)) if tol is None else price_candidates(space, context)
     sites = np.vstack([space.inward(np.array([found.x for found in sums])), listed[: len(priced)]])

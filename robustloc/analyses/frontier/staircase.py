@@ -12,7 +12,10 @@ from robustloc.arrays import Array, Index, Mask
 
 
 def find_undominated(costs: Array, slack: float = 0.0) -> Index:
-    """The rows that no other beats, by rising best case. Costs within `slack` tie, and the earlier row then stays."""
+    """Returns the rows that no other beats, by rising best case.
+
+    Costs within `slack` tie, and the earlier row then stays.
+    """
     rounded = np.round(costs / slack) if slack else costs
     order = np.lexsort((np.arange(len(costs)), rounded[:, 1], rounded[:, 0]))
     worst = costs[order, 1]
@@ -42,7 +45,7 @@ class Staircase:
         return scaled[..., 0] - scaled[..., 1], scaled[..., 0] + scaled[..., 1]
 
     def measure_depths(self, corners: Array) -> Array:
-        """How far below the staircase the convex hull of each (c, 2) set of costs reaches."""
+        """Returns how far below the staircase the convex hull of each (c, 2) set of costs reaches."""
         steps = np.column_stack([self.costs[1:, 0], self.costs[:-1, 1]])[~self.joined]
         knots, heights = self._rotate(np.insert(self.costs, np.flatnonzero(~self.joined) + 1, steps, axis=0))
         u, v = self._rotate(corners)
@@ -59,6 +62,6 @@ class Staircase:
 
 
 def is_covered(costs: Array, front: Array) -> Mask:
-    """Whether some point of a `front`, sorted by rising best case, is no worse than each row of `costs` in both."""
+    """Marks the rows of `costs` that some point of a `front`, sorted by rising best case, equals or beats in both."""
     row = np.searchsorted(front[:, 0], costs[:, 0], side="right") - 1
     return (row >= 0) & (front[row, 1] <= costs[:, 1])

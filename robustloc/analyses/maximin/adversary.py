@@ -21,7 +21,7 @@ from robustloc.solvers.outcome import Outcome
 class MaximinTuning:
     default_seconds: float = 30.0
     grace_seconds: float = 0.3
-    """If time runs out before the best scenario is solved, it gets so much of its own."""
+    """If time runs out before the best scenario is solved, that solve gets this many seconds of its own."""
     random_starts: int = 3
     max_turns: int = 200
     """The limit on the steps of one ascent."""
@@ -37,7 +37,7 @@ TUNING = MaximinTuning()
 class Adversary:
     """Keeps the best scenario so far: its `points` (n, m), and in `response` its best site with a proven bound.
 
-    The weights are always the highest ones, since no weight's rise lowers any site's cost.
+    The weights are always the highest ones, since a higher weight makes no site cheaper.
     """
 
     def __init__(self, instance: Instance, minimax: Outcome, solver: str, tol: float, context: Context) -> None:
@@ -63,12 +63,12 @@ class Adversary:
         self.points, self.response = points, replace(self.minimax, x=x, costs=costs, bound=max(costs[1] - fall, 0.0))
 
     def solve_variant(self, instance: Instance, x: Array) -> Outcome:
-        """The minimax site of a variant of the instance, starting from x."""
+        """Returns the minimax site of a variant of the instance, starting from x."""
         minimiser = PlaneMinimiser(instance, self._solver, self.context, finish=True)
         return minimiser.minimise(WORST, self.tol / 100, Start(x, self._trust_radius))
 
     def settle_response(self) -> Outcome:
-        """The best response to the best scenario, solved now if time ran out before."""
+        """Returns the best response to the best scenario, solved now if time ran out before."""
         if self.response.meets(self.tol):
             return self.response
         minimiser = PlaneMinimiser(replace(self._certain, coords=self.points), AUTO, Context(TUNING.grace_seconds))
@@ -77,7 +77,7 @@ class Adversary:
         )
 
     def reaches(self, bound: float) -> bool:
-        """Whether the best scenario is within the tolerance of an upper bound."""
+        """Tells whether the best scenario is within the tolerance of an upper bound."""
         return bound - self.response.bound <= 0.9 * self.tol * self.response.bound + self.minimax.noise
 
     def offer_scenario(self, points: Array, x: Array) -> None:

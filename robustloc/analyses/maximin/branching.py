@@ -38,7 +38,7 @@ class _Node:
 
 
 def _measure_overshoot(norm: Norm, cell: Array) -> float:
-    """The factor that moves the plane through a cell's unit vectors out to touch the unit ball."""
+    """Returns the factor that moves the plane through a cell's unit vectors out to touch the unit ball."""
     return 1.0 if len(cell) == 1 else float(norm.dual(np.linalg.inv(cell).sum(axis=1)))
 
 
@@ -50,7 +50,7 @@ def _split_cell(norm: Norm, cell: Array) -> list[Array]:
 
 
 def bound_from_site(instance: Instance, x: Array, worst_case: float) -> float:
-    """An upper bound on maximin from one feasible site.
+    """Returns an upper bound on maximin from one feasible site.
 
     If customer k outweighs all others, let the site move with k's point. That saves w_k r_k, and adds at most r_k
     to each other distance.
@@ -89,7 +89,7 @@ class PlaceSearch:
         return max([closed, *(entry[-1].bound for entry in heap)])
 
     def _fix_places(self, offsets: dict[int, Array]) -> Instance:
-        """The instance with these points certain, each moved by its radius times its offset."""
+        """Returns the instance with these points certain, each moved by its radius times its offset."""
         coords, radius = self._instance.coords.copy(), self._instance.radius.copy()
         for k, offset in offsets.items():
             coords[:, k] += radius[k] * offset

@@ -23,7 +23,10 @@ from robustloc.solvers.outcome import Outcome
 
 
 def solve_maximin(problem: Problem, context: Context, solver: str, tol: float) -> tuple[Maximin, bool]:
-    """The result, and whether the costs are convex, which they need not be on the globe. The region must be convex."""
+    """Returns the result, and whether the costs are convex, which they need not be on the globe.
+
+    The region must be convex.
+    """
     plane, convex = space_of(problem), True
     if not isinstance(plane, Plane):  # The globe is drawn around its minimax site, where the map is exact.
         minimiser = Minimiser(plane, solver, context, finish=True)
@@ -63,7 +66,7 @@ def solve_maximin(problem: Problem, context: Context, solver: str, tol: float) -
 
 
 def _find_tie_off_points(instance: Instance, minimax: Outcome, context: Context) -> Array | None:
-    """A minimax site off the demand points, when the solver's is a corner of a larger optimal set.
+    """Returns a minimax site off the demand points, when the solver's is a corner of a larger optimal set.
 
     It looks along the pull of the other points, along each axis, and towards the nearest points.
     """

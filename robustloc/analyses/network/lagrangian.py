@@ -159,7 +159,8 @@ def prove_bound(
     if covers := region.cover(boxes if costs.surface.n <= MOST_DIMENSIONS else lambda: None):
         # Outside the boxes a facility takes no customer, but may still earn from a branching constraint.
         outside = -np.inf if region.finite else relaxation.box_profit
-        highest = min(highest, max(-Search(pricing, region, context).run(covers).bound, outside))
+        in_cells = -Search(pricing, region, context).run(covers).cell_bound
+        highest = min(highest, max(in_cells, outside, -pricing.value))  # The cells need not reach the `known` profit.
     return relaxation.compute_bound(highest), np.vstack(pricing.found)
 
 

@@ -41,7 +41,7 @@ class Witness:
     cost: float
 
     def measure_loss(self, surface: Surface, x: Array) -> float:
-        """What x loses against y in this scenario. It is a lower bound on R(x)."""
+        """Returns what x loses against y in this scenario. It is a lower bound on R(x)."""
         return float(self.weights @ surface.distances(surface.embed(x[None]), surface.embed(self.places))) - self.cost
 
 
@@ -71,7 +71,7 @@ class Adversary(Goal):
         self._space, self._tol, self._context, self._tuning = space, tol, context, tuning
         self._least_bound = least_bound
         self.x, self.y, self.gain = x, x, -np.inf
-        self._distances = space.surface.distances(space.surface.embed(x[None]), space.embedded)
+        self._distances = space.measure_from(x)
         self.costs = space.demand.costs(self._distances)
         precision = tuning.precision_share * self.allowance(0.0) / space.weights[1]
         self._noise = float(space.weights[1] * (precision + 16 * space.surface.resolution(x)))
@@ -92,11 +92,11 @@ class Adversary(Goal):
         return SiteRegret(self.x, self.costs, lower, upper, self._noise, witness)
 
     def allowance(self, regret: float) -> float:
-        """The absolute gap that the tolerance allows at this regret."""
+        """Returns the absolute gap that the tolerance allows at this regret."""
         return self._tol * gap_scale(regret, float(self.costs[1]))
 
     def propose_starts(self) -> Array:
-        """Sites all round x to ascend from, x itself, and a site that is surely allowed."""
+        """Returns sites all round x to ascend from, x itself, and a site that is surely allowed."""
         surface, region = self._space.surface, self._space.region
         axes = np.vstack([np.eye(len(self.x)), -np.eye(len(self.x))])
         length = self.costs[1] / self._space.weights[1] / surface.norm.value(axes.T)[:, None]
@@ -116,7 +116,7 @@ class Adversary(Goal):
         return sites[order]
 
     def ascend(self, y: Array, enough: float) -> tuple[float, Witness]:
-        """Local ascent from y, until a step gains less than `enough`. Returns what x loses, and in which scenario."""
+        """Ascends from y until a step gains less than `enough`. Returns what x loses, and in which scenario."""
         space, context = self._space, self._context.with_progress(None)
         for _ in range(self._tuning.ascent_steps):
             cost_of_x, witness = self._find_worst_scenario(y)
@@ -160,7 +160,7 @@ class Adversary(Goal):
 
     @property
     def _overdue(self) -> bool:
-        """If so, the scenario keeps the stated places, and the upper bound is the worst case."""
+        """Whether the deadline is long past. The scenario then keeps the stated places, and f^R is the upper bound."""
         return len(self._distances) > self._tuning.few_customers and self._context.left < -self._tuning.grace_seconds
 
     def _update_incumbent(self, y: Array, gain: float) -> None:
@@ -168,7 +168,7 @@ class Adversary(Goal):
             self.y, self.gain = y, gain
 
     def _find_worst_scenario(self, y: Array) -> tuple[float, Witness]:
-        """The cost of x in the scenario that favours y most, and that scenario."""
+        """Returns the cost of x in the scenario that favours y most, and that scenario."""
         space, surface, demand = self._space, self._space.surface, self._space.demand
         places, embedded, to_x = space.places, space.embedded, self._distances
         if demand.radius_costs[1] and not self._overdue:
@@ -181,7 +181,7 @@ class Adversary(Goal):
         return float(weights @ to_x), Witness(places, weights, y, float(weights @ to_y))
 
     def _prove_upper_bound(self) -> float:
-        """The cells hold the incumbent, so their own bound is taken as it is: one below `gain` would be false."""
+        """Runs branch and bound. The cells hold the incumbent, so a bound below `gain` is false, and must show."""
         space, region, upper = self._space, self._space.region, np.inf
         if covers := region.cover(self._make_boxes):
             upper = -Search(self, region.relaxed if region.finite else region, self._context).run(covers).cell_bound
@@ -200,7 +200,7 @@ class Adversary(Goal):
         return Boxes.around(self._space.surface, self.x, self._find_reach()).split_roots(self._tuning.first_boxes)
 
     def _find_reach(self) -> float:
-        """A distance L from x beyond which no y beats the incumbent, by bisection on  g_i ≤ 2 (d_i + r_i) − L."""
+        """Bisects for a distance L from x beyond which no y beats the incumbent, using  g_i ≤ 2 (d_i + r_i) − L."""
         demand = self._space.demand
         farthest = 2 * (self._distances * (1 + 1e-6) + demand.radius)
         low, high = 0.0, float(farthest[demand.high > 0].max())
@@ -208,5 +208,5 @@ class Adversary(Goal):
             high += max(-self.gain, 0.0) / demand.weights[0]
         for _ in range(12):
             middle = (low + high) / 2
-            low, high = (low, middle) if self._gains.total(farthest - middle) <= self.gain else (middle, high)
+            low, high = (low, middle) if self._gains.sum_gains(farthest - middle) <= self.gain else (middle, high)
         return high

@@ -91,7 +91,7 @@ def minimax_regret(
 
 
 def _choose_scenarios(problem: Problem, over: object) -> Scenarios | None:
-    """The scenarios that `over` asks for, or None for the ranges."""
+    """Returns the scenarios that `over` asks for, or None for the ranges."""
     name = over.strip().lower() if isinstance(over, str) else None
     if name not in ("ranges", "scenarios"):
         raise InputError(f"regret is offered over 'ranges' or 'scenarios', not over {over!r}")

@@ -25,7 +25,7 @@ _TUNING = ComparisonTuning()
 def solve_comparison(
     problem: Problem, at: Array | None, context: Context, solver: str = AUTO, tol: float = REGRET_TOL
 ) -> Comparison:
-    """The table, with a row for each of the (k, n) sites `at`."""
+    """Returns the table, with a row for each of the (k, n) sites `at`."""
     context, given = context.with_default_limit(), [] if at is None else [("given", site) for site in np.atleast_2d(at)]
     optima = _solve_criteria(problem, solver, for_sites := context.with_progress(None).share(_TUNING.sites_time))
     unproven = decide_status(False, for_sites)
@@ -63,7 +63,7 @@ def solve_comparison(
 
 
 def _solve_criteria(problem: Problem, solver: str, context: Context) -> dict[str, Outcome]:
-    """The nominal, minimax and best-case sites. Where several sites tie in one cost, the other cost decides."""
+    """Returns the nominal, minimax and best-case sites. Where several sites tie in one cost, the other cost decides."""
     space = space_of(problem)
     minimiser = Minimiser(space, solver, context, finish=True)
 
@@ -82,7 +82,7 @@ def _solve_criteria(problem: Problem, solver: str, context: Context) -> dict[str
 
 
 def _break_tie(found: Outcome, rival: Outcome) -> Outcome:
-    """The rival's site, if it is as good in the cost that was minimised and better in the other."""
+    """Returns the rival's site, if it is as good in the cost that was minimised and better in the other."""
     tied = replace(rival, mix=found.mix, bound=found.bound)
     return (
         tied if tied.gap <= SITE_TOL and tied.costs.sum() < found.costs.sum() * (1 - 10 * _TUNING.tie_break) else found
@@ -90,6 +90,9 @@ def _break_tie(found: Outcome, rival: Outcome) -> Outcome:
 
 
 def has_proportional_weights(problem: Problem) -> bool:
-    """Whether each highest weight is the same multiple of the stated one. The minimax site is then the nominal one."""
+    """Tells whether each highest weight is the same multiple of the stated one.
+
+    The minimax site is then the nominal one.
+    """
     weight, high = problem.weight, problem.weight_high
     return bool(weight.any() and np.allclose(high / high.sum(), weight / weight.sum(), rtol=1e-12, atol=0.0))

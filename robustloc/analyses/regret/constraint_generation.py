@@ -33,7 +33,7 @@ _TUNING = GenerationTuning()
 def solve_master(
     space: Space, witnesses: Sequence[Witness], near: Array, accuracy: float, solver: str, context: Context
 ) -> tuple[Array, float]:
-    """The master's site, sought from `near` to within an absolute `accuracy`, and its lower bound at any stop.
+    """Returns the master's site, sought from `near` to within an absolute `accuracy`, and its lower bound at any stop.
 
     The objective is raised by the largest f_s(y_s), so that it is positive like any other cost.
     """
@@ -71,7 +71,7 @@ class ConstraintGeneration:
         """How far the adversary's last scenarios reached above the lower bound."""
 
     def run(self) -> SiteRegret:
-        """Returns the incumbent."""
+        """Takes steps until the gap closes or a limit is reached, and returns the site with the lowest upper bound."""
         before_proof = self._context.share(1 - self._tuning.proof_time)
         for count in range(1, self._tuning.rounds + 1):
             stop = self._step(must_prove=count == self._tuning.rounds or (before_proof.expired and not self.incumbent))
@@ -84,7 +84,7 @@ class ConstraintGeneration:
         return self.incumbent
 
     def find_binding(self, site: SiteRegret) -> tuple[Witness, ...]:
-        """The known scenarios that hurt a site most."""
+        """Returns the known scenarios that hurt a site most."""
         known = [site.witness, *(witness for witness in self.witnesses if witness is not site.witness)]
         losses = self._measure_losses(known, site.x)
         return tuple(
@@ -125,6 +125,7 @@ class ConstraintGeneration:
         return Stop.TIME_LIMIT if self._context.expired else None
 
     def _update_master(self, accuracy: float) -> None:
+        """Solves the master problem. If the bound rose, it keeps only the scenarios that hurt the new site most."""
         self.x, bound = solve_master(self._space, self.witnesses, self.x, accuracy, self._solver, self._context)
         if bound > self.lower + accuracy:  # Dropping scenarios at any other time could make the method cycle.
             worst_first = np.argsort(self._measure_losses(self.witnesses, self.x))[::-1]
@@ -132,7 +133,7 @@ class ConstraintGeneration:
         self.lower = max(self.lower, bound)
 
     def _pick_starts(self, adversary: Adversary) -> Array:
-        """The best few hindsight sites that lie well apart, among new ones and those of the known scenarios."""
+        """Returns the best few hindsight sites that lie well apart, among new ones and those of the known scenarios."""
         sites = adversary.try_sites(np.vstack([adversary.propose_starts(), *(known.y for known in self.witnesses)]))
         steps, kept = self._space.surface.steps(self.x[None], sites), [0]
         for row, step in enumerate(steps):

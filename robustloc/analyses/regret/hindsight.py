@@ -25,7 +25,7 @@ class Hindsight(NamedTuple):
 
 
 def cost_scenarios(weights: Any, distances: Array) -> Array:
-    """W d for an (S, m) matrix W. A customer without a route makes only those scenarios infinite in which it orders."""
+    """Returns W d for an (S, m) matrix W. It is infinite just where a customer without a route has demand."""
     if not (cut_off := np.isinf(distances)).any():
         return weights @ distances
     return np.where(weights @ cut_off.astype(float) > 0, np.inf, weights @ np.where(cut_off, 0.0, distances))
@@ -44,14 +44,14 @@ def solve_hindsight(space: Space, weights: Any, solver: str, tol: float, context
     for row in np.flatnonzero(found.costs):
         if context.expired:
             break
-        own = _keep_ordering(space, as_dense(weights[row : row + 1])[0])
+        own = _build_scenario_space(space, as_dense(weights[row : row + 1])[0])
         best = Minimiser(own, solver, context, finish=True).minimise(WORST, tol, (start, start))
         found.sites[row], found.costs[row], found.bounds[row] = best.x, best.value, best.bound
     return found
 
 
-def _keep_ordering(space: Space, weight: Array) -> Space:
-    """The space of one scenario. It drops the customers who order nothing, so that a sparse history is quick."""
+def _build_scenario_space(space: Space, weight: Array) -> Space:
+    """Returns the space of one scenario. It drops customers with no demand, so that a sparse history is quick."""
     if isinstance(space, Matrix) or weight.all():
         return space.with_weights(weight)
     rows = np.flatnonzero(weight)

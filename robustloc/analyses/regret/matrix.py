@@ -25,11 +25,11 @@ class MatrixRegret:
         self._table = space.tabulate(self._sites)
 
     def solve_site(self, x: Array) -> SiteRegret:
-        """The exact regret of one site, and the scenario that reaches it."""
+        """Returns the exact regret of one site, and the scenario that reaches it."""
         space, demand, d = self._space, self._space.demand, self._space.distances(x)
         if not np.isfinite(d).all():
             raise InputError(f"the site {x.tolist()} has no route to some customers, so its regret is infinite")
-        losses = np.where(self._find(x), 0.0, self._measure_losses(d, self._table))
+        losses = np.where(self._mark_site(x), 0.0, self._measure_losses(d, self._table))
         row = int(losses.argmax())
         nearest = np.maximum(self._table[row] - demand.radius, 0.0)
         weights = np.where(d + demand.radius > nearest, demand.high, demand.low)
@@ -40,14 +40,14 @@ class MatrixRegret:
         )
 
     def solve_least(self, context: Context) -> tuple[SiteRegret, float]:
-        """The site of least regret, or the best found in time, and a lower bound on every site's regret."""
+        """Returns the site of least regret, or the best found in time, and a lower bound on every site's regret."""
         demand, lower = self._space.demand, np.zeros(len(self._sites))
         row = int((self._table @ (demand.low + demand.high)).argmin())
         best = found = self.solve_site(self._sites[row])
         while True:
             y = self._space.outward(found.witness.y)
             losses = self._measure_losses(self._table, self._space.distances(y))
-            lower = np.maximum(lower, np.where(self._find(y), 0.0, losses))
+            lower = np.maximum(lower, np.where(self._mark_site(y), 0.0, losses))
             lower[row] = found.upper
             context.report(best.upper, lower.min())
             if lower.min() >= best.upper or context.expired:
@@ -55,11 +55,11 @@ class MatrixRegret:
             found = self.solve_site(self._sites[row := int(lower.argmin())])
             best = min(best, found, key=lambda each: each.upper)
 
-    def _find(self, site: Array) -> Array:
+    def _mark_site(self, site: Array) -> Array:
         return (self._sites == site).all(axis=1)
 
     def _measure_losses(self, from_x: Array, from_y: Array) -> Array:
-        """G for one x and many y, or for many x and one y."""
+        """Returns G for one x and many y, or for many x and one y."""
         demand = self._space.demand
         gains = from_x + demand.radius - np.maximum(from_y - demand.radius, 0.0)
         return gains @ demand.low + np.maximum(gains, 0.0) @ (demand.high - demand.low)

@@ -41,7 +41,7 @@ _TUNING = ScenarioTuning()
 def solve_scenario_regret(
     problem: Problem, scenarios: Scenarios, site: Array | None, context: Context, solver: str, tol: float
 ) -> Regret:
-    """The regret of a `site` over these scenarios, or without one the allowed site of least regret."""
+    """Returns the regret of a `site` over these scenarios, or without one the allowed site of least regret."""
     space, weights, context = space_of(problem), price_weights(problem, scenarios.weights), context.with_default_limit()
     backends.require_fit(solver, space.cone)
     given, for_hindsight = site is not None, context if site is not None else context.share(_TUNING.hindsight_time)
@@ -77,7 +77,10 @@ def solve_scenario_regret(
 def _solve_master(
     space: Space, weights: Any, hindsight: Hindsight, solver: str, tol: float, context: Context
 ) -> tuple[Array, float]:
-    """The site and the lower bound. The objective is raised by the largest U_s, to be positive like any other cost."""
+    """Returns the site and the lower bound.
+
+    The objective is raised by the largest U_s, to be positive like any other cost.
+    """
     lift = float(hindsight.costs.max())
     master = space.with_demand(Demand.coupled(WorstScenarios(weights, lift - hindsight.costs)))
     found = Minimiser(master, solver, context.with_progress(None), finish=True).minimise(WORST, tol)

@@ -27,7 +27,7 @@ REGRET_TOL = 1e-4
 
 
 def solve_regret(problem: Problem, site: Array, context: Context, tol: float = REGRET_TOL) -> Regret:
-    """The regret of a site, which is in the user's coordinates."""
+    """Returns the regret of a site, which is in the user's coordinates."""
     space, context = space_of(problem), context.with_default_limit()
     if isinstance(space, Matrix):
         found = MatrixRegret(space).solve_site(site)
@@ -39,7 +39,7 @@ def solve_regret(problem: Problem, site: Array, context: Context, tol: float = R
 def solve_least_regret(
     problem: Problem, context: Context, solver: str = backends.AUTO, tol: float = REGRET_TOL
 ) -> Regret:
-    """The allowed site of least regret. A named solver solves the master problems."""
+    """Returns the allowed site of least regret. A named solver solves the master problems."""
     space, context = space_of(problem), context.with_default_limit()
     if isinstance(space, Matrix):
         best, lower = MatrixRegret(space).solve_least(context)

@@ -12,7 +12,7 @@ from robustloc.model.problem import Problem, price_weights, space_of
 
 
 def measure_stakes(problem: Problem, found: Regret) -> Array:
-    """For each customer, how much less the site would lose if the customer were as stated.
+    """Returns, for each customer, how much less the site would lose if the customer were as stated.
 
     A least-regret site loses alike in its binding scenarios, which count by their multipliers in the master
     problem. For a given site, only the result's own scenario counts.
@@ -32,7 +32,7 @@ def measure_stakes(problem: Problem, found: Regret) -> Array:
 
 
 def _weigh_scenarios(surface: Surface, x: Array, binding: tuple[Witness, ...]) -> list[tuple[float, Witness]]:
-    """The scenarios that count, after multipliers of sum 1 under which their slopes at x best cancel."""
+    """Returns (multiplier, scenario) pairs. The multipliers sum to 1, and best cancel the slopes at x."""
     from scipy.optimize import nnls
 
     offsets = (surface.offsets(surface.embed(x[None]), surface.embed(witness.places)) for witness in binding)

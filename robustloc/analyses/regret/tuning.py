@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class AdversaryTuning:
-    """For the regret of one site."""
+    """It steers the search for the regret of one site."""
 
     search_share: float = 0.9
     """The share of the allowance within which branch and bound closes a cell."""
@@ -27,24 +27,24 @@ class AdversaryTuning:
     error_share: float = 0.1
     """A cell is not split once the gain can change in it by only this share of the gain's own error."""
     rough_tol: float = 5e-5
-    """From this tolerance up, the error of quick geodesics is a small part of it."""
+    """From this tolerance up, quick geodesics are used, since their error is then a small part of it."""
     ascent_steps: int = 30
     heuristic_steps: int = 20
-    """A site that needs no proof gets so many steps of branch and bound. A level cost could take any number."""
+    """A site that needs no proof gets this many steps of branch and bound. A level cost could take any number."""
     trials: int = 3
-    """So many of a batch's best sites are moved into the region, if they are not there, and tried."""
+    """This many of a batch's best sites are moved into the region, if they are not there, and tried."""
     first_boxes: int = 16
     rim_work: int = 400
-    """On the globe a cell may need rims searched. It counts as so many more distances when a batch is sized."""
+    """On the globe a cell may need rims searched. It counts as this many more distances when a batch is sized."""
     grace_seconds: float = 0.2
-    """So long after the deadline may go to the scenario, and to the upper bound that needs no branching."""
+    """This many seconds after the deadline may go to the scenario, and to the upper bound that needs no branching."""
     few_customers: int = 10_000
-    """For so few, those two take no noticeable time, and are found however late it is."""
+    """Up to this many customers, those two take no noticeable time, and are found however late it is."""
 
 
 @dataclass(frozen=True)
 class GenerationTuning:
-    """For the site of least regret."""
+    """It steers the search for the site of least regret."""
 
     adversary: AdversaryTuning = AdversaryTuning(search_share=0.6)
     master_share: float = 0.3

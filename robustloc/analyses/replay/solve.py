@@ -63,7 +63,7 @@ def replay_service(
 
 
 def add_regrets(replay: Replay, hindsight: Hindsight, tol: float, context: Context) -> Replay:
-    """The replay of one site, with what hindsight would have saved. Only a forbidden site can save more than it."""
+    """Adds what hindsight would have saved to the replay of one site. That is negative only for a forbidden site."""
     costliest = float(max(hindsight.costs.max(), np.nan_to_num(replay.costs, posinf=0.0).max()))
     gap = max(
         measure_gap(cost, bound, costliest) for cost, bound in zip(hindsight.costs, hindsight.bounds, strict=True)

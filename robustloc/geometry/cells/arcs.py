@@ -10,7 +10,7 @@ from robustloc.geometry.norms import L2
 from robustloc.geometry.surfaces import Surface
 
 _FIRST_PIECES = 16
-"""So many pieces of a circle each turn little enough to lie over their chords."""
+"""A circle starts as this many arcs, so that each bends little and stays close to its chord."""
 
 
 class Arcs(Cover):
@@ -29,7 +29,7 @@ class Arcs(Cover):
 
     @classmethod
     def circle(cls, surface: Surface, centre: Array, radius: Array | float, owner: object = None) -> Arcs:
-        """One circle, or one for each row of centres."""
+        """Covers one circle, or one for each row of centres."""
         radii = np.atleast_1d(radius)
         starts = np.column_stack([np.zeros(len(radii)), radii])
         # On the unit sphere a circle's curvature is |cot r|, which is at most 1 / min(r, π − r).
@@ -42,15 +42,17 @@ class Arcs(Cover):
         polar = np.column_stack([np.arctan2(east, north), np.hypot(east, north)])
         return cls(surface, starts, polar * [1, 0], polar, np.zeros(len(starts)), owner)
 
-    def points(self, arcs: Index, shares: Array) -> Array:
-        """(k, j, 2): the points at (k, j) shares of k arcs."""
+    def locate_points(self, arcs: Index, shares: Array) -> Array:
+        """Returns the (k, j, 2) points at (k, j) shares of k arcs."""
         polar = interpolate_points(self._starts[arcs, None], self._ends[arcs, None], shares[..., None])
         steps = polar[..., 1:] * np.stack([np.sin(polar[..., 0]), np.cos(polar[..., 0])], axis=-1)
         return self.surface.move_sites(self._origins[arcs, None], steps)
 
     def cells(self, keys: Array) -> Cells:
         surface = self.surface
-        points = self.points(keys[:, 0].astype(np.intp), np.column_stack([keys[:, 1:].mean(axis=1), keys[:, 1:]]))
+        points = self.locate_points(
+            keys[:, 0].astype(np.intp), np.column_stack([keys[:, 1:].mean(axis=1), keys[:, 1:]])
+        )
         centres, corners = points[:, 0], points[:, 1:]
         steps = surface.steps(centres[:, None], corners)
         radius = L2.value(steps.T).max(axis=0)

@@ -11,15 +11,16 @@ from robustloc.geometry.cells.cover import Cells, Cover
 from robustloc.geometry.surfaces import Surface
 
 MOST_DIMENSIONS = 10
-"""A box has 2ⁿ corners."""
+"""Boxes are not offered in more dimensions, since a box has 2ⁿ corners."""
 _AXES_AT_ONCE = 3
+"""In more dimensions than this, a box is halved along its longest side alone."""
 _LONG = 0.6
 """A side is halved if it is this share of the longest, which keeps boxes near square."""
 
 
 @cache
 def list_cube_corners(n: int) -> Array:
-    """The vertices of the cube |s_i| ≤ 1, as rows."""
+    """Returns the vertices of the cube |s_i| ≤ 1, as rows."""
     return freeze_array(2.0 * np.indices((2,) * n).reshape(n, -1).T - 1)
 
 
@@ -32,13 +33,13 @@ class Boxes(Cover):
 
     @classmethod
     def around(cls, surface: Surface, site: Array, reach: float) -> Boxes:
-        """Boxes that hold every site within `reach` of one, in the surface's norm."""
+        """Returns boxes that hold every site within `reach` of `site`, in the surface's norm."""
         half = surface.enclose_steps(site[None], np.array([reach * surface.norm.circumradius(surface.n)]))[0]
         return cls.between(surface, site - half, site + half)
 
     @classmethod
     def between(cls, surface: Surface, low: Array, high: Array) -> Boxes:
-        """One box. On the globe it is cut at the date line, and at the poles."""
+        """Returns the box with these two corners. On the globe it is cut at the date line, and at the poles."""
         if not surface.curved:
             return cls(surface, low[None], high[None])
         if high[0] - low[0] >= 360:
@@ -49,7 +50,7 @@ class Boxes(Cover):
         return cls(surface, low[kept], high[kept])
 
     def split_roots(self, count: int) -> Boxes:
-        """The same set, with at least so many roots."""
+        """Returns the same set, with its roots split until there are at least `count`."""
         keys, n = self.roots, self.surface.n
         while len(keys) < count:
             keys = self.split(keys)[0]

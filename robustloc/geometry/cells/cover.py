@@ -1,4 +1,7 @@
-"""What all kinds of cell have in common. A batch of k cells is a set of arrays, never k objects."""
+"""Defines the cells that spatial branch and bound splits and bounds, and the `Cover` of a set by such cells.
+
+A batch of k cells is a set of arrays, never k objects.
+"""
 
 from __future__ import annotations
 
@@ -12,12 +15,12 @@ from robustloc.arrays import Array, Index, Mask
 from robustloc.geometry.surfaces import Surface
 
 PIECES = 8
-"""A piece of a curve splits into so many. More would waste evaluations, and fewer would take more steps."""
+"""A piece of a curve splits into this many parts. More would waste evaluations, and fewer would take more steps."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """k cells with c corners each. Every point y of a cell has weights λ ≥ 0 of sum 1 for which
+    """A batch of k cells with c corners each. Every point y of a cell has weights λ ≥ 0 of sum 1 for which
 
         the step from the centre to y is within `sag` of Σ λ_j steps_j, and
         y is within `stray` of Σ λ_j corners_j in inner coordinates.
@@ -27,19 +30,19 @@ class Cells:
 
     cover: Cover
     keys: Array
-    """(k, …): all that `cover` needs to build the cells again."""
+    """These (k, …) numbers are all that `cover` needs to build the cells again."""
     centres: Array
-    """(k, n): a point of each cell."""
+    """Each of these (k, n) rows is a point of its cell."""
     corners: Array
-    """(k, c, n). They are points of the cell too."""
+    """They have the shape (k, c, n), and are points of the cell too."""
     steps: Array
-    """(k, c, n)."""
+    """These (k, c, n) steps lead from the centres to the corners."""
     sag: Array
     stray: Array
     radius: Array
-    """(k,): no point of the cell is farther from the centre, in Euclidean or geodesic length."""
+    """No point of a cell is farther than this from its centre, in Euclidean or geodesic length."""
     half: Array
-    """(k, n): the half-widths of a box around the centre that holds the cell."""
+    """A box around the centre with these (k, n) half-widths holds the cell."""
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -50,10 +53,11 @@ class Cells:
 
     @property
     def divisible(self) -> Mask:
+        """It marks the cells that are larger than rounding, so that splitting them can still help."""
         return self.radius > self.cover.surface.resolution(self.centres) + 1e-200
 
     def tangents(self, values: Array, slopes: Array) -> Array:
-        """(k, c) lower bounds on functions that lie above `values` + `slopes`·step, for (k, n) slopes."""
+        """Returns (k, c) lower bounds on functions that lie above `values` + `slopes`·step, for (k, n) slopes."""
         lowered = values - np.sqrt(np.einsum("kn,kn->k", slopes, slopes)) * self.sag if self.sag.any() else values
         return lowered[:, None] + np.einsum("kcn,kn->kc", self.steps, slopes)
 
@@ -71,14 +75,14 @@ class Cover(ABC):
 
     @abstractmethod
     def split(self, keys: Array) -> tuple[Array, Index]:
-        """The keys of smaller cells that cover these, and for each the row of its parent."""
+        """Returns the keys of smaller cells that cover these, and for each the row of its parent."""
 
     def inherit_bounds(self, keys: Array, corners: Array, children: Array) -> Array:
-        """Lower bounds on `children`, from the (k, c) lower bounds at the `corners` of their parents `keys`."""
+        """Returns lower bounds on `children`, from the (k, c) bounds at the `corners` of their parents `keys`."""
         return corners.min(axis=1)
 
     def _build_cells(self, keys: Array, centres: Array, corners: Array, stray: Array) -> Cells:
-        """Cells that lie within `stray` of the hull of their corners, in inner coordinates."""
+        """Builds cells that lie within `stray` of the hull of their corners, in inner coordinates."""
         change = corners - centres[:, None]
         half = np.abs(change).max(axis=1) + stray[:, None]
         scales = self.surface.scales(centres)
@@ -113,13 +117,13 @@ def split_intervals(keys: Array, pieces: int = PIECES) -> tuple[Array, Index]:
 
 
 def interpolate_points(starts: Array, ends: Array, shares: Array) -> Array:
-    """Points on straight lines. They are exact at both ends, and in each coordinate that does not change."""
+    """Returns points on straight lines. They are exact at both ends, and in each coordinate that does not change."""
     return np.where(shares < 0.5, starts + shares * (ends - starts), ends - (1 - shares) * (ends - starts))
 
 
 def bound_bulge(radius: Array, distance: Array) -> Array:
-    """min(δ, δ²/2ρ): by Jensen's inequality, how far the distance to a place can lie below its interpolation.
+    """Bounds how far the distance to a place can lie below its interpolation between the corners of a cell.
 
-    That is between the corners of a cell of this `radius` δ, which is at least this `distance` ρ from the place.
+    By Jensen's inequality that is min(δ, δ²/2ρ), for a cell of `radius` δ at least the `distance` ρ from the place.
     """
     return radius * (radius / np.maximum(2 * distance, radius + 1e-300))

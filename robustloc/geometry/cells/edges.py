@@ -9,7 +9,7 @@ from robustloc.geometry.cells.cover import PIECES, Cells, Cover, interpolate_poi
 from robustloc.geometry.surfaces import Surface
 
 _RUN = 16
-"""How many runs of one level make a run of the next."""
+"""A run is a series of consecutive edges. This many runs of one level make a run of the next."""
 _MOST_ROOTS = 64
 
 
@@ -29,7 +29,7 @@ class EdgeTree:
         self._flat_widths = np.concatenate(self.widths)
         self._offsets = np.cumsum([0, *map(len, self.widths)])
 
-    def width(self, level: Index, run: Index) -> Array:
+    def get_width(self, level: Index, run: Index) -> Array:
         return self._flat_widths[self._offsets[level] + run]
 
 
@@ -54,7 +54,7 @@ class Edges(Cover):
         last = np.minimum(first + _RUN**level, len(tree.starts)) - 1
         corners = interpolate_points(tree.starts[first, None], tree.ends[last, None], keys[:, 2:, None])
         centres = np.where(level[:, None] > 0, tree.starts[(first + last + 1) // 2], corners.mean(axis=1))
-        stray = tree.width(level, run)
+        stray = tree.get_width(level, run)
         return self._build_cells(keys, centres, corners, stray)
 
     def split(self, keys: Array) -> tuple[Array, Index]:

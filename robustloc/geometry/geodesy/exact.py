@@ -26,33 +26,36 @@ POLAR_RADIUS = EQUATORIAL_RADIUS * (1 - FLATTENING)
 MEAN_RADIUS = 6_378_100.0
 """The radius in metres of the sphere whose curvature is midway between the ellipsoid's least and greatest."""
 QUARTER_CIRCLE = 9.9e6
-"""Just under πb/2, which is 9,985 km. Within so many metres of a place, the distance to it is convex."""
+"""Just under πb/2, which is 9,985 km. Within this many metres of a place, the distance to it is convex."""
 RESOLUTION = 2e-8
-"""Metres to which a place in degrees, and a geodesic from it, are known in double precision."""
+"""In double precision, a place in degrees and a geodesic from it are known to this many metres."""
 _PER_THREAD, _MOST_THREADS = 5000, 4
-"""Fewer geodesics do not repay starting a thread, and each thread reserves address space."""
+"""A thread is worth starting only for this many geodesics. Threads are few, since each reserves address space."""
 
 
 @cache
-def _wgs84() -> Geod:
+def _load_wgs84() -> Geod:
     from pyproj import Geod
 
     return Geod(ellps="WGS84")
 
 
 def inverse(sites: Array, places: Array, unit: str) -> tuple[Array, Array]:
-    """The azimuth in radians at each site towards its place, and the distance. Arrays of (lon, lat) broadcast."""
+    """Returns the azimuth in radians at each site towards its place, and the distance.
+
+    Arrays of (lon, lat) broadcast.
+    """
     columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], places[..., 0], places[..., 1])
-    azimuth, _, metres = _run_in_threads(_wgs84().inv, columns)
+    azimuth, _, metres = _run_in_threads(_load_wgs84().inv, columns)
     shape = columns[0].shape
     return np.radians(azimuth).reshape(shape), np.divide(metres, METRES[unit]).reshape(shape)
 
 
 def forward(sites: Array, steps: Array, unit: str) -> Array:
-    """Where the geodesics that leave the sites along (east, north) `steps` end. The two arrays broadcast."""
+    """Returns where the geodesics that leave the sites along (east, north) `steps` end. The two arrays broadcast."""
     azimuth, metres = np.arctan2(steps[..., 0], steps[..., 1]), np.hypot(steps[..., 0], steps[..., 1]) * METRES[unit]
     columns = np.broadcast_arrays(sites[..., 0], sites[..., 1], np.degrees(azimuth), metres)
-    lon, lat, _ = _run_in_threads(_wgs84().fwd, columns)
+    lon, lat, _ = _run_in_threads(_load_wgs84().fwd, columns)
     return np.column_stack([lon, lat]).reshape(*columns[0].shape, 2)
 
 
@@ -75,20 +78,20 @@ class Chart:
         return inverse(np.asarray(self.centre), lonlat, self.unit)[1]
 
     def flatten(self, lonlat: Array) -> Array:
-        """Rows of (lon, lat) as rows of (east, north)."""
+        """Converts rows of (lon, lat) to rows of (east, north)."""
         angle, distance = inverse(np.asarray(self.centre), lonlat, self.unit)
         return np.array([distance * np.sin(angle), distance * np.cos(angle)]).T
 
     def lift(self, flat: Array) -> Array:
-        """Rows of (east, north) as rows of (lon, lat), with longitudes from −180 to 180."""
+        """Converts rows of (east, north) to rows of (lon, lat), with longitudes from −180 to 180."""
         return forward(np.asarray(self.centre), flat, self.unit)
 
     def angle(self, distance: float) -> float:
-        """A distance as an angle on the sphere of radius b."""
+        """Returns a distance as an angle on the sphere of radius b."""
         return distance * METRES[self.unit] / POLAR_RADIUS
 
     def projection(self, farthest: float) -> Projection:
-        """At an angle θ from the centre, lengths across the radius grow by θ / sin θ."""
+        """Describes the chart out to the `farthest` place. At an angle θ, lengths across grow by θ / sin θ."""
         lon, lat = self.centre
         name = f"azimuthal equidistant (WGS84) centred on lat {lat:.5f}, lon {lon:.5f}"
         return Projection(name, float(1 / np.sinc(min(self.angle(farthest) / np.pi, 0.999)) - 1))
@@ -107,18 +110,18 @@ def _run_in_threads(solve: Callable[..., Any], columns: Sequence[Array]) -> Any:
 
 
 def wrap_longitudes(lonlat: Array) -> Array:
-    """The same places with longitudes from −180 to 180."""
+    """Returns the same places with longitudes from −180 to 180."""
     lon = lonlat[..., 0]
     return np.stack([np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lonlat[..., 1]], axis=-1)
 
 
 def compute_verticals(lonlat: Array) -> Array:
-    """The unit vectors that point straight up at these places."""
+    """Returns the unit vectors that point straight up at these places."""
     lon, lat = np.radians(lonlat).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
 def find_middle(lonlat: Array, weight: Array | None = None) -> Array:
-    """The place under the weighted mean of the verticals."""
+    """Returns the place under the weighted mean of the verticals."""
     x, y, z = np.average(compute_verticals(lonlat), axis=0, weights=weight)
     return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])

@@ -19,16 +19,16 @@ Shape = Any
 """A Shapely geometry."""
 WORLD = (-180.0, -90.0, 180.0, 90.0)
 _CHART_STEP = 0.01
-"""Degrees between the vertices of an edge that is drawn on a chart. It then strays by a few centimetres."""
+"""An edge that is drawn on a chart gets vertices this many degrees apart. It then strays by a few centimetres."""
 _MOST_CHART_VERTICES = 200_000
 _HALVINGS = 32
-"""An edge is halved at most so often, since one over a pole spans half a turn however short it is."""
+"""An edge is halved at most this often, since one over a pole spans half a turn however short it is."""
 _ANTIPODE = 10.0
-"""A chart leaves out so many degrees around its antipode, which it would spread along its whole rim."""
+"""A chart leaves out this many degrees around its antipode, which it would spread along its whole rim."""
 
 
 def list_parts(shape: Shape, dimension: int) -> list[Shape]:
-    """A shape's single points (0), lines (1) or polygons (2), however deep its collections go."""
+    """Returns a shape's single points (0), lines (1) or polygons (2), however deep its collections go."""
     import shapely
 
     found = np.array([shape], dtype=object).ravel()
@@ -38,27 +38,27 @@ def list_parts(shape: Shape, dimension: int) -> list[Shape]:
 
 
 def keep_polygons(shape: Shape) -> Shape:
-    """The parts of a shape that have an area, as a MultiPolygon."""
+    """Returns the parts of a shape that have an area, as a MultiPolygon."""
     import shapely
 
     return shapely.MultiPolygon(list_parts(shape, 2))
 
 
 def repair_polygons(shape: Shape) -> Shape:
-    """Valid polygons in place of ones that may cross themselves. What has collapsed to a line is dropped."""
+    """Returns valid polygons in place of ones that may cross themselves. What has collapsed to a line is dropped."""
     import shapely
 
     return shapely.make_valid(shape, method="structure", keep_collapsed=False)
 
 
 def unroll_path(path: Array) -> Array:
-    """The same places, with no step in longitude of more than half a turn."""
+    """Returns the same places, with no step in longitude of more than half a turn."""
     turns = np.round(np.diff(path[:, 0], prepend=path[0, 0]) / 360).cumsum()
     return np.column_stack([path[:, 0] - 360 * turns, path[:, 1]])
 
 
 def follow_geodesics(vertices: Array, step: float, stray: float = np.inf) -> Array:
-    """A path whose edges are halved along their geodesics, until straight lines in degrees can stand for them.
+    """Returns a path whose edges are halved along their geodesics, until straight lines in degrees can stand for them.
 
     No edge then spans more than `step` degrees, or strays from its geodesic by more than `stray` degrees. A row of
     NaN breaks the path, so that many paths can be followed at once.
@@ -80,7 +80,7 @@ def follow_geodesics(vertices: Array, step: float, stray: float = np.inf) -> Arr
 
 
 def fill_ring(ring: Array) -> Shape:
-    """What a closed ring of places encloses, unrolled. If it goes around the Earth, that is the nearer pole's side."""
+    """Returns the unrolled polygon within a closed ring. A ring around the Earth encloses the nearer pole."""
     import shapely
 
     ring = unroll_path(ring)
@@ -94,7 +94,7 @@ def fill_ring(ring: Array) -> Shape:
 
 
 def fill_around(ring: Array, inside: Array) -> Shape:
-    """The polygons within `WORLD` on that side of a finely drawn ring of places which holds the place `inside`."""
+    """Returns the polygons within `WORLD` on that side of a finely drawn ring which holds the place `inside`."""
     import shapely
 
     polygon = clip_to_window(keep_polygons(fill_ring(np.vstack([ring, ring[:1]]))))
@@ -104,7 +104,7 @@ def fill_around(ring: Array, inside: Array) -> Shape:
 
 
 def clip_to_window(shape: Shape, window: ArrayLike = WORLD) -> Shape:
-    """What a `window` (west, south, east, north) shows of a shape's parts of the highest dimension.
+    """Returns what a `window` (west, south, east, north) shows of a shape's parts of the highest dimension.
 
     The longitudes of both may run on past the date line.
     """
@@ -136,7 +136,7 @@ def clip_to_window(shape: Shape, window: ArrayLike = WORLD) -> Shape:
 
 
 def find_true_edges(starts: Array, ends: Array) -> tuple[Array, Array]:
-    """Of the edges of polygons within `WORLD`, those that part inside from outside on the globe.
+    """Keeps those edges of polygons within `WORLD` that separate inside from outside on the globe.
 
     An edge on the date line counts only where no polygon continues on its other side. It is then listed on both
     sides and in both directions, so that it is found from either and cuts no cell.
@@ -153,7 +153,7 @@ def find_true_edges(starts: Array, ends: Array) -> tuple[Array, Array]:
 
 
 def draw_on_chart(shape: Shape, chart: Chart) -> Shape:
-    """Polygons within `WORLD` in a chart's coordinates."""
+    """Converts polygons within `WORLD` to a chart's coordinates."""
     import shapely
 
     (lon, lat), step = chart.centre, max(_CHART_STEP, shape.length / _MOST_CHART_VERTICES)

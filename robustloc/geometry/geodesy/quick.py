@@ -28,17 +28,17 @@ DISTANCE_ERROR = 1e-7
 DIRECTION_ERROR = 2e-6
 """An offset of length d is within DIRECTION_ERROR · d + `RESOLUTION` metres of the true one."""
 NEAR_ERROR = 3e-8
-"""What both come down to within 10,000 km."""
+"""Within 10,000 km, both of those relative errors are below this."""
 FARTHEST = np.radians(150)
 """The longest arc for the series. A longer one would leave fewer pairs to pyproj, and raise both errors."""
 
 _BLOCK = 8192
-"""Pairs worked on at once: enough to hide NumPy's overhead, and few enough for the temporaries to stay in the cache."""
+"""This many pairs are worked on at once, which hides NumPy's overhead and keeps the temporaries in the cache."""
 _TINY = 1e-150
 
 
 def embed(lonlat: ArrayLike) -> Array:
-    """Places of shape (..., 2) in degrees as unit vectors of shape (3, ...), with tan β = (1 − f) tan(latitude)."""
+    """Converts places (..., 2) in degrees to unit vectors of shape (3, ...), with tan β = (1 − f) tan(latitude)."""
     angles = np.radians(lonlat)
     lon, lat = angles[..., 0], angles[..., 1]
     across, up = np.cos(lat), (1 - FLATTENING) * np.sin(lat)
@@ -48,22 +48,22 @@ def embed(lonlat: ArrayLike) -> Array:
 
 
 def degrees(u: Array) -> Array:
-    """The inverse of `embed`. The vectors need not have length 1."""
+    """Returns the inverse of `embed`. The vectors need not have length 1."""
     lon, lat = np.arctan2(u[1], u[0]), np.arctan2(u[2], (1 - FLATTENING) * np.hypot(u[0], u[1]))
     return np.degrees(np.stack([lon, lat], axis=-1))
 
 
 def distances(sites: Array, places: Array, unit: str) -> Array:
-    """The geodesic distances in `unit` between embedded `sites` and `places`."""
-    return _blockwise(_distances, 1, sites, places, unit)[0]
+    """Returns the geodesic distances in `unit` between embedded `sites` and `places`."""
+    return _fill_in_blocks(_fill_distances, 1, sites, places, unit)[0]
 
 
 def offsets(sites: Array, places: Array, unit: str) -> Array:
-    """(east, north) vectors at the `sites`, of shape (2, ...), that point away from the `places`.
+    """Returns (east, north) vectors at the `sites`, of shape (2, ...), that point away from the `places`.
 
     Each is as long as its geodesic, so it stands for site − place. At a pole, north is along the site's meridian.
     """
-    return _blockwise(_offsets, 2, sites, places, unit)
+    return _fill_in_blocks(_fill_offsets, 2, sites, places, unit)
 
 
 class _Arc:
@@ -87,15 +87,15 @@ class _Arc:
         # Both series hold this combination.
         self.G = self.T * self.T * (self.E * self.X - 2 * self.Y)
 
-    def length(self, unit: str) -> Array:
-        """a sin σ (T − f/4 (TX − Y) + f²/64 (2G (2 − X) + TX² + E (X²/2 − Y²))),  where G = T² (EX − 2Y)."""
+    def measure_length(self, unit: str) -> Array:
+        """Returns a sin σ (T − f/4 (TX − Y) + f²/64 (2G (2 − X) + TX² + E (X²/2 − Y²))),  where G = T² (EX − 2Y)."""
         f, T, E, X, Y = FLATTENING, self.T, self.E, self.X, self.Y
         TX = T * X
         second = self.G * (4 - 2 * X) + TX * X + E * (0.5 * X * X - Y * Y)
         return (T - f / 4 * (TX - Y) + f * f / 64 * second) * self.sine * (EQUATORIAL_RADIUS / METRES[unit])
 
-    def turn(self) -> Array:
-        """(ω − λ) / (cos β₁ cos β₂ sin λ) = fT + f²/8 (T (8 − 5X) + G − Y).
+    def measure_turn(self) -> Array:
+        """Returns (ω − λ) / (cos β₁ cos β₂ sin λ) = fT + f²/8 (T (8 − 5X) + G − Y).
 
         λ is the difference in longitude. The great arc with the difference ω has the geodesic's azimuths.
         """
@@ -103,14 +103,14 @@ class _Arc:
         return self.T * (f + f * f - 5 / 8 * f * f * self.X) + f * f / 8 * (self.G - self.Y)
 
 
-def _distances(u: Array, v: Array, unit: str, out: Array) -> None:
+def _fill_distances(u: Array, v: Array, unit: str, out: Array) -> None:
     arc = _Arc(u, v)
-    out[0] = arc.length(unit)
+    out[0] = arc.measure_length(unit)
     if arc.far.any():
-        out[0, arc.far] = _exact(u, v, arc.far, unit)[1]
+        out[0, arc.far] = _solve_exactly(u, v, arc.far, unit)[1]
 
 
-def _offsets(u: Array, v: Array, unit: str, out: Array) -> None:
+def _fill_offsets(u: Array, v: Array, unit: str, out: Array) -> None:
     arc = _Arc(u, v)
     dx, dy, dz = arc.chord
     cos_beta = np.hypot(u[0], u[1])
@@ -120,25 +120,28 @@ def _offsets(u: Array, v: Array, unit: str, out: Array) -> None:
     north = cos_beta * dz - u[2] * outward
     # Turn v about the axis by δ = ω − λ, which is at most 0.01.
     outward += cos_beta
-    delta = arc.turn() * east * cos_beta
+    delta = arc.measure_turn() * east * cos_beta
     versine = 0.5 * delta * delta
     sine = delta - delta * versine / 3
     north += u[2] * (east * sine + outward * versine)
     east += outward * sine - east * versine
-    scale = arc.length(unit) / (-_TINY - np.sqrt(east * east + north * north))
+    scale = arc.measure_length(unit) / (-_TINY - np.sqrt(east * east + north * north))
     np.multiply(east, scale, out=out[0])
     np.multiply(north, scale, out=out[1])
     if arc.far.any():
-        azimuth, distance = _exact(u, v, arc.far, unit)
+        azimuth, distance = _solve_exactly(u, v, arc.far, unit)
         out[:, arc.far] = -distance * np.sin(azimuth), -distance * np.cos(azimuth)
 
 
-def _exact(u: Array, v: Array, chosen: Mask, unit: str) -> tuple[Array, Array]:
+def _solve_exactly(u: Array, v: Array, chosen: Mask, unit: str) -> tuple[Array, Array]:
     sites, places = (degrees(np.broadcast_to(w, (3, *chosen.shape))[:, chosen]) for w in (u, v))
     return inverse(sites, places, unit)
 
 
-def _blockwise(fill: Callable[[Array, Array, str, Array], None], rows: int, u: Array, v: Array, unit: str) -> Array:
+def _fill_in_blocks(
+    fill: Callable[[Array, Array, str, Array], None], rows: int, u: Array, v: Array, unit: str
+) -> Array:
+    """Calls `fill` on blocks of at most `_BLOCK` pairs, and returns its `rows` of results for all pairs."""
     shape = np.broadcast(u[0], v[0]).shape
     axes = max(len(shape), 1)
     u, v = (w.reshape(3, *(1,) * (axes + 1 - w.ndim), *w.shape[1:]) for w in (u, v))

@@ -20,7 +20,7 @@ _OWN_CLASS: dict[float, Norm] = {1: L1, 2: L2, math.inf: LINF}
 
 
 def parse_name(name: object) -> Norm:
-    """The ℓp norm that a name such as "l1", "l1.5" or "linf" stands for."""
+    """Returns the ℓp norm that a name such as "l1", "l1.5" or "linf" stands for."""
     match = _NAME.fullmatch(name) if isinstance(name, str) else None
     if not match:
         raise InputError(
@@ -32,7 +32,7 @@ def parse_name(name: object) -> Norm:
 
 
 def resolve(norm: str | BlockNorm, n: int) -> Norm:
-    """The class behind a user's `norm` argument. On a line the named norms are all |z|, which is polyhedral."""
+    """Returns the class behind a user's `norm` argument. On a line the named norms are all |z|, which is polyhedral."""
     if not isinstance(norm, BlockNorm):
         measure = parse_name(norm)
         return L1 if n == 1 else measure

@@ -67,28 +67,28 @@ class BlockNorm(ReadOnly, Norm):
         return f"BlockNorm({self._vertices.tolist()})"
 
     def value(self, z: Array) -> Array:
-        return LINF.value(_times(self._forms, z))
+        return LINF.value(_multiply(self._forms, z))
 
     def dual(self, u: Array) -> Array:
-        return _times(self._corners, u).max(axis=0)
+        return _multiply(self._corners, u).max(axis=0)
 
     def extreme(self, u: Array) -> Array:
         return self._corners[(self._corners @ u).argmax(axis=0)].T
 
     def subgradient(self, z: Array, d: Array) -> Array:
-        return _times(self._forms.T, LINF.subgradient(_times(self._forms, z), d))
+        return _multiply(self._forms.T, LINF.subgradient(_multiply(self._forms, z), d))
 
     def slope(self, z: Array, d: Array, c: Array) -> Array:
         heights = self._forms @ z
         return LINF.slope(heights, LINF.value(heights), c) @ self._forms
 
     def clearance(self, z: Array, d: Array) -> Array:
-        return LINF.clearance(_times(self._forms, z), d) / self._stretch
+        return LINF.clearance(_multiply(self._forms, z), d) / self._stretch
 
     def expression(self, z: Sequence[Expression]) -> Expression:
         import cvxpy as cp
 
-        # max ±Fz, with the product spelt out over one copy of z for each form.
+        # This is max ±Fz. A matrix product would mislead CVXPY, so each form multiplies its own copy of z.
         forms, k = self.list_facets(len(z)), z[0].size
         copies = np.tile(np.arange(k), len(forms))
         terms = [cp.multiply(np.repeat(column, k), row[copies]) for column, row in zip(forms.T, z, strict=True)]
@@ -114,6 +114,6 @@ class BlockNorm(ReadOnly, Norm):
         return len(self._forms)
 
 
-def _times(matrix: Array, z: Array) -> Array:
-    """matrix · z along the first axis of z."""
+def _multiply(matrix: Array, z: Array) -> Array:
+    """Returns matrix · z along the first axis of z."""
     return matrix @ z if z.ndim <= 2 else np.tensordot(matrix, z, 1)

@@ -40,7 +40,7 @@ class Chebyshev(Norm):
         return np.subtract(up, down, dtype=np.int8).astype(float) @ (c / (up | down).sum(axis=0, dtype=np.int16))
 
     def clearance(self, z: Array, d: Array) -> Array:
-        # Half the lead of the largest coordinate over the next, or over its own negative.
+        # A kink is where the largest coordinate ties with the next, or with its own negative. That is half its lead.
         top, *others = np.abs(z)
         second = -top
         for row in others:

@@ -24,19 +24,19 @@ class Lp(Norm):
         self.name = f"l{np.format_float_positional(p, trim='-')}"
 
     def value(self, z: Array) -> Array:
-        return _length(z, self.p)
+        return _measure_length(z, self.p)
 
     def dual(self, u: Array) -> Array:
-        return _length(u, self.q)
+        return _measure_length(u, self.q)
 
     def extreme(self, u: Array) -> Array:
         size = self.dual(u)
-        unit = _gradient(u, size, self.q)
+        unit = _compute_gradient(u, size, self.q)
         unit[0, size == 0] = 1
         return unit
 
     def subgradient(self, z: Array, d: Array) -> Array:
-        return _gradient(z, d, self.p)
+        return _compute_gradient(z, d, self.p)
 
     def clearance(self, z: Array, d: Array) -> Array:
         # While no coordinate changes by more than 1 / (3p + 1) of itself, every curvature keeps half its size.
@@ -71,20 +71,20 @@ class Lp(Norm):
 
 
 def _scale_entries(z: Array) -> tuple[Array, Array]:
-    """|z| over its largest entry, whose powers cannot overflow, and that entry."""
+    """Returns |z| divided by its largest entry, so that its powers cannot overflow, and also that entry."""
     size = np.abs(z)
     top = size.max(axis=0)
     size /= np.maximum(top, TINY**2)
     return size, top
 
 
-def _length(z: Array, p: float) -> Array:
+def _measure_length(z: Array, p: float) -> Array:
     size, top = _scale_entries(z)
     return top * np.power(size, p, out=size).sum(axis=0) ** (1 / p)
 
 
-def _gradient(z: Array, d: Array, p: float) -> Array:
-    """sign(z) (|z| / d)^(p − 1), scaled so that v·z = d afterwards, since the power would raise d's rounding p-fold."""
+def _compute_gradient(z: Array, d: Array, p: float) -> Array:
+    """Returns v = sign(z) (|z| / d)^(p − 1), rescaled to v·z = d since the power raises d's rounding p-fold."""
     size, top = _scale_entries(z)
     v = size ** (p - 1)
     v *= d / np.maximum(top * (v * size).sum(axis=0), TINY**2)

@@ -22,13 +22,13 @@ from robustloc.geometry.surfaces import Spheroid, Surface
 
 EMPTY = "the region is empty: its parts have no site in common"
 _PROJECTIONS = 12
-"""Rounds of alternating projection. A site that is still forbidden then is in a sharp corner, or between parts."""
+"""A site that this many rounds of alternating projection leave forbidden is in a sharp corner, or between parts."""
 _MOST_CELLS = 20_000
-"""The search for one allowed site keeps so many cells a round. Only rims that all but touch leave more."""
+"""The search for one allowed site keeps this many cells a round. Only rims that all but touch leave more."""
 
 
 def validate_parts(region: Region | Iterable[Region] | None, n: int, unit: str | None) -> tuple[Region, ...]:
-    """A user's `region` argument as a checked tuple."""
+    """Returns a user's `region` argument as a checked tuple."""
     parts = () if region is None else tuple(region) if isinstance(region, Iterable) else (region,)
     for part in parts:
         if not isinstance(part, Region):
@@ -41,7 +41,9 @@ def validate_parts(region: Region | Iterable[Region] | None, n: int, unit: str |
 
 @dataclass(frozen=True, eq=False)
 class Allowed:
-    """`allows`, `candidates` and `geometry` use users' coordinates, and all else uses inner ones.
+    """It holds the sites that lie in all `parts`, and answers a search's questions about them.
+
+    `allows`, `candidates` and `geometry` use users' coordinates, and all else uses inner ones.
 
     If a part is a `Sites`, the constructor returns the subclass `AllowedCandidates`.
     """
@@ -105,22 +107,22 @@ class Allowed:
         return self._convert(self.candidates.points if self.candidates else np.empty((0, self.surface.n)))
 
     def cover(self, make_boxes: Callable[[], Cover | None]) -> list[Cover]:
-        """The cells that a search begins with: the boxes, if any can be made."""
+        """Returns the cells that a search begins with: the boxes, if any can be made."""
         return [] if (boxes := make_boxes()) is None else [boxes]
 
     def rims(self, *, every: bool = False) -> list[Cover]:
-        """The boundaries of the obstacles, or on the globe of `every` part."""
+        """Returns the boundaries of the obstacles, or on the globe of `every` part."""
         return [shape.rim for shape in (self.shapes if every and self.surface.curved else self.obstacles)]
 
     def _convert(self, sites: Array) -> Array:
-        """Users' coordinates as inner ones, with longitudes on the globe from −180 to 180."""
+        """Converts users' coordinates to inner ones, with longitudes on the globe from −180 to 180."""
         return geodesy.wrap_longitudes(sites) if self.surface.curved else self.surface.inward(sites)
 
     def allows(self, sites: Array) -> Mask:
         return self.holds(self._convert(np.asarray(sites, dtype=float).reshape(-1, self.surface.n)))
 
     def holds(self, sites: Array, shapes: Iterable[Shape] | None = None) -> Mask:
-        """Which rows lie in all parts, or in all the given `shapes`."""
+        """Marks the rows that lie in all parts, or in all the given `shapes`."""
         held = np.ones(len(sites), dtype=bool)
         for shape in self.shapes if shapes is None else shapes:
             if held.any():
@@ -128,7 +130,7 @@ class Allowed:
         return held
 
     def joins(self, starts: Array, ends: Array) -> Mask:
-        """Whether allowed sites run between allowed ones, along or very near the line in inner coordinates."""
+        """Tells whether allowed sites run between allowed ones, along or very near the line in inner coordinates."""
         joined = np.abs(starts - ends)[:, 0] <= (180 if self.surface.curved else np.inf)
         for shape in self.shapes if self.surface.curved else self.obstacles:
             if joined.any():
@@ -136,12 +138,12 @@ class Allowed:
         return joined
 
     def cuts(self, cells: Cells) -> Array:
-        """The `Shape.cuts` of all parts, except the part whose rim the cells cover."""
+        """Returns the `Shape.cuts` of all parts, except the part whose rim the cells cover."""
         cuts = [shape.cuts(cells) for shape in self.shapes if shape is not cells.cover.owner]
         return np.concatenate([np.empty((0, *cells.corners.shape[:2])), *cuts])
 
     def nearest(self, sites: Array) -> tuple[Array, Mask]:
-        """The sites, with the forbidden ones moved to allowed sites nearby, and for which of them that worked."""
+        """Moves each forbidden site to an allowed one nearby. Returns all sites, and which are now allowed."""
         sites, rows = sites.copy(), np.arange(len(sites))
         for _ in range(_PROJECTIONS):
             moved = np.zeros(len(rows), dtype=bool)
@@ -154,14 +156,14 @@ class Allowed:
         return sites, ~np.isin(np.arange(len(sites)), rows)
 
     def violation(self, x: Array) -> float:
-        """About how far a site is from the allowed ones."""
+        """Estimates how far a site is from the allowed ones."""
         if not self.parts or (self.convex and not self.surface.curved):
             return self.feasible.violation(x) if self.parts else 0.0
         ways = [self.surface.steps(x, shape.nearest(x[None])[0]) for shape in self.shapes if not shape.holds(x[None])]
         return float(max(map(np.linalg.norm, ways), default=0.0))
 
     def geometry(self, window: Window) -> Any:
-        """What is allowed of a window in two dimensions, in Shapely, close enough to draw."""
+        """Returns the allowed part of a two-dimensional window as a Shapely shape, accurate enough to draw."""
         import shapely
 
         drawn = (part.geometry(self.surface.unit, window) for part in self.parts)
@@ -204,7 +206,7 @@ class Allowed:
         return next((site for rim in self.rims(every=True) if (site := self._find_site_on(rim)) is not None), None)
 
     def _find_site_on(self, rim: Cover) -> Array | None:
-        """Splits what other parts do not rule out of a rim, until a cell's centre or corner is allowed."""
+        """Splits the cells of a rim that no other part rules out, until a cell's centre or corner is allowed."""
         keys = rim.roots
         while len(keys):
             cells = rim.cells(keys)

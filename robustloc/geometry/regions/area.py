@@ -72,7 +72,7 @@ class Area(Region):
         return np.reshape(self.polygons.bounds, (2, 2))
 
     def convert_to_degrees(self) -> Area:
-        """Itself, unless it came with another CRS."""
+        """Returns the area itself, unless it came with another CRS."""
         import shapely
 
         if self._crs is None or self._crs.equals("OGC:CRS84", ignore_axis_order=True):
@@ -85,9 +85,9 @@ class Area(Region):
 
     def check(self, n: int, unit: str | None) -> None:
         super().check(n, None)
-        self._outline(wrap=bool(unit))
+        self._prepare_outline(wrap=bool(unit))
 
-    def _outline(self, wrap: bool) -> Outline:
+    def _prepare_outline(self, wrap: bool) -> Outline:
         if wrap not in self._outlines:
             area = self.convert_to_degrees() if wrap else self
             if wrap:
@@ -97,13 +97,13 @@ class Area(Region):
         return self._outlines[wrap]
 
     def shape(self, surface: Surface) -> Shape:
-        outline = self._outline(wrap=bool(surface.unit))
+        outline = self._prepare_outline(wrap=bool(surface.unit))
         if surface.chart:
             outline = Outline(lonlat.draw_on_chart(outline.geometry, surface.chart), wrap=False)
         return Polygons(surface, outline)
 
     def geometry(self, unit: str | None, window: Window) -> Any:
-        return clip_geometry(self._outline(wrap=bool(unit)).geometry, unit, window)
+        return clip_geometry(self._prepare_outline(wrap=bool(unit)).geometry, unit, window)
 
     def describe(self, unit: str | None) -> str:
         count = len(self.polygons.geoms)

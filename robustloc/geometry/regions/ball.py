@@ -1,4 +1,4 @@
-"""All within a distance of one place."""
+"""The region of all sites within a distance of one place."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ from robustloc.geometry.surfaces import Surface
 
 _DRAWN_ANGLES = np.radians(np.arange(0, 360, 0.5))
 _AROUND = 1 + 3e-5
-"""The polygon at those angles holds the ball if it is so much larger."""
+"""The polygon at those angles holds the ball once it is enlarged by this factor."""
 _HALF_CIRCLE = 20_003_931.459
-"""No two places are farther apart than so many metres."""
+"""No two places are farther apart than this many metres."""
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -18,7 +18,7 @@ from robustloc.geometry.regions.polytope import Polytope
 from robustloc.geometry.regions.region import Region
 
 _STRAY = 2e-7
-"""Degrees by which two drawings of one geodesic may differ, which is about 2 cm."""
+"""Two drawings of one geodesic may differ by this many degrees, which is about 2 cm."""
 _SHORTEST = 1e-5
 """Rims that stay together for fewer degrees than this merely cross."""
 _WINDOW = (-181.0, -90.0, 181.0, 90.0)
@@ -26,7 +26,7 @@ _WINDOW = (-181.0, -90.0, 181.0, 90.0)
 
 
 def seal_borders(parts: Sequence[Region], unit: str | None) -> list[Region]:
-    """The extra parts that forbid such borders. Usually there are none."""
+    """Returns the extra parts that forbid such borders. Usually there are none."""
     bases = {part: part.part if isinstance(part, Outside) else part for part in parts}
     excluded = [part for part in parts if isinstance(part, Outside)]
     if not unit or not excluded or not any(isinstance(base, Polytope) for base in bases.values()):

@@ -1,4 +1,4 @@
-"""A range of each coordinate."""
+"""The region in which each coordinate of the site lies within a range."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from robustloc.geometry.shapes import Halfspaces, Shape
 from robustloc.geometry.surfaces import Surface
 
 _THINNEST = 1e-12
-"""Degrees by which a box without an area is widened on the globe, so that it has an inside."""
+"""On the globe, a box without an area is widened by this many degrees, so that it has an inside."""
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -18,7 +18,7 @@ from robustloc.geometry.shapes import Disc, GeodesicPolygon, Halfspaces, Shape
 from robustloc.geometry.surfaces import Surface
 
 _DRAWN_STRAY = 1e-4
-"""Degrees by which a drawn edge may stray from its geodesic."""
+"""A drawn edge may stray from its geodesic by this many degrees."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -52,7 +52,7 @@ class Polytope(Region):
         self._require_convex(*(self._straighten_edges() if unit else (self.vertices, 0.0)))
 
     def _straighten_edges(self) -> tuple[Array, float]:
-        """The vertices on a map where geodesics are straight, and how far the flattening can bend them."""
+        """Returns the vertices on a map where geodesics are straight, and how far the flattening can bend them."""
         chart = Chart(geodesy.find_middle(self.vertices), "km")
         flat = chart.flatten(self.vertices)
         distance = np.hypot(*flat.T)
@@ -89,7 +89,7 @@ class Polytope(Region):
         return Feasible.of_halfspaces(normals, (normals @ vertices.T).max(axis=1))
 
     def _find_corners(self) -> Array:
-        """On the globe: the true corners, anticlockwise."""
+        """On the globe, returns the vertices that are corners of the hull, anticlockwise."""
         flat = self._straighten_edges()[0]
         corners = hulls.extreme_points(flat, hulls.measure_thinness(flat))
         east, north = (corners - corners.mean(axis=0)).T

@@ -16,7 +16,7 @@ from robustloc.geometry.shapes import Outline, Polygons, Shape
 from robustloc.geometry.surfaces import Surface
 
 Window = tuple[float, float, float, float]
-"""The least x and y, and the greatest."""
+"""A window is the least x and y, and then the greatest."""
 
 
 class Region(ReadOnly, ABC):
@@ -29,30 +29,30 @@ class Region(ReadOnly, ABC):
 
     @abstractmethod
     def shape(self, surface: Surface) -> Shape:
-        """The set in a surface's inner coordinates."""
+        """Returns the set in a surface's inner coordinates."""
 
     @abstractmethod
     def geometry(self, unit: str | None, window: Window) -> Any:
-        """What it allows of a window in two dimensions, in Shapely, close enough to draw."""
+        """Returns the allowed part of a two-dimensional window as a Shapely shape, accurate enough to draw."""
 
     @abstractmethod
     def describe(self, unit: str | None) -> str:
-        """Words that complete "The site lies …"."""
+        """Returns words that complete "The site lies …"."""
 
     def convex(self, unit: str | None) -> bool:
-        """Whether it holds the shortest line between any two of its points."""
+        """Tells whether it holds the shortest line between any two of its points."""
         return False
 
     def constraints(self, surface: Surface) -> Feasible:
-        """A convex part as half-spaces and balls in flat space."""
+        """Returns a convex part as half-spaces and balls in flat space."""
         raise NotImplementedError(f"{type(self).__name__} is not convex")
 
     def exclude(self, surface: Surface) -> Shape:
-        """Everything except the part's interior, in a surface's inner coordinates."""
+        """Returns everything except the part's interior, in a surface's inner coordinates."""
         return self.shape(surface).complement()
 
     def scale_lengths(self, factor: float) -> Region:
-        """The same part on the globe, in a unit of length that makes its numbers so many times larger."""
+        """Returns the same part on the globe, with its lengths multiplied by `factor` for a change of unit."""
         return self
 
     def check(self, n: int, unit: str | None) -> None:
@@ -80,14 +80,14 @@ def format_place(point: Array, unit: str | None) -> str:
 
 
 def clip_geometry(geometry: Any, unit: str | None, window: Window) -> Any:
-    """Polygons within a window, which on the globe may reach across the date line."""
+    """Cuts polygons to a window, which on the globe may reach across the date line."""
     import shapely
 
     return lonlat.clip_to_window(geometry, window) if unit else geometry.intersection(shapely.box(*window))
 
 
 def exclude_hull(surface: Surface, vertices: Array) -> Shape:
-    """All of a plane but the interior of the hull of some vertices, in inner coordinates."""
+    """Returns all of a plane but the interior of the hull of some vertices, in inner coordinates."""
     import shapely
 
     hull = lonlat.keep_polygons(shapely.MultiPoint(vertices).convex_hull)

@@ -62,7 +62,7 @@ class Sites(Region):
         return self.points
 
     def select_rows(self, kept: Index) -> Sites:
-        """The sites in these rows, with all that is known of each."""
+        """Returns the sites in these rows, with all that is known of each."""
         fixed_cost, capacity = (None if each is None else each[kept] for each in (self.fixed_cost, self.capacity))
         names = self.names and [self.names[row] for row in kept]
         return Sites(self.points[kept], names, fixed_cost=fixed_cost, capacity=capacity)
@@ -83,7 +83,7 @@ class Sites(Region):
 
 
 def validate_site_figures(name: str, value: ArrayLike | None, count: int) -> Array | None:
-    """The "fixed_cost" or "capacity" of so many sites. Only a capacity may be infinite."""
+    """Returns the "fixed_cost" or "capacity" of `count` sites. Only a capacity may be infinite."""
     if value is None:
         return None
     figures = validate_column(name, value, count)
@@ -92,7 +92,7 @@ def validate_site_figures(name: str, value: ArrayLike | None, count: int) -> Arr
 
 
 def list_site_figures(lists: Iterable[Any]) -> list[str]:
-    """Which of "fixed costs" and "capacities" any of the `Sites` among these have of their own."""
+    """Returns which of "fixed costs" and "capacities" any of the `Sites` among these have of their own."""
     sites, words = (
         [each for each in lists if isinstance(each, Sites)],
         {"fixed_cost": "fixed costs", "capacity": "capacities"},

@@ -17,19 +17,21 @@ from robustloc.geometry.shapes.shape import Shape
 
 _CLOSE = 0.01
 """A line may cut a curved rim by this share of its length and still count as following it."""
-_THIRDS = 60
-"""Steps of a ternary search along a line, which leave 1e-10 of it."""
+_TERNARY_STEPS = 60
+"""This many steps of a ternary search narrow a line down to 1e-10 of its length."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Smooth(Shape):
-    @abstractmethod
-    def excesses(self, sites: Array) -> Array:
-        """e_j at sites (..., n), as (j, ...). None changes faster than the site moves."""
+    """It tests sites, cells and lines against the constraints e_j that a subclass provides."""
 
     @abstractmethod
-    def bend(self, cells: Cells) -> Any:
-        """How far each e_j can be from its interpolation between a cell's corners, were there no sag."""
+    def measure_excesses(self, sites: Array) -> Array:
+        """Returns e_j at sites (..., n), as (j, ...). No e_j changes faster than the site moves."""
+
+    @abstractmethod
+    def bound_bend(self, cells: Cells) -> Any:
+        """Returns how far each e_j can be from its interpolation between a cell's corners, were there no sag."""
 
     @property
     @abstractmethod
@@ -37,16 +39,16 @@ class _Smooth(Shape):
         """A point whose numbers are as large as any that define the shape."""
 
     def _measure_violation(self, sites: Array) -> Array:
-        """How far the sites are on the wrong side, or a negative number."""
-        worst = self.excesses(sites).max(axis=0)
+        """Returns how far the sites are on the wrong side, or a negative number."""
+        worst = self.measure_excesses(sites).max(axis=0)
         return -worst if self.outside else worst
 
     def holds(self, sites: Array) -> Mask:
         return self._measure_violation(sites) <= self._measure_rounding(sites, self.landmark)
 
     def cuts(self, cells: Cells) -> Array:
-        values = self.excesses(cells.corners)
-        error = (self.bend(cells) + 2 * cells.sag + self._measure_rounding(cells.centres, self.landmark))[:, None]
+        values = self.measure_excesses(cells.corners)
+        error = (self.bound_bend(cells) + 2 * cells.sag + self._measure_rounding(cells.centres, self.landmark))[:, None]
         if self.outside:  # some e_j ≥ 0, and the largest of the interpolations is below the interpolated largest
             return -values.max(axis=0, keepdims=True) - error
         tightest = np.argsort(-values.mean(axis=2), axis=0)[: self.surface.n]
@@ -54,7 +56,7 @@ class _Smooth(Shape):
 
     def joins(self, starts: Array, ends: Array) -> Mask:
         low, high = np.zeros((len(starts), 1)), np.ones((len(starts), 1))
-        for _ in range(_THIRDS if self.outside else 0):  # the depth of a line in a convex set has one peak
+        for _ in range(_TERNARY_STEPS if self.outside else 0):  # the depth of a line in a convex set has one peak
             left, right = (2 * low + high) / 3, (low + 2 * high) / 3
             deeper = self._measure_violation(interpolate_points(starts, ends, left)) > self._measure_violation(
                 interpolate_points(starts, ends, right)
@@ -66,21 +68,21 @@ class _Smooth(Shape):
 
     @property
     def _size(self) -> float:
-        """A length beyond which a line is no longer short against the shape."""
+        """A line counts as no longer than this when `joins` decides how deep it may cut into the shape."""
         return 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Halfspaces(_Smooth):
-    """{y : normals y ≤ offsets} in flat space. It is never an outside: that is a matter for `Polygons`."""
+    """{y : normals y ≤ offsets} in flat space. It has no complement; `Polygons` serve for that."""
 
     normals: Array
     offsets: Array
 
-    def excesses(self, sites: Array) -> Array:
+    def measure_excesses(self, sites: Array) -> Array:
         return np.moveaxis(sites @ self.normals.T - self.offsets, -1, 0)
 
-    def bend(self, cells: Cells) -> float:
+    def bound_bend(self, cells: Cells) -> float:
         return 0.0
 
     @property
@@ -88,7 +90,7 @@ class Halfspaces(_Smooth):
         return np.abs(self.offsets).max(keepdims=True)
 
     def nearest(self, sites: Array) -> Array:
-        excesses = self.excesses(sites)
+        excesses = self.measure_excesses(sites)
         return sites - excesses.max(axis=0)[:, None] * self.normals[excesses.argmax(axis=0)]
 
     @property
@@ -103,14 +105,14 @@ class Disc(_Smooth):
     centre: Array
     radius: float
 
-    def _steps(self, sites: Array) -> Array:
+    def _measure_steps(self, sites: Array) -> Array:
         return self.surface.steps(self.centre.reshape(*(1,) * (sites.ndim - 1), -1), sites)
 
-    def excesses(self, sites: Array) -> Array:
-        return np.linalg.norm(self._steps(sites), axis=-1)[None] - self.radius
+    def measure_excesses(self, sites: Array) -> Array:
+        return np.linalg.norm(self._measure_steps(sites), axis=-1)[None] - self.radius
 
-    def bend(self, cells: Cells) -> Array:
-        d, radius = self.excesses(cells.centres)[0] + self.radius, cells.radius
+    def bound_bend(self, cells: Cells) -> Array:
+        d, radius = self.measure_excesses(cells.centres)[0] + self.radius, cells.radius
         return bound_bulge(radius, d - radius) + self.surface.bound_dip(d, radius)
 
     @property
@@ -122,7 +124,7 @@ class Disc(_Smooth):
         return self.radius
 
     def nearest(self, sites: Array) -> Array:
-        steps = self._steps(sites)
+        steps = self._measure_steps(sites)
         return self.surface.move_sites(self.centre, self.radius * L2.extreme(steps.T).T)
 
     @cached_property
@@ -153,19 +155,19 @@ class GeodesicPolygon(_Smooth):
     def _sphere(self) -> float:
         return self.surface.quarter * 2.02 / np.pi
 
-    def _polar(self, sites: Array) -> tuple[Array, Array, Array]:
-        """d/R, cos γ and sin γ, each (j, ...)."""
+    def _convert_to_polar(self, sites: Array) -> tuple[Array, Array, Array]:
+        """Returns d/R, cos γ and sin γ, each (j, ...)."""
         origins, ways = (array.reshape(-1, *(1,) * (sites.ndim - 1), 2) for array in self._edges)
         steps = self.surface.steps(origins, sites[None])
         d = np.linalg.norm(steps, axis=-1)
         ahead, right = (steps * ways).sum(axis=-1), steps[..., 0] * ways[..., 1] - steps[..., 1] * ways[..., 0]
         return d / self._sphere, ahead / (d + 1e-300), right / (d + 1e-300)
 
-    def excesses(self, sites: Array) -> Array:
-        angle, _, sine = self._polar(sites)
+    def measure_excesses(self, sites: Array) -> Array:
+        angle, _, sine = self._convert_to_polar(sites)
         return self._sphere * np.sin(angle) * sine
 
-    def bend(self, cells: Cells) -> Array:
+    def bound_bend(self, cells: Cells) -> Array:
         # On a sphere |e″| ≤ 1/R. The factor of 2 beyond that covers the flattening.
         return cells.radius**2 / self._sphere
 
@@ -175,10 +177,10 @@ class GeodesicPolygon(_Smooth):
 
     @cached_property
     def _size(self) -> float:
-        return float(-self.excesses(self.vertices).min(axis=1).max())
+        return float(-self.measure_excesses(self.vertices).min(axis=1).max())
 
     def nearest(self, sites: Array) -> Array:
-        angle, cosine, sine = self._polar(sites)
+        angle, cosine, sine = self._convert_to_polar(sites)
         edge = (np.sin(angle) * sine).argmax(axis=0)
         foot = np.arctan2(np.sin(angle) * cosine, np.cos(angle))[edge, np.arange(len(sites))]
         origins, ways = self._edges

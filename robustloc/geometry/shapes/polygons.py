@@ -23,8 +23,8 @@ _DEGREE_TOLERANCE = 4e-12
 class Outline:
     """Valid polygons with their edges and indexes, which take a moment to build and serve every later solve.
 
-    Each edge has the inside on its left. If the polygons `wrap` around the globe, what only the date line or a pole
-    cuts is no edge.
+    Each edge has the inside on its left. If the polygons `wrap` around the globe, their sides that are only cuts along
+    the date line or a pole do not count as edges.
     """
 
     def __init__(self, geometry: Any, wrap: bool) -> None:
@@ -64,7 +64,7 @@ class Outline:
 
 
 def _sort_by_z_order(places: Array) -> Any:
-    """An order along a Z-shaped curve, so that a run of edges does not leap between far islands."""
+    """Returns an order along a Z-shaped curve, so that a run of edges does not leap between far islands."""
     ranks = np.argsort(np.argsort(places, axis=0), axis=0)
     bits = np.arange(max(len(places), 1).bit_length())
     return np.argsort((((ranks[..., None] >> bits) & 1) << (2 * bits + np.arange(2)[:, None])).sum(axis=(1, 2)))
@@ -83,7 +83,7 @@ class Polygons(Shape):
         return shapely.intersects_xy(self.outline.geometry, *sites.T) != self.outside
 
     def _reach_pole(self, sites: Array, reach: Array | float) -> Mask:
-        """Which sites are within `reach` degrees of a pole that lies on the rim."""
+        """Marks the sites that are within `reach` degrees of a pole that lies on the rim."""
         return np.abs(sites[:, 1:] - self.outline.poles).min(axis=1, initial=np.inf) <= reach
 
     def holds(self, sites: Array) -> Mask:
@@ -150,7 +150,7 @@ class Polygons(Shape):
 
 
 def overlay_polygons(shapes: Sequence[Shape], frames: Iterable[Shape]) -> tuple[Shape, ...]:
-    """The shapes, with their polygons merged. That closes any border with forbidden ground on both sides.
+    """Returns the shapes, with their polygons merged. That closes any border with forbidden ground on both sides.
 
     `frames` are the convex parts. Those that are polygons take part too, since they forbid what lies beyond them.
     """

@@ -14,7 +14,7 @@ from robustloc.geometry.cells import Cells, Cover, Points
 from robustloc.geometry.surfaces import Surface
 
 _ROUNDINGS = 16
-"""A site that is computed on a rim may be so many roundings off it. Fewer would lose the ends of rims."""
+"""A site that is computed on a rim may be this many roundings off it. Fewer would lose the ends of rims."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +28,24 @@ class Shape(ABC):
         return replace(self, outside=not self.outside)
 
     def _measure_rounding(self, sites: Array, landmark: Array) -> Array:
-        """How far outside a site may be through rounding, in itself or in the shape's largest numbers."""
+        """Returns how far outside a site may be through rounding, in itself or in the shape's largest numbers."""
         return _ROUNDINGS * (self.surface.resolution(sites) + self.surface.resolution(landmark))
 
     @abstractmethod
     def holds(self, sites: Array) -> Mask:
-        """Which rows lie in the shape, up to rounding."""
+        """Marks the rows that lie in the shape, up to rounding."""
 
     @abstractmethod
     def nearest(self, sites: Array) -> Array:
-        """For rows that it does not hold, points on or towards its rim."""
+        """For sites outside the shape, returns points on or towards its rim."""
 
     @abstractmethod
     def cuts(self, cells: Cells) -> Array:
-        """(j, k, c) numbers e such that each point that the shape holds has Σ λ e ≤ 0, with the λ of `Cells`."""
+        """Returns (j, k, c) numbers e such that each point of the shape has Σ λ e ≤ 0, with the λ of `Cells`."""
 
     @abstractmethod
     def joins(self, starts: Array, ends: Array) -> Mask:
-        """Whether it holds the line between each pair of its points, or else its curved rim stays close to that."""
+        """Marks the pairs of its points whose connecting line stays within it, or close to its curved rim."""
 
     @property
     @abstractmethod
@@ -64,8 +64,8 @@ class Listed(Shape):
 
         return KDTree(self.surface.rough.embed(self.sites).T)
 
-    def rows(self, sites: Array) -> Index:
-        """The row of the listed site nearest to each."""
+    def _find_nearest_rows(self, sites: Array) -> Index:
+        """Returns the row of the listed site nearest to each."""
         return self._tree.query(self.surface.rough.embed(sites).T)[1]
 
     def holds(self, sites: Array) -> Mask:
@@ -73,7 +73,7 @@ class Listed(Shape):
         return away <= self._measure_rounding(sites, sites)
 
     def nearest(self, sites: Array) -> Array:
-        return self.sites[self.rows(sites)]
+        return self.sites[self._find_nearest_rows(sites)]
 
     def cuts(self, cells: Cells) -> Array:
         raise NotImplementedError("a search among candidates visits each of them, and needs no cuts")

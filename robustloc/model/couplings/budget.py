@@ -1,4 +1,4 @@
-"""The budget of uncertainty of Bertsimas and Sim: only so many customers go wrong at once."""
+"""The budget of uncertainty of Bertsimas and Sim: only a given number of customers go wrong at once."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Budget(Coupling):
         return float(self.stated.sum() + min(self.extra.sum(), self.count * self.extra.max()))
 
     def mark_departures(self, d: Array) -> Array:
-        """The z of the worst case."""
+        """Returns the z of the worst case."""
         return mark_largest(self.extra * d + self.fixed, min(self.count, len(self.stated)))
 
     def linearise_cost(self, d: Array) -> tuple[Array, Array]:

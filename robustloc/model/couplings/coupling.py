@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class ScreenedModel(NamedTuple):
-    """A coupling near some distances, where its cost is `value` and the worst case has the `slopes`.
+    """It models a coupling near some distances, where its cost is `value` and the worst case has the `slopes`.
 
     The customers in the rows `near` keep a `coupling` among themselves, or their slopes if that is None. All others
     keep their slopes. That only narrows the adversary's choice, so this model is nowhere above the true cost.
@@ -35,7 +35,7 @@ class Coupling(ABC):
     """
 
     polyhedral = True
-    """Whether finitely many of the functions are enough. If not, a conic solver needs second-order cones."""
+    """Whether it is the largest of finitely many such functions. If not, a conic solver needs second-order cones."""
 
     @property
     def smooth(self) -> bool:
@@ -45,7 +45,7 @@ class Coupling(ABC):
     @property
     @abstractmethod
     def average(self) -> tuple[Array, float]:
-        """One of the functions, with a positive slope wherever any has one, and a constant of at least 0."""
+        """The slopes and the constant (≥ 0) of one of those functions. It has a slope wherever any of them has."""
 
     @property
     @abstractmethod
@@ -54,19 +54,19 @@ class Coupling(ABC):
 
     @abstractmethod
     def linearise_cost(self, d: Array) -> tuple[Array, Array]:
-        """The cost at distances (..., m), and the slopes of a function that attains it."""
+        """Returns the cost at distances (..., m), and the slopes of a function that attains it."""
 
     @abstractmethod
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
-        """The cost over `size` in CVXPY, where d = lengths × distances."""
+        """Returns the cost divided by `size` in CVXPY, where d = lengths × distances."""
 
     @abstractmethod
     def subset(self, index: Any, share: float = 1.0) -> Coupling:
-        """The cost of some customers, who stand for this `share` of those that count."""
+        """Returns the coupling among some customers. Its limits are scaled by `share`, their part of the whole."""
 
     @abstractmethod
     def screen_customers(self, d: Array, rim: float, kinked: Mask, units: Array | None = None) -> ScreenedModel:
-        """A model of few customers that is exact while no distance changes by more than `rim`.
+        """Returns a model of few customers that is exact while no distance changes by more than `rim`.
 
         Customers whose distance is `kinked` stay in it if they can count. A `smooth` coupling that is given `units`,
         the (n, m) gradients of the distances, may return a smaller model with a curvature in place of an exact one.

@@ -48,7 +48,7 @@ class WeightEllipsoid(Coupling):
         return self.axes.T
 
     def _find_worst(self, d: Array) -> tuple[Array, Array, Array, Array]:
-        """At distances (..., m): the cost, the worst weights, their u, and the length ‖PᵀD‖."""
+        """At distances (..., m), returns the cost, the worst weights, their u, and the length ‖PᵀD‖."""
         far = d + self.radius
         u = self._transposed.dot(far.T).T
         length = np.sqrt(np.einsum("...j,...j->...", u, u))

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def mark_largest(values: Array, count: float) -> Array:
-    """Along the last axis: 1 for each of the `count` largest values, the count's fraction for the next, and else 0."""
+    """Marks the `count` largest values on the last axis by 1, the next by the count's fraction, and others by 0."""
     size, whole = values.shape[-1], int(count)
     if whole >= size:
         return np.ones_like(values)
@@ -24,7 +24,7 @@ def mark_largest(values: Array, count: float) -> Array:
 
 
 def sum_largest(terms: Expression, count: float) -> Expression:
-    """The sum of the `count` largest terms in CVXPY, where a fraction counts in part."""
+    """Returns the sum of the `count` largest terms in CVXPY, where a fraction counts in part."""
     import cvxpy as cp
 
     whole, fraction = divmod(min(count, terms.size), 1)
@@ -33,5 +33,5 @@ def sum_largest(terms: Expression, count: float) -> Expression:
 
 
 def select_ranked(values: Array, rank: int) -> float:
-    """The largest value for rank 1, and so on."""
+    """Returns the value of this rank, where rank 1 is the largest."""
     return float(np.partition(values, len(values) - rank)[len(values) - rank])

@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from cvxpy import Expression
 
 _FEW_DROPS = 8
-"""The ranks of a smooth ordered median drop more often than this."""
+"""A *drop* is a place where a rank is above the next. With more drops than this, the cost may count as smooth."""
 _CROWD = 4000
-"""A model that need not be exact keeps about so many customers. A curvature stands for the others."""
+"""A model that need not be exact keeps about this many customers. A curvature stands for the others."""
 _WINDOW = 64
-"""That curvature is averaged over so many places in the order."""
+"""That curvature is averaged over this many places in the order."""
 _LARGEST_MODEL = 5_000_000
 """More variables than this would exhaust the memory in CVXPY."""
 
@@ -52,18 +52,18 @@ class OrderedMedian(Coupling):
 
     @cached_property
     def _largest_drops(self) -> Index:
-        """Among drops that are equal but for rounding, the first are taken. The largest terms lie farthest apart."""
+        """The largest few drops. Of nearly equal ones it takes the first, where the terms lie farthest apart."""
         sizes = self._falls[self._drops - 1]
         return self._drops[sizes >= 0.99 * select_ranked(sizes, min(len(sizes), _CROWD // 8))][: _CROWD // 4]
 
     @property
     def _leading(self) -> int:
-        """After so many ranks, all are equal."""
+        """The number of ranks up to the last drop. All later ones are equal."""
         return int(self._drops[-1]) if len(self._drops) else 0
 
     @cached_property
     def _contenders(self) -> int:
-        """The leading ranks can go to the first so many customers, since all later ones have no weight."""
+        """The number of customers, from the first on, who can get a leading rank. All later ones have no weight."""
         return max(self._leading, int(np.flatnonzero(self.weights).max(initial=-1)) + 1)
 
     @property
@@ -82,7 +82,7 @@ class OrderedMedian(Coupling):
         return float(self.ranks @ np.sort(self.weights)[::-1] + self.held.sum())
 
     def _sort_leaders(self, terms: Array) -> Index:
-        """Along the last axis, where the `_leading` largest terms are, the largest first."""
+        """Returns the positions on the last axis of the `_leading` largest terms, the largest first."""
         m, count = self._contenders, self._leading
         terms = terms[..., :m]
         if count == 1:
@@ -147,7 +147,7 @@ class OrderedMedian(Coupling):
         return ScreenedModel(float(assigned @ terms + d @ self.held), slopes, rows, among, curvature)
 
     def _choose_sharp_drops(self, lows: Array, highs: Array) -> Index:
-        """The drops that the model keeps as kinks: large ones that few customers can pass, until those make a crowd."""
+        """Chooses the drops that stay kinks: large ones that few customers can pass, up to `_CROWD` customers."""
         drops = self._largest_drops
         may_be_above = len(highs) - np.searchsorted(highs, lows[-drops])
         surely_above = len(lows) - np.searchsorted(lows, highs[-drops - 1], "right")
@@ -156,7 +156,7 @@ class OrderedMedian(Coupling):
         return np.sort(drops[order[np.cumsum(crowds[order]) <= _CROWD]])
 
     def _estimate_curvature(self, sharp: Index, terms: Array, units: Array, leaders: Index) -> Array:
-        """The Hessian that the drops which are not `sharp` add on average.
+        """Returns the Hessian that the drops which are not `sharp` add on average.
 
         Where ranks fall at the rate ρ against the terms, each customer adds ρ times the covariance of the gradients of
         terms of its size. Half the outer product of the difference between two neighbours estimates that covariance.
@@ -172,5 +172,5 @@ class OrderedMedian(Coupling):
 
 
 def _sort_largest(values: Array, count: int) -> Array:
-    """At least the `count` largest values, in rising order."""
+    """Returns at least the `count` largest values, in rising order."""
     return np.sort(values[values >= select_ranked(values, count)] if 2 * count < len(values) else values)

@@ -49,7 +49,7 @@ class WorstScenarios(Coupling):
         return self.weights.T
 
     def weigh_scenarios(self, d: Array) -> tuple[Array, Array]:
-        """At distances (..., m): the cost in each scenario, and the share z / count by which it counts."""
+        """At distances (..., m), returns the cost in each scenario, and the share z / count by which it counts."""
         costs = (self.weights @ d.T).T + self.constants
         return costs, mark_largest(costs, self.count) / self.count
 
@@ -60,12 +60,12 @@ class WorstScenarios(Coupling):
     def expression(self, distances: Expression, lengths: Array, size: float) -> Expression:
         import cvxpy as cp
 
-        def cost_of(row: int) -> Expression:  # a matrix product would mislead CVXPY's bounds for HiGHS
+        def express_cost(row: int) -> Expression:  # a matrix product would mislead CVXPY's bounds for HiGHS
             slopes = as_dense(self.weights[row : row + 1])[0] * lengths / size
             used = np.flatnonzero(slopes)
             return cp.sum(cp.multiply(slopes[used], distances[used])) if len(used) else cp.Constant(0.0)
 
-        costs = cp.hstack([cost_of(row) for row in range(len(self.constants))]) + self.constants / size
+        costs = cp.hstack([express_cost(row) for row in range(len(self.constants))]) + self.constants / size
         return cp.max(costs) if self.count == 1 else sum_largest(costs, self.count) / self.count
 
     def subset(self, index: Any, share: float = 1.0) -> WorstScenarios:

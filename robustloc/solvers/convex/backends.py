@@ -48,7 +48,7 @@ class Backend:
     far better with all of the weight inside, and the simplex method with none."""
 
     def build_options(self, eps: float, seconds: float, own: Options) -> dict[str, Any]:
-        """CVXPY's keywords for an accuracy and a time limit. The user's `own` options take precedence."""
+        """Returns CVXPY's keywords for an accuracy and a time limit. The user's `own` options take precedence."""
         options = {**self.defaults, **dict.fromkeys(self.tolerances, max(eps, self.finest))}
         if self.time_option and seconds < _LONGEST_LIMIT:
             seconds = max(seconds, 1e-6)  # SCS reads 0 as no limit
@@ -108,7 +108,7 @@ def list_installed() -> tuple[str, ...]:
 
 
 def validate_solver(solver: str) -> str:
-    """A user's `solver` argument as "auto" or the name of an installed solver."""
+    """Returns a user's `solver` argument as "auto" or the name of an installed solver."""
     if isinstance(solver, str) and solver.lower() == AUTO:
         return AUTO
     if not isinstance(solver, str) or solver.upper() not in list_installed():
@@ -118,7 +118,7 @@ def validate_solver(solver: str) -> str:
 
 @cache
 def fits(name: str, cone: str) -> bool:
-    """Whether the solver takes constraints of this kind."""
+    """Tells whether the solver takes constraints of this kind."""
     import cvxpy as cp
 
     x = cp.Variable(3)

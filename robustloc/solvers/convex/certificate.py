@@ -33,7 +33,7 @@ class Curvature(NamedTuple):
     delta: float
 
     @classmethod
-    def of(cls, hessian: Array, delta: float) -> Curvature:
+    def decompose(cls, hessian: Array, delta: float) -> Curvature:
         return cls(*np.linalg.eigh(hessian), delta)
 
 
@@ -51,12 +51,13 @@ class Cuts:
     on_cost: int
 
     def combine(self) -> tuple[float, Array]:
+        """Returns the value and the slope of the weighted sum of the cuts."""
         multipliers = np.maximum(self.multipliers, 0.0)
         multipliers /= multipliers[: self.on_cost].sum()
         return float(multipliers @ self.values), multipliers @ self.slopes
 
     def rebalance(self) -> Cuts:
-        """Multipliers moved, each in proportion to its root, so that the slopes cancel as far as they can.
+        """Changes each multiplier in proportion to its square root, so that the slopes cancel as far as they can.
 
         This recovers the digits that an interior-point solver leaves undone.
         """
@@ -90,7 +91,7 @@ def add_region_cuts(values: Array, slopes: Array, region: Feasible, multipliers:
 
 
 def bound_descent(instance: Instance, slope: Array, reach: float, curvature: Curvature | None = None) -> float:
-    """How far below v the optimum can be, if the cost is above v + p·s for the `slope` p.
+    """Returns how far below v the optimum can be, if the cost is above v + p·s for the `slope` p.
 
     An optimum has ‖s‖ ≤ `reach`, which gives ‖p‖* reach.
 
@@ -109,10 +110,10 @@ def bound_descent(instance: Instance, slope: Array, reach: float, curvature: Cur
 
 
 def prove_bound(instance: Instance, at: Outcome, cuts: Cuts, curvature: Curvature | None = None) -> float:
-    """The least that the cuts allow the cost to be, for steps from `at.x`."""
+    """Returns the lower bound on the cost that the cuts prove. They are functions of the step from `at.x`."""
     reach = instance.reach(at.mix, at.value)
 
-    def least(cuts: Cuts) -> float:
+    def bound_from(cuts: Cuts) -> float:
         if not cuts.multipliers[: cuts.on_cost].max() > 0:
             return -np.inf
         value, slope = cuts.combine()
@@ -120,14 +121,14 @@ def prove_bound(instance: Instance, at: Outcome, cuts: Cuts, curvature: Curvatur
 
     if not np.isfinite(cuts.multipliers).all() or not np.isfinite(cuts.slopes).all():
         return -np.inf
-    bound = least(cuts)
+    bound = bound_from(cuts)
     if len(cuts.multipliers) > 1 and bound < at.value - at.noise / 2:
-        bound = max(bound, least(cuts.rebalance()))
+        bound = max(bound, bound_from(cuts.rebalance()))
     return bound
 
 
 def build_dual_cut(instance: Instance, at: Outcome, duals: Array) -> tuple[float, Array]:
-    """An affine function below the cost, from one vector u_i for each point.
+    """Returns an affine function below the cost, from one vector u_i for each point.
 
     The cost is above Σ s_i d_i + c for suitable slopes s, and s_i d_i ≥ u_i·(x − a_i) once ‖u_i‖* is cut to s_i.
     """
@@ -138,7 +139,7 @@ def build_dual_cut(instance: Instance, at: Outcome, duals: Array) -> tuple[float
 
 
 def prove_separated_bound(instance: Instance, mix: Array, places: Array, y: Array) -> float:
-    """A bound from any y, if the worst case is Σ_j Σ_i high_i |y_j − places_ji| + Σ high r.
+    """Returns a bound from any y, if the worst case is Σ_j Σ_i high_i |y_j − places_ji| + Σ high r.
 
     Along each axis, the customers at y_j offset the pull of the others, up to their own weight. The cost is above its
     value at y, less the largest pull that is left times the distance from y to an optimum.
@@ -155,12 +156,15 @@ def prove_separated_bound(instance: Instance, mix: Array, places: Array, y: Arra
 
 
 def shorten_slope(instance: Instance, slope: Array, tip: float) -> Array:
-    """A subgradient where terms of weight `tip` have their tips. Those add any vector of dual norm up to that."""
+    """Returns a shorter subgradient at a site that is the place of customers with the total weight `tip`.
+
+    Their distances have the tip of a cone there, so they may add any vector whose dual norm is at most that weight.
+    """
     return slope * (1 - tip / max(float(instance.norm.dual(slope)), tip)) if tip else slope
 
 
 def evaluate_site(instance: Instance, mix: Array, x: Array, solver: str, costs: Array | None = None) -> Outcome:
-    """A feasible site with the bound that needs no work: f^L ≥ 0 and f^R ≥ Σ high r."""
+    """Costs a feasible site, and gives it the trivial bound from f^L ≥ 0 and f^R ≥ Σ high r."""
     costs = instance.costs(x) if costs is None else costs
     value = float(mix.dot(costs))
     return Outcome(mix, x, costs, 0.0, instance.noise(mix, value, x), solver).with_bound(
@@ -169,7 +173,7 @@ def evaluate_site(instance: Instance, mix: Array, x: Array, solver: str, costs: 
 
 
 def find_nearest_point(instance: Instance, x: Array, within: float) -> Array | None:
-    """The feasible demand point nearest to x, if there is one `within` that distance."""
+    """Returns the feasible demand point nearest to x, if there is one `within` that distance."""
     distances = instance.distances(x)
     point = instance.coords[:, distances.argmin()].copy()
     return point if distances.min() <= within and instance.feasible.contains(point) else None

@@ -17,7 +17,7 @@ from robustloc.solvers.outcome import Outcome
 
 
 class _Program:
-    """In the frame's units, with weights of mean 1 and a factor k_i for each point:
+    """This is the CVXPY model, in the frame's units, with weights of mean 1 and a factor k_i for each point:
 
         minimise    α Σ (low_i / k_i) max(‖z_i‖ − k_i r_i, 0)  +  β Σ (high_i / k_i) ‖z_i‖
         subject to  z_i = k_i (x − a_i),  x in the region
@@ -26,10 +26,10 @@ class _Program:
     parameters, so the model is compiled once for all mixes.
     """
 
-    def __init__(self, instance: Instance, frame: Frame, power: float, hinged: bool) -> None:
+    def __init__(self, instance: Instance, frame: Frame, power: float, with_best_case: bool) -> None:
         import cvxpy as cp
 
-        self.hinged = hinged
+        self.with_best_case = with_best_case
         self._instance, self._frame = instance, frame
         self._unit = instance.weights[1] / instance.m
         self._factor = factor = (instance.high / self._unit) ** power
@@ -44,7 +44,7 @@ class _Program:
         cost = beta * expressions.express_worst_case(
             instance.demand, distances, frame.distance / factor, frame.distance * self._unit
         )
-        if hinged:
+        if with_best_case:
             radius = factor * instance.radius / frame.distance
             cost += alpha * expressions.express_best_case(instance.low / (self._unit * factor), distances, radius)
 
@@ -80,7 +80,7 @@ class _Program:
             )
 
     def _build_cuts(self, found: Outcome, duals: Array, limits: Array, unit: float) -> certificate.Cuts:
-        """The cut from the points' `duals`, and the region with its multipliers `limits`, half-spaces first."""
+        """Returns the cut from the points' `duals`, and the region with its multipliers `limits`, half-spaces first."""
         region, k = self._region.shift_origin(found.x), len(self._region.offsets)
         value, slope = certificate.build_dual_cut(self._instance, found, duals)
         balls = limits[k:, None] * self._region.outward(found.x)[k:]
@@ -125,19 +125,20 @@ class FullModel:
         raise SolverError(f"{failure}; try another solver, or 'auto'") from failure
 
     def _attempt(self, mix: Array, solver: str, power: float, eps: float, context: Context) -> Outcome:
-        program = self._program(power, hinged=bool(mix[0]))
+        program = self._prepare_program(power, with_best_case=bool(mix[0]))
         try:
             return self._snap_to_customer(program.solve(mix, solver, eps, context))
         finally:
             self.compile_seconds += program.program.compilation_time or 0.0
 
-    def _program(self, power: float, hinged: bool) -> _Program:
-        if power not in self._programs or hinged > self._programs[power].hinged:
-            self._programs[power] = _Program(self._instance, self._frame, power, hinged)
+    def _prepare_program(self, power: float, with_best_case: bool) -> _Program:
+        """Returns the compiled model for this scaling. One that has the best case serves the worst case too."""
+        if power not in self._programs or with_best_case > self._programs[power].with_best_case:
+            self._programs[power] = _Program(self._instance, self._frame, power, with_best_case)
         return self._programs[power]
 
     def _snap_to_customer(self, found: Outcome) -> Outcome:
-        """Solvers stop just beside a demand point that is optimal. Step onto it."""
+        """Tries the nearest demand point as the site, since solvers stop just beside one that is optimal."""
         point = certificate.find_nearest_point(self._instance, found.x, TUNING.snap_share * self._frame.distance)
         if point is None:
             return found

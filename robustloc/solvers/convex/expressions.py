@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def express_sum(weight: Array, terms: Expression) -> Expression:
-    """Σ weight_i terms_i. Not `weight @ terms`, whose zeros would corrupt the bounds that CVXPY gives HiGHS."""
+    """Returns Σ weight_i terms_i. In `weight @ terms`, zeros would corrupt the bounds that CVXPY gives HiGHS."""
     import cvxpy as cp
 
     used = np.flatnonzero(weight)
@@ -25,21 +25,21 @@ def express_sum(weight: Array, terms: Expression) -> Expression:
 
 
 def express_best_case(low: Array, distances: Expression, radius: Array) -> Expression:
-    """f^L = Σ low_i max(d_i − r_i, 0), which becomes Σ low_i e_i with e_i ≥ d_i − r_i and e_i ≥ 0."""
+    """Returns f^L = Σ low_i max(d_i − r_i, 0), which becomes Σ low_i e_i with e_i ≥ d_i − r_i and e_i ≥ 0."""
     import cvxpy as cp
 
     return express_sum(low, cp.pos(distances - radius))
 
 
 def express_worst_case(demand: Demand, distances: Expression, lengths: Array, size: float) -> Expression:
-    """f^R over `size`, where d = lengths × distances. Without a coupling its constant Σ high r is left out."""
+    """Returns f^R / `size`, where d = lengths × distances. Without a coupling, its constant Σ high r is left out."""
     if demand.coupling:
         return demand.coupling.expression(distances, lengths, size)
     return express_sum(demand.high * lengths / size, distances)
 
 
 def express_region(region: Feasible, x: Expression) -> tuple[list[Constraint], list[Constraint]]:
-    """The half-spaces as at most one constraint, and one constraint for each ball."""
+    """Returns the half-spaces as at most one constraint, and one constraint for each ball."""
     import cvxpy as cp
 
     flat = [region.normals @ x <= region.offsets] if len(region.offsets) else []

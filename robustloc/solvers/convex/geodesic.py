@@ -33,7 +33,7 @@ from robustloc.solvers.iteration import Stop, log_step, log_stop
 from robustloc.solvers.outcome import Outcome
 
 WORTH_ROUGH = 150
-"""From so many pairs on, quick geodesics take less time than pyproj's."""
+"""From this many pairs on, quick geodesics take less time than pyproj's."""
 _WIDEST = 1.55
 """An angle just short of a quarter circle, where κ would be 0."""
 _CENTRE = np.zeros(2)
@@ -54,7 +54,7 @@ class _State:
 
 
 def compute_contraction(angle: float) -> float:
-    """κ = ½ θ cot θ."""
+    """Returns κ = ½ θ cot θ, the factor by which a bound on the chart carries over to the globe."""
     return float(angle / np.tan(angle) / 2) if angle else 0.5
 
 
@@ -68,7 +68,7 @@ class GlobeDescent:
         self.compile_seconds = 0.0
 
     def minimise(self, mix: Array, tol: float, x: Array | None = None, *, polish: bool = False) -> tuple[Outcome, bool]:
-        """A local minimum near x, and whether the cost is convex as far as any better site could be."""
+        """Returns a local minimum near x, and whether the cost is convex as far as any better site could be."""
         globe = self._globe
         state = _State(globe.anchor if x is None else x, exact=len(globe.points) < WORTH_ROUGH)
         for count in range(1, TUNING.max_charts + 1):
@@ -79,9 +79,10 @@ class GlobeDescent:
             if stop:
                 break
         log_stop("chart", stop or Stop.STEP_LIMIT)
-        return state.incumbent or self._at_anchor(mix, state.solver), state.convex
+        return state.incumbent or self._evaluate_anchor(mix, state.solver), state.convex
 
     def _step(self, state: _State, mix: Array, tol: float, polish: bool) -> Stop | None:
+        """Solves on the chart around the current site, proves a bound if the chart is exact, and moves the site."""
         plane = self._globe.flat(state.x, rough=not state.exact)
         instance, blur = plane.instance, geodesy.RESOLUTION * self._metre
         farthest = self._measure_farthest(plane)
@@ -105,13 +106,13 @@ class GlobeDescent:
         here = replace(here, x=centre, noise=(planar.noise + blur * instance.demand.measure_steepness(mix) / 8) / kappa)
         if convex := self._is_convex(farthest, instance.reach(mix, here.value)):
             here = here.with_bound(here.value - max(here.value - planar.bound, 0.0) / kappa)
-        self._record(state, here)
+        self._record_site(state, here)
         state.convex |= convex
         assert state.incumbent
         settled = step <= max(TUNING.site_tol * reach, blur)
         onto_point = step > 0 and bool((instance.coords[0] == planar.x[0]).any())
         if state.incumbent.meets(tol) and (settled or not polish) and not onto_point:
-            state.convex = True  # even the bound that needs no work holds everywhere
+            state.convex = True  # The gap is closed, if only by the trivial bound, which holds everywhere.
             return Stop.PROVEN
         if (
             not convex
@@ -124,7 +125,7 @@ class GlobeDescent:
         return Stop.STALLED if state.idle_charts >= TUNING.idle_charts else None
 
     @staticmethod
-    def _record(state: _State, here: Outcome) -> None:
+    def _record_site(state: _State, here: Outcome) -> None:
         before = state.incumbent
         gained = not before or here.value < before.value - before.noise
         narrowed = before and here.value - here.bound < TUNING.chart_narrowing * (before.value - before.bound)
@@ -132,7 +133,7 @@ class GlobeDescent:
         state.incumbent = before.merge_with(here) if before else here
 
     def _measure_farthest(self, plane: Plane) -> float:
-        """From the chart's centre to a demand point, or to a place that defines the region."""
+        """Returns the longest way from the chart's centre to a demand point or a place that defines the region."""
         east, north = plane.embedded
         squares = (east * east + north * north).max(where=self._counted, initial=0.0)
         marks = (L2.value(plane.inward(part.landmarks).T).max() for part in plane.region.parts)
@@ -144,25 +145,25 @@ class GlobeDescent:
         return bool(counted.all()) or counted
 
     def _is_convex(self, farthest: float, reach: float) -> bool:
-        """Whether every distance stays below a quarter circle, on the way from the chart's centre to some optimum."""
+        """Tells whether every distance stays below a quarter circle between the chart's centre and some optimum."""
         quarter = self._globe.surface.quarter
-        return farthest + reach <= quarter or (farthest <= quarter and self._compact)
+        return farthest + reach <= quarter or (farthest <= quarter and self._demand_is_compact)
 
     @cached_property
-    def _compact(self) -> bool:
-        """Whether, without a region, some optimum is within a quarter circle of all demand. One is in their hull."""
+    def _demand_is_compact(self) -> bool:
+        """Whether there is no region and the demand spans at most a quarter circle. Its hull then holds an optimum."""
         globe = self._globe
         rim = None if globe.region else _find_hull(globe.points[globe.demand.high > 0])
         return rim is not None and geodesy.inverse(rim[:, None], rim, globe.unit)[1].max() <= globe.surface.quarter
 
-    def _at_anchor(self, mix: Array, solver: str) -> Outcome:
-        """An allowed site, for when no chart was centred on one."""
+    def _evaluate_anchor(self, mix: Array, solver: str) -> Outcome:
+        """Returns an allowed site, for when no chart was centred on one."""
         x = self._globe.anchor
         return replace(certificate.evaluate_site(self._globe.flat(x).instance, mix, _CENTRE, solver), x=x)
 
 
 def _find_hull(places: Array) -> Array | None:
-    """The corners of the places' convex hull on the sphere, or None if they do not fit in a hemisphere."""
+    """Returns the corners of the places' convex hull on the sphere, or None if they do not fit in a hemisphere."""
     up = geodesy.compute_verticals(places)
     height = up @ up.mean(axis=0)
     if height.min() <= 0:

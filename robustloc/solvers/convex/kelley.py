@@ -15,7 +15,7 @@ from robustloc.solvers.outcome import Outcome
 
 
 class Accuracy(NamedTuple):
-    """Stop when what is left to gain is below `absolute`, or `relative` times the gain, or after `max_cuts`."""
+    """A descent stops when less than `absolute`, or `relative` times its gain, is left to gain, or at `max_cuts`."""
 
     absolute: float
     relative: float
@@ -32,7 +32,10 @@ class Descent(NamedTuple):
 
 
 class Kelley:
-    """Cuts are kept as their `values` at the incumbent, less its cost, and their `slopes`."""
+    """Minimises a local model around the incumbent `at`, and proves a bound from the multipliers of its cuts.
+
+    Each cut is kept as its value at the incumbent, less the incumbent's cost, and its slope.
+    """
 
     def __init__(self, task: Task, model: passes.LocalModel, at: Outcome, trust_radius: float) -> None:
         self._task, self._model, self._at, self._radius = task, model, at, trust_radius
@@ -54,14 +57,14 @@ class Kelley:
         if not slope.any():
             return Descent(at.x, 0.0, at.value, 0)
         self._values, self._slopes = np.zeros(1), slope[None]
-        while len(self._values) <= accuracy.max_cuts and self._cut(accuracy):
+        while len(self._values) <= accuracy.max_cuts and self._add_cut(accuracy):
             pass
         self._try_nearest_point()
-        curvature = None if model.curvature is None else certificate.Curvature.of(model.curvature, self._radius)
+        curvature = None if model.curvature is None else certificate.Curvature.decompose(model.curvature, self._radius)
         bound = certificate.prove_bound(instance, at, self._proof, curvature) if self._proof else -np.inf
         return Descent(self._target, -self._lowest, bound, len(self._values) - 1)
 
-    def _cut(self, accuracy: Accuracy) -> bool:
+    def _add_cut(self, accuracy: Accuracy) -> bool:
         """Minimises the cuts and adds one there. Returns whether that was still worth doing."""
         at, values, slopes, radius = self._at, self._values, self._slopes, self._radius
         step = master.solve(values, slopes, self._model.hessian, self._region, radius, self._basis)
@@ -69,9 +72,9 @@ class Kelley:
             return False
         self._basis = step.basis
         self._proof = certificate.add_region_cuts(values + at.value, slopes, self._region, step.multipliers)
-        predicted = (values + slopes @ step.s).max() + self._bend(step.s)
+        predicted = (values + slopes @ step.s).max() + self._evaluate_quadratic(step.s)
         site = make_feasible(self._task.instance, at.x + step.s)
-        change, value, slope = self._probe(site)
+        change, value, slope = self._evaluate_model(site)
         # The cuts' own prediction is free of the rounding in a difference of two sums.
         if change < self._lowest or (len(values) == 1 and predicted < 0 and change <= at.noise / 4):
             self._target, self._lowest = site, min(change, 0.0)
@@ -90,23 +93,23 @@ class Kelley:
         self._values, self._slopes = np.append(values, value), np.vstack([slopes, slope])
         return True
 
-    def _probe(self, site: Array) -> tuple[float, float, Array]:
-        """The model's change at a site, and the cut there as its value at the incumbent and its slope."""
+    def _evaluate_model(self, site: Array) -> tuple[float, float, Array]:
+        """Returns the model's change at a site, and the cut there as its value at the incumbent and its slope."""
         s, gradient = site - self._at.x, self._model.gradient
-        value, slope = self._tangents.at(site, self._target)
+        value, slope = self._tangents.evaluate(site, self._target)
         change = float(value - self._base + gradient @ s)
-        return change + self._bend(s), change - float((slope + gradient) @ s), slope + gradient
+        return change + self._evaluate_quadratic(s), change - float((slope + gradient) @ s), slope + gradient
 
-    def _bend(self, s: Array) -> float:
+    def _evaluate_quadratic(self, s: Array) -> float:
         return 0.0 if self._model.hessian is None else float(s @ self._model.hessian @ s / 2)
 
     def _try_nearest_point(self) -> None:
-        """Cuts only close in on a demand point that is optimal. Step onto it."""
+        """Tries the nearest demand point as the site, since cuts approach an optimal one but never reach it."""
         near = self._model.near
         point = (
             certificate.find_nearest_point(near, self._target, self._radius * near.norm.stretch(near.n))
             if near.m
             else None
         )
-        if point is not None and (change := self._probe(point)[0]) <= self._lowest + self._at.noise / 4:
+        if point is not None and (change := self._evaluate_model(point)[0]) <= self._lowest + self._at.noise / 4:
             self._target, self._lowest = point, change

@@ -1,4 +1,7 @@
-"""The small subproblem of the cutting-plane method, in n + 1 variables."""
+"""The master problem of Kelley's cutting-plane method: the step that minimises the cuts found so far.
+
+It has only n + 1 variables. `solve` tries the simplex method or a Newton step where they apply, and else Clarabel.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ class Step:
 
 
 @cache
-def _settings() -> Any:
+def _build_settings() -> Any:
     import clarabel
 
     settings = clarabel.DefaultSettings()
@@ -38,7 +41,7 @@ def _settings() -> Any:
     return settings
 
 
-def _sparse(dense: Array) -> Any:
+def _compress_columns(dense: Array) -> Any:
     from scipy.sparse import csc_array
 
     column, row = dense.T.nonzero()
@@ -47,11 +50,11 @@ def _sparse(dense: Array) -> Any:
 
 
 @cache
-def _zeros(size: int) -> Any:
-    return _sparse(np.zeros((size, size)))
+def _build_zero_matrix(size: int) -> Any:
+    return _compress_columns(np.zeros((size, size)))
 
 
-def _newton(slope: Array, curvature: Array, region: Feasible, delta: float) -> Step | None:
+def _try_newton_step(slope: Array, curvature: Array, region: Feasible, delta: float) -> Step | None:
     """With one cut and nothing in the way, the step is Newton's."""
     levels, axes = np.linalg.eigh(curvature)
     if not levels[0] > SINGULAR * levels[-1]:
@@ -62,12 +65,12 @@ def _newton(slope: Array, curvature: Array, region: Feasible, delta: float) -> S
     return Step(s, Multipliers(np.ones(1), np.zeros(len(region.offsets)), np.zeros_like(region.centres)))
 
 
-def _pivot(values: Array, slopes: Array, region: Feasible, delta: float, basis: Index | None) -> Step | None:
+def _try_simplex(values: Array, slopes: Array, region: Feasible, delta: float, basis: Index | None) -> Step | None:
     """Without curvature and balls, it is a linear program. Its rows are the box, the region, and then the cuts."""
     n = slopes.shape[1]
     first_cut, force = 2 * n + len(region.offsets), np.abs(slopes).max()
     matrix = np.zeros((first_cut + len(values), n + 1))
-    matrix[:, :n], matrix[first_cut:, n] = np.concatenate([_box(n), region.normals, slopes / force]), -1.0
+    matrix[:, :n], matrix[first_cut:, n] = np.concatenate([_list_box_normals(n), region.normals, slopes / force]), -1.0
     limits = np.concatenate([np.ones(2 * n), region.offsets / delta, values / (-force * delta)])
     if basis is None:  # the corner of the box at which the first cut is lowest
         basis = np.append(np.arange(n) + n * (slopes[0] > 0), first_cut)
@@ -79,14 +82,14 @@ def _pivot(values: Array, slopes: Array, region: Feasible, delta: float, basis: 
 
 
 @cache
-def _box(n: int) -> Array:
+def _list_box_normals(n: int) -> Array:
     return np.vstack([np.eye(n), -np.eye(n)])
 
 
 def solve(
     values: Array, slopes: Array, curvature: Array | None, region: Feasible, delta: float, basis: Index | None = None
 ) -> Step | None:
-    """minimise θ + ½ sᵀHs  subject to  θ ≥ values_k + slopes_k·s,  |s_i| ≤ δ,  s in the region.
+    """Minimises θ + ½ sᵀHs  subject to  θ ≥ values_k + slopes_k·s,  |s_i| ≤ δ,  s in the region.
 
     `basis` is that of the last step, if only cuts have been added since.
 
@@ -94,9 +97,9 @@ def solve(
     directly, since compiling would take many times longer than solving.
     """
     k, n = slopes.shape
-    if curvature is None and not len(region.radii) and (step := _pivot(values, slopes, region, delta, basis)):
+    if curvature is None and not len(region.radii) and (step := _try_simplex(values, slopes, region, delta, basis)):
         return step
-    if k == 1 and curvature is not None and (step := _newton(slopes[0], curvature, region, delta)):
+    if k == 1 and curvature is not None and (step := _try_newton_step(slopes[0], curvature, region, delta)):
         return step
     import clarabel
 
@@ -107,7 +110,7 @@ def solve(
 
     linear = k + len(region.offsets) + 2 * n
     matrix = np.zeros((linear + len(region.radii) * (n + 2), n + 1))
-    matrix[:linear, :n] = np.vstack([slopes / force, region.normals, _box(n)])
+    matrix[:linear, :n] = np.vstack([slopes / force, region.normals, _list_box_normals(n)])
     matrix[:k, n] = -1.0
     limits = np.zeros(len(matrix))
     limits[:linear] = np.concatenate([-values / (force * delta), region.offsets / delta, np.ones(2 * n)])
@@ -123,8 +126,10 @@ def solve(
         cones.append(clarabel.SecondOrderConeT(n + 2))
 
     cost = np.eye(n + 1)[n]
-    quadratic = _zeros(n + 1) if curvature is None else _sparse(hessian / force)
-    answer = clarabel.DefaultSolver(quadratic, cost, _sparse(matrix), limits, cones, _settings()).solve()
+    quadratic = _build_zero_matrix(n + 1) if curvature is None else _compress_columns(hessian / force)
+    answer = clarabel.DefaultSolver(
+        quadratic, cost, _compress_columns(matrix), limits, cones, _build_settings()
+    ).solve()
     y, duals = np.array(answer.x[:n]), np.array(answer.z)
     if not (np.isfinite(y).all() and np.isfinite(duals).all()):
         return None

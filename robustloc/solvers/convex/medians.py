@@ -27,7 +27,10 @@ def suits(task: Task) -> bool:
 
 
 def minimise(task: Task, preferred: Array | None) -> Outcome | None:
-    """The best site in all space, or None if the region forbids it. Among ties it is near the `preferred` site."""
+    """Returns the best site in all space, or None if the region forbids it.
+
+    Among ties it is near the `preferred` site.
+    """
     instance = task.instance
     forms = instance.norm.find_l1_form(instance.n)
     assert forms is not None
@@ -50,7 +53,7 @@ def minimise(task: Task, preferred: Array | None) -> Outcome | None:
 
 
 def select_medians(values: Array, weights: Array) -> tuple[float, float]:
-    """The least and the greatest weighted median.
+    """Returns the least and the greatest weighted median.
 
     As in Floyd and Rivest's selection, a sample brackets them, and only the values in the bracket are sorted.
     """

@@ -1,7 +1,7 @@
 """Newton's method, the first stage for a worst case under a curved norm.
 
-Such a cost is smooth but at the demand points, so most solves end here, after a handful of passes. A demand point that
-may be optimal is tried directly. At any other obstacle the trust region takes over.
+Such a cost is smooth except at the demand points, so most solves end here, after a handful of passes. A demand point
+that may be optimal is tried directly. At any other obstacle the trust region takes over.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ class _State:
 
 
 def minimise(task: Task, start: Start) -> tuple[Outcome, Start | None]:
-    """The best site, and where the trust region should go on unless the task is done."""
+    """Returns the best site, and where the trust region should go on unless the task is done."""
     state, label = _State(start.x, np.full(len(start.x), start.trust_radius)), task.label("Newton")
     for count in range(1, TUNING.newton_steps + 1):
         stop = _step(task, state)
@@ -63,7 +63,7 @@ def _step(task: Task, state: _State) -> Stop | None:
         return Stop.KINK if state.setbacks > TUNING.newton_setbacks or not instance.feasible.contains(state.x) else None
 
     slope = certificate.shorten_slope(instance, model.gradient, model.tip)
-    curvature, length = Curvature.of(model.curvature, model.clearance), task.length(here)
+    curvature, length = Curvature.decompose(model.curvature, model.clearance), task.length(here)
     bound = here.value - certificate.bound_descent(instance, slope, instance.reach(task.mix, here.value), curvature)
     state.incumbent = here = here.with_bound(max(bound, before.bound) if before else bound)
     if not slope.any() or (task.aim is Aim.PROOF and here.meets(task.tol)):
@@ -73,7 +73,7 @@ def _step(task: Task, state: _State) -> Stop | None:
     if not curvature.levels[0] > SINGULAR * curvature.levels[-1]:
         return Stop.KINK
 
-    if model.tip:  # off the tip, the cost is smooth only along a ray
+    if model.tip:  # The site is on a customer, and from there the cost is smooth only along a ray.
         way = instance.norm.extreme(slope[:, None])[:, 0]
         step = way * (-slope.dot(way) / way.dot(model.curvature).dot(way))
     else:
@@ -95,7 +95,7 @@ def _step(task: Task, state: _State) -> Stop | None:
 
 
 def _may_be_optimal(task: Task, model: passes.Smooth, size: float) -> bool:
-    """Whether the step reaches the nearest demand point, and that point is heavy enough to hold the site."""
+    """Tells whether the step reaches the nearest demand point, and that point is heavy enough to hold the site."""
     instance = task.instance
     if model.distance > size * instance.norm.stretch(instance.n):
         return False

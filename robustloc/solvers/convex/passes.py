@@ -1,4 +1,4 @@
-"""One pass over the data: a reduction, block by block, to a small model of the cost near a site."""
+"""Passes over all customers, block by block, each of which reduces the cost near a site to a small model."""
 
 from __future__ import annotations
 
@@ -45,6 +45,7 @@ class LocalModel:
 
 
 def expand(instance: Instance, mix: Array, x: Array, delta: float, *, smoothing: bool = False) -> LocalModel:
+    """Builds the model of a mix's cost for steps from x of at most `delta` in each coordinate."""
     norm, (alpha, beta) = instance.norm, mix
     rim = delta * norm.stretch(instance.n)
     if instance.demand.coupling:
@@ -81,7 +82,7 @@ def expand(instance: Instance, mix: Array, x: Array, delta: float, *, smoothing:
 def _expand_coupled(
     instance: Instance, coupling: Coupling, beta: float, x: Array, delta: float, smoothing: bool
 ) -> LocalModel:
-    """Here a customer's slope depends on all the distances, so the pass cannot go block by block."""
+    """Does the same under a coupling. Each slope then depends on all distances, so it cannot go block by block."""
     norm, z = instance.norm, x[:, None] - instance.coords
     d = norm.value(z)
     units = norm.subgradient(z, d) if smoothing and coupling.smooth else None
@@ -112,7 +113,8 @@ class Smooth(NamedTuple):
 
 
 def expand_smooth(instance: Instance, x: Array) -> Smooth:
-    norm, hinged = instance.norm, instance.weights[0] > 0
+    """Builds the second-order model of the worst case at x."""
+    norm, has_best_case = instance.norm, instance.weights[0] > 0
     best = worst = tip = 0.0
     gradient: Any = 0.0
     curvature: Any = 0.0
@@ -121,7 +123,7 @@ def expand_smooth(instance: Instance, x: Array) -> Smooth:
         z = x[:, None] - coords
         d = norm.value(z)
         worst += high.dot(d)
-        if hinged:
+        if has_best_case:
             excess = d - radius
             best += low.dot(np.maximum(excess, 0.0, out=excess))
         away, room = d, norm.clearance(z, d)
@@ -138,7 +140,7 @@ def expand_smooth(instance: Instance, x: Array) -> Smooth:
 
 
 def compute_tangent(instance: Instance, mix: Array, x: Array) -> tuple[float, Array]:
-    """A mix's cost at x, without its constant β Σ high r, and a subgradient there."""
+    """Returns a mix's cost at x, without its constant β Σ high r, and a subgradient there."""
     norm, (alpha, beta) = instance.norm, mix
     if instance.demand.coupling and instance.m:
         z = x[:, None] - instance.coords
@@ -170,7 +172,7 @@ class _Box(NamedTuple):
 
 
 class Tangents:
-    """`compute_tangent` for a series of sites that close in on a point, at a falling price.
+    """`compute_tangent` for a series of sites that close in on a point, with less work for each.
 
     A piecewise linear cost's local model is exact within its box. So once the recent sites lie close together, the
     points are screened again around them, and later sites in that box touch only what is left.
@@ -181,8 +183,8 @@ class Tangents:
         self._recent: deque[Array] = deque(maxlen=instance.n)
         self._boxes = [_Box(np.zeros(instance.n), np.inf, 0.0, np.zeros(instance.n), instance)]
 
-    def at(self, x: Array, best: Array) -> tuple[float, Array]:
-        """`best` is the site that the series is thought to be closing in on."""
+    def evaluate(self, x: Array, best: Array) -> tuple[float, Array]:
+        """Returns the cost and a subgradient at x. The series is thought to be closing in on the site `best`."""
         self._boxes = list(takewhile(lambda box: np.abs(x - box.centre).max() <= box.delta, self._boxes))
         box = self._boxes[-1]
         if box.near.m >= TUNING.worth_screening and box.near.norm.polyhedral:
@@ -207,7 +209,7 @@ class Tangents:
 
 
 def measure_tip_weight(instance: Instance, mix: Array, x: Array) -> float:
-    """The weight c of the terms whose tip is x. They add any vector of dual norm up to c to a subgradient."""
+    """Returns the weight c of the customers at x. They may add any vector of dual norm up to c to a subgradient."""
     here = (instance.coords == x[:, None]).all(axis=0)
     if instance.demand.coupling and here.any():
         return float(instance.demand.linearise_cost(mix, instance.distances(x))[1][here].sum())

@@ -27,7 +27,7 @@ class Vertex(NamedTuple):
 
 
 def solve_from_basis(cost: Array, matrix: Array, limits: Array, basis: Index) -> Vertex | None:
-    """minimise cost·z  subject to  matrix z ≤ limits, or None if the method fails. Entries should be of size 1.
+    """Minimises cost·z subject to matrix z ≤ limits, or returns None on failure. Entries should be of size 1.
 
     `basis` lists a row for each variable, and must be dual feasible: cost + Σ λ_j row_j = 0 for some λ ≥ 0. Each pivot
     brings in the most violated row, and drops the one whose multiplier would first turn negative.

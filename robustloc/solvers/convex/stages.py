@@ -41,6 +41,7 @@ def minimise(task: Task, start: Start | None = None, max_cuts: float = np.inf) -
 
 
 def _start_from_sample(task: Task, max_cuts: float) -> Start | None:
+    """Solves for a sample of the customers, if they are many, to get a first site and trust radius."""
     if task.instance.m < TUNING.sample_stride * TUNING.smallest_sample:
         return None
     sample = task.instance.subset(slice(None, None, TUNING.sample_stride), 1 / TUNING.sample_stride)
@@ -56,7 +57,7 @@ def _start_from_sample(task: Task, max_cuts: float) -> Start | None:
 
 
 def _refine_start(task: Task, sample: Instance, start: Start) -> Start:
-    """One Newton step on a piecewise linear cost, whose many small kinks look like a curvature from afar.
+    """Takes one Newton step on a piecewise linear cost, whose many small kinks look like a curvature from afar.
 
     The slope is the true one, and the Hessian comes from differences of the sample's slopes. The nearer start allows a
     smaller trust region, in which far fewer customers have a kink.

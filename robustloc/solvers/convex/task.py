@@ -17,6 +17,8 @@ NAME = "cuts"
 
 
 class Aim(Enum):
+    """It says what a solve must deliver before it may stop."""
+
     START = "a site to start from: it stops once a round gains less than the tolerance"
     PROOF = "a proven gap within the tolerance"
     SITE = "the same, and a site that has settled too"
@@ -38,11 +40,12 @@ class Task:
     aim: Aim = Aim.PROOF
 
     def length(self, at: Outcome) -> float:
-        """The mean distance from a site to the demand, in coordinates."""
+        """Returns the mean distance from a site to the demand, in coordinates."""
         instance = self.instance
         return instance.reach(self.mix, at.value) / (2 * instance.norm.stretch(instance.n)) * instance.n**0.5
 
     def has_settled(self, step: float, length: float) -> bool:
+        """Tells whether a step is negligible beside `length`, the mean distance to the demand."""
         return step <= TUNING.site_tol * (min(length, self.instance.extent) if len(self.instance.feasible) else length)
 
     def label(self, stage: str) -> str:

@@ -35,7 +35,7 @@ class _State:
 def minimise(task: Task, start: Start, max_cuts: float = np.inf) -> Outcome:
     state, label = _State(start.x, start.trust_radius, max_cuts), task.label("trust region")
     for count in range(1, TUNING.max_rounds + 1):
-        stop = _round(task, state)
+        stop = _run_round(task, state)
         assert state.incumbent
         log_step(label, count, state.incumbent.value, state.incumbent.bound, f"radius {state.trust_radius:.1e}")
         if stop:
@@ -46,7 +46,8 @@ def minimise(task: Task, start: Start, max_cuts: float = np.inf) -> Outcome:
     return state.incumbent
 
 
-def _round(task: Task, state: _State) -> Stop | None:
+def _run_round(task: Task, state: _State) -> Stop | None:
+    """Builds the local model, minimises it, and moves on. It returns the reason to stop, if there is one."""
     instance, before = task.instance, state.incumbent
     state.trust_radius = max(state.trust_radius, 64 * EPS * np.abs(state.x).max(), 1e-150)
     if before:
@@ -76,12 +77,12 @@ def _round(task: Task, state: _State) -> Stop | None:
         # Rounding hides the gains, and the box may miss the optimum. An exact model loses nothing in a wider one.
         state.x, state.trust_radius = descent.target, TUNING.max_growth * state.trust_radius
     else:
-        _move(task, state, here, descent, crowded=descent.cuts == accuracy.max_cuts)
+        _move_and_resize(task, state, here, descent, crowded=descent.cuts == accuracy.max_cuts)
     return None
 
 
 def _stop_before_descent(task: Task, state: _State, here: Outcome) -> Stop | None:
-    """Why not to descend at all."""
+    """Returns the reason, if there is one, to stop before the local model is minimised."""
     if not task.length(here) or (task.aim is not Aim.SITE and here.meets(task.tol)):
         return Stop.PROVEN
     if task.context.expired:
@@ -102,7 +103,7 @@ def _choose_accuracy(task: Task, state: _State, here: Outcome, model: passes.Loc
 def _stop_after_descent(
     task: Task, state: _State, here: Outcome, model: passes.LocalModel, descent: Descent
 ) -> Stop | None:
-    """Why not to go on to the descent's target. If the target itself ends the task, it becomes the incumbent."""
+    """Returns the reason, if there is one, to stop now. A target that ends the task becomes the incumbent."""
     instance, step = task.instance, float(np.abs(descent.target - here.x).max())
     free = step < TUNING.edge * state.trust_radius
     if task.aim is Aim.START and free and (descent.gain <= here.allowance(task.tol) or model.hessian is None):
@@ -128,7 +129,8 @@ def _stop_after_descent(
     return None
 
 
-def _move(task: Task, state: _State, here: Outcome, descent: Descent, crowded: bool) -> None:
+def _move_and_resize(task: Task, state: _State, here: Outcome, descent: Descent, crowded: bool) -> None:
+    """Moves to the descent's target, and sets the next trust radius. A `crowded` round ran out of cuts."""
     step = float(np.abs(descent.target - here.x).max())
     held_back = step >= TUNING.edge * state.trust_radius and descent.gain > here.noise
     state.x, state.growth = descent.target, min(2 * state.growth, TUNING.max_growth) if held_back else TUNING.shrink

@@ -32,7 +32,7 @@ class Tuning:
 
     # The first site, from a sample of the customers.
     sample_stride: int = 23
-    """A sample takes every so-manyth customer. A prime is unlikely to be the period of a table."""
+    """A sample takes one customer in this many. A prime is unlikely to be the period of a table."""
     smallest_sample: int = 500
     """A smaller sample costs more in overhead than it saves in passes."""
     sample_tol: float = 0.3
@@ -48,15 +48,15 @@ class Tuning:
 
     # Weighted medians.
     sorted_outright: int = 5000
-    """Up to so many values are sorted, without a bracket from a sample."""
+    """Up to this many values are sorted, without a bracket from a sample."""
     median_margin: float = 2.0
     """The bracket reaches this share of the weight over √k either way, which is four standard errors."""
 
     # Newton's method.
     newton_steps: int = 16
-    """Where Newton's method works at all, it needs half of these."""
+    """This limit is twice the number of steps that Newton's method needs where it works at all."""
     newton_setbacks: int = 3
-    """So many steps may raise the cost before the trust region takes over."""
+    """This many steps may raise the cost before the trust region takes over."""
     backtrack: float = 0.3
     """The share of a step that is kept after it raised the cost."""
     customer_pull: float = 2.5
@@ -65,9 +65,9 @@ class Tuning:
     # The trust region.
     max_rounds: int = 200
     idle_rounds: int = 8
-    """It gives up after so many rounds in a row that neither gain nor narrow the gap."""
+    """It gives up after this many rounds in a row that neither gain nor narrow the gap."""
     misled_rounds: int = 3
-    """After so many rounds that do not narrow the gap, a coupling's estimated curvature gives way to its kinks."""
+    """After this many rounds that do not narrow the gap, a coupling's estimated curvature gives way to its kinks."""
     narrowing: float = 0.7
     """A gap that falls to this share counts as narrowed."""
     shrink: float = 0.5
@@ -85,9 +85,9 @@ class Tuning:
     # Cutting planes within one trust region.
     cuts: int = 20
     cuts_per_dimension: int = 30
-    """A new round screens out more customers, but costs more than a cut and forgets the old cuts."""
+    """These two limit one round's cuts. A new round screens out more customers, but is slow and forgets the cuts."""
     model_share: float = 1 / 8
-    """So much of the allowed gap may be left in the local model. The rest is for the model's own error."""
+    """This share of the allowed gap may be left in the local model. The rest is for the model's own error."""
     exact_model: float = 1e-9
     """The relative accuracy to which a piecewise linear model, which has no error of its own, is minimised."""
     roughest_model: float = 0.3
@@ -107,9 +107,9 @@ class Tuning:
     max_charts: int = 200
     idle_charts: int = 4
     chart_narrowing: float = 0.9
-    """Like `idle_rounds` and `narrowing`."""
+    """These two do for the charts what `idle_rounds` and `narrowing` do for the trust region."""
     planar_share: float = 0.25
-    """So much of the allowed gap may be left by the solve on one chart. The rest is for the distance still to go."""
+    """This share of the allowed gap may be left by the solve on one chart. The rest is for the distance still to go."""
 
 
 TUNING = Tuning()

@@ -25,23 +25,23 @@ from robustloc.solvers.iteration import Stop, log_step, log_stop
 
 @dataclass(frozen=True)
 class SearchTuning:
-    """A larger batch hides more overhead, and a smaller one learns of a better incumbent sooner."""
+    """It sizes the batches. A larger one hides more overhead, and a smaller one learns of a better incumbent sooner."""
 
     pairs_per_step: int = 60_000
-    """A batch has about so many pairs of a cell and a customer."""
+    """A batch has about this many pairs of a cell and a customer."""
     fewest_cells: int = 8
     most_cells: int = 4096
     most_pairs: int = 400_000
-    """A batch is cut to so many pairs even if that leaves one cell, since the clock is read only between batches."""
+    """A batch is cut to this many pairs even if that leaves one cell, since the clock is read only between batches."""
     most_open_cells: int = 3_000_000
-    """They take about 200 MB."""
+    """The search stops at this many open cells, which take about 200 MB."""
 
 
 _TUNING = SearchTuning()
 
 
 def choose_batch_size(work: float) -> int:
-    """How many cells to take at once, if each needs so many distances."""
+    """Returns how many cells to take at once, if each needs `work` distances."""
     cells = np.clip(_TUNING.pairs_per_step // max(work, 1), _TUNING.fewest_cells, _TUNING.most_cells)
     return int(max(min(cells, _TUNING.most_pairs // max(work, 1)), 1))
 
@@ -68,36 +68,36 @@ class Goal(ABC):
 
     @abstractmethod
     def lower_bounds(self, cells: Cells) -> Array | InexactBounds:
-        """(k, c) numbers F with objective(y) ≥ Σ λ F, for the λ of `Cells`. It may improve `value` on the way."""
+        """Returns (k, c) numbers F with objective(y) ≥ Σ λ F, for the λ of `Cells`. It may improve `value` too."""
 
     def screen(self, cells: Cells) -> Array | None:
-        """(k,) bounds that cost little, if there are any. They spare `lower_bounds` the cells that they close."""
+        """Returns (k,) cheap bounds, if there are any. The cells that they close never reach `lower_bounds`."""
         return None
 
     def get_log_figures(self, bound: float) -> tuple[float, float]:
-        """The value and the bound as the log should show them."""
+        """Returns the value and the bound as the log should show them."""
         return self.value, bound
 
     def report(self, bound: float) -> None:  # noqa: B027
-        """It is told the bound after each step, for a goal that reports progress."""
+        """Receives the bound after each step, so that a goal can report progress."""
 
 
 class Searched(NamedTuple):
-    """No allowed site in the cells is below `cell_bound`. `bound` covers the incumbent too, which may lie elsewhere.
+    """The result of a search. No allowed site in the cells has a value below `cell_bound`.
 
-    If the cells hold the incumbent, use `cell_bound`: above the incumbent's value it is false, and that must show.
+    That bound is never lowered to the incumbent's value. If the cells hold the incumbent, a bound above its value is
+    false, and that must show. If they need not hold it, the caller takes the lesser of the two.
     """
 
-    bound: float
     cell_bound: float
     stop: Stop
-    cells: int
 
 
 def bound_under_cuts(corners: Array, cuts: Array) -> Array:
-    """The least of Σ λ corners over the λ with Σ λ cut ≤ 0, for the one of the (j, k, c) cuts that raises it most.
+    """Bounds each cell from its (k, c) bounds at the `corners`, leaving out what the region's (j, k, c) `cuts` forbid.
 
-    With one cut, that is at an allowed corner, or where the line from one to a forbidden corner meets the cut.
+    Each cut gives the least Σ λ corners over the λ with Σ λ cut ≤ 0, and the highest of these counts. That least is
+    at an allowed corner, or where the line from one to a forbidden corner meets the cut.
     """
     bounds = corners.min(axis=1)
     for cut in cuts:
@@ -123,23 +123,20 @@ class Search:
     _open: int = 0
     _closed: float = np.inf
     """The least bound of any cell that was closed."""
-    _seen: int = 0
 
     def run(self, covers: Iterable[Cover], max_steps: float = np.inf) -> Searched:
+        """Searches the covers until every cell is closed, or a limit is reached."""
         for cover in covers:
             self._push(cover, cover.roots, np.full(len(cover.roots), -np.inf))
         steps = 0
         while not (stop := self._find_reason_to_stop() or (Stop.STEP_LIMIT if steps >= max_steps else None)):
             self._step()
             steps += 1
-            log_step(self.goal.name, steps, *self.goal.get_log_figures(self.bound), f"{self._open:,} open cells")
-            self.goal.report(self.bound)
+            shown = min(float(self.goal.value), self._cell_bound)  # The incumbent may lie outside the cells.
+            log_step(self.goal.name, steps, *self.goal.get_log_figures(shown), f"{self._open:,} open cells")
+            self.goal.report(shown)
         log_stop(self.goal.name, stop)
-        return Searched(self.bound, self._cell_bound, stop, self._seen)
-
-    @property
-    def bound(self) -> float:
-        return min(float(self.goal.value), self._cell_bound)
+        return Searched(self._cell_bound, stop)
 
     @property
     def _cell_bound(self) -> float:
@@ -147,6 +144,7 @@ class Search:
 
     @property
     def _threshold(self) -> float:
+        """A cell whose bound reaches this is closed."""
         return self.goal.value - self.goal.tolerance
 
     def _find_reason_to_stop(self) -> Stop | None:
@@ -157,6 +155,7 @@ class Search:
         return Stop.MEMORY_LIMIT if self._open > _TUNING.most_open_cells else None
 
     def _step(self) -> None:
+        """Bounds the best batch of open cells, closes those that cannot beat the incumbent, and splits the others."""
         cover, keys, bounds = self._pop()
         cells = cover.cells(keys)
         if (quick := self.goal.screen(cells)) is not None:
@@ -169,7 +168,6 @@ class Search:
             cells, cuts, bounds = cells[allowed], cuts[:, allowed], bounds[allowed]
         if not len(cells):
             return
-        self._seen += len(cells)
         found = self.goal.lower_bounds(cells)
         corners, finest = found if isinstance(found, InexactBounds) else (found, 0.0)
         bounds = np.fmax(bounds, bound_under_cuts(corners, cuts))
@@ -180,7 +178,7 @@ class Search:
             self._push(cover, children, np.fmax(bounds[parents], inherited))
 
     def _prune(self, bounds: Array, divisible: Mask | bool = True) -> Mask:
-        """Which cells stay open. The bounds of the others still count in the bound of the whole."""
+        """Marks the cells that stay open. The bounds of the others still count in the bound of the whole."""
         kept = (bounds < self._threshold) & divisible
         self._closed = min(self._closed, bounds.min(where=~kept, initial=np.inf))
         return kept
@@ -193,7 +191,7 @@ class Search:
         self._open += len(keys)
 
     def _pop(self) -> tuple[Cover, Array, Array]:
-        """The best batches of one cover, up to about the goal's size, without the cells that have since closed."""
+        """Takes the best batches of one cover, up to about the goal's size, without cells that have since closed."""
         cover, taken, size = self._heap[0][2], [], 0
         while (
             self._heap and self._heap[0][2] is cover and self._heap[0][0] < self._threshold and size < self.goal.batch

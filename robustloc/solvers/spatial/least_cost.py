@@ -22,12 +22,12 @@ class LeastCostTuning:
     """How cells are screened with earlier tangents before every customer's distance is measured."""
 
     tangents: int = 24
-    """So many recent tangents screen new cells. Each costs as little as one customer."""
+    """This many recent tangents screen new cells. Each costs as little as one customer."""
     screened_cells: int = 256
-    """Screening is cheap, so at least so many cells are taken at once, up to `most_pairs` of a cell and a customer."""
+    """Screening is cheap, so a batch has at least this many cells, up to `most_pairs` of a cell and a customer."""
     most_pairs: int = 1_000_000
     trials: int = 8
-    """Of the sites in a batch that would beat the incumbent, so many are tested against the region first."""
+    """Of the sites in a batch that would beat the incumbent, this many are tested against the region first."""
 
 
 _TUNING = LeastCostTuning()
@@ -58,7 +58,7 @@ class LeastCost(Goal):
         return self.incumbent.allowance(self.tol)
 
     def screen(self, cells: Cells) -> Array | None:
-        """Earlier tangents hold wherever the cost is convex on the way from where they were taken."""
+        """Bounds the cells by earlier tangents. One holds if the cost is convex from where it was taken to the cell."""
         surface = self._space.surface
         if not len(self._values):
             return None
@@ -117,9 +117,8 @@ class LeastCost(Goal):
         return None
 
     def _update_incumbent(self, cells: Cells, row: int, site: Array, costs: Array | None = None) -> None:
-        space = self._space
         if costs is None:
-            costs = space.demand.costs(space.surface.distances(space.surface.embed(site[None]), space.embedded))
+            costs = self._space.demand.costs(self._space.measure_from(site))
         if self._mix @ costs < self.value:
             self.incumbent = replace(self.incumbent, x=site.copy(), costs=costs)
             self.found_in = cells.cover, cells.keys[row]

@@ -12,7 +12,7 @@ from robustloc.model.spaces import Space
 from robustloc.solvers.convex.geodesic import WORTH_ROUGH
 
 _ROUGH_CELLS = 1e-4
-"""In cells wider than this share of a quarter circle, quick geodesics err little beside the tangents."""
+"""In cells wider than this share of a quarter circle, the error of quick geodesics is small beside a tangent's."""
 
 
 class Tangent(NamedTuple):
@@ -24,7 +24,7 @@ class Tangent(NamedTuple):
 
 
 class Distances:
-    """From the centre of each cell to each customer: the distances `d` (k, m), and their `units` gradients (n, k, m).
+    """It holds the distances `d` (k, m) from each cell's centre to each customer, and their gradients `units`.
 
     Within the cell, each distance is at least d + unit·step − `loss`.
     """
@@ -44,7 +44,7 @@ class Distances:
             self.loss = self.loss + in_length * self.d + in_direction * cells.radius[:, None]
 
     def compute_tangent(self, mix: Array) -> Tangent:
-        """The cost is convex in the distances and never falls as one grows, so it is above its tangent in them."""
+        """Bounds a mix's cost by its tangent in the distances. It is convex in them, and never falls as one grows."""
         values, slopes = self._space.demand.linearise_cost(mix, self.d)
         summed = self.units @ slopes if slopes.ndim == 1 else np.einsum("nkm,km->nk", self.units, slopes)
         lowered = values - (slopes * self.loss).sum(axis=1) if np.ndim(self.loss) else values

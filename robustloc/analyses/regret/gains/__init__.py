@@ -34,7 +34,7 @@ _MOST_DIMENSIONS = 3
 
 
 def choose_class(space: Space) -> type[Gains]:
-    """The class for this space's balls."""
+    """Returns the class for this space's balls."""
     norm, n = space.surface.norm, space.surface.n
     if not space.demand.radius_costs[1]:
         return Fixed

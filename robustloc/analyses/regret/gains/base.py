@@ -1,4 +1,4 @@
-"""What every kind of ball provides."""
+"""The base class for the gain G(y) = Σ φ_i(g_i(y)), which `__init__.py` defines. Each kind of ball subclasses it."""
 
 from __future__ import annotations
 
@@ -29,14 +29,14 @@ class UpperBounds(NamedTuple):
 
 
 class Gains(ABC):
-    """G for the site `x` in inner coordinates. `own` holds the distances from x to the customers.
+    """G for the site `x` in inner coordinates. Its `distances` are those from x to the customers.
 
     Each g_i may be off by `precision`, and geodesics may be `rough`. On the globe, a method leaves an error in G as it
     is if that is below its argument `slack`. Once the `context` expires, answers may be coarser, but they stay valid.
     """
 
     work = 1.0
-    """The time for one corner and one customer, against that of a distance."""
+    """The time for one corner and one customer, as a multiple of that for one distance."""
 
     def __init__(self, space: Space, x: Array, precision: float, rough: bool, context: Context | None = None) -> None:
         self.context = context or Context()
@@ -47,36 +47,36 @@ class Gains(ABC):
 
     @cached_property
     def towards_x(self) -> Array:
-        return self.towards(self.x[None])[:, 0]
+        return self.measure_offsets(self.x[None])[:, 0]
 
     @cached_property
-    def own(self) -> Array:
+    def distances(self) -> Array:
         return self.norm.value(self.towards_x)
 
-    def towards(self, sites: Array) -> Array:
-        """(n, k, m) steps from each customer to k sites."""
+    def measure_offsets(self, sites: Array) -> Array:
+        """Returns the (n, k, m) steps from each customer to k sites."""
         places = self.space.roughly_embedded if self.rough else self.space.embedded
         return -self.surface.offsets(places[:, None], self.surface.embed(sites)[:, :, None])
 
     @abstractmethod
     def values(self, sites: Array, slack: float = np.inf) -> Array:
-        """G at rows of sites, never above it by more than rounding."""
+        """Returns G at rows of sites. The result may be too low, but is never too high by more than rounding."""
 
     @abstractmethod
     def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
-        """The cells are boxes or points, so they sag only on the globe."""
+        """Bounds G at the corners of the cells. These are boxes or points, so they sag only on the globe."""
 
     @abstractmethod
     def find_moves(self, y: Array, slack: float = np.inf) -> Array:
-        """The (m, n) steps from the customers' stated places to those that attain g_i(y)."""
+        """Returns the (m, n) steps from the customers' stated places to those that attain g_i(y)."""
 
     @cached_property
     def length(self) -> float:
         """The mean distance from x to the far side of a ball."""
-        return float(self._high @ (self.own + self.radius) / (self.space.weights[1] or 1.0)) or 1.0
+        return float(self._high @ (self.distances + self.radius) / (self.space.weights[1] or 1.0)) or 1.0
 
-    def total(self, g: Array) -> Array:
-        """Σ φ_i(g_i) along the last axis."""
+    def sum_gains(self, g: Array) -> Array:
+        """Returns Σ φ_i(g_i) along the last axis."""
         return g @ self._low + np.maximum(g, 0.0) @ (self._high - self._low)
 
     def level_ridges(self, cells: Cells, corners: Array, linearise: Callable[[Array, Array], Array]) -> Array:

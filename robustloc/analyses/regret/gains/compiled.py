@@ -19,7 +19,7 @@ class CompiledRound(Round):
 
     @cached_property
     def _customers(self) -> Array:
-        rows = [self.own, self.radius, self._low, self._high, self._leeway, self.space.places.T, self._units]
+        rows = [self.distances, self.radius, self._low, self._high, self._leeway, self.space.places.T, self._units]
         return np.ascontiguousarray(np.vstack(rows))
 
     def values(self, sites: Array, slack: float = np.inf) -> Array:

@@ -33,25 +33,28 @@ class _Patches(NamedTuple):
     size: float
 
     @classmethod
-    def faces(cls, n: int) -> _Patches:
+    def cover_cube(cls, n: int) -> _Patches:
         ways = np.stack([np.insert(list_cube_corners(n - 1), axis, 0.0, axis=1).T for axis in range(n)], axis=-1)
         return cls(np.hstack([np.eye(n), -np.eye(n)]), np.tile(ways, 2), 1.0)
 
     def split(self, rows: Index) -> _Patches:
-        """The children of these patches, those of each together."""
+        """Returns the children of these patches, those of each together."""
         ways = self.ways[:, :, rows]
         centres = self.centres[:, rows, None] + self.size / 2 * ways.transpose(0, 2, 1)
         return _Patches(centres.reshape(len(ways), -1), np.repeat(ways, ways.shape[1], axis=2), self.size / 2)
 
-    def hulls(self, norm: Norm) -> Array:
-        """(n, 1 + 2c, k): each patch's middle on the unit sphere, and the points whose hull holds it."""
+    def enclose_patches(self, norm: Norm) -> Array:
+        """Returns (n, 1 + 2c, k) points: each patch's middle on the unit sphere, and those whose hull holds it."""
         corners, length = self.centres[:, None] + self.size * self.ways, norm.value(self.centres)
         heights = np.einsum("nk,nck->ck", norm.subgradient(self.centres, length), corners)
         return np.hstack([(self.centres / length)[:, None], corners / norm.value(corners), corners / heights])
 
 
 class _WorstPlaces(NamedTuple):
-    """For each pair: the gain `reached` at the centre, the unit vector to that place, and (c, pairs) upper bounds."""
+    """For each pair of a cell and a customer, the place in the direction `way` gains `reached` at the cell's centre.
+
+    No place gains more than `upper`, (c, pairs), at the cell's corners.
+    """
 
     reached: Array
     way: Array
@@ -64,14 +67,18 @@ def _raise_to(highest: Array, pair: Index, values: Array) -> None:
 
 
 def _search_rims(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, precision: Array) -> _WorstPlaces:
-    """For (n, pairs) sites x and centres y seen from the customers, and (n, c, pairs) steps to the cells' corners."""
+    """Splits the rim for each pair of a cell and a customer, until its worst place is known to the `precision`.
+
+    The site x and the cells' centres y are (n, pairs) offsets from the customers. The (n, c, pairs) `steps` lead from
+    the centres to the corners.
+    """
     n, count = x.shape
     reached, way, apart = np.full(count, -np.inf), np.zeros((n, count)), norm.value(x - y)
     upper, middles = np.full((2, *steps.shape[1:]), -np.inf)
-    patches, children = _Patches.faces(n), 2 ** (n - 1)
+    patches, children = _Patches.cover_cube(n), 2 ** (n - 1)
     pair, patch = np.repeat(np.arange(count), 2 * n), np.tile(np.arange(2 * n), count)
     for split in range(TUNING.patch_splits + 1):
-        hulls = patches.hulls(norm)
+        hulls = patches.enclose_patches(norm)
         places = hulls.take(patch, axis=2) * radius[pair]
         to_y = y.take(pair, axis=1) - places[:, 0]
         u = norm.subgradient(to_y, d := norm.value(to_y))
@@ -99,7 +106,7 @@ def _search_rims(norm: Norm, x: Array, y: Array, steps: Array, radius: Array, pr
 
 
 def _skip_rims(norm: Norm, x: Array, y: Array, steps: Array) -> _WorstPlaces:
-    """What holds without a search, for when time is up: the stated place's gain, and the upper bound ‖x − y‖."""
+    """Returns what holds without a search, once time is up: the stated place's gain, and the bound ‖x − y‖."""
     return _WorstPlaces(norm.value(x) - norm.value(y), np.zeros(x.shape), norm.value((x - y)[:, None] - steps))
 
 
@@ -107,14 +114,14 @@ class Curved(Gains):
     work = 10.0
 
     def _find_worst_places(self, centres: Array, steps: Array, precision: float) -> _WorstPlaces:
-        """For each of k cells and each customer, in that order."""
-        y, m = self.towards(centres), len(self.radius)
+        """Searches the rims for all pairs of a cell and a customer, which are ordered by cell."""
+        y, m = self.measure_offsets(centres), len(self.radius)
         size, rim = np.abs(steps).max(axis=(1, 2))[:, None], np.abs(self.norm.value(y) - self.radius)
         precisions = np.maximum(
             precision, TUNING.curved_precision * size * (size / np.maximum(rim, size + TINY))
         ).ravel()
         y, parts = y.reshape(len(self.x), -1), []
-        start, end, count = 0, y.shape[1], TUNING.pairs_at_once // 4 ** max(len(self.x) - 2, 0)
+        start, end, count = 0, y.shape[1], TUNING.curved_pairs // 4 ** max(len(self.x) - 2, 0)
         while start < end:
             late = start > 0 and self.context.expired
             cell, who = np.divmod(pairs := np.arange(start, end if late else min(start + count, end)), m)
@@ -127,12 +134,12 @@ class Curved(Gains):
         return self._find_worst_places(sites, np.zeros((len(sites), 1, len(self.x))), precision)
 
     def values(self, sites: Array, slack: float = np.inf) -> Array:
-        return self.total(self._probe(sites, self.precision).reached.reshape(len(sites), -1))
+        return self.sum_gains(self._probe(sites, self.precision).reached.reshape(len(sites), -1))
 
     def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
         reached, _, upper = self._find_worst_places(cells.centres, cells.steps, self.precision)
-        corners = self.total(upper.reshape(len(upper), len(cells), -1)).T
-        return UpperBounds(corners, cells.centres, self.total(reached.reshape(len(cells), -1)))
+        corners = self.sum_gains(upper.reshape(len(upper), len(cells), -1)).T
+        return UpperBounds(corners, cells.centres, self.sum_gains(reached.reshape(len(cells), -1)))
 
     def find_moves(self, y: Array, slack: float = np.inf) -> Array:
         return (self._probe(y[None], self.precision / 10).way * self.radius).T

@@ -39,7 +39,8 @@ class _Facet(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _facets(norm: Norm, n: int) -> list[_Facet]:
+def _solve_facets(norm: Norm, n: int) -> list[_Facet]:
+    """Lists the vertices of each facet's linear program, which depend on the norm alone."""
     from scipy.spatial import ConvexHull
 
     corners = np.vstack(list(norm.cells(n)))
@@ -66,14 +67,16 @@ class Faceted(Gains):
     work = 3.0
 
     def _minimise_over_u(self, facet: _Facet, offsets: Array) -> tuple[Array, Index]:
-        """The inner minimum for (n, k, m) offsets y − a, and the row of the u that attains it."""
+        """Returns the inner minimum for (n, k, m) offsets y − a, and the row of the u that attains it."""
         terms = facet.t[:, None, None] * self.radius - np.tensordot(facet.u, offsets, 1)
         return facet.form @ self.towards_x + terms.min(axis=0), terms.argmin(axis=0)
 
     def values(self, sites: Array, slack: float = np.inf) -> Array:
-        offsets = self.towards(sites)
-        return self.total(
-            np.max([self._minimise_over_u(facet, offsets)[0] for facet in _facets(self.norm, len(self.x))], axis=0)
+        offsets = self.measure_offsets(sites)
+        return self.sum_gains(
+            np.max(
+                [self._minimise_over_u(facet, offsets)[0] for facet in _solve_facets(self.norm, len(self.x))], axis=0
+            )
         )
 
     def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
@@ -82,17 +85,17 @@ class Faceted(Gains):
         return UpperBounds(corners, cells.centres, centres)
 
     def _linearise(self, sites: Array, steps: Array) -> tuple[Array, Array]:
-        """G at k sites, and upper bounds at (k, c, n) steps from them, with each u held at its choice for the site."""
-        offsets = self.towards(sites)
+        """Returns G at k sites, and upper bounds at (k, c, n) steps from them that keep each site's choice of u."""
+        offsets = self.measure_offsets(sites)
         at_sites, at_steps = np.full(offsets.shape[1:], -np.inf), np.array(-np.inf)
-        for facet in _facets(self.norm, len(self.x)):
+        for facet in _solve_facets(self.norm, len(self.x)):
             g, row = self._minimise_over_u(facet, offsets)
             at_sites = np.maximum(at_sites, g)
             at_steps = np.maximum(at_steps, g[:, None] - steps @ facet.u[row].transpose(0, 2, 1))
-        return self.total(at_sites), self.total(at_steps)
+        return self.sum_gains(at_sites), self.sum_gains(at_steps)
 
     def find_moves(self, y: Array, slack: float = np.inf) -> Array:
-        offsets, facets = self.towards(y[None]), _facets(self.norm, len(y))
+        offsets, facets = self.measure_offsets(y[None]), _solve_facets(self.norm, len(y))
         best = np.argmax([self._minimise_over_u(facet, offsets)[0][0] for facet in facets], axis=0)
         moves = np.zeros(self.space.places.shape)
         for k, facet in enumerate(facets):

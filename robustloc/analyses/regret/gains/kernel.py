@@ -15,12 +15,12 @@ from robustloc.arrays import EPS, Array
 from robustloc.geometry.norms.norm import TINY
 
 _CHUNK = 512
-"""So many customers go through the loops together, which keeps their figures in the fastest cache."""
+"""This many customers go through the loops together, which keeps their figures in the fastest cache."""
 
 
 @njit(inline="always", error_model="numpy")
 def _try_angle(p: float, q: float, r: float, cosine: float, t: float, width: float) -> tuple[float, float, float]:
-    """The gain at t = tan(ψ/2), what may be left in a bracket of this `width` in t, and Newton's step in t."""
+    """Returns the gain at t = tan(ψ/2), what may be left in a bracket of this `width` in t, and Newton's step."""
     c0, s0, scale = sqrt(0.5 - 0.5 * cosine), sqrt(0.5 + 0.5 * cosine), 2 / (1 + t * t)
     along, aside = scale - 1, t * scale
     x_across, y_across = p * r * (-c0 * along - s0 * aside), q * r * (c0 * along - s0 * aside)

@@ -32,20 +32,20 @@ class Peaks(NamedTuple):
 
 
 def search_rims(surface: Surface, x: Array, y: Array, centres: Array, radius: Array, precision: Array) -> Peaks:
-    """For rows of sites y and of balls. `surface` has exact geodesics."""
+    """Finds the worst place for each row of sites y and of balls. `surface` must have exact geodesics."""
 
-    def apart(sites: Array, places: Array) -> Array:
+    def measure(sites: Array, places: Array) -> Array:
         return surface.distances(surface.embed(sites), surface.embed(places))
 
-    circles, direct, within = Arcs.circle(surface, centres, radius), apart(x[None], y), apart(centres, y) <= radius
+    circles, direct, within = Arcs.circle(surface, centres, radius), measure(x[None], y), measure(centres, y) <= radius
     reached, worst = np.where(within, direct, -np.inf), y.copy()
     upper, keys = reached.copy(), circles.roots[~within[circles.roots[:, 0].astype(np.intp)]]
     for split in range(TUNING.arc_splits + 1):
         if not len(keys):
             break
         arcs, ball = circles.cells(keys), keys[:, 0].astype(np.intp)
-        to_x, to_y = surface.steps(arcs.centres, x[None]), apart(y[ball, None], arcs.corners)
-        gains = L2.value(to_x.T) - apart(y[ball], arcs.centres)
+        to_x, to_y = surface.steps(arcs.centres, x[None]), measure(y[ball, None], arcs.corners)
+        gains = L2.value(to_x.T) - measure(y[ball], arcs.centres)
         np.maximum.at(reached, ball, gains)
         best = gains == reached[ball]
         worst[ball[best]] = arcs.centres[best]

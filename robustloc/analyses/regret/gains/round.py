@@ -19,7 +19,7 @@ import numpy as np
 
 from robustloc.analyses.regret.gains import rims
 from robustloc.analyses.regret.gains.base import Gains, UpperBounds
-from robustloc.analyses.regret.gains.triangles import Side, find_peaks, sphere_error
+from robustloc.analyses.regret.gains.triangles import Side, bound_sphere_error, find_peaks
 from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.arrays import Array, Index
 from robustloc.geometry import geodesy
@@ -31,7 +31,7 @@ from robustloc.model.demand import BLOCK
 
 
 class Probe(NamedTuple):
-    """For (k, m) pairs of a site and a customer: g is within `error` of `g`, at this `distance`."""
+    """For (k, m) pairs of a site and a customer this `distance` apart, the true gain is within `error` of `g`."""
 
     g: Array
     error: Array
@@ -65,20 +65,20 @@ class Round(Gains):
 
     @cached_property
     def _units(self) -> Array:
-        return L2.subgradient(self.towards_x, self.own)
+        return L2.subgradient(self.towards_x, self.distances)
 
     @cached_property
     def _side(self) -> Side:
-        return Side.of(self.own, self.radius, self._sphere)
+        return Side.build(self.distances, self.radius, self._sphere)
 
     def _solve_triangles(self, offsets: Array, distance: Array, precision: float) -> tuple[Array, Array, Array, Array]:
-        """A g that is reached, how much more may be left, tan(ψ/2) and cos γ, each (k, m).
+        """Returns four (k, m) arrays: a g that is reached, how much higher g may be, tan(ψ/2) and cos γ.
 
         Sites that follow each other tend to be near each other, so each customer starts from its last angle. That is
         safe only for a site outside the ball, where the peak is the only local maximum.
         """
         cosine = (np.einsum("nkm,nm->km", offsets, self._units) / (distance + TINY)).clip(-1, 1)
-        y = Side.of(distance, self.radius, self._sphere)
+        y = Side.build(distance, self.radius, self._sphere)
         g, left, t = find_peaks(
             self._side, y, cosine, precision * self._leeway, self._angles * (distance > self.radius)
         )
@@ -87,32 +87,33 @@ class Round(Gains):
 
     @cached_property
     def _angles(self) -> Array:
-        return np.zeros(len(self.own))
+        """Each customer's last tan(ψ/2), from which the next solve starts."""
+        return np.zeros(len(self.distances))
 
     @cached_property
     def _leeway(self) -> Array:
-        """A light customer may be solved less precisely than a heavy one."""
+        """Each customer's factor on the precision. A light one may be solved less precisely than a heavy one."""
         return 2 / (1 + self._high / (self._high.mean() or 1.0))
 
     def probe(self, sites: Array, precision: float) -> Probe:
-        offsets = self.towards(sites)
+        offsets = self.measure_offsets(sites)
         distance = L2.value(offsets)
         return self._add_error(*self._solve_triangles(offsets, distance, precision)[:2], distance)
 
     def _add_error(self, g: Array, left: Array, distance: Array) -> Probe:
-        """For a g that is reached, and may be too low by `left`."""
+        """Adds the errors of the sphere and of quick geodesics to a g that is reached and may be too low by `left`."""
         error = half = left / 2
         if self.surface.curved:
             in_length, in_direction = self.surface.error
             own = (
-                sphere_error(self.own, self.radius, self._sphere)
-                + in_length * self.own
+                bound_sphere_error(self.distances, self.radius, self._sphere)
+                + in_length * self.distances
                 + 2 * in_direction * self.radius
             )
-            error = sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + half)
+            error = bound_sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + half)
         return Probe(g + half, error, distance)
 
-    def _sharpen(self, sites: Array, probe: Probe, slack: Any) -> tuple[Index, Array]:
+    def _correct_on_ellipsoid(self, sites: Array, probe: Probe, slack: Any) -> tuple[Index, Array]:
         """Where the sphere's error in G exceeds `slack`, corrects the probe for the customers who bring most of it.
 
         Returns those customers, and their worst places.
@@ -136,8 +137,8 @@ class Round(Gains):
         return who, found.worst
 
     def values(self, sites: Array, slack: float = np.inf) -> Array:
-        self._sharpen(sites, probe := self.probe(sites, self.precision), slack)
-        return self.total(probe.g - probe.error)
+        self._correct_on_ellipsoid(sites, probe := self.probe(sites, self.precision), slack)
+        return self.sum_gains(probe.g - probe.error)
 
     def upper_bounds(self, cells: Cells, slack: float = np.inf) -> UpperBounds:
         k, c, n = cells.corners.shape
@@ -152,13 +153,13 @@ class Round(Gains):
         if not self.surface.curved and cells.radius.any():
             # The customer whose rim is nearest brings most of the slack, and may have an upper bound of its own.
             who = known.nearest[best].astype(np.intp)
-            rest = corners - self._weigh(self._reach_gains(cells.corners, who), who) - known.own_bulge[best, None]
+            rest = corners - self._weigh_gains(self._reach_gains(cells.corners, who), who) - known.own_bulge[best, None]
             other = self._bound_beside_rim(cells, who, rest)
             corners = np.where((other.max(axis=1) < corners.max(axis=1))[:, None], other, corners)
         return UpperBounds(corners, sites, known.gain - known.error, known.error[which].min(axis=1))
 
     def _measure_width(self, cells: Cells) -> Array:
-        """The w of each cell."""
+        """Returns the width w of each cell, as the formula for the bulge defines it."""
         squares = np.square(cells.half)
         return cells.radius if self.surface.curved else np.sqrt(squares.sum(axis=1) - squares.min(axis=1))
 
@@ -167,12 +168,12 @@ class Round(Gains):
         return {}
 
     def _recall_corners(self, sites: Array, sizes: Array, slack: float) -> Corners:
-        """Neighbouring cells share corners, and so do a cell and its parts. Each corner is solved once."""
+        """Looks corners up in a store and solves the missing ones, since neighbours and children share corners."""
         keys = [site.tobytes() for site in sites]
         found = np.array([self._corners.get(key, _UNKNOWN) for key in keys])
         fits = (sizes <= found[:, :2]).all(axis=1) & (found[:, 0] <= TUNING.stale_ratio * sizes[:, 0])
         if len(new := np.flatnonzero(~fits)):
-            step = max(1, self.pairs_at_once // len(self.own))
+            step = max(1, self.pairs_at_once // len(self.distances))
             for rows in (new[start : start + step] for start in range(0, len(new), step)):
                 least = sizes[rows, 0].min()
                 precision = max(self.precision, TUNING.round_precision * min(least, least**2 / self.length))
@@ -199,28 +200,33 @@ class Round(Gains):
             )
             bulges *= room > -4 * size
         bulges *= np.where(g + error + 3 * size > 0, self._high, self._low)
-        self._sharpen(sites, probe, np.maximum(totals := bulges.sum(axis=1), slack))
+        self._correct_on_ellipsoid(sites, probe, np.maximum(totals := bulges.sum(axis=1), slack))
         return Corners(
-            radius, width, self.total(g), error @ self._high, totals, bulges.argmax(axis=1), bulges.max(axis=1)
+            radius, width, self.sum_gains(g), error @ self._high, totals, bulges.argmax(axis=1), bulges.max(axis=1)
         )
 
     def _reach_gains(self, corners: Array, who: Index) -> Array:
-        """A g that is reached at each of the (k, c) corners, for one customer in each row. Space must be flat."""
+        """Returns a g that is reached at each of the (k, c) corners, for one customer in each row.
+
+        Space must be flat.
+        """
         who, offsets = (
             np.repeat(who, corners.shape[1]),
             (corners - self.space.places[who, None]).reshape(-1, len(self.x)),
         )
         distance = np.linalg.norm(offsets, axis=1)[None]
         cosine = (np.einsum("kn,nk->k", offsets, self._units[:, who]) / (distance + TINY)).clip(-1, 1)
-        x, y = self._side.pick(who), Side.of(distance, self.radius[who], np.inf)
+        x, y = self._side.select(who), Side.build(distance, self.radius[who], np.inf)
         return find_peaks(x, y, cosine, np.full(len(who), self.precision)).reached.reshape(corners.shape[:2])
 
-    def _weigh(self, g: Array, who: Index) -> Array:
-        """φ_i(g) for one customer in each row."""
+    def _weigh_gains(self, g: Array, who: Index) -> Array:
+        """Returns φ_i(g) for one customer in each row."""
         return g * np.where(g > 0, self._high[who, None], self._low[who, None])
 
     def _bound_beside_rim(self, cells: Cells, who: Index, rest: Array) -> Array:
-        """Hindsight often sits on a rim, where g has a ridge. With L = ‖x − y‖ and q = ‖y − a‖, in flat space
+        """Bounds each cell with a tighter term for the customer `who`, where `rest` bounds all the others.
+
+        The best y often lies on a rim, where g has a ridge. With L = ‖x − y‖ and q = ‖y − a‖, in flat space
 
             g(y) ≤ L − ν (q² − r²)    for 0 ≤ ν ≤ ν̄ = (y − x)·(y − a) / (L q²),    if ν̄ ≥ 1 / 2L.
 
@@ -237,7 +243,7 @@ class Round(Gains):
         beyond = np.square(cells.corners - place[:, None]).sum(axis=2) - radius[:, None] ** 2
 
         def bound_corners(nu: Array) -> Array:
-            return rest + self._weigh(lengths - nu * beyond, who) + nu * (self._high[who] * size * size)[:, None]
+            return rest + self._weigh_gains(lengths - nu * beyond, who) + nu * (self._high[who] * size * size)[:, None]
 
         low, high, rows = np.zeros_like(limit), limit, np.arange(len(who))
         for _ in range(TUNING.rim_bisections):  # the highest corner falls with ν if it lies beyond the rim
@@ -247,22 +253,24 @@ class Round(Gains):
         return bound_corners(low)
 
     def find_moves(self, y: Array, slack: float = np.inf) -> Array:
-        offsets = self.towards(y[None])
+        offsets = self.measure_offsets(y[None])
         distance = L2.value(offsets)
         g, left, (t,), (cosine,) = self._solve_triangles(offsets, distance, self.precision / 10)
         angle = (np.pi + np.arccos(cosine)) / 2 + 2 * np.arctan(t)
         # A site on the customer has no direction, and was taken to be at a right angle to the other.
         towards_y = L2.extreme(offsets[:, 0])
-        towards_x = np.where(self.own > 0, L2.extreme(self.towards_x), _across(towards_y, towards_y))
-        moves = (self.radius * (np.cos(angle) * towards_x + np.sin(angle) * _across(towards_x, towards_y))).T
+        towards_x = np.where(self.distances > 0, L2.extreme(self.towards_x), _find_perpendicular(towards_y, towards_y))
+        moves = (
+            self.radius * (np.cos(angle) * towards_x + np.sin(angle) * _find_perpendicular(towards_x, towards_y))
+        ).T
         if self.surface.curved:
-            who, worst = self._sharpen(y[None], self._add_error(g, left, distance), slack)
+            who, worst = self._correct_on_ellipsoid(y[None], self._add_error(g, left, distance), slack)
             moves[who] = self.space.surface.steps(self.space.places[who], worst)
         return moves
 
 
-def _across(u: Array, v: Array) -> Array:
-    """Unit columns at right angles to the unit columns u, on the side of v if it has one."""
+def _find_perpendicular(u: Array, v: Array) -> Array:
+    """Returns unit columns at right angles to the unit columns u, on the side of v if it has one."""
     spare = (np.arange(len(u))[:, None] == np.abs(u).argmin(axis=0)).astype(float)
     side, other = (w - (w * u).sum(axis=0) * u for w in (v, spare))
     side = L2.extreme(np.where(L2.value(side) > 1e-9, side, other))

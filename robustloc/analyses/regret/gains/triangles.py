@@ -11,7 +11,7 @@ and Newton's method finds it within a bracket from any start. For y inside, the 
 maximum can lie near γ, so the method must start from the middle of the arc.
 
 On the globe the triangles are those of a sphere. The ellipsoid's lie between those of two spheres, by Toponogov's
-theorem, and `sphere_error` is how far these differ.
+theorem, and `bound_sphere_error` is how far these differ.
 """
 
 from __future__ import annotations
@@ -25,11 +25,11 @@ from robustloc.geometry.norms.norm import TINY
 
 _MAX_STEPS = 60
 _CONVERGED = 0.2
-"""Newton's own estimate of what is left to gain is trusted once its step is below so many radians."""
+"""Newton's own estimate of what is left to gain is trusted once its step is below this many radians."""
 
 
-def sphere_error(d: Array, radius: Array, sphere: float) -> Array:
-    """How far the true distance from a site to a ball's rim can be from that on the `sphere`, for a centre d away.
+def bound_sphere_error(d: Array, radius: Array, sphere: float) -> Array:
+    """Bounds the error of the `sphere` in the distance from a site to the rim of a ball whose centre is d away.
 
     The curvature is within 0.68% of the sphere's. At the angle α = (d + r)/R, a change of it by the share ε moves D by
     at most ε r²/4R · (α / sin² α − cot α), and that bracket is below ⅔ α / (1 − α²/π²)².
@@ -40,14 +40,17 @@ def sphere_error(d: Array, radius: Array, sphere: float) -> Array:
 
 
 class Side(NamedTuple):
-    """D through its squared chord `squares` − 2 `product` cos θ, on a sphere of `curvature` K or with K = 0."""
+    """This is the third side D of a triangle as a function of θ. Its squared chord is `squares` − 2 `product` cos θ.
+
+    The triangle lies on a sphere of this `curvature`, or in the plane if that is 0.
+    """
 
     squares: Array
     product: Array
     curvature: float
 
     @classmethod
-    def of(cls, d: Array, radius: Array, sphere: float) -> Side:
+    def build(cls, d: Array, radius: Array, sphere: float) -> Side:
         if np.isinf(sphere):
             chord, product = d - radius, d * radius
         else:
@@ -61,11 +64,11 @@ class Side(NamedTuple):
         # The small terms keep the chord positive in spite of rounding.
         return cls(chord * chord + (2 + 8 * EPS) * product + TINY**2, product, sphere**-2)
 
-    def pick(self, rows: Any) -> Side:
+    def select(self, rows: Any) -> Side:
         return Side(self.squares[rows], self.product[rows], self.curvature)
 
-    def at(self, cosine: Array, sine: Array) -> tuple[Array, Array, Array]:
-        """D, D′ and D″ at an angle."""
+    def evaluate(self, cosine: Array, sine: Array) -> tuple[Array, Array, Array]:
+        """Returns D, D′ and D″ at the angle with this cosine and sine."""
         across = self.product * cosine
         length = np.sqrt(self.squares - 2 * across)
         if not self.curvature:
@@ -90,9 +93,10 @@ class Peaks(NamedTuple):
 
 
 def find_peaks(x: Side, y: Side, cosine: Array, precision: Array, start: Array | float = 0.0) -> Peaks:
-    """For (k, m) pairs of a site and a customer. x and `precision` are (m,), and `start` is a guess at t.
+    """Maximises h by Newton's method within a bracket, for (k, m) pairs of a site and a customer.
 
-    It is the sum over a site's customers that counts, so the few that converge slowly may use what the others leave.
+    x and `precision` are (m,), and `start` is a guess at t. Only the sum of the errors over a site's customers
+    matters, so the few that converge slowly may use the precision that the others leave over.
     """
     shape = cosine.shape
     c0, s0 = np.sqrt(0.5 - 0.5 * cosine), np.sqrt(0.5 + 0.5 * cosine)
@@ -103,7 +107,10 @@ def find_peaks(x: Side, y: Side, cosine: Array, precision: Array, start: Array |
         scale = 2 / (1 + t * t)
         along, aside = scale - 1, t * scale
         cc, ss, sc, cs = c0 * along, s0 * aside, s0 * along, c0 * aside
-        (far, far_slope, far_bend), (near, near_slope, near_bend) = x.at(-cc - ss, sc - cs), y.at(cc - ss, sc + cs)
+        (far, far_slope, far_bend), (near, near_slope, near_bend) = (
+            x.evaluate(-cc - ss, sc - cs),
+            y.evaluate(cc - ss, sc + cs),
+        )
         slope, bend = far_slope - near_slope, near_bend - far_bend
         # What is left to gain: by Newton's step if that is short, or else anywhere in the bracket. D bends sharply
         # where it is small, so a short step must be small beside D too.
@@ -116,12 +123,12 @@ def find_peaks(x: Side, y: Side, cosine: Array, precision: Array, start: Array |
             found = Peaks(far - near, left, t)
             rows = open_ = np.flatnonzero(left > precision)
             customers = rows % shape[1]
-            x, precision = x.pick(customers), precision[customers]
+            x, precision = x.select(customers), precision[customers]
         else:
             for whole, part in zip(found, (far - near, left, t), strict=True):
                 whole.ravel()[rows] = part
             open_ = np.flatnonzero(left > precision * max(1.0, shape[1] / len(rows)))
-            rows, x, precision = rows[open_], x.pick(open_), precision[open_]
+            rows, x, precision = rows[open_], x.select(open_), precision[open_]
         if not len(open_):
             break
         t, low, high, turn, scale, c0, s0 = (each.take(open_) for each in (t, low, high, turn, scale, c0, s0))

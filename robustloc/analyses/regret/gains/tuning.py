@@ -38,7 +38,7 @@ class GainsTuning:
     """After this many splits a patch is flat to the last digit."""
     most_patches: int = 64
     """A rim with more open patches is not split further. Its gain is nearly level, and would need very many."""
-    pairs_at_once: int = 2000
+    curved_pairs: int = 2000
     """This many pairs of a cell and a customer are searched between looks at the clock, or a quarter of them in 3-D."""
 
 
