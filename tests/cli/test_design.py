@@ -136,3 +136,11 @@ def test_closing_is_said_to_save_nothing_without_fixed_costs(run):
     line = "design t.csv --candidates plots.csv --count 1 --close 0-1 --existing"
     assert "Closing saves nothing here" in said(run(f"{line} bare.csv"))
     assert "saves nothing" not in said(run(f"{line} have.csv"))
+
+
+def test_a_written_design_can_be_todays_network(run):
+    run(f"design t.csv {SITES} --count 1 -o first.csv")
+    first = json.loads(run(f"design t.csv {SITES} --count 1 --json").stdout)
+    again = json.loads(run("design t.csv --existing first.csv --count 0 --rate 2 --json").stdout)
+    assert (again["names"], again["capacity"]) == (first["names"], first["capacity"])
+    assert again["value"] == pytest.approx(first["value"])

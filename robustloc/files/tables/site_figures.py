@@ -44,7 +44,9 @@ def find_figure_columns(grid: Grid, used: Collection[int]) -> dict[str, list[int
 def read_figures(entries: DataRows, settings: Settings, journal: Journal) -> dict[str, Array]:
     """A column that cannot be read is an error if the settings need the figures, and is otherwise left out."""
     grid, figures = entries.grid, {}
-    found = find_figure_columns(grid, entries.used.values())
+    # A file that `design` wrote has the whole network's fixed cost beside each facility's own.
+    taken = {*entries.used.values(), *(j for j, header in enumerate(grid.headers) if header == "total_fixed")}
+    found = find_figure_columns(grid, taken)
     for name, columns in found.items():
         try:
             if len(columns) > 1:
@@ -58,7 +60,7 @@ def read_figures(entries: DataRows, settings: Settings, journal: Journal) -> dic
             if settings.needs_figures:
                 raise
             journal.warn(f"No {FIGURES[name]} was read, which matters only to design: {error}")
-    for j in hints.find_unused(grid, {*entries.used.values(), *found["fixed_cost"], *found["capacity"]}):
+    for j in hints.find_unused(grid, {*taken, *found["fixed_cost"], *found["capacity"]}):
         if settings.needs_figures and mentions(grid.headers[j], *FIGURES, "cost") and numbers.is_numeric(grid, j):
             journal.warn(f"The column {grid.label(j)} is not used; if it should be, head it 'Fixed cost' or 'Capacity'")
     return figures

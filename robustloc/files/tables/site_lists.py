@@ -23,7 +23,7 @@ def find_name_column(grid: Grid, used: Mapping[str, int]) -> dict[str, int]:
 
 
 def keep_facilities(grid: Grid, rows: Rows, journal: Journal) -> Rows:
-    """A network that `locate` wrote lists its customers too."""
+    """A network that `locate` or `design` wrote lists its customers too."""
     if "role" not in grid.headers:
         return rows
     role = grid.column(grid.headers.index("role"), rows).to_numpy()
