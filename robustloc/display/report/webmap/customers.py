@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from importlib import resources
 from typing import Any
@@ -21,8 +22,8 @@ _GRAIN = 1e-5
 """Places are kept to this share of the extent of the middle half of them."""
 _FEWEST = 1000
 """So many customers always keep their names and their exact places."""
-_MOST_EXACT = 20_000
-"""Demand with more distinct values than this is rounded."""
+_MANY = 20_000
+"""Demand with more distinct values than this is rounded, and more customers than this are put in order of place."""
 _MOST_STOP_LEGS = 500_000
 """The table follows the slider if that takes no more distances than this."""
 
@@ -44,7 +45,7 @@ def tabulate_customers(
 
 
 class _Customers:
-    """To save room, the distances of other layouts go first, then the smallest customers' names, then they do."""
+    """To save room, what a reader misses least goes first. `shrink` has the order."""
 
     def __init__(self, frames: Sequence[Frame], start: int, stops: Array, points: Array | None) -> None:
         self._frames, self._points = frames, points
@@ -58,8 +59,9 @@ class _Customers:
         followed = stops if len(stops) > 1 and len(stops) * count <= _MOST_STOP_LEGS else []
         self._stops = [self._measure(list_legs(count, Overlay(), site)) for site in followed]
         demand = np.array([problem.weight, problem.weight_low, problem.weight_high])
-        self._rounded = len(np.unique(demand)) > _MOST_EXACT
-        self._demand = round_digits(demand, 4 if self._rounded else 10)
+        self._rounded = len(np.unique(demand)) > _MANY
+        self._ranged = bool((demand[1] < demand[2]).any())
+        self._demand = round_digits(demand if self._ranged else demand[:1], 4 if self._rounded else 10)
 
     def _measure(self, legs: Legs) -> Array:
         return round_digits(measure_legs(self._problem, legs), 3)
@@ -68,8 +70,10 @@ class _Customers:
         """Leaves out some more, if that is still possible."""
         if self._stops:
             self._stops = []
+        elif len(self._demand) > 1:
+            self._demand = self._demand[:1]
         elif len(self._measured) > 1:
-            del self._measured[len(self._measured) // 2 :]
+            del self._measured[len(self._measured) * 2 // 3 :]
         elif self._named > _FEWEST:
             self._named = max(self._named * 2 // 3, _FEWEST)
         elif self._shown > _FEWEST:
@@ -82,18 +86,19 @@ class _Customers:
         count = len(self._order)
         limits = [f"holds the {self._shown:,} largest of {count:,} customers"] * (self._shown < count)
         limits += [f"names the {self._named:,} largest customers and numbers the others"] * (0 < self._named < count)
+        if self._ranged and len(self._demand) == 1:
+            limits.append("leaves out the ranges of demand")
         if len(self._measured) < len(self._frames):
             limits.append(f"has distances for {len(self._measured)} of the {len(self._frames)} layouts")
         rounding = f"Distances are rounded to three digits{', and demand to four' * self._rounded}."
         return rounding + (f" To stay small, this page {', and '.join(limits)}." if limits else "")
 
     def list_columns(self) -> dict[str, Any]:
-        """In the input's order, so that a customer's number follows from the `gaps` between the rows."""
-        rows, names = np.sort(self._order[: self._shown]), np.full(len(self._order), "", dtype=object)
+        rows, names = self._arrange_rows(), np.full(len(self._order), "", dtype=object)
         named = self._order[: self._named]
         names[named] = np.array(self._problem.names or (), dtype=object)[named]
         return {
-            "gaps": pack_wholes(np.diff(rows, prepend=-1)),
+            "numbers": pack_wholes(np.where(names[rows] == "", rows + 1, 0)),
             "names": names[rows].tolist(),
             "demand": [pack_numbers(column[rows]) for column in self._demand],
             "unit": distance_unit(self._problem),
@@ -103,15 +108,26 @@ class _Customers:
             "dots": None if self._points is None else self._pack_dots(self._points[rows], self._weight[rows]),
         }
 
+    def _arrange_rows(self) -> Index:
+        """Many customers are listed in strips across the map, so that each has figures much like the one before."""
+        rows = np.sort(self._order[: self._shown])
+        if self._points is None or len(rows) <= _MANY:
+            return rows
+        x, y = self._points[rows].T
+        return rows[np.lexsort((y, x.argsort().argsort() // math.isqrt(len(rows))))]
+
     def _pack_step(self, step: int, rows: Index) -> dict[str, Any]:
         frame, legs = self._frames[step], self._legs[step]
-        overlay, kept = frame.scene.overlay, np.isin(legs.customer, rows)
+        overlay, position = frame.scene.overlay, np.full(len(self._order), len(rows))
+        position[rows] = np.arange(len(rows))
+        counts = np.bincount(legs.customer, minlength=len(self._order))[rows]
+        kept = np.argsort(position[legs.customer], kind="stable")[: counts.sum()]
         hues = [] if overlay.hues is None else overlay.hues
         return {
             "site": frame.name if overlay.hubs is None else None,
             "facilities": name_hubs(overlay),
             "colours": [style.GROUPS[hue] for hue in hues] or [style.DEMAND],
-            "counts": pack_wholes(np.bincount(legs.customer, minlength=len(self._order))[rows]),
+            "counts": pack_wholes(counts),
             "facility": pack_wholes(legs.site[kept]),
             "share": pack_numbers(round_digits(legs.share[kept], 6)),
             "distance": pack_numbers(self._distances[step][kept]) if step in self._measured else None,

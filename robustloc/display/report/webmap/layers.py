@@ -22,6 +22,8 @@ from robustloc.studies.allowed import WORLD
 STREET_HOST = "https://tile.openstreetmap.org"
 """The only place that the page may load anything from. It needs no key and no registration."""
 _MOST_CANDIDATES = 25_000
+_MOST_LINKED = 10_000
+"""The dots of more customers than this would cover their lines."""
 
 
 def draw_ground(canvas: Canvas, layout: MapLayout) -> None:
@@ -116,7 +118,7 @@ def draw_result(canvas: Canvas, layout: MapLayout, step: int) -> None:
             add(canvas.lines(stretches, spot["color"], 7), "zones", label, look)
         if len(sites):
             add(canvas.symbols(sites, spot), "zones", label, look)
-    if len(ends := layout.place_links()):
+    if len(layout.points) <= _MOST_LINKED and len(ends := layout.place_links()):
         look = {"line_color": list(map(css, groups.colours[groups.choose_links()])), "line_alpha": 0.4}
         links = canvas.plot.segment(*np.ascontiguousarray(ends.reshape(-1, 4).T), **look)
         add(links, "links", "Who serves whom", {"color": style.GROUPS[0], "linewidth": 0.7}, CUSTOMERS)

@@ -20,8 +20,11 @@ def pack_data(data: Any) -> str:
 
 
 def pack_wholes(numbers: Any) -> list[str]:
-    """Whole numbers from 0, as all their lowest bytes in base 64, then all their next bytes, as far as needed."""
-    planes = np.asarray(numbers, dtype="<u8")[:, None].view(np.uint8).T
+    """Whole numbers from 0, as all their lowest bytes in base 64, then all their next bytes, as far as needed.
+
+    Each byte is given as its difference from the one before, which is small if neighbours are alike.
+    """
+    planes = np.diff(np.asarray(numbers, dtype="<u8")[:, None].view(np.uint8).T, prepend=np.uint8(0))
     count = max((int(np.max(numbers, initial=0)).bit_length() + 7) // 8, 1)
     return [base64.b64encode(plane.tobytes()).decode() for plane in planes[:count]]
 

@@ -22,9 +22,9 @@ class Customers extends EventTarget {
   constructor(data, main) {
     super();
     this.#data = data;
-    let number = 0;
-    this.names = unpackWholes(data.gaps).map((gap, row) => ((number += gap), data.names[row] || `No. ${number}`));
-    [this.demand, this.low, this.high] = data.demand.map(unpackNumbers);
+    this.names = unpackWholes(data.numbers).map((number, row) => data.names[row] || `No. ${number}`);
+    // Demand may have no ranges, or a large page may leave them out.
+    [this.demand, this.low = [], this.high = []] = data.demand.map(unpackNumbers);
     this.heaviest = [...this.names.keys()].sort((a, b) => this.demand[b] - this.demand[a]);
     this.unit = data.unit;
     this.#chooseStep(Number(main.dataset.step ?? data.start));

@@ -15,6 +15,7 @@ function unpackData(element) {
 
 function unpackWholes(planes) {
   const bytes = planes.map(decodeBytes);
+  for (const plane of bytes) for (let k = 1; k < plane.length; k++) plane[k] += plane[k - 1];
   return Array.from(bytes[0], (_, k) => bytes.reduceRight((sum, plane) => 256 * sum + plane[k], 0));
 }
 
