@@ -12,12 +12,12 @@ MARKUP = "</script><img src=x onerror=alert(1)> {{ 7 * 7 }} & $$x$$ @y"
 LONG = "Frankfurt am Main Hauptbahnhof Nordseite Warenannahme Tor 17 " + "W" * 50
 ARABIC, HEBREW, FORMULA = "مستودع الجنوب 2", "חנות מרכזית", '=HYPERLINK("x","y")'
 
-# Each name has a longitude, a latitude, and a demand or a capacity.
+# Each name has a longitude, a latitude, and a demand, its range or a capacity.
 FIJI = {
-    "West": (177.4, -17.6, 1000),
-    MARKUP: (-178.5, -18.5, 1375),
-    "North": (179.4, -16.4, 950),
-    "": (178.4, -19.9, 9),
+    "West": (177.4, -17.6, 1, 2000),
+    MARKUP: (-178.5, -18.5, 1250, 1500.5),
+    "North": (179.4, -16.4, 900, 1000),
+    "": (178.4, -19.9, 1000, 1000),
 }
 SHOPS = {
     "Köln": (6.96, 50.94, 1080),
@@ -43,10 +43,10 @@ PLOTS = {
 }
 STANDING = {"Old Kiel": (10.1, 54.3, 4500), "Old Mainz": (8.27, 50.0, 4000)}
 EXCLUDED = [[10.5, 50.5], [12, 50.5], [12, 52], [10.5, 52], [10.5, 50.5]]
-REMOTE = {f"Shop {k}": (8 + k % 12 / 6, 50 + k // 12 / 6, 10) for k in range(120)} | {"Lisbon": (-9.1, 38.7, 1)}
+REMOTE = {f"Shop {k}": (8.5 + k % 12 / 6, 50 + k // 12 / 6, 10) for k in range(120)} | {"Lisbon": (-9.1, 38.7, 1)}
 
 OPTIONS = {
-    "fiji": "fiji.csv --weight-spread 0.5 --radius 5",
+    "fiji": "fiji.csv --radius 5",
     "counts": "shops.csv --count 2-4 --candidates plots.csv --outside excluded.geojson",
     "candidate": "remote.csv --candidates plots.csv --outside excluded.geojson",
     "design": "shops.csv --count 2 --candidates sized.csv --existing standing.csv --close 1 --split --within 250 "
@@ -61,18 +61,18 @@ def measure_km(this, that):
 
 def write_inputs(folder):
     tables = {
-        "fiji": (FIJI, "demand"),
+        "fiji": (FIJI, "weight_low weight_high"),
         "shops": (SHOPS, "demand"),
         "remote": (REMOTE, "demand"),
-        "plots": (PLOTS, None),
+        "plots": (PLOTS, ""),
         "sized": (PLOTS, "capacity"),
         "standing": (STANDING, "capacity"),
-        "port": ({"Port": (8.1, 53.6)}, None),
+        "port": ({"Port": (8.1, 53.6)}, ""),
     }
-    for stem, (places, figure) in tables.items():
-        rows = [["name", "lon", "lat", figure], *([name, *values] for name, values in places.items())]
+    for stem, (places, figures) in tables.items():
+        rows = [["name", "lon", "lat", *figures.split()], *([name, *values] for name, values in places.items())]
         with (folder / f"{stem}.csv").open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows(row[: 4 if figure else 3] for row in rows)
+            csv.writer(file).writerows(row[: len(rows[0])] for row in rows)
     (folder / "excluded.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [EXCLUDED]}))
     (folder / "towns.csv").write_text("name,demand\nAsh,3\nBeech,2\nCedar,1\n")
     (folder / "roads.csv").write_text("name,Mill,Quay\nAsh,10,70\nBeech,40,20\nCedar,35,30\n")

@@ -21,7 +21,6 @@ class Reader:
         self.page = page = browser.new_context(offline=True, **DEVICES[device]).new_page()
         self.path, self.touches = path, device == "phone"
         self.requests, self.trouble, self.status = [], [], 200
-        page.set_default_timeout(20_000)
         page.on("console", lambda said: said.type in ("error", "warning") and self.trouble.append(said.text))
         for event in ("pageerror", "dialog"):
             page.on(event, lambda what: self.trouble.append(what))

@@ -72,7 +72,7 @@ def test_the_table_and_its_csv_follow_the_count(read):
 
 def test_distances_follow_the_slider(read):
     reader, names = read("fiji"), {name or "No. 4": at for name, at in FIJI.items()}
-    problem = rl.read(reader.path.with_name("fiji.csv"), weight_spread=0.5, radius=5)
+    problem = rl.read(reader.path.with_name("fiji.csv"), radius=5)
     for key, call in (("Home", rl.minimax), ("End", rl.best_case)):
         reader.page.press("#slider", key)
         for name, _, distance in reader.list_rows():

@@ -13,7 +13,7 @@ from tests.display.report.browser.pages import ARABIC, FIJI, LONG, MARKUP, PLOTS
 
 def test_pointing_tells_of_a_customer_across_the_date_line(read, device):
     reader = read("fiji", device)
-    assert reader.point_at(FIJI[MARKUP])[:2] == [MARKUP, "Demand: 1,375 (687.5 to 2,062.5)"]
+    assert reader.point_at(FIJI[MARKUP])[:2] == [MARKUP, "Demand: 1,375.25 (1,250 to 1,500.5)"]
     assert reader.point_at(FIJI[""])[0] == "No. 4"
 
 
