@@ -105,6 +105,8 @@ def test_without_coordinates_a_site_is_written_with_its_name(run):
     Path("ways.csv").write_text(",North,South\nMill,4,9\nQuay,8,2\n")
     run("solve shops.csv --distances ways.csv -o site.csv")
     assert Path("site.csv").read_text().splitlines()[1].startswith("site,1,South,19.0,")
+    run("locate shops.csv --distances ways.csv --count 1 -o network.csv")
+    assert "Keep South" in said(run("design shops.csv --distances ways.csv --existing network.csv --count 0"))
     problem = rl.Problem.from_distances([[4, 9], [8, 2]], site_names=["North", "South"], scenarios=[[1, 5]])
     rows = rl.records(problem, rl.replay(problem, [0]))
     assert [(row["role"], row["site"], row["name"]) for row in rows] == [

@@ -82,6 +82,8 @@ def _choose_name_column(grid: Grid, settings: Settings) -> int | None:
     """The one that was asked for, or else the one with most of the known names, and among equals the best header."""
     if (wanted := settings.columns.get("name")) is not None:
         return columns.require_column(grid, "name", wanted) if wanted else None
+    if list(grid.headers[:3]) == ["role", "site", "name"]:  # a written network, whose `facility` has known names too
+        return 2
     found = roles.roles_of(grid.headers)
     tried = [j for j in range(min(grid.text.width, _TRIED)) if grid.is_filled(j) and grid.position(j) >= 0]
     headed = [j for j in tried if found[j] == "name"]
