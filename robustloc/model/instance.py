@@ -102,6 +102,7 @@ class Instance:
         return np.array([best, worst + self.radius_costs[1]])
 
     def reach(self, mix: Array, cost: float) -> float:
+        """Returns the farthest that two sites can be apart, if each costs at most `cost`."""
         return self.demand.reach(mix, cost)
 
     def noise(self, mix: Array, cost: float, x: Array) -> float:

@@ -14,7 +14,7 @@ NORMS = [*support.NORMS, "l1.5"]
 
 
 def assert_its_scenario_is_real(problem, found):
-    """Returns what the site loses in it."""
+    """Checks the result's scenario, and returns what the site loses in it."""
     places, weights = found.scenario.points, found.scenario.weights
     assert (brute.apart(problem, places, problem.points) <= problem.radius * (1 + 1e-9) + 1e-9).all()
     assert ((problem.weight_low <= weights) & (weights <= problem.weight_high)).all()

@@ -1,4 +1,4 @@
-"""What the search assumes of its cells, at points all over them: their shape, their cuts, and each goal's floors."""
+"""What the search assumes of its cells, at points all over them: their shape, their cuts, and each goal's bounds."""
 
 import numpy as np
 import pytest
@@ -119,9 +119,9 @@ def test_a_polygons_cut_keeps_the_allowed_part_of_a_long_geodesic():
 def test_the_lowest_floor_within_a_cut_is_that_of_a_linear_program():
     from scipy.optimize import linprog
 
-    floors, cuts = np.random.default_rng(0).normal(size=(2, 40, 4))
-    programs = (linprog(f, [cut], [0], [np.ones(4)], [1]) for f, cut in zip(floors, cuts, strict=True))
-    assert bound_under_cuts(floors, cuts[None]) == pytest.approx(
+    lower_bounds, cuts = np.random.default_rng(0).normal(size=(2, 40, 4))
+    programs = (linprog(f, [cut], [0], [np.ones(4)], [1]) for f, cut in zip(lower_bounds, cuts, strict=True))
+    assert bound_under_cuts(lower_bounds, cuts[None]) == pytest.approx(
         [found.fun if found.success else np.inf for found in programs]
     )
 
@@ -134,8 +134,8 @@ def test_floors_lie_under_the_cost_all_over_the_globe(t, rough):
         near = np.vstack([antipodes, problem.points, brute.grid([-170, -85], [170, 85], 4)])
         cells = boxes(GLOBE, 1500, [-180, -90], [180, 90], 1e-6, 90, near=near)
         weights, sites = inside(cells)
-        floors = Distances(space_of(problem), cells, rough).compute_tangent(build_mix(t)).lower_bounds
-        assert (np.einsum("kpc,kc->kp", weights, floors) <= brute.cost(problem, sites, t) + 1e-8).all()
+        lower_bounds = Distances(space_of(problem), cells, rough).compute_tangent(build_mix(t)).lower_bounds
+        assert (np.einsum("kpc,kc->kp", weights, lower_bounds) <= brute.cost(problem, sites, t) + 1e-8).all()
 
 
 @pytest.mark.parametrize("norm", [*support.NORMS, "l1.5"])
@@ -143,10 +143,10 @@ def test_floors_lie_under_a_budgets_cost(norm):
     problem = support.made_up(1, norm=norm)
     space = Budgeted(2.5).build_objective(problem).space
     weights, sites = inside(cells := boxes(space.surface, 300, [-12, -12], [12, 12], 1e-3, 10))
-    floors = np.einsum("kpc,kc->kp", weights, Distances(space, cells).compute_tangent(WORST).lower_bounds)
+    lower_bounds = np.einsum("kpc,kc->kp", weights, Distances(space, cells).compute_tangent(WORST).lower_bounds)
     costs = brute.budget_cost(problem, sites, 2.5)
-    assert (floors <= costs + 1e-10).all()
-    assert np.median(costs - floors) < 1e-3
+    assert (lower_bounds <= costs + 1e-10).all()
+    assert np.median(costs - lower_bounds) < 1e-3
 
 
 @pytest.mark.parametrize("problem", [support.made_up(2), brute.on_earth(0, (10, 50), 900), WHOLE_GLOBE], ids=repr)

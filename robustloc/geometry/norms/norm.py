@@ -75,7 +75,7 @@ class Norm(ABC):
         return build_atom(z, Definition(self.name, self.value, self.epigraph, self.cone, self.subgradient))
 
     def mark_kinks(self, z: Array, d: Array, delta: float) -> Mask:
-        """Tells whether the norm may have a kink within `delta` of z in every coordinate."""
+        """Marks the vectors z at which the norm may have a kink within `delta` in every coordinate."""
         return self.clearance(z, d) <= delta
 
     def slope(self, z: Array, d: Array, c: Array) -> Array:

@@ -130,7 +130,7 @@ class Allowed:
         return held
 
     def joins(self, starts: Array, ends: Array) -> Mask:
-        """Tells whether allowed sites run between allowed ones, along or very near the line in inner coordinates."""
+        """Marks the pairs of allowed sites that a path of allowed sites joins, along or very near the straight line."""
         joined = np.abs(starts - ends)[:, 0] <= (180 if self.surface.curved else np.inf)
         for shape in self.shapes if self.surface.curved else self.obstacles:
             if joined.any():
