@@ -38,8 +38,12 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 @each_page
 def test_links_and_named_tests_exist(page):
     text = page.read_text(encoding="utf-8")
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], target
     for file, test in re.findall(r"`(\w+/test_\w+\.py)::(\w+)`", text):
         assert f"def {test}(" in (ROOT / "tests" / file).read_text(encoding="utf-8")
 
