@@ -62,9 +62,8 @@ def report(
     problem, existing = loaded.problem, loaded.existing
     x = None if at is None else flags.site(at, problem)
     destinations.check_destination(page, loaded.inputs, (".html", ".htm"))
-    about = reports.About(
-        loaded.title, loaded.description, loaded.notes, terminal.warned
-    )  # solving may add to that list
+    # The page is written last, so it also gets the warnings that solving adds to this list.
+    about = reports.About(loaded.title, loaded.description, loaded.notes, terminal.warned)
     with terminal.progress("Reporting") as advance:
         if designed:
             context = Context(solving.time_limit)

@@ -14,11 +14,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustloc.display.presenters.base import Presenter
-from robustloc.display.presenters.records import Record, coordinate_names
+from robustloc.display.presenters.records import Record, coordinate_names, name_candidates
 from robustloc.files.destinations import PathLike, check_destination, write_atomically
 from robustloc.files.escaping import escaped
 from robustloc.model.overview import public_fields
 from robustloc.model.problem import Problem
+from robustloc.studies.service import name_candidate
 
 if TYPE_CHECKING:
     from robustloc.studies.zones import ZoneMap
@@ -48,10 +49,20 @@ def as_json(presenter: Presenter) -> dict[str, Any]:
     problem, about = presenter.problem, {"format": FORMAT, "kind": presenter.kind}
     return {
         **about,
-        **_make_plain(presenter.document()),
+        **_name_sites(_make_plain(presenter.document()), problem),
         "coordinates": coordinate_names(problem),
         "unit": problem.unit,
     }
+
+
+def _name_sites(document: dict[str, Any], problem: Problem) -> dict[str, Any]:
+    """Adds `candidate` beside each `x` that is a named candidate. Networks and designs have `names` of their own."""
+    for part in (document, document.get("recommended"), *document.get("rows", ())):
+        if problem.region and isinstance(part, dict) and part.get("x") and "names" not in part:
+            names = [name_candidate(problem, x) for x in np.atleast_2d(part["x"]).astype(float)]
+            if any(names):
+                part["candidate"] = names if np.ndim(part["x"]) == 2 else names[0]
+    return document
 
 
 def as_records(presenter: Presenter) -> list[dict[str, Any]]:
@@ -104,7 +115,7 @@ def _as_geojson(presenter: Presenter, zones: ZoneMap | None) -> dict[str, Any]:
     if projection := presenter.result.projection:
         shared.update(projection=projection.name, distortion=projection.distortion)
 
-    records = [*(_list_zones(zones) if zones else ()), *presenter.features()]
+    records = [*(_list_zones(zones) if zones else ()), *name_candidates(presenter.features(), presenter.problem)]
     features = [
         {"type": "Feature", "geometry": shape, "properties": _make_plain({"role": r.role, **r.properties, **shared})}
         for r, shape in zip(records, geometry.encode_records(records), strict=True)

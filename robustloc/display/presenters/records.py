@@ -10,6 +10,8 @@ from robustloc.arrays import Array
 from robustloc.model.problem import Problem, has_coordinates
 from robustloc.studies.service import name_candidate
 
+_SITE_ROLES = ("site", "recommended", "hindsight", "better")
+
 
 class Record(NamedTuple):
     """A point, a segment or a convex piece as (k, n) `vertices`, or with `path` an open line through them.
@@ -64,9 +66,21 @@ def scenario_records(problem: Problem, scenario: Scenario) -> Iterator[Record]:
         yield Record("scenario", locate_customer(problem, point), {"name": name, "weight": weight})
 
 
+def name_candidates(records: Iterable[Record], problem: Problem) -> list[Record]:
+    """The records, in which each single site that is a named candidate has that name as `candidate`."""
+
+    def add_name(record: Record) -> Record:
+        if record.role not in _SITE_ROLES or record.vertices is None or len(record.vertices) > 1:
+            return record
+        name = name_candidate(problem, record.vertices[0])
+        return record._replace(properties=record.properties | {"candidate": name}) if name else record
+
+    return list(map(add_name, records) if problem.region else records)
+
+
 def tabulate_records(records: Iterable[Record], problem: Problem) -> Rows:
     """One row for each vertex of each record."""
-    axes, found = coordinate_names(problem), list(records)
+    axes, found = coordinate_names(problem), name_candidates(records, problem)
     if not has_coordinates(problem):
         found = [_name_site(problem, record) for record in found]
     keys = list(dict.fromkeys(key for record in found for key in record.properties if key not in axes))

@@ -38,7 +38,7 @@ _TERMS = {"recommended": "recommended", "given": "given with --at", "minimax": "
 
 def analyse_site(study: SiteStudy) -> Topic:
     problem, advice, frontier = study.problem, study.advice, study.frontier
-    facts = [("Criterion", f"{advice.criterion}, over the {advice.over}. {advice.reason}")]
+    facts = [("Criterion", f"{advice.criterion.capitalize()}. {advice.reason}")]
     if is_certain(problem):
         facts.append(("Uncertainty", "None is given. Add some with --history, --radius or --weight-spread."))
     if least := study.least_regret:
@@ -56,7 +56,7 @@ def analyse_site(study: SiteStudy) -> Topic:
         facts.append(("Zones", _describe_zones(study.zones)))
     chart = None
     if len(frontier.x) > 1 and not study.findings.past:
-        curve = frontier_curve(frontier, study.nominal)
+        curve = frontier_curve(frontier, study.nominal, problem)
         own = mark("regret", np.array(study.options[0].cost_interval), label="Recommended site")
         stops = [np.array(stop.cost_interval) for stop in study.stops] if len(study.stops) > 1 else []
         chart = draw_chart("frontier", replace(curve, marks=[*curve.marks, own]), stops)
@@ -68,12 +68,12 @@ def analyse_networks(steps: Sequence[NetworkPresenter], own: NetworkPresenter) -
     for step in (step for step in steps if step.count):
         found = step.result
         cells = [amount(found.value, 8), amount(found.bound, 8), f"{found.gap:.1g}"]
-        rows.append(Row(step.heading, cells, _OUTCOMES[found.status]))
+        rows.append(Row(f"{step.count:,}", cells, tag=_OUTCOMES[found.status].partition(",")[0].lower()))
     ranges = cost_range(own.problem, own.result.cost_interval, 6)
     facts = [("Ranges", f"{ranges}, with every customer at its extreme at once")] * (not is_certain(own.problem))
     if own.findings.fixed_cost is None:
         facts.append(("Count", "A range such as --count 1-10, with --fixed-cost, weighs each facility's own cost."))
-    listing = Listing(["Network", own.cost.capitalize(), "Lower bound", "Gap"], rows)
+    listing = Listing(["New facilities", own.cost.capitalize(), "Lower bound", "Gap"], rows)
     return Topic("analysts", _HEADING, [listing, facts + _list_coordinates(own)])
 
 

@@ -16,9 +16,9 @@ _PARTS = {"outbound": "Delivery to customers", "inbound": "Supply to facilities"
 
 
 def compose_design_page(own: DesignPresenter) -> Page:
-    problem, design, today = own.problem, own.result, None
-    if design.today and not own.words.is_today:
-        today = DesignPresenter(problem, design.today, measure_result(problem, design.today, Findings()))
+    problem, today = own.problem, None
+    if (standing := own.service.today) and not own.words.is_today:
+        today = DesignPresenter(problem, standing, measure_result(problem, standing, Findings()))
     shown = {"Today": own} if own.words.is_today else {"Proposal": own} | ({"Today": today} if today else {})
     frames = [Frame(Scene(problem, each.overlay()), label, each.result.x[0]) for label, each in shown.items()]
     found = [
@@ -56,16 +56,18 @@ def _conclude(own: DesignPresenter, today: DesignPresenter | None) -> Verdict:
     reasons = [] if given and own.words.is_today else [words.describe_gap(design.gap, rivals)]
     if today and (past := own.findings.past):
         reasons += topics.weigh_replays(problem, past.replays[0], past.replays[1], "today's network")
-    if design.today_shortfall:
+    if today and design.baseline is None:
+        reasons.append("Today's network misses the service distance, which the proposal meets.")
+    elif design.today_shortfall:
         reasons.append(f"Today's network has no cost to compare: {design.today_shortfall.rstrip('.')}.")
-    if design.fewest == len(own.words.opened):
+    if design.fewest == len(own.words.opened) > 0:
         reasons.append("No fewer new facilities can meet the limits.")
-    elif limits.count and not fixed and len(own.words.opened) == limits.count[1]:
-        reasons.append(
-            "The number of new facilities is the highest that was allowed, so widen its range: more may pay."
-        )
+    elif limits.count and not fixed and len(own.words.opened) == limits.count[1] > 1:
+        reasons.append("It opens as many facilities as were allowed. More may pay, so widen the range.")
     elif fixed and own.words.opened:
         reasons.append("The number of new facilities was given, not chosen.")
+    if own.words.opened and not design.fixed_cost[design.existing :].any():
+        reasons.append("What a new facility itself costs is not counted.")
     opened = dict(zip(own.words.opened, design.x[design.existing :], strict=True))
     asked = "As it stands" if own.words.is_today else "The best design for the numbers that were asked for"
     return Verdict(

@@ -8,7 +8,7 @@ from robustloc.display.money import label_cost
 from robustloc.display.plots.scene import Scene
 from robustloc.display.presenters.drawing import Curve, Line, mark
 from robustloc.display.presenters.kinds.network import NetworkPresenter
-from robustloc.display.presenters.summary import customers, name_period
+from robustloc.display.presenters.summary import customers, join_words, name_period
 from robustloc.display.report import analysis, topics, words
 from robustloc.display.report.content import Figure, Listing, Page, Part, Row, Step, Topic, Verdict
 from robustloc.display.report.pictures import draw_chart
@@ -63,11 +63,17 @@ class NetworkPage:
             return f"Cost in the average {name_period(self._problem)}"
         return "Cost" if is_certain(self._problem) else topics.name_cost(self._own.cost).capitalize()
 
+    def _name_case(self) -> str:
+        """Such as "in the worst case", unless the costs are the plain ones."""
+        plain = self._study.findings.criterion == NOMINAL or is_certain(self._problem)
+        return "" if plain else f"in the {self._own.cost}"
+
     def _conclude(self) -> Verdict:
         problem, own, rival, rule = self._problem, self._own, self._rival, self._study.findings.count_rule
         old, names, reasons = own.result.existing, own.service.names, []
         if own.count:
-            reasons.append(words.describe_gap(own.result.gap, f"other choice of {words.say_count(own.count, 'site')}"))
+            rivals = f"other choice of {words.say_count(own.count, 'site')}"
+            reasons.append(words.describe_gap(own.result.gap, rivals, self._name_case()))
         if rival and own.findings.past and rival.findings.past and not self._fixed:
             replays = own.findings.past.replays[0], rival.findings.past.replays[0]
             reasons += topics.weigh_replays(problem, *replays, "today's network")
@@ -85,7 +91,9 @@ class NetworkPage:
         remark = "with the new facilities' own cost" if self._fixed and own.count else ""
         figures = [words.show_cost(problem, self._name_cost(), self._total(own), remark)]
         if rival:
-            figures.insert(0, words.show_saving(problem, self._total(own), self._total(rival), "today"))
+            figures.insert(
+                0, words.show_saving(problem, self._total(own), self._total(rival), "today", self._name_case())
+            )
         if problem.weight.any():
             trips = [
                 np.average(step.service.distance[problem.weight > 0], weights=problem.weight[problem.weight > 0])
@@ -125,12 +133,12 @@ class NetworkPage:
             ],
             "Average trip": topics.tabulate_trips(problem, service.mean, service.greatest),
         }
-        text = f"With {_name_step(step)}, each customer goes to the nearest facility."
+        text = f"With {_name_step(step)}, the nearest one serves each customer."
         if service.within:
-            shares = ", ".join(f"{share_reached(share)} within {length(problem, d)}" for d, share in service.within)
-            text += f" Of the demand, there is {shares}."
+            shares = join_words([f"{share_reached(share)} within {length(problem, d)}" for d, share in service.within])
+            text += f" Of the demand, it serves {shares}."
         if doubtful := step.list_borderline():
-            text += f" {customers(problem, doubtful, 3)} may turn out nearer another one."
+            text += f" {customers(problem, doubtful, 3)} may turn out nearer another facility."
         warnings = [] if step is self._own else topics.list_warnings(problem, step.sites())
         return [
             text,

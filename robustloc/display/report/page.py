@@ -47,7 +47,7 @@ def fill_page(problem: Problem, page: Page, title: str, warnings: Sequence[str])
         warnings=warnings,
         slider={
             "start": page.start,
-            "stops": [stop.texts for stop in page.stops],
+            "stops": [{name: _isolate_plainly(text) for name, text in stop.texts.items()} for stop in page.stops],
             "pins": {each.name: each.pins for each in pictures},
         },
         live=live,
@@ -63,6 +63,11 @@ def _isolate_names(text: str) -> Markup:
     """Escapes the text, and puts each right-to-left name in a <bdi>, so that it cannot reorder the words around it."""
     pieces = _RIGHT_TO_LEFT.split(_OVERRIDES.sub("", text))
     return Markup().join(Markup("<bdi>%s</bdi>") % piece if k % 2 else escape(piece) for k, piece in enumerate(pieces))
+
+
+def _isolate_plainly(text: str) -> str:
+    """The same with Unicode's isolating marks, for text that a script writes."""
+    return _RIGHT_TO_LEFT.sub("\u2068\\1\u2069", _OVERRIDES.sub("", text))
 
 
 def _read_asset(name: str) -> Markup:

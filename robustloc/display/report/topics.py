@@ -24,7 +24,12 @@ MOST_ROWS = 60
 """A table lists at most so many facilities."""
 _MOST_NAMED = 6
 """The first screen names at most so many facilities of each kind."""
-_PLAIN = {"nominal cost": "cost as estimated", "worst regret": "most it can lose"}
+_PLAIN = {
+    "nominal cost": "cost as estimated",
+    "worst regret": "most it can lose",
+    "worst case": "worst-case cost",
+    "best case": "best-case cost",
+}
 
 
 def name_cost(term: str) -> str:
@@ -126,8 +131,8 @@ def tabulate_facilities(
 
 def tabulate_trips(problem: Problem, mean: Array, greatest: Array) -> list[str]:
     """A column with each facility's average trip, and its longest on a second line."""
-    pairs = zip(mean[:MOST_ROWS], greatest, strict=False)
-    return [
-        "" if np.isnan(a + b) else f"{words.say_length(problem, a)}\nup to {words.say_length(problem, b)}"
-        for a, b in pairs
-    ]
+    cells = []
+    for pair in zip(mean[:MOST_ROWS], greatest, strict=False):
+        lengths = dict.fromkeys(words.say_length(problem, distance) for distance in pair if not np.isnan(distance))
+        cells.append("\nup to ".join(lengths))
+    return cells

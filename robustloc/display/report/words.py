@@ -67,7 +67,8 @@ def compare_costs(cost: float, base: float) -> str:
         return ""
     if abs(cost - base) <= 1e-6 * max(cost, base):
         return "the same"
-    return f"{say_share(abs(cost / base - 1)) if base else say_figure(cost)} {'more' if cost > base else 'less'}"
+    share = say_share(abs(cost / base - 1)).replace("under ", "<") if base else say_figure(cost)
+    return f"{share} {'more' if cost > base else 'less'}"
 
 
 def list_against(costs: Sequence[float], base: int) -> list[str]:
@@ -84,7 +85,7 @@ def explain_costs(problem: Problem) -> str:
     return f"Costs are {'rate × ' * (problem.rate != 1)}demand × {length}{f', {unit}' * bool(unit)}."
 
 
-def show_cost(problem: Problem, label: str, cost: float, remark: str = "") -> Figure:
+def show_cost(problem: Problem, label: str, cost: float, *remarks: str) -> Figure:
     """A cost with its period and its yearly amount. Without a currency, it says what the cost is counted in."""
     unit, year = money.cost_unit(problem), money.count_periods_a_year(problem)
     if problem.currency:
@@ -92,19 +93,19 @@ def show_cost(problem: Problem, label: str, cost: float, remark: str = "") -> Fi
     elif problem.rate == 1:
         unit = f"demand × {distance_unit(problem) or 'distance'} {unit}".rstrip()
     yearly = f"{say_money(problem, cost * year)} a year" if year else ""
-    return Figure(label, say_money(problem, cost), "\n".join(filter(None, [unit, yearly, remark])))
+    return Figure(label, say_money(problem, cost), "\n".join(filter(None, [unit, yearly, *remarks])))
 
 
-def show_saving(problem: Problem, cost: float, before: float, rival: str) -> Figure:
+def show_saving(problem: Problem, cost: float, before: float, rival: str, remark: str = "") -> Figure:
     """What a `cost` saves against that of the `rival`, such as "today"."""
     if abs(cost - before) <= 1e-6 * before:
         return Figure(f"Saving against {rival}", "None", "it costs the same")
     label = f"Saving against {rival}" if cost < before else f"Extra cost against {rival}"
     share = say_share(abs(cost / before - 1)) if before else ""
     if share and not problem.currency:
-        saved = show_cost(problem, label, abs(before - cost))
+        saved = show_cost(problem, label, abs(before - cost), remark)
         return Figure(label, share, f"{saved.value} {saved.note}")
-    return show_cost(problem, label, abs(before - cost), share and f"{share} of {say_money(problem, before)}")
+    return show_cost(problem, label, abs(before - cost), share and f"{share} of {say_money(problem, before)}", remark)
 
 
 def show_distance(problem: Problem, mean: float, before: float | None, rival: str) -> Figure:
@@ -112,14 +113,15 @@ def show_distance(problem: Problem, mean: float, before: float | None, rival: st
     return Figure("Average trip", say_length(problem, mean), note)
 
 
-def describe_gap(gap: float, rivals: str) -> str:
-    """What a relative gap proves of the `rivals`, such as "other choice of 4 sites"."""
+def describe_gap(gap: float, rivals: str, case: str = "") -> str:
+    """What a relative gap proves of the `rivals`, such as "other choice of 4 sites", in a `case` if one is named."""
     if not gap < _NO_BOUND:
         return "The search ended too early to tell how much cheaper another choice could be."
+    cheaper = f"cheaper {case}".rstrip()
     if gap <= 1e-8:
-        return f"It is proven that no {rivals} is cheaper."
+        return f"It is proven that no {rivals} is {cheaper}."
     step = 10.0 ** math.floor(math.log10(gap := max(gap, 0.001)))
-    return f"It is proven that no {rivals} is more than {percent(step * math.ceil(gap / step - 1e-9))} cheaper."
+    return f"It is proven that no {rivals} is more than {percent(step * math.ceil(gap / step - 1e-9))} {cheaper}."
 
 
 def describe_doubt(status: Status) -> str:
@@ -145,9 +147,10 @@ def name_site(problem: Problem, x: Array) -> str:
 def locate_site(problem: Problem, x: Array) -> str:
     """Such as "12 km north of Kassel", by a town on the globe and otherwise by a customer. It may be empty."""
     if problem.geographic and problem.unit:
-        town, distance, azimuth = find_town(x, problem.unit)
+        town, distance, azimuth, inside = find_town(x, problem.unit)
         if distance < _IN_TOWN.get(problem.unit, 1.0):
             return f"in {town}"
+        town = f"central {town}" if inside else town
         return (
             f"{rough(distance if distance > 10 else round(distance))} {problem.unit} {_name_heading(azimuth)} of {town}"
         )

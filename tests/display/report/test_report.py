@@ -170,3 +170,11 @@ def test_a_large_page_is_small_and_self_contained():
 def test_five_dimensions_have_no_map():
     page = report_site(support.made_up(11, n=5)).html
     assert 'id="frontier"' in page and 'id="map"' not in page
+
+
+@pytest.mark.parametrize("call", ["solve", "compare", "frontier"])
+def test_the_chosen_candidate_is_named_on_the_page_and_in_files(command, call, tmp_path):
+    assert "Put the facility at Alder" in first_screen(command("shops.csv --candidates plots.csv")[1])
+    for name in ("out.csv", "out.json"):
+        assert CliRunner().invoke(app, [call, "shops.csv", "--candidates", "plots.csv", "-o", name]).exit_code == 0
+        assert re.search("candidate.*Alder", (tmp_path / name).read_text(), flags=re.S)
