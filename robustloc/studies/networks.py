@@ -34,16 +34,13 @@ class Layout(NamedTuple):
     network: Network
     findings: Findings
 
-    @property
-    def count(self) -> int:
-        return len(self.network.x) - self.network.existing
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NetworkStudy:
     """`layouts` have the counts nearest the chosen one, after today's network if there is one.
 
-    The page opens with `layouts[start]`, which is today's if no count pays. `findings` are of the chosen count.
+    The page opens with `layouts[start]`, which is today's if no count pays. `findings` are of the chosen count,
+    and `idle` counts those of its facilities that are left out because they serve no one.
     """
 
     problem: Problem
@@ -52,6 +49,7 @@ class NetworkStudy:
     overstatement: Overstatement | None
     layouts: list[Layout]
     start: int
+    idle: int
 
 
 def study_networks(
@@ -59,6 +57,7 @@ def study_networks(
 ) -> NetworkStudy:
     """`each` has the network of every count that was asked for, and `found` is what is known of the chosen one."""
     assert found.service
+    standing, before = found.service.names[: chosen.existing], found.service.before
     context, old, criterion = context.at_most(SPARE_SECONDS), chosen.existing, found.criterion or MINIMAX
     if problem.region and not context.expired:
         found = replace(found, restriction=price_restriction(problem, chosen, criterion, context.share(0.5)))
@@ -69,9 +68,9 @@ def study_networks(
     sizes = sorted(by_size)
     first = max(min(sizes.index(len(shown.x)) - _MOST_STEPS // 2, len(sizes) - _MOST_STEPS), 0)
     networks = [by_size[size] for size in sizes[first : first + _MOST_STEPS]]
-    if np.isfinite(found.service.before) and len(networks[0].x) > old:
-        networks.insert(0, _keep_existing(problem, chosen, found.service.before))
-    own, standing, layouts = networks.index(shown), found.service.names[:old], []
+    if np.isfinite(before) and len(networks[0].x) > old:
+        networks.insert(0, _keep_existing(problem, chosen, before))
+    own, layouts = networks.index(shown), []
     for network, numbers in zip(networks, _number_facilities(problem, networks, own), strict=True):
         findings = measure_result(problem, replace(network, curve=None), found, standing)
         new = [name_candidate(problem, x) or f"New {k}" for k, x in zip(numbers, network.x[old:], strict=True)]
@@ -84,6 +83,7 @@ def study_networks(
         status=chosen.status,
         overstatement=check_ranges(problem, chosen, criterion),
         layouts=layouts,
+        idle=len(chosen.x) - len(shown.x),
         start=0 if found.count_rule == "loss" else own,
     )
 
@@ -103,8 +103,8 @@ def _keep_existing(problem: Problem, network: Network, cost: float) -> Network:
     served, distances = assign_customers(space, x)
     load = np.column_stack([np.bincount(served, w, len(x)) for w in (problem.weight_low, problem.weight_high)])
     costs = interval(space.demand.costs(distances))
-    figures = {"value": cost, "bound": cost, "gap": 0.0, "status": "optimal", "cost_interval": costs}
-    return replace(network, x=x, assignment=served, load=load, curve=None, **figures)  # type: ignore[arg-type]
+    today = replace(network, x=x, assignment=served, load=load, cost_interval=costs)
+    return replace(today, value=cost, bound=cost, gap=0.0, status="optimal", curve=None)
 
 
 def _number_facilities(problem: Problem, networks: Sequence[Network], own: int) -> list[Index]:

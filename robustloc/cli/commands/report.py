@@ -18,10 +18,11 @@ from robustloc.cli.flags import At, CriterionName, File, Optimism, Solving
 from robustloc.cli.job import save
 from robustloc.cli.reading import Reading
 from robustloc.display import report as reports
+from robustloc.display.presenters.kinds.design import DesignPresenter
 from robustloc.files import destinations
 from robustloc.model.problem import has_history
 from robustloc.solvers.context import Context
-from robustloc.studies.findings import explain_result
+from robustloc.studies.findings import Findings, explain_result, measure_result
 from robustloc.studies.networks import study_networks
 
 ORDER = 35
@@ -68,8 +69,10 @@ def report(
         if designed:
             context = Context(solving.time_limit)
             design = designing.solve(loaded, facilities, keywords, advance)
-            findings = explain_result(problem, design.result, design.findings, context)
-            made = reports.render_design(replace(design, findings=findings), about)
+            design = replace(design, findings=explain_result(problem, design.result, design.findings, context))
+            today = design.service.today
+            before = DesignPresenter(problem, today, measure_result(problem, today, Findings())) if today else None
+            made = reports.render_design(design, before, about)
         elif facilities.count is None:
             made = report_site(problem, about, criterion=criterion, optimism=optimism, at=x, **solving.keywords())
         else:

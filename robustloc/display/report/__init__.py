@@ -59,11 +59,11 @@ def render_networks(study: NetworkStudy, about: About) -> Report:
     return _render(study.problem, NetworkPage(study).compose(), about)
 
 
-def render_design(design: DesignPresenter, about: About) -> Report:
-    """The page for a design."""
+def render_design(design: DesignPresenter, today: DesignPresenter | None, about: About) -> Report:
+    """The page for a design, and for the network of `today` that it is compared with."""
     from robustloc.display.report.design import compose_design_page
 
-    return _render(design.problem, compose_design_page(design), about)
+    return _render(design.problem, compose_design_page(design, today), about)
 
 
 def _render(problem: Problem, page: Page, about: About) -> Report:
@@ -87,6 +87,6 @@ def _render(problem: Problem, page: Page, about: About) -> Report:
     return Report(
         html=html,
         advice="\n".join(lines),
-        warnings=[*page.warnings, *filter(None, [page.doubt])],
+        warnings=[*page.warnings, *[f"Not fully proven. {page.doubt}"] * bool(page.doubt)],
         proven=not page.doubt,
     )

@@ -10,15 +10,13 @@ from robustloc.display.presenters.kinds.design import DesignPresenter
 from robustloc.display.report import analysis, topics, words
 from robustloc.display.report.content import Figure, Listing, Page, Part, Row, Step, Topic, Verdict
 from robustloc.display.report.webmap import Frame
-from robustloc.studies.findings import Findings, measure_result
 
 _PARTS = {"outbound": "Delivery to customers", "inbound": "Supply to facilities", "fixed": "Fixed costs"}
 
 
-def compose_design_page(own: DesignPresenter) -> Page:
-    problem, today = own.problem, None
-    if (standing := own.service.today) and not own.words.is_today:
-        today = DesignPresenter(problem, standing, measure_result(problem, standing, Findings()))
+def compose_design_page(own: DesignPresenter, today: DesignPresenter | None) -> Page:
+    """`today` is the network to compare with, if there is one."""
+    problem, today = own.problem, None if own.words.is_today else today
     shown = {"Today": own} if own.words.is_today else {"Proposal": own} | ({"Today": today} if today else {})
     frames = [Frame(Scene(problem, each.overlay()), label, each.result.x[0]) for label, each in shown.items()]
     found = [
@@ -30,7 +28,7 @@ def compose_design_page(own: DesignPresenter) -> Page:
         found.append(topics.describe_past(problem, past, dict(zip(shown, past.replays, strict=False))))
     return Page(
         title="Which facilities to open, keep and close",
-        doubt=words.describe_doubt(own.result.status),
+        doubt=max((words.describe_doubt(each.result.status) for each in shown.values()), key=len),
         warnings=topics.list_warnings(problem, own.sites()),
         verdict=_conclude(own, today),
         frames=frames,

@@ -8,7 +8,7 @@ from robustloc.display.money import label_cost
 from robustloc.display.plots.scene import Scene
 from robustloc.display.presenters.drawing import Curve, Line, mark
 from robustloc.display.presenters.kinds.network import NetworkPresenter
-from robustloc.display.presenters.summary import customers, join_words, name_period
+from robustloc.display.presenters.summary import customers, name_period
 from robustloc.display.report import analysis, topics, words
 from robustloc.display.report.content import Figure, Listing, Page, Part, Row, Step, Topic, Verdict
 from robustloc.display.report.pictures import draw_chart
@@ -19,10 +19,11 @@ from robustloc.studies.networks import NetworkStudy
 from robustloc.studies.recommendation import is_certain
 
 _UNPRICED = "What a facility itself costs is not counted."
+_CAPTIONS = {"": "The best sites for the number that was asked for", "straight": "A first guess"}
 _RULES = {
     "": f"The number of facilities was given, not chosen. {_UNPRICED}",
     "knee": f"Beyond this number, each further facility saves clearly less. {_UNPRICED}",
-    "straight": f"The number is a guess, since each further facility saves about as much. {_UNPRICED}",
+    "straight": f"The number is a guess, since the costs show no clear point to stop at. {_UNPRICED}",
     "fixed": "This number has the lowest total when each new facility costs {fixed}.",
     "loss": "At {fixed} for each new facility, none of these numbers saves as much as it costs.",
     "falling": "At {fixed} for each new facility the total is still falling at the end of the range, so more may pay.",
@@ -78,8 +79,10 @@ class NetworkPage:
             replays = own.findings.past.replays[0], rival.findings.past.replays[0]
             reasons += topics.weigh_replays(problem, *replays, "today's network")
         reasons.append(_RULES[rule].format(fixed=words.say_cost(problem, self._fixed or 0.0)))
+        if idle := self._study.idle:
+            reasons.append(f"It leaves out {words.say_count(idle, 'facility', 'facilities')} that would serve no one.")
         return Verdict(
-            caption="Recommended" if rule else "The best sites for the number that was asked for",
+            caption=_CAPTIONS.get(rule, "Recommended"),
             headline=f"Open {_name_step(own)}" if own.count else "Open no new facility",
             places=topics.list_changes(problem, dict(zip(names[old:], own.result.x[old:], strict=True)), names[:old]),
             figures=self._list_figures(),
@@ -105,7 +108,7 @@ class NetworkPage:
     def _sum_up(self, step: NetworkPresenter) -> str:
         text = words.say_cost(self._problem, self._total(step))
         change = words.compare_costs(self._total(step), self._total(self._own))
-        link = "as" if change == "the same" else "than"
+        link = "than" if change.endswith(("more", "less")) else "as"
         return text if step is self._own else f"{text}, {change} {link} with {_name_step(self._own)}"
 
     def _list_topics(self) -> list[Topic]:
@@ -135,8 +138,8 @@ class NetworkPage:
         }
         text = f"With {_name_step(step)}, the nearest one serves each customer."
         if service.within:
-            shares = join_words([f"{share_reached(share)} within {length(problem, d)}" for d, share in service.within])
-            text += f" Of the demand, it serves {shares}."
+            shares = ", ".join([f"{share_reached(share)} within {length(problem, d)}" for d, share in service.within])
+            text += f" Demand served: {shares}."
         if doubtful := step.list_borderline():
             text += f" {customers(problem, doubtful, 3)} may turn out nearer another facility."
         warnings = [] if step is self._own else topics.list_warnings(problem, step.sites())
@@ -152,7 +155,7 @@ class NetworkPage:
         columns = {"Total" if self._fixed else self._name_cost(): words.list_against(totals, start)}
         if self._fixed:
             columns = {"Transport": [words.round_figure(step.result.value) for step in steps]} | columns
-        own, rows = "recommended" if self._study.findings.count_rule else "as asked", []
+        own, rows = {"": "as asked", "straight": "a guess"}.get(self._study.findings.count_rule, "recommended"), []
         for k, (step, *cells) in enumerate(zip(steps, *columns.values(), strict=True)):
             unproven = step.result.status != "optimal" and k != start
             tag = own if k == start else "not proven" * unproven

@@ -75,7 +75,8 @@ def _list_figures(study: SiteStudy) -> list[Figure]:
     ends = [words.say_figure(end * (end > 1e-11 * high)) for end in (low, high)]
     figures = [words.show_cost(problem, label, costs[0], f"from {ends[0]} to {ends[1]}" * (ends[0] != ends[1]))]
     if given:
-        figures.insert(0, words.show_saving(problem, costs[0], costs[1], "your site"))
+        remark = "" if past or is_certain(problem) else "if the estimates hold"
+        figures.insert(0, words.show_saving(problem, costs[0], costs[1], "your site", remark))
     if problem.weight.any():
         trips = [
             problem.detour * problem.weight @ space_of(problem).distances(each.x) / problem.weight.sum()
@@ -123,7 +124,7 @@ def _list_reasons(study: SiteStudy) -> list[str]:
 def _weigh_rival(study: SiteStudy) -> list[str]:
     """What speaks for or against the user's own site, beyond the saving."""
     if not (rival := _find_rival(study)):
-        return []
+        return ["Your site has no route to some customers."] * bool(study.given and np.isinf(study.given.estimated))
     (cost, before, *_), sentences = site_topics.list_costs(study), []
     if not study.findings.past and not is_certain(study.problem):
         worst = words.compare_costs(rival.cost_interval[1], study.options[0].cost_interval[1])
@@ -133,7 +134,7 @@ def _weigh_rival(study: SiteStudy) -> list[str]:
         risk = f"can lose {words.say_money(study.problem, loss)} to hindsight, and " if loss else ""
         sentences.append(f"Your site {risk}costs {worst} in the worst case.")
     if abs(cost - before) < _SLIGHT * before:
-        sentences.append("The usual difference is slight, so weigh it against the cost of moving.")
+        sentences.append("The difference is slight, so weigh it against the cost of moving.")
     return sentences
 
 
@@ -154,7 +155,11 @@ def _describe_stops(study: SiteStudy) -> list[Stop]:
     for k, stop in enumerate(study.stops):
         side = "cautious" if k < study.start else "optimistic"
         which = "Recommended" if k == study.start else f"{'Most' if k in (0, last) else 'More'} {side}"
-        texts = {"which": which, "place": place(problem, stop.x), "near": words.name_site(problem, stop.x)}
+        texts = {
+            "which": which,
+            "place": place(problem, stop.x) * has_coordinates(problem),
+            "near": words.name_site(problem, stop.x),
+        }
         for case, cost, base in zip(("best", "worst"), stop.cost_interval, own, strict=True):
             texts[case] = words.say_money(problem, cost * (cost > 1e-11 * own[1]))
             texts[f"{case}_change"] = "" if k == study.start else words.compare_costs(cost, base)

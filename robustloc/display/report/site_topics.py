@@ -120,7 +120,11 @@ def _explain_uncertainty(study: SiteStudy) -> list[Topic]:
 
 
 def _describe_backtest(problem: Problem, test: Backtest) -> Topic:
-    period, costs, rows = name_period(problem), words.list_against([row.costs.mean() for row in test.rows], 0), []
+    period, costs, rows = (
+        name_period(problem),
+        words.list_against([row.costs.mean() for row in test.rows], 0),
+        list[Row](),
+    )
     for trial, cost in zip(test.rows, costs, strict=True):
         cells = [cost, _VERDICTS[trial.verdict] if rows else ""]
         rows.append(Row(_FITS[trial.criterion].format(period=period), cells, words.name_site(problem, trial.x)))

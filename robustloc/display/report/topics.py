@@ -15,7 +15,7 @@ from robustloc.display.report import words
 from robustloc.display.report.content import Listing, Part, Row, Topic
 from robustloc.display.report.pictures import draw_chart
 from robustloc.display.wording import place
-from robustloc.model.problem import Problem, has_history, replace_region, space_of
+from robustloc.model.problem import Problem, has_coordinates, has_history, replace_region, space_of
 from robustloc.studies.past import Overstatement, Past
 from robustloc.studies.restriction import Restriction
 from robustloc.studies.service import name_candidate
@@ -103,7 +103,7 @@ def list_changes(
     problem: Problem, opened: Mapping[str, Array], kept: Sequence[str], closed: Sequence[str] = ()
 ) -> Facts:
     """For the first screen: where each new facility goes, and which stay and close."""
-    facts = []
+    facts: Facts = []
     for name, x in list(opened.items())[:_MOST_NAMED]:
         where = words.locate_site(problem, x) or ("" if name_candidate(problem, x) else f"at {place(problem, x)}")
         facts.append(("" if facts else "Open", ", ".join(filter(None, [words.shorten_name(name), where]))))
@@ -121,10 +121,8 @@ def tabulate_facilities(
     """The first `existing` of the facilities stand today."""
     rows = []
     for k, (name, x, *cells) in enumerate(zip(names[:MOST_ROWS], sites, *columns.values(), strict=False)):
-        where = words.locate_site(problem, x) or place(problem, x)
-        rows.append(
-            Row(words.shorten_name(name), cells, where * (where != name), "existing" if k < existing else "new")
-        )
+        where = (words.locate_site(problem, x) or place(problem, x)) * has_coordinates(problem)
+        rows.append(Row(words.shorten_name(name), cells, where, "existing" if k < existing else "new"))
     hidden = len(names) - MOST_ROWS
     return Listing(["Facility", *columns], rows, f"{hidden:,} more are not listed." * (hidden > 0))
 

@@ -62,11 +62,13 @@ def say_count(count: int, one: str, several: str = "") -> str:
 
 
 def compare_costs(cost: float, base: float) -> str:
-    """Such as "12% more", "0.4% less" or "the same"."""
+    """Such as "12% more", "0.4% less", "4 times as much" or "the same"."""
     if not math.isfinite(cost + base):
         return ""
     if abs(cost - base) <= 1e-6 * max(cost, base):
         return "the same"
+    if cost >= 3 * base > 0:
+        return f"{round_figure(cost / base, 2)} times as much"
     share = say_share(abs(cost / base - 1)).replace("under ", "<") if base else say_figure(cost)
     return f"{share} {'more' if cost > base else 'less'}"
 
