@@ -65,7 +65,7 @@ def test_the_maximin_scenario_replays(run):
 
 
 def test_report(run):
-    assert "recommends 5" in run("report @section_7 --criterion minimax").stdout
+    assert "Put the facility at 5" in run("report @section_7 --criterion minimax").stdout
     assert "4 to 48" in Path("report.html").read_text(encoding="utf-8")
 
 
@@ -131,7 +131,7 @@ def test_a_redirected_input_is_not_overwritten(tmp_path):
 def test_the_report_repeats_warnings_about_the_input(run):
     Path("own.csv").write_text("x,crates\n0,5\n4,7\n")
     run("report own.csv")
-    assert "Check the input.</strong> Every weight is 1" in Path("report.html").read_text(encoding="utf-8")
+    assert "Check this.</strong> Every weight is 1" in Path("report.html").read_text(encoding="utf-8")
 
 
 def test_a_site_in_open_water_gets_a_warning_and_zones_come_on_request(run):
