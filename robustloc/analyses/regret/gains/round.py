@@ -100,17 +100,18 @@ class Round(Gains):
         distance = L2.value(offsets)
         return self._add_error(*self._solve_triangles(offsets, distance, precision)[:2], distance)
 
+    @cached_property
+    def _error_to_x(self) -> Array:
+        in_length, in_direction = self.surface.error
+        of_sphere = bound_sphere_error(self.distances, self.radius, self._sphere)
+        return of_sphere + in_length * self.distances + 2 * in_direction * self.radius
+
     def _add_error(self, g: Array, left: Array, distance: Array) -> Probe:
         """Adds the errors of the sphere and of quick geodesics to a g that is reached and may be too low by `left`."""
         error = half = left / 2
         if self.surface.curved:
-            in_length, in_direction = self.surface.error
-            own = (
-                bound_sphere_error(self.distances, self.radius, self._sphere)
-                + in_length * self.distances
-                + 2 * in_direction * self.radius
-            )
-            error = bound_sphere_error(distance, self.radius, self._sphere) + in_length * distance + (own + half)
+            to_y = bound_sphere_error(distance, self.radius, self._sphere) + self.surface.error[0] * distance
+            error = to_y + self._error_to_x + half
         return Probe(g + half, error, distance)
 
     def _correct_on_ellipsoid(self, sites: Array, probe: Probe, slack: Any) -> tuple[Index, Array]:

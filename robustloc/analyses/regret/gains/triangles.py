@@ -54,13 +54,10 @@ class Side(NamedTuple):
         if np.isinf(sphere):
             chord, product = d - radius, d * radius
         else:
-            sine, half = (
-                np.sin(np.minimum(d * (0.5 / sphere), np.pi / 2)),
-                np.minimum(radius * (0.5 / sphere), np.pi / 2),
-            )
-            cosine = np.sqrt(1 - sine * sine)
-            chord = sine * (2 * sphere * np.cos(half)) - cosine * (2 * sphere * np.sin(half))
-            product = sine * cosine * (2 * sphere**2 * np.sin(2 * half))
+            # The sines of half of each angle. Their cosines follow by a square root, which is far quicker.
+            of_d, of_r = (np.sin(np.minimum(length * (0.5 / sphere), np.pi / 2)) for length in (d, radius))
+            first, second = 2 * sphere * of_d * np.sqrt(1 - of_r * of_r), 2 * sphere * of_r * np.sqrt(1 - of_d * of_d)
+            chord, product = first - second, first * second
         # The small terms keep the chord positive in spite of rounding.
         return cls(chord * chord + (2 + 8 * EPS) * product + TINY**2, product, sphere**-2)
 
