@@ -37,8 +37,8 @@ class CandidateTable:
         costs = optimism * demand.low * np.maximum(d - demand.radius, 0.0) + caution * demand.high * (d + demand.radius)
         self._costs = np.where(routed, costs, np.inf).T
 
-    def solve(self, count: int, tol: float, seed: int, context: Context) -> tuple[Array, float]:
-        """The best `count` candidates found, and a lower bound on the cost of any so many."""
+    def solve(self, count: int, tol: float, seed: int, context: Context) -> tuple[Array, float, bool]:
+        """The best `count` candidates found, a lower bound for any so many, and whether that rests on HiGHS."""
         from robustloc.solvers.discrete.model import Model
         from robustloc.solvers.discrete.solve import solve_discrete
 
@@ -48,4 +48,4 @@ class CandidateTable:
             if answer.stop is Stop.INFEASIBLE:
                 raise InputError(f"there is no choice of {sites}; raise the count")
             raise InputError(f"the time limit was reached before {sites} turned up; raise the count or the limit")
-        return self._sites[answer.sites], answer.bound
+        return self._sites[answer.sites], answer.bound, answer.by_highs

@@ -63,7 +63,7 @@ class Groups:
 
         The slope v depends on the site, but z always has the mean 0, and |z_i| ≤ b_i = |ρ_i − ρ| + ‖δ_i‖. With B the
         largest b_i, the mean of a convex function of z is then highest if z is ±B with the chance mean(b) / 2B each,
-        and otherwise 0 (the bound of Ben-Tal and Hochman). So the three customers have the reaches ρ − B, ρ and ρ + B.
+        and otherwise 0. So the three customers have the reaches ρ − B, ρ and ρ + B.
         """
         costs, group, surface, weight = self.costs, self.group, self.costs.surface, self.merged.weight
         offsets = costs.measure_offsets(self.merged.places, group, np.arange(len(group)))

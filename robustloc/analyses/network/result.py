@@ -31,6 +31,7 @@ class Network(Result):
         gap: `value` − `bound`, over the larger of `value` and 1% of the worst case.
         cost_interval: The best and worst case of this assignment.
         curve: If a range of counts was given, the `count`, `value` and `bound` of each. Else None.
+        by_highs: Whether the bound rests in part on HiGHS's branch and bound, as it may among candidates.
 
     >>> network = rl.locate(rl.Problem([0, 1, 2, 50], weight_low=1, weight_high=2), 2)
     >>> network.x.ravel().tolist(), network.assignment.tolist(), network.load.tolist()
@@ -46,3 +47,4 @@ class Network(Result):
     gap: float
     cost_interval: Interval
     curve: tuple[Step, ...] | None = None
+    by_highs: bool = False

@@ -142,8 +142,8 @@ class _Job:
         """The network of up to `count` new facilities, with its raw bound. `start` holds some sites to begin with."""
         count, limited, quiet = min(count, self.useful), context.share(TUNING.search_time), context.with_progress(None)
         if self.table:
-            sites, bound = self.table.solve(count, self.tol, self.seed, limited)
-            return self._measure_network(sites, bound, limited)
+            sites, bound, by_highs = self.table.solve(count, self.tol, self.seed, limited)
+            return replace(self._measure_network(sites, bound, limited), by_highs=by_highs)
         if not len(self.costs):
             sites, bound = self.costs.move_into_region(self.space.places[:1]), 0.0
         elif count == 1 and not len(self.existing):
@@ -177,8 +177,9 @@ class _Job:
         for network, raw in zip(networks, bounds.tolist(), strict=True):
             bound = trim_bound(network.value, raw, network.cost_interval[1], noise)
             gap = measure_gap(network.value, bound, network.cost_interval[1])
+            by_highs = any(other.by_highs for other in networks if other.bound == raw)
             status = "optimal" if gap <= self.tol else network.status
-            shared.append(replace(network, bound=bound, gap=gap, status=status))
+            shared.append(replace(network, bound=bound, gap=gap, status=status, by_highs=by_highs))
         return shared
 
     def _allow_gap(self, value: float) -> float:

@@ -114,6 +114,7 @@ class NetworkPresenter(Presenter[Network]):
             *describe_costs(problem, self.findings.past, result.cost_interval, 6),
             ("Objective", f"{self.cost} {amount(result.value, 8)}; {bound} below {amount(result.bound, 8)}"),
             ("Optimality", f"{PROOF[result.status]}, gap {result.gap:.1g} ({result.seconds:.2f} s)"),
+            *[("", "the bound rests on HiGHS's branch and bound")] * result.by_highs,
         ]
         if result.curve:
             facts.append(("Count", _RULES[self.findings.count_rule]))
