@@ -48,6 +48,8 @@ _REGRET_TOLS = ((5_000, REGRET_TOL), (20_000, 1e-2), (300_000, 5e-2))
 """Up to so many customers, a regret is proven to this gap. The site settles long before its proof does."""
 _PER_DIMENSION, _MOST_DIMENSIONS = 30, 4
 """Each dimension beyond the second counts as so many times the customers. Above the most, regret is out of reach."""
+_MOST_ON_GLOBE = 50_000
+"""Regret is also left out among more customers on the globe, where a proof takes about six times as long."""
 _CROWD = 20_000
 """Among more customers, the sites that only serve for comparison get no regret, and there is no backtest."""
 _FEWEST_PERIODS = 6
@@ -185,8 +187,10 @@ def study_site(
 def _choose_regret_tol(problem: Problem) -> float | None:
     """The gap to which a person would wait for a regret of this size, or None if there is none."""
     m, n = problem.points.shape
+    if n > _MOST_DIMENSIONS or (problem.geographic and m > _MOST_ON_GLOBE):
+        return None
     size = m * _PER_DIMENSION ** max(n - 2, 0)
-    return next((gap for most, gap in _REGRET_TOLS if size <= most and n <= _MOST_DIMENSIONS), None)
+    return next((gap for most, gap in _REGRET_TOLS if size <= most), None)
 
 
 def _list_options(problem: Problem, sites: dict[str, Array | None]) -> list[Option]:

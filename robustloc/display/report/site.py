@@ -112,7 +112,7 @@ def _list_reasons(study: SiteStudy) -> list[str]:
     elif past:
         reasons.append(f"Of all sites{found}, it can turn out least wrong in these scenarios.")
     elif advice.criterion == "minimax":
-        reasons.append(f"This is {_ASKED['minimax']}." + " No site was shown to be less wrong." * advice.unsettled)
+        reasons.append(f"This is {_ASKED['minimax']}. Another may turn out less wrong, but none was shown to.")
     if past:
         reasons += topics.weigh_replays(problem, past.replays[0], past.replays[1] if _find_rival(study) else None)
     elif regret := study.options[0].regret:

@@ -169,6 +169,7 @@ def test_a_large_page_is_small_and_self_contained():
 
 def test_five_dimensions_have_no_map():
     page = report_site(support.made_up(11, n=5)).html
+    assert "This is the cautious site" in first_screen(page) and "only with --criterion regret" in page
     assert 'id="frontier"' in page and 'id="map"' not in page
 
 
