@@ -32,14 +32,15 @@ class Scene:
 
     @property
     def zones_label(self) -> str:
-        return f"{self.zones.cost.capitalize()} within 1, 2, 5% of {self.zones.against}" if self.zones else ""
+        return f"{self.zones.cost.capitalize()} at most 1, 2, 5% above {self.zones.against}" if self.zones else ""
 
     @property
     def layers(self) -> list[tuple[str, Pieces, str]]:
         """The style, the pieces and the legend's words for the weakly efficient and then the efficient sites."""
         if (sets := self.overlay.sets) is None:
             paths = [[path[k : k + 2] for k in range(max(len(path) - 1, 1))] for path in self.overlay.paths]
-            return [("efficient", [piece for path in paths for piece in path], "Efficient sites")] if paths else []
+            pieces = [piece for path in paths for piece in path]
+            return [("efficient", pieces, self.overlay.paths_label)] if pieces else []
         doubt = {"optimal": "", "inaccurate": " (not proven)", "time_limit": " (unfinished)"}[sets.status]
         weak = f"Weakly efficient sites{doubt}" if sets.weakly_efficient else "Every allowed site is weakly efficient"
         return [("weak", sets.weakly_efficient or [], weak), ("efficient", sets.efficient, f"Efficient sites{doubt}")]

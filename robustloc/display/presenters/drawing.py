@@ -66,6 +66,7 @@ class Overlay:
     scenario_label: str = "Worst scenario"
     paths: Sequence[Array] = ()
     """Runs of efficient sites, each as rows. A run of one row is a dot, and nothing joins two runs."""
+    paths_label: str = "Efficient sites"
     groups: Any = None
     """A whole number from 0 for each customer, which gives it its colour."""
     hubs: Array | None = None

@@ -174,4 +174,5 @@ def _frame_map(study: SiteStudy) -> Frame:
     name = name_candidate(problem, own.x)
     marks.append(Mark("regret", own.x[None] if name else own.x, "Recommended site", [name] * bool(name)))
     paths = [traced.x[rows] for rows in split_at_jumps(traced)] if len(study.stops) > 1 else []
-    return Frame(Scene(problem, Overlay(marks=marks, paths=paths), study.zones), "The recommended site", own.x)
+    overlay = Overlay(marks=marks, paths=paths, paths_label="From cautious to optimistic")
+    return Frame(Scene(problem, overlay, study.zones), "The recommended site", own.x)

@@ -46,6 +46,7 @@ class Labels:
         named: list[int] = []
         for rank, row in enumerate(rows):
             crowded = (np.hypot(*(spots[rows[:rank]] - spots[row]).T) < 9).any()
+            crowded |= any(box.contains(*spots[row]) for box in self._taken)  # a label hides its dot
             if len(named) < most and not crowded and self.write_beside(problem.names[row], at[row]):
                 named.append(row)
                 self._inked = np.vstack([self._inked, spots[row]])

@@ -9,12 +9,14 @@ from tests.display.report.browser.reader import DEVICES, Reader
 
 
 @pytest.fixture(scope="package")
-def browser():
+def contexts():
+    """One browser, with a window for each device."""
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not path:
         (pytest.fail if os.environ.get("ROBUSTLOC_REQUIRE_BROWSER") else pytest.skip)("no Chromium is on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path)
+        yield {device: browser.new_context(offline=True, **options) for device, options in DEVICES.items()}
 
 
 @pytest.fixture(scope="package")
@@ -35,17 +37,18 @@ def device(request):
 
 
 @pytest.fixture
-def read(browser, folder, readers):
+def read(contexts, folder, readers):
     """Gives a page by its name. A test must set whatever else it relies on than an empty search and the whole map."""
 
-    def open_page(name, device="desktop"):
+    def open_page(name, device="desktop", *, show_all=True):
         if not (path := folder / f"{name}.html").exists():
             pages.run_command(folder, f"report {pages.OPTIONS[name]} -o {path.name}")
         if (name, device) not in readers:
-            readers[name, device] = Reader(browser, path, device)
+            readers[name, device] = Reader(contexts[device], path, device)
         reader = readers[name, device]
+        reader.page.bring_to_front()
         reader.search.fill("")
-        if reader.frame.count():
+        if show_all and reader.frame.count():
             reader.look_at_map()
         return reader
 

@@ -17,8 +17,8 @@ _EQUATOR = 6_378_137
 class Reader:
     """It notes the page's `requests`, and any `trouble`. Requests get a black tile with this `status`, or fail."""
 
-    def __init__(self, browser, path, device):
-        self.page = page = browser.new_context(offline=True, **DEVICES[device]).new_page()
+    def __init__(self, context, path, device):
+        self.page = page = context.new_page()
         self.path, self.touches = path, device == "phone"
         self.requests, self.trouble, self.status = [], [], 200
         page.on("console", lambda said: said.type in ("error", "warning") and self.trouble.append(said.text))

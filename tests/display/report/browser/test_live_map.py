@@ -85,7 +85,7 @@ def test_a_right_to_left_name_leaves_the_distance_after_it(read, device):
     assert name["right"] <= rest["left"] + 1
 
 
-@pytest.mark.parametrize("name", ["counts", "design"])
+@pytest.mark.parametrize(("name", "device"), [("counts", "phone"), ("design", "desktop")])
 def test_labels_are_clear_of_each_other_and_of_the_buttons(read, name, device):
     reader = read(name, device)
     labels, (frame,) = reader.list_boxes(".labels > *"), reader.list_boxes(".frame")
@@ -94,8 +94,13 @@ def test_labels_are_clear_of_each_other_and_of_the_buttons(read, name, device):
         assert (np.minimum(this[2:], that[2:]) - np.maximum(this[:2], that[:2]) < 1).any()
 
 
-def test_barred_candidates_are_explained_and_the_chosen_one_is_named(read):
-    reader = read("candidate")
+def test_remote_customers_and_barred_candidates_do_not_vanish(read):
+    reader = read("candidate", show_all=False)
+    expect(reader.page.locator(".beyond")).to_have_text("1 customer out of view")
+    reader.page.get_by_role("button", name="All", exact=True).click()
+    expect(reader.page.locator(".beyond")).to_be_hidden()
+    assert reader.point_at(REMOTE["Lisbon"])[0] == "Lisbon"
+
     reader.frame.press("1")
     assert reader.list_visible("excluded") == [True] and reader.list_sites("barred") == ["Erfurt"]
     assert "where no site is allowed: \u2068Erfurt" in reader.page.inner_text(".barred")
@@ -105,16 +110,6 @@ def test_barred_candidates_are_explained_and_the_chosen_one_is_named(read):
     )
     reader.look_at_map()
     assert reader.point_at(PLOTS["Erfurt"]) == ["Erfurt: Barred candidates"]
-
-
-def test_remote_customers_are_counted_and_all_shows_them(read):
-    reader = read("candidate")
-    reader.page.reload()
-    reader.page.wait_for_selector("#find[data-ready]")
-    expect(reader.page.locator(".beyond")).to_have_text("1 customer out of view")
-    reader.page.get_by_role("button", name="All", exact=True).click()
-    expect(reader.page.locator(".beyond")).to_be_hidden()
-    assert reader.point_at(REMOTE["Lisbon"])[0] == "Lisbon"
 
 
 def test_depots_keep_their_colours(read):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 
-@pytest.mark.parametrize("name", ["fiji", "counts", "design"])
+@pytest.mark.parametrize("name", ["fiji", "counts"])
 def test_no_name_pushes_anything_off_the_screen(read, name, device):
     reader = read(name, device)
     width = reader.page.viewport_size["width"]

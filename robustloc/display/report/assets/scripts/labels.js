@@ -20,13 +20,17 @@ function drawLabels(layer, box, cover, sites, names) {
     taken.push({ left, top, right: left + offsetWidth, bottom: top + offsetHeight });
   }
   const isInside = (own) => box.contains(own.left, own.top) && box.contains(own.right, own.bottom);
-  let written = 0;
+  const written = [];
+  let named = 0;
   labels.forEach(({ at, size, isSite, element }, k) => {
     const centres = SIDES.map((side) => at.map((own, axis) => own + side[axis] * (halves[k][axis] + size / 2 + 2)));
     const room = centres
       .map((centre) => surround(centre, ...halves[k]))
       .find((own) => isInside(own) && !taken.some((other) => overlap(own, other)));
-    if (!room || (!isSite && ++written > MOST_NAMES)) return element.remove();
+    // A name beside a dot that another label hides would seem to belong to a different dot.
+    const isHidden = written.some((other) => overlap(surround(at, 0, 0), other));
+    if (!room || (!isSite && (isHidden || ++named > MOST_NAMES))) return element.remove();
+    written.push(room);
     taken.push(room, surround(at, size / 2, size / 2));
     element.style.translate = `${room.left}px ${room.top}px`;
   });
