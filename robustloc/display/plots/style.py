@@ -206,8 +206,9 @@ def count_fitting_ticks(ax: Axes, divisor: float = 1.0) -> int:
 
 
 def shorten_label(text: str, most: int) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """The middle of a long text gives way to an ellipsis, since names often differ only at their end."""
+    text, end = " ".join(text.split()), most // 3
+    return text if len(text) <= most else f"{text[: most - 1 - end]}…{text[len(text) - end :]}"
 
 
 def fit_label(text: str, most: int) -> str:

@@ -52,6 +52,16 @@ def test_candidates_are_marked_and_only_the_cheap_ones_are_in_a_zone():
     pyplot.close("all")
 
 
+def test_barred_candidates_are_crossed_out_in_the_area_that_bars_them():
+    region = [rl.Sites([[0, 0], [0, 0.9]]), rl.Outside(rl.Ball([0, 0], 0.5))]
+    ax = rl.plot_map(rl.Problem([[-1, 0], [1, 0]], region=region))
+    marked = {line.get_gid(): line.get_xydata().tolist() for line in ax.lines}
+    assert (marked["candidates"], marked["ruled-out"]) == ([[0, 0.9]], [[0, 0]])
+    (area,) = (patch.get_path() for patch in ax.patches if patch.get_gid() == "barred")
+    assert area.contains_points([[0, 0], [0, 0.9]]).tolist() == [True, False]
+    pyplot.close("all")
+
+
 def test_neither_the_path_nor_the_slider_enters_a_forbidden_place():
     lake = rl.Outside(rl.Ball([5, 0], 2))
     problem = rl.Problem([[0, 0], [10, 0]], weight_low=[2, 1], weight_high=[2, 3], region=lake)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTickFormatter, PanTool, Range1d, WheelZoomTool
+from bokeh.models import BasicTickFormatter, NoOverlap, PanTool, Range1d, WheelZoomTool
 from bokeh.plotting import figure
 from matplotlib.colors import to_hex
 from matplotlib.markers import MarkerStyle
@@ -65,7 +65,7 @@ class Canvas:
         self.plot.grid.grid_line_color = None
         for axis in self.plot.axis:
             axis.update(formatter=BasicTickFormatter(power_limit_high=9), minor_tick_line_color=None)
-            axis.update(axis_line_color=style.GREY, major_tick_line_color=style.GREY)
+            axis.update(axis_line_color=style.GREY, major_tick_line_color=style.GREY, major_label_policy=NoOverlap())
 
     def add_switch(self, heading: str, label: str, look: dict[str, Any], *, on: bool = True) -> None:
         """Names a layer. `look` is that of its Matplotlib marker, or its line if there is no marker."""

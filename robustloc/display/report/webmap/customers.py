@@ -56,8 +56,8 @@ class _Customers:
         self._start, self._measured = start, sorted(range(len(frames)), key=lambda step: abs(step - start))
         self._legs = [list_legs(count, frame.scene.overlay, frame.site) for frame in frames]
         self._distances = [self._measure(legs) for legs in self._legs]
-        followed = stops if len(stops) > 1 and len(stops) * count <= _MOST_STOP_LEGS else []
-        self._stops = [self._measure(list_legs(count, Overlay(), site)) for site in followed]
+        followed = len(stops) > 1 and len(stops) * count <= _MOST_STOP_LEGS
+        self._stops = [self._measure(list_legs(count, Overlay(), site)) for site in stops if followed]
         demand = np.array([problem.weight, problem.weight_low, problem.weight_high])
         self._rounded = len(np.unique(demand)) > _MANY
         self._ranged = bool((demand[1] < demand[2]).any())

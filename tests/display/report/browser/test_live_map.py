@@ -104,10 +104,7 @@ def test_remote_customers_and_barred_candidates_do_not_vanish(read):
     reader.frame.press("1")
     assert reader.list_visible("excluded") == [True] and reader.list_sites("barred") == ["Erfurt"]
     assert "where no site is allowed: \u2068Erfurt" in reader.page.inner_text(".barred")
-    label = reader.page.locator(".labels b", has_text="Kassel").first
-    assert (
-        label.evaluate("own => own.scrollWidth > own.clientWidth && getComputedStyle(own).textOverflow") == "ellipsis"
-    )
+    expect(reader.page.locator(".labels b")).to_have_text("Kassel Industri… Halle 4")
     reader.look_at_map()
     assert reader.point_at(PLOTS["Erfurt"]) == ["Erfurt: Barred candidates"]
 

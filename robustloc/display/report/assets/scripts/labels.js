@@ -1,7 +1,10 @@
-// Writes names on the map, each on the first side of its place that has room. The style sheet shortens long ones.
+// Writes names on the map, each on the first side of its place that has room.
 
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [0.8, -0.8], [-0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]];
 const MOST_NAMES = 14;
+
+// The middle of a long name gives way to an ellipsis, since names often differ only at their end.
+const shorten = (name) => name.replace(/^(.{15}).{2,}(.{8})$/su, "$1…$2");
 
 const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 const surround = ([x, y], across, up) => ({ left: x - across, right: x + across, top: y - up, bottom: y + up });
@@ -12,7 +15,7 @@ function drawLabels(layer, box, cover, sites, names) {
   const labels = [...sites, ...names]
     .map((place, k) => ({ ...place, isSite: k < sites.length }))
     .filter(({ text }) => text?.trim())
-    .map((place) => ({ ...place, element: make(place.tag ?? "span", { dir: "auto" }, place.text) }));
+    .map(({ tag = "span", text, ...rest }) => ({ ...rest, element: make(tag, { dir: "auto" }, shorten(text)) }));
   layer.replaceChildren(...labels.map(({ element }) => element));
   const halves = labels.map(({ element }) => [element.offsetWidth / 2, element.offsetHeight / 2]);
   const taken = sites.map(({ at, size }) => surround(at, size / 2, size / 2));
