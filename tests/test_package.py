@@ -62,7 +62,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 NOT_SOLVING = {"clean_regret", "has_map", "measure_half_widths", "is_certain", "name_candidate", "outline_region"}
-NOT_SOLVING |= {"split_at_jumps", "trace_edge"}
+NOT_SOLVING |= {"find_barred_candidates", "outline_areas", "split_at_jumps", "trace_edge"}
 """The functions of the lower layers that the display may call. Each only reads its arguments."""
 
 

@@ -138,7 +138,7 @@ def test_layers_are_grouped_and_switch(read):
 
 
 @pytest.mark.parametrize("status", [None, 403, 200])
-def test_a_street_map_comes_when_asked_for_or_says_that_it_failed(read, status):
+def test_a_street_map_comes_when_asked_for_or_says_that_it_failed(read, readers, status):
     reader = read("fiji")
     reader.status, page, loads = status, reader.page, status == 200
     assert reader.list_visible("streets") == [False] and not reader.requests
@@ -151,6 +151,7 @@ def test_a_street_map_comes_when_asked_for_or_says_that_it_failed(read, status):
         views = (pyplot.imread(io.BytesIO(reader.frame.screenshot()))[..., :3] for _ in range(20))
         assert any(np.median(view) < 0.1 for view in views)  # the black tiles cover the land
         reader.switch_layer("Street map")
-        page.wait_for_load_state("networkidle")
+        assert reader.list_visible("streets") == [False]
+        readers.pop(("fiji", "desktop")).page.close()  # Bokeh goes on fetching tiles for half a second
     assert {url.split("/")[2] for url in reader.requests} == {"tile.openstreetmap.org"}
     reader.requests, reader.trouble = [], [said for said in reader.trouble if "Failed to load resource" not in said]
