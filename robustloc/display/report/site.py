@@ -69,7 +69,7 @@ def _list_figures(study: SiteStudy) -> list[Figure]:
     problem, own, given, past = study.problem, study.options[0], _find_rival(study), study.findings.past
     costs = site_topics.list_costs(study)
     if past:
-        label, (low, high) = f"Cost in the average {name_period(problem)}", np.sort(past.replays[0].costs)[[0, -1]]
+        label, (low, high) = f"Cost in the {site_topics.name_average(study)}", np.sort(past.replays[0].costs)[[0, -1]]
     else:
         label, (low, high) = "Cost" if is_certain(problem) else "Cost as estimated", own.cost_interval
     ends = [words.say_figure(end * (end > 1e-11 * high)) for end in (low, high)]

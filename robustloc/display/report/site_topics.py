@@ -54,14 +54,27 @@ def name_option(study: SiteStudy, option: Option, role: str = "") -> str:
 
 def list_costs(study: SiteStudy) -> list[float]:
     """The cost that leads for each option: the mean of the real scenarios, or else that of the estimates."""
+    if past := study.findings.past:
+        return [float(each.costs[-_count_recent(study) :].mean()) for each in past.replays]
+    return [each.estimated for each in study.options]
+
+
+def name_average(study: SiteStudy) -> str:
+    """The scenario whose cost `list_costs` gives."""
+    period, recent = name_period(study.problem), _count_recent(study)
+    return f"average of the last {recent:,} {period}s" if recent else f"average {period}"
+
+
+def _count_recent(study: SiteStudy) -> int:
+    """Advice for recent demand is costed on the last third of the periods. Otherwise this is 0, which slices to all."""
     past = study.findings.past
-    return [float(each.costs.mean()) for each in past.replays] if past else [each.estimated for each in study.options]
+    return len(past.replays[0].names) // 3 if past and study.advice.criterion == "recent" else 0
 
 
 def _compare_options(study: SiteStudy) -> Listing:
     problem, options, past, costs = study.problem, study.options, study.findings.past, list_costs(study)
     period, certain, noise = name_period(problem), is_certain(problem), 1e-11 * options[0].cost_interval[1]
-    lead = f"Average {period}" if past else "Cost" if certain else "As estimated"
+    lead = name_average(study).capitalize() if past else "Cost" if certain else "As estimated"
     figures = {lead: costs}
     if past:
         figures[f"Costliest {period}"] = [each.costs.max() for each in past.replays]

@@ -40,7 +40,9 @@ def name_cost(term: str) -> str:
 def list_warnings(
     problem: Problem, sites: Sequence[tuple[str, Array]], found: Overstatement | None = None
 ) -> list[str]:
-    misleading = found and describe_overstatement(problem, found, "The report's own criterion goes by the real ones")
+    misleading = found and describe_overstatement(
+        problem, found, "With --criterion nominal, the report goes by their mean"
+    )
     return list(filter(None, [describe_open_water(problem, sites), misleading]))
 
 

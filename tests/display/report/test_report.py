@@ -73,6 +73,11 @@ def test_a_history_leads_with_its_real_periods():
     assert 'id="replay"' in page and 'id="backtest"' in page and 'id="slider"' not in page
 
 
+def test_advice_for_recent_demand_is_costed_on_recent_periods():
+    text = first_screen(report_site(rl.Problem([0, 10], scenarios=[[9, 1]] * 5 + [[1, 3]] * 10), at=[0]).html)
+    assert "Saving against your site 67%" in text and "average of the last 5 periods 10 " in text
+
+
 @pytest.mark.parametrize(
     ("town", "lon", "lat", "azimuth", "heading"),
     [("Perth", 115.86, -31.95, 270, "west"), ("Reykjavík", -21.9, 64.14, 45, "north-east")],
