@@ -103,7 +103,7 @@ def _keep_existing(problem: Problem, network: Network, cost: float) -> Network:
     served, distances = assign_customers(space, x)
     load = np.column_stack([np.bincount(served, w, len(x)) for w in (problem.weight_low, problem.weight_high)])
     costs = interval(space.demand.costs(distances))
-    today = replace(network, x=x, assignment=served, load=load, cost_interval=costs)
+    today = replace(network, x=x, assignment=served, load=load.astype(float), cost_interval=costs)
     return replace(today, value=cost, bound=cost, gap=0.0, status="optimal", curve=None)
 
 
