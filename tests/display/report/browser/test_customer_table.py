@@ -79,11 +79,14 @@ def test_distances_follow_the_slider(read):
             assert float(distance.removesuffix(" km")) == pytest.approx(measure_km(call(problem).x, names[name]), 6e-3)
 
 
-def test_split_shares_and_distances_are_those_of_the_design(read, folder):
+def test_split_shares_and_distances_are_those_of_the_design(read, folder, monkeypatch):
+    monkeypatch.setattr("robustloc.display.report.webmap.customers._MANY", 5)  # the rows are stored as a crowd's are
+    pages.run_command(folder, f"report {pages.OPTIONS['design']} -o crowd.html")
     pages.run_command(folder, f"design {pages.OPTIONS['design']} -o design.csv")
     rows = csv.DictReader((folder / "design.csv").read_text(encoding="utf-8-sig").splitlines())
     designed = {(row["name"], row["facility"]): row for row in rows if row["share"]}
-    reader = read("design")
+    reader = read("crowd")
+    assert reader.point_at(SHOPS["Rostock"])[:2] == ["Rostock", "Demand: 200"]
     saved = {(row["customer"], row["facility"]): row for row in reader.save_csv()}
     assert saved.keys() == designed.keys() and len(saved) > len(SHOPS)
     for pair, row in saved.items():
