@@ -32,7 +32,7 @@ def recommend(
     periods, which are held out for that test. With named futures it is the site of least regret among them, and with
     stated ranges the site of least regret within those.
 
-    It takes `solver`, `tol`, `time_limit` and `progress` as `compare` does, and returns a `Recommendation`.
+    It takes `problem`, `solver`, `tol`, `time_limit` and `progress` as `compare` does, and returns a `Recommendation`.
 
     >>> advice = rl.recommend(rl.Problem([0, 10], scenarios=[[9, 1]] * 5 + [[1, 3]] * 10))
     >>> advice.criterion, advice.x.tolist()

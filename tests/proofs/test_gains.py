@@ -1,5 +1,7 @@
 """The upper bounds on what hindsight gains, against a dense search of each customer's rim."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -176,12 +178,30 @@ def test_each_peak_is_found_from_any_start(precision):
 
 
 def test_blocks_of_customers_add_up(monkeypatch):
-    problem = support.made_up(2, 9)
-    whole = rl.regret(problem, [0, 1])
-    monkeypatch.setattr(gains, "TUNING", GainsTuning(block_size=2))
-    monkeypatch.setattr(gains.blocks, "TUNING", GainsTuning(block_size=2))
-    check(problem, [0, 1], 30)
-    assert rl.regret(problem, [0, 1]).value == pytest.approx(whole.value, rel=2e-4)
+    problem = brute.on_earth(4, (10, 20), 1500, radius=100)
+    whole = rl.regret(problem, [11, 21], tol=1e-2)
+    monkeypatch.setattr(gains, "FEWEST_ON_GLOBE", 1)
+    monkeypatch.setattr(gains.blocks, "TUNING", replace(gains.blocks.TUNING, block_size=4))
+    blocked = rl.regret(problem, [11, 21], tol=1e-2)
+    assert blocked.bound <= whole.value and whole.bound <= blocked.value
+
+
+@pytest.mark.parametrize("x", [[14, 52], [60, 20], [-60, 10]])
+def test_flat_triangles_stand_for_the_globes_within_their_error(x):
+    problem, random = rl.Problem.from_lonlat([10], [50], radius=900), np.random.default_rng(0)
+    sites = brute.travelled(problem.points[0], random.uniform(0, 360, 40), np.geomspace(500, 12_000, 40))
+    found = gains.compiled.FlattenedRound(space_of(problem), np.array(x, float), 1e-9, True)
+    for site, reached in zip(sites, brute.gain(problem, x, sites, 3000), strict=True):
+        corner = found._solve_corners(site[None], np.zeros((1, 2)), 1e-9, np.inf)
+        assert abs(corner.gain[0] - reached) <= corner.error[0] + 2e-3
+
+
+@pytest.mark.parametrize("radius", [40, 1500])
+def test_upper_bounds_from_flat_triangles_hold(radius, monkeypatch):
+    monkeypatch.setattr(gains, "FEWEST_ON_GLOBE", 1)
+    check(
+        rl.Problem.from_lonlat([10], [50], weight_low=0.9, weight_high=1, radius=radius), [24, 52], 40, 20, rough=True
+    )
 
 
 @pytest.mark.parametrize("n", [1, 2, 3])

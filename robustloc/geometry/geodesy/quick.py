@@ -113,7 +113,7 @@ def _fill_distances(u: Array, v: Array, unit: str, out: Array) -> None:
 def _fill_offsets(u: Array, v: Array, unit: str, out: Array) -> None:
     arc = _Arc(u, v)
     dx, dy, dz = arc.chord
-    cos_beta = np.hypot(u[0], u[1])
+    cos_beta = np.sqrt(u[0] * u[0] + u[1] * u[1])
     cos_lon, sin_lon = u[0] / cos_beta, u[1] / cos_beta
     # The chord's parts: to the east, away from the Earth's axis, and to the north.
     east, outward = cos_lon * dy - sin_lon * dx, cos_lon * dx + sin_lon * dy

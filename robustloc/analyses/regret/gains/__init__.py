@@ -10,8 +10,8 @@ bounds on the g_i give a convex upper bound on G, which is highest at a corner o
     base.py     what every kind of ball provides
     fixed.py    no ball: the places are certain
     round.py    Euclidean and geodesic balls, with triangles.py and rims.py for one customer's worst place
-    compiled.py the same for many customers in flat space, with kernel.py
-    blocks.py   the same for many customers on the globe
+    compiled.py the same for many customers, with kernel.py
+    blocks.py   on the globe, those in blocks
     faceted.py  balls of polyhedral norms
     curved.py   balls of other norms, such as ℓp
     tuning.py   how finely each of them searches
@@ -21,12 +21,11 @@ from __future__ import annotations
 
 from robustloc.analyses.regret.gains.base import Gains
 from robustloc.analyses.regret.gains.blocks import RoundBlocks
-from robustloc.analyses.regret.gains.compiled import FEWEST_CUSTOMERS, CompiledRound
+from robustloc.analyses.regret.gains.compiled import FEWEST_CUSTOMERS, FEWEST_ON_GLOBE, CompiledRound
 from robustloc.analyses.regret.gains.curved import Curved
 from robustloc.analyses.regret.gains.faceted import Faceted
 from robustloc.analyses.regret.gains.fixed import Fixed
 from robustloc.analyses.regret.gains.round import Round
-from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.errors import InputError
 from robustloc.model.spaces import Space
 
@@ -38,10 +37,10 @@ def choose_class(space: Space) -> type[Gains]:
     norm, n = space.surface.norm, space.surface.n
     if not space.demand.radius_costs[1]:
         return Fixed
-    if norm.euclidean and not space.surface.curved and len(space.places) >= FEWEST_CUSTOMERS:
-        return CompiledRound
+    if space.surface.curved:
+        return Round if len(space.places) < FEWEST_ON_GLOBE else RoundBlocks
     if norm.euclidean:
-        return Round if len(space.places) <= TUNING.block_size else RoundBlocks
+        return Round if len(space.places) < FEWEST_CUSTOMERS else CompiledRound
     if n > _MOST_DIMENSIONS:
         raise InputError(
             f"regret with radii is offered in up to {_MOST_DIMENSIONS} dimensions under this norm, and the points have "

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from robustloc.analyses.regret.gains.base import Gains, UpperBounds
+from robustloc.analyses.regret.gains.compiled import FlattenedRound
 from robustloc.analyses.regret.gains.round import Round
 from robustloc.analyses.regret.gains.tuning import TUNING
 from robustloc.arrays import Array
@@ -25,7 +26,7 @@ class RoundBlocks(Gains):
         space, m = self.space, len(self.radius)
         parts = np.array_split(np.arange(m), -(-m // TUNING.block_size))
         spaces = (space.with_demand(space.demand.subset(part), space.places[part]) for part in parts)
-        return [Round(each, self.x, self.precision, self.rough, self.context) for each in spaces]
+        return [FlattenedRound(each, self.x, self.precision, self.rough, self.context) for each in spaces]
 
     def values(self, sites: Array, slack: float = np.inf) -> Array:
         return np.sum([block.values(sites, slack / len(self._blocks)) for block in self._blocks], axis=0)

@@ -39,6 +39,16 @@ def bound_sphere_error(d: Array, radius: Array, sphere: float) -> Array:
     return np.minimum((0.0036 / sphere * radius**2) * share / (room * room), 2 * radius)
 
 
+def bound_flat_error(reach: Array, sphere: float) -> Array:
+    """Returns the error in a distance to a ball's rim, over r², if the triangle is solved as a flat one.
+
+    It holds if d + r is at most `reach`, and that at most a quarter circle. This is the formula above for a change of
+    the curvature by all of its greatest value, which is 1.0068 times the sphere's.
+    """
+    angle = reach * (1.004 / sphere)
+    return 1.004 * angle / (6 * sphere * (1 - (angle / np.pi) ** 2) ** 2)
+
+
 class Side(NamedTuple):
     """This is the third side D of a triangle as a function of θ. Its squared chord is `squares` − 2 `product` cos θ.
 
