@@ -60,7 +60,8 @@ _FILES = {"table", "candidates", "inside", "outside", "places", "distances", "ro
 _INLINE = ("points", "lat", "lon", "names", *WEIGHTS)
 _KEYS = ("format", "norm", "radius", "matrix", *_GENERAL, *_WITH_TABLE, *_INLINE)
 _TEXT_OR_COMMENT = re.compile(
-    r'"""(?:[^"\\]|\\.|"(?!""))*+"{3,5}|"(?:[^"\\\n]|\\.)*+"|#[^\n]*' r"|'''.*?'{3,5}|'[^'\n]*'", re.DOTALL
+    r'"""(?:[^"\\]|\\.|"{1,2}[^"\\]|"{1,2}\\.)*+"{3,5}|"(?:[^"\\\n]|\\.)*+"|#[^\n]*' r"|'''.*?'{3,5}|'[^'\n]*'",
+    re.DOTALL,
 )
 _DOTTED = re.compile(r"(?:\.[ \t]*[\w-]++[ \t]*){8}")
 """The TOML parser takes memory in the square of a key's parts. A model's keys have two at most."""

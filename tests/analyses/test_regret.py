@@ -183,3 +183,9 @@ def test_a_false_lower_bound_is_never_optimal(monkeypatch):
     with pytest.warns(rl.AccuracyWarning):
         found = rl.minimax_regret(support.made_up(1, 4))
     assert found.status == "inaccurate" and found.bound > found.value
+
+
+def test_a_lone_customer_on_the_globe_needs_no_search(caplog):
+    with caplog.at_level("DEBUG", "robustloc"):
+        found = rl.regret(rl.Problem.from_lonlat([-72.5], [42.4], radius=25), [-72.5, 42.4])
+    assert found.status == "optimal" and found.value == pytest.approx(25) and "open cells" not in caplog.text

@@ -115,10 +115,10 @@ def test_geojson_has_a_line_from_each_customer_to_its_facility(run):
 
 
 def test_reports(run):
-    assert re.search(r"recommends \(6\.66\d*, -?0", run("report shops.csv --at 2,0").stdout)
+    assert re.search(r"Place +\(6\.66\d*, -?0", run("report shops.csv --at 2,0").stdout)
     page = Path("report.html").read_text(encoding="utf-8")
-    assert page.index("least wrong") < page.index("Yours") < page.index("From cautious")
-    assert "recommends (0, 0)" in run("report shops.csv --criterion nominal").stdout
+    assert page.index("least wrong") < page.index("Your site") < page.index("from cautious")
+    assert "(0, 0)" in run("report shops.csv --criterion nominal").stdout
     assert "3 facilities" in run("report pairs.csv --count 3").stdout
     assert Path("report.html").read_text(encoding="utf-8").count('type="radio"') == 3
 
@@ -158,7 +158,7 @@ def test_a_facility_that_does_not_pay_is_not_recommended(run):
     """The existing ones alone cost 302.03, and with one more 102.08."""
     line = "pairs.csv --count 1-2 --existing have.csv --criterion nominal --fixed-cost"
     assert "build nothing" in said(run(f"locate {line} 201")) and "nothing" not in said(run(f"locate {line} 199"))
-    assert "recommends no new facility" in run(f"report {line} 201").stdout
+    assert "Open no new facility" in run(f"report {line} 201").stdout
 
 
 def test_a_straight_curve_has_no_knee(run):

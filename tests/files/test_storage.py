@@ -128,7 +128,7 @@ CALLS = {
     "solution": lambda p: rl.minimax(p, over=rl.CVaR(0.5)),
     "regret": lambda p: rl.regret(p, POINTS[0]),
     "comparison": lambda p: rl.compare(p, POINTS[0], tol=0.01),
-    "network": lambda p: rl.locate(p, range(1, 3), existing=SITES.select_rows([0]), tol=0.1),
+    "network": lambda p: rl.locate(p, range(1, 3), existing=rl.Sites(SITES.points[:1], SITES.names[:1]), tol=0.1),
     "maximin": rl.maximin,
     "frontier": rl.frontier,
     "efficient_set": rl.efficient_set,

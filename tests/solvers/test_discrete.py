@@ -76,7 +76,7 @@ def test_no_time_is_not_infeasibility_and_a_start_is_kept():
 
 def test_a_solver_that_overruns_is_left_behind_and_proves_nothing(monkeypatch):
     release = threading.Event()
-    assert not milp.interruptibly(release.wait, 0.01)
+    assert not milp.run_interruptibly(release.wait, 0.01)
     release.set()
     model = make_model(2, ("capacity",))
     monkeypatch.setattr(milp, "run_interruptibly", lambda call, seconds: False)

@@ -183,6 +183,9 @@ class Adversary(Goal):
     def _prove_upper_bound(self) -> float:
         """Runs branch and bound. The cells hold the incumbent, so a bound below `gain` is false, and must show."""
         space, region, upper = self._space, self._space.region, np.inf
+        # No regret exceeds the worst case. A lone customer's reaches it all round its rim, which would take many cells.
+        if self.costs[1] - self.gain <= self.tolerance:
+            return float(self.costs[1])
         if covers := region.cover(self._make_boxes):
             upper = -Search(self, region.relaxed if region.finite else region, self._context).run(covers).cell_bound
         if self._overdue:
