@@ -117,7 +117,7 @@ def test_geojson_has_a_line_from_each_customer_to_its_facility(run):
 def test_reports(run):
     assert re.search(r"Place +\(6\.66\d*, -?0", run("report shops.csv --at 2,0").stdout)
     page = Path("report.html").read_text(encoding="utf-8")
-    assert page.index("least wrong") < page.index("Your site") < page.index("from cautious")
+    assert page.index("Put the facility") < page.index("Your site") < page.index("For analysts")
     assert "(0, 0)" in run("report shops.csv --criterion nominal").stdout
     assert "3 facilities" in run("report pairs.csv --count 3").stdout
     assert Path("report.html").read_text(encoding="utf-8").count('type="radio"') == 3
