@@ -66,7 +66,10 @@ def _complete_weights(given: dict[str, Array], scenarios: Scenarios | None, m: i
             middle = mean.clip(0.0 if low is None else low, high)
         least, greatest = np.minimum(least, middle), np.maximum(greatest, middle)
     else:
-        if middle is None:
-            middle = sum(given.values(), np.zeros(m)) / len(given) if given else np.ones(m)
+        if middle is None and low is not None and high is not None:
+            middle = low + high
+            middle /= 2
+        elif middle is None:
+            middle = next(iter(given.values())) if given else np.ones(m)
         least = greatest = middle
     return least if low is None else low, middle, greatest if high is None else high

@@ -158,6 +158,8 @@ class Program:
             bound = np.inf
         elif len(integers) and status in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit):
             bound = self.highs.getInfo().mip_dual_bound * self.unit
+            if status == _STATUS.kOptimal and bound == -np.inf:  # HiGHS can prove its start optimal and give no bound.
+                bound = (1 - gap) * self.highs.getObjectiveValue() * self.unit
         elif status == _STATUS.kOptimal:
             bound = self.highs.getObjectiveValue() * self.unit
         plan, sites = None, np.zeros(0, np.intp)
