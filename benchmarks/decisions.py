@@ -1,4 +1,4 @@
-"""How long regret, other worst cases and a coastline take. Apart from the US cities, the data are made up."""
+"""How long regret, large networks, other worst cases and a coastline take. Only the US cities are not made up."""
 
 import warnings
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ def proven(call: partial) -> float:
 
 
 def time_or_gap(call: partial) -> str:
-    """The time to a proof, or else the widest gap in a regret at the default time limit."""
+    """The time to a proof, or else the widest gap at the default time limit."""
     with warnings.catch_warnings(action="ignore"):
         seconds, answer = timed(call)
     if answer.status == "optimal":
@@ -49,6 +49,12 @@ def regret_rows() -> Iterator[list[str]]:
     }
     for label, problem in problems.items():
         yield [label, *(time_or_gap(partial(call, problem)) for call in (rl.minimax_regret, rl.compare))]
+
+
+def network_rows() -> Iterator[list[str]]:
+    for label, problem in (("in the plane", rl.random_problem(100_000)), ("on the globe", on_the_globe(100_000))):
+        calls = partial(rl.locate, problem, 5), partial(rl.locate, problem, 20, tol=5e-3)
+        yield [label, *map(time_or_gap, calls)]
 
 
 def budget_rows() -> Iterator[list[str]]:
@@ -100,6 +106,7 @@ def coast_rows() -> Iterator[list[str]]:
 if __name__ == "__main__":
     describe()
     table("Regret", ["Customers", "minimax_regret", "compare"], regret_rows())
+    table("locate for 100,000 customers", ["Customers", "5 facilities", "20 facilities, to 0.5%"], network_rows())
     header = ["Norm", "Optimism 0.5", "Budget 3", "300", "30,000"]
     table("A budget among 100,000 customers, against a weighted sum", header, budget_rows())
     table("Other worst cases among 100,000 customers, against a weighted sum", ["over", "l2", "l1"], set_rows())

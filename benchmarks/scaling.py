@@ -51,7 +51,7 @@ def growth_rows() -> Iterator[list[str]]:
         def whole(data: Data, norm: str = norm, t: float = t) -> None:
             assert rl.scalarize(rl.Problem(**data, norm=norm), t).status == "optimal"
 
-        first, second = (timed(partial(whole, data), repeats=5, budget=5)[0] for data in (small, large))
+        first, second = (timed(partial(whole, data), repeats=8, budget=15)[0] for data in (small, large))
         tracemalloc.start()
         whole(large)
         extra = tracemalloc.get_traced_memory()[1] / sum(array.nbytes for array in large.values())
