@@ -122,14 +122,8 @@ class Problem(ReadOnly):
         arguments, points = dict(locals()), validate_rows("points", points)
         demand = self._set_attributes(arguments, points, find_out_of_range("points", points))
         n = points.shape[1]
-        self._set_space(
-            Plane(
-                points,
-                points,
-                demand,
-                Allowed(regions.validate_parts(region, n, None), Flat(n, norms.resolve(norm, n))),
-            )
-        )
+        allowed = Allowed(regions.validate_parts(region, n, None), Flat(n, norms.resolve(norm, n)))
+        self._set_space(Plane(points, points, demand, allowed))
 
     @classmethod
     def from_lonlat(
@@ -239,9 +233,9 @@ class Problem(ReadOnly):
             raise InputError(f"replace takes {', '.join(given)}, not {', '.join(sorted(unknown))}")
         given |= arguments
         distances = given.pop("distances")
-        if distances is None and not located:
-            raise InputError("this problem has no coordinates, so it needs its distances")
         if not located:
+            if distances is None:
+                raise InputError("this problem has no coordinates, so it needs its distances")
             given["points"] = self.points
         other = (Problem.from_lonlat if self.geographic else Problem)(**given)
         if distances is not None:

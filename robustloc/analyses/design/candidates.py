@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from robustloc.analyses.design.brief import Brief, Facilities, Proposal
 from robustloc.analyses.design.shortfalls import NO_DESIGN_YET, explain_shortfall
 from robustloc.errors import InputError, SolverError
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.model import Model
-from robustloc.solvers.discrete.solve import Answer, solve_discrete
+from robustloc.solvers.discrete.solve import Answer, solve_discrete, solve_fewest
 from robustloc.solvers.iteration import Stop
 
 
@@ -29,13 +27,6 @@ def choose_candidates(brief: Brief, tol: float, context: Context, today: Proposa
     answer = solve_discrete(model, tol, context, seed=brief.seed, start=start, start_shares=shares)
     found = read_answer(brief, brief.offered, _require_design(brief, model, answer, context))
     return found._replace(fewest=fewest, by_highs=by_highs or found.by_highs)
-
-
-def solve_fewest(model: Model, context: Context, seed: int) -> Answer:
-    """The design with the fewest new sites. Its value and its bound count them."""
-    is_new = np.arange(len(model.fixed)) >= model.existing
-    counting = replace(model, costs=np.where(np.isfinite(model.costs), 0.0, np.inf), fixed=is_new.astype(float))
-    return solve_discrete(counting, 1e-6, context.with_progress(None), seed=seed)
 
 
 def read_answer(brief: Brief, offered: Facilities, answer: Answer) -> Proposal:

@@ -15,7 +15,7 @@ import numpy as np
 from robustloc.arrays import Array, Index
 from robustloc.solvers.context import Context
 from robustloc.solvers.discrete.model import SLACK, Model, densify
-from robustloc.solvers.discrete.solve import Answer, solve_discrete
+from robustloc.solvers.discrete.solve import Answer, solve_discrete, solve_fewest
 from robustloc.solvers.iteration import Stop
 
 _HALVINGS = 7
@@ -76,7 +76,7 @@ def diagnose(model: Model, context: Context) -> Shortfall:
     found = _blame_capacities(model) or _blame_by_solving(free, context.share(0.6))
     if found.limit in (Limit.SIZE, Limit.PACKING) and not model.split:
         found = replace(found, split_helps=_is_met(replace(free, split=True), context.share(0.3)))
-    fewest = _solve_fewest(free, context)
+    fewest = _solve_any_count(free, context)
     count = int(np.sum(fewest.sites >= model.existing)) if len(fewest.sites) else None
     return replace(found, fewest=count, proven=found.proven and fewest.stop is not Stop.TIME_LIMIT)
 
@@ -106,7 +106,7 @@ def _blame_by_solving(free: Model, context: Context) -> Shortfall:
     bare = replace(free, cover=None, capacities=None)
     stop = Stop.INFEASIBLE if free.capacities is None else solve_discrete(bare, 1, context.share(0.3)).stop
     if free.capacities is None or stop is Stop.INFEASIBLE:
-        fewest = _solve_fewest(bare, context)
+        fewest = _solve_any_count(bare, context)
         nearest = fewest.value if len(fewest.sites) else math.nan
         return Shortfall(Limit.CONNECTION, free.count[1], nearest, proven=fewest.stop is not Stop.TIME_LIMIT)
     factor = _find_factor(replace(free, cover=None), free.capacities, context)
@@ -131,6 +131,6 @@ def _is_met(model: Model, context: Context) -> bool:
     return len(solve_discrete(model, 1, context).sites) > 0
 
 
-def _solve_fewest(free: Model, context: Context) -> Answer:
-    is_new = np.arange(len(free.fixed)) >= free.existing
-    return solve_discrete(replace(free, fixed=is_new.astype(float), count=(0, len(is_new))), 1e-6, context)
+def _solve_any_count(free: Model, context: Context) -> Answer:
+    """The fewest new sites that would do, whatever count was asked for."""
+    return solve_fewest(replace(free, count=(0, len(free.fixed))), context)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -118,6 +118,13 @@ def _start_from_groups(heuristics: Heuristics, context: Context, seed: int) -> M
         return None
     heuristics.try_sites(found.sites, found.multipliers)
     return found.multipliers._replace(customers=spread_prices(model, groups, found.multipliers.customers))
+
+
+def solve_fewest(model: Model, context: Context, seed: int = 0) -> Answer:
+    """The design with the fewest new sites. Its value and its bound count them."""
+    is_new = np.arange(len(model.fixed)) >= model.existing
+    counting = replace(model, costs=np.where(np.isfinite(model.costs), 0.0, np.inf), fixed=is_new.astype(float))
+    return solve_discrete(counting, 1e-6, context.with_progress(None), seed=seed)
 
 
 def _is_plainly_infeasible(model: Model) -> bool:
